@@ -1,0 +1,221 @@
+use crate::landmarks::Landmarks;
+use crate::points::{BLOCK, Points, rows_of};
+use crate::sparse::Sparse;
+use crate::vector::{dot, mirror_lower, vectorized};
+use crate::{EXACT_LIMIT, GraphError, GraphKind, GraphSettings, Monitor, full, neighbors};
+use faer::{Mat, MatRef};
+use petgraph::graph::{IndexType, NodeIndex, UnGraph};
+use petgraph::unionfind::UnionFind;
+use petgraph::visit::EdgeRef;
+use rayon::prelude::*;
+
+/// An undirected graph whose edges carry non-negative affinities: the symmetric matrix W.
+#[derive(Debug, Clone)]
+pub struct AffinityGraph {
+    storage: Storage,
+    approximate: bool,
+}
+
+#[derive(Debug, Clone)]
+enum Storage {
+    Dense(Mat<f64>),
+    Sparse(Sparse),
+    Landmarks(Box<Landmarks>),
+}
+
+impl AffinityGraph {
+    /// The heat-kernel graph of the rows of `points`.
+    ///
+    /// # Errors
+    /// If there is no row, a value is not finite, k is 0, or an exact graph would not fit.
+    pub fn from_points(
+        points: MatRef<'_, f64>,
+        settings: &GraphSettings,
+    ) -> Result<Self, GraphError> {
+        Self::from_rows(points.shape(), rows_of(points), settings, Monitor::default())
+    }
+
+    /// As [`from_points`](Self::from_points), for a `shape` of (points, features) that is not
+    /// held in one matrix: `fill(i, out)` writes point `i`. The work can be cancelled.
+    pub fn from_rows(
+        shape: (usize, usize),
+        fill: impl Fn(usize, &mut [f64]) + Sync,
+        settings: &GraphSettings,
+        monitor: Monitor,
+    ) -> Result<Self, GraphError> {
+        if settings.neighbors == Some(0) {
+            return Err(GraphError::NoNeighbors);
+        }
+        let points = Points::new(shape.0, shape.1, fill)?;
+        let approximate = points.len() > EXACT_LIMIT && !settings.exact;
+        let storage = match settings.kind {
+            GraphKind::Full if approximate => {
+                Storage::Landmarks(Box::new(Landmarks::new(&points, settings.kernel, monitor)?))
+            }
+            GraphKind::Full => Storage::Dense(full::affinities(&points, settings, monitor)?),
+            GraphKind::Knn => {
+                Storage::Sparse(neighbors::graph(&points, settings, approximate, monitor)?)
+            }
+        };
+        Ok(Self { storage, approximate })
+    }
+
+    /// A dense graph from its affinity matrix. The diagonal is ignored.
+    ///
+    /// # Errors
+    /// If the matrix is empty, not square or not symmetric, or an entry is negative or not finite.
+    pub fn from_matrix(affinities: MatRef<'_, f64>) -> Result<Self, GraphError> {
+        let (rows, columns) = affinities.shape();
+        if rows != columns {
+            return Err(GraphError::NotSquare { rows, columns });
+        }
+        let mut matrix = Mat::zeros(rows, rows);
+        for (from, to) in (0..rows).flat_map(|from| (0..from).map(move |to| (from, to))) {
+            let (out, back) = (affinities[(from, to)], affinities[(to, from)]);
+            check_edge(rows, (from, to, out))?;
+            check_edge(rows, (to, from, back))?;
+            if (out - back).abs() > 1e-9 * out.max(back) {
+                return Err(GraphError::NotSymmetric { from, to });
+            }
+            matrix[(from, to)] = out;
+        }
+        mirror_lower(&mut matrix);
+        Self::given(Storage::Dense(matrix))
+    }
+
+    /// A sparse graph from undirected edges `(from, to, affinity)`. Repeated edges add up, and
+    /// loops are ignored.
+    ///
+    /// # Errors
+    /// If there is no node, an edge names a missing one, or an affinity is negative or not finite.
+    pub fn from_edges(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, GraphError> {
+        let edges: Vec<_> = edges.into_iter().collect();
+        edges.iter().try_for_each(|&edge| check_edge(nodes, edge))?;
+        Self::given(Storage::Sparse(Sparse::new(nodes, edges.iter().copied())))
+    }
+
+    /// A sparse graph from a petgraph graph whose edge weights are affinities. Fails as
+    /// [`from_edges`](Self::from_edges) does.
+    pub fn from_petgraph<N, Ix: IndexType>(
+        graph: &UnGraph<N, f64, Ix>,
+    ) -> Result<Self, GraphError> {
+        let edges = graph.edge_references();
+        let edges =
+            edges.map(|edge| (edge.source().index(), edge.target().index(), *edge.weight()));
+        Self::from_edges(graph.node_count(), edges)
+    }
+
+    fn given(storage: Storage) -> Result<Self, GraphError> {
+        let graph = Self { storage, approximate: false };
+        if graph.node_count() == 0 { Err(GraphError::Empty) } else { Ok(graph) }
+    }
+
+    /// The same nodes and [`edges`](Self::edges) as a petgraph graph.
+    pub fn to_petgraph(&self) -> UnGraph<(), f64> {
+        let mut graph = UnGraph::default();
+        for _ in 0..self.node_count() {
+            graph.add_node(());
+        }
+        for (from, to, affinity) in self.edges() {
+            graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), affinity);
+        }
+        graph
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        match &self.storage {
+            Storage::Dense(matrix) => matrix.nrows(),
+            Storage::Sparse(sparse) => sparse.len(),
+            Storage::Landmarks(landmarks) => landmarks.len(),
+        }
+    }
+
+    /// Whether the graph is stored as a list of edges.
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.storage, Storage::Sparse(_))
+    }
+
+    /// Whether the graph was built by an approximation; see [`EXACT_LIMIT`].
+    pub fn is_approximate(&self) -> bool {
+        self.approximate
+    }
+
+    /// Each edge of positive affinity once, as `(from, to, affinity)` with `from < to`.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let nodes = self.node_count();
+        (0..nodes).flat_map(move |from| {
+            let later = from + 1..nodes;
+            let targets: Box<dyn Iterator<Item = (usize, f64)>> = match &self.storage {
+                Storage::Dense(matrix) => Box::new(later.map(move |to| (to, matrix[(to, from)]))),
+                Storage::Sparse(sparse) => Box::new(sparse.edges_of(from)),
+                Storage::Landmarks(all) => {
+                    Box::new(later.map(move |to| (to, all.affinity(from, to))))
+                }
+            };
+            let present = targets.filter(move |&(to, affinity)| from < to && affinity > 0.0);
+            present.map(move |(to, affinity)| (from, to, affinity))
+        })
+    }
+
+    /// The product W·`values`.
+    ///
+    /// # Panics
+    /// If there is not one value for each node.
+    pub fn multiply(&self, values: &[f64]) -> Vec<f64> {
+        assert_eq!(values.len(), self.node_count(), "one value is needed for each node");
+        let mut out = vec![0.0; values.len()];
+        match &self.storage {
+            Storage::Dense(matrix) => {
+                out.par_iter_mut().enumerate().with_min_len(2 * BLOCK).for_each(|(node, out)| {
+                    *out = vectorized(
+                        #[inline(always)]
+                        || dot(matrix.col_as_slice(node), values),
+                    );
+                });
+            }
+            Storage::Sparse(sparse) => sparse.multiply(values, &mut out),
+            Storage::Landmarks(landmarks) => landmarks.multiply(values, &mut out),
+        }
+        out
+    }
+
+    /// Each node's total affinity.
+    pub fn degrees(&self) -> Vec<f64> {
+        self.multiply(&vec![1.0; self.node_count()])
+    }
+
+    /// Each node's connected component, numbered from 0 in order of first appearance.
+    pub fn components(&self) -> Vec<usize> {
+        let nodes = self.node_count();
+        let mut sets = UnionFind::new(nodes);
+        if let Storage::Landmarks(landmarks) = &self.storage {
+            landmarks.join(&mut sets);
+        } else {
+            // A spanning tree has n − 1 edges; after that there is nothing left to join.
+            let joining = self.edges().filter(|&(from, to, _)| sets.union(from, to));
+            joining.take(nodes - 1).for_each(drop);
+        }
+        let (mut numbers, mut count) = (vec![None; nodes], 0);
+        let number = |root: usize| {
+            *numbers[root].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            })
+        };
+        sets.into_labeling().into_iter().map(number).collect()
+    }
+}
+
+fn check_edge(nodes: usize, (from, to, value): (usize, usize, f64)) -> Result<(), GraphError> {
+    if from.max(to) >= nodes {
+        Err(GraphError::UnknownNode { node: from.max(to), nodes })
+    } else if value.is_finite() && value >= 0.0 {
+        Ok(())
+    } else {
+        Err(GraphError::BadAffinity { from, to, value })
+    }
+}

@@ -1,0 +1,118 @@
+//! A full graph in linear time and memory: paths of two steps through a few random points.
+//!
+//! With K the affinities of n points to m landmarks, W = (n/m)·K·diag(Kᵀ1)⁻¹·Kᵀ. It is symmetric
+//! and non-negative, and each degree is an unbiased estimate of the true one. Its small diagonal
+//! cancels in a Laplacian.
+
+use crate::points::{BLOCK, Points, generator};
+use crate::settings::Heat;
+use crate::vector::{add_scaled, dot, vectorized};
+use crate::{Cancelled, Kernel, Monitor};
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+
+const LANDMARKS: usize = 48;
+const ROWS_PER_TASK: usize = 2048;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Landmarks {
+    /// K. Single precision halves the memory and is far finer than the approximation.
+    affinities: Vec<[f32; LANDMARKS]>,
+    /// The diagonal matrix between K and Kᵀ.
+    passage: [f64; LANDMARKS],
+}
+
+impl Landmarks {
+    pub fn new(points: &Points, kernel: Kernel, monitor: Monitor) -> Result<Self, Cancelled> {
+        let count = points.len();
+        let heat = Heat::new(kernel, points.sampled_mean_distance(), points.unit);
+        let chosen = rand::seq::index::sample(&mut generator(1), count, LANDMARKS).into_vec();
+        let landmarks = points.select(&chosen);
+        let mut affinities = vec![[0.0; LANDMARKS]; count];
+        affinities.par_chunks_mut(BLOCK).zip(points.blocks()).try_for_each(|(out, rows)| {
+            let squared = points.squared_distances(rows, &landmarks, 0..LANDMARKS);
+            let out = out.as_flattened_mut();
+            vectorized(
+                #[inline(always)]
+                || {
+                    out.iter_mut()
+                        .zip(&squared)
+                        .for_each(|(out, &d)| *out = heat.exponent(d) as f32)
+                },
+            );
+            out.iter_mut().for_each(|value| *value = value.exp());
+            monitor.check()
+        })?;
+        for (landmark, &point) in chosen.iter().enumerate() {
+            affinities[point][landmark] = 0.0;
+        }
+        let mut graph = Self { affinities, passage: [0.0; LANDMARKS] };
+        let share = count as f64 / LANDMARKS as f64;
+        let degrees = graph.gather(&vec![1.0; count]);
+        graph.passage = degrees.map(|degree| if degree > 0.0 { share / degree } else { 0.0 });
+        Ok(graph)
+    }
+
+    pub fn len(&self) -> usize {
+        self.affinities.len()
+    }
+
+    /// Kᵀ·values.
+    fn gather(&self, values: &[f64]) -> [f64; LANDMARKS] {
+        let tasks = self.affinities.par_chunks(ROWS_PER_TASK).zip(values.par_chunks(ROWS_PER_TASK));
+        let parts = tasks.map(|(rows, values)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    let mut sums = [0.0; LANDMARKS];
+                    for (row, &value) in rows.iter().zip(values) {
+                        add_scaled(&mut sums, value, row);
+                    }
+                    sums
+                },
+            )
+        });
+        let mut total = [0.0; LANDMARKS];
+        parts.collect::<Vec<_>>().iter().for_each(|part| add_scaled(&mut total, 1.0, part));
+        total
+    }
+
+    pub fn multiply(&self, values: &[f64], out: &mut [f64]) {
+        let gathered = self.gather(values);
+        let passed: [f64; LANDMARKS] = std::array::from_fn(|at| gathered[at] * self.passage[at]);
+        let rows = self.affinities.par_chunks(ROWS_PER_TASK);
+        out.par_chunks_mut(ROWS_PER_TASK).zip(rows).for_each(|(out, rows)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (out, row) in out.iter_mut().zip(rows) {
+                        *out = dot(row, &passed);
+                    }
+                },
+            );
+        });
+    }
+
+    pub fn affinity(&self, from: usize, to: usize) -> f64 {
+        let steps = self.affinities[from].iter().zip(&self.affinities[to]).zip(&self.passage);
+        steps.map(|((&out, &back), passage)| f64::from(out) * f64::from(back) * passage).sum()
+    }
+
+    /// Joins the points that share a landmark.
+    pub fn join(&self, sets: &mut UnionFind<usize>) {
+        let mut first_at = [None; LANDMARKS];
+        let mut previous = 0;
+        for (point, row) in self.affinities.iter().enumerate() {
+            let reached =
+                row.iter().rev().fold(0u64, |bits, &value| bits << 1 | u64::from(value > 0.0));
+            if reached != 0 && reached == previous {
+                sets.union(point - 1, point);
+                continue;
+            }
+            for landmark in (0..LANDMARKS).filter(|landmark| reached >> landmark & 1 == 1) {
+                sets.union(*first_at[landmark].get_or_insert(point), point);
+            }
+            previous = reached;
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Exact search by matrix products, for any number of features.
+
+use super::{Nearest, Neighbor};
+use crate::points::{BLOCK, Points};
+use crate::vector::vectorized;
+use crate::{Cancelled, Monitor};
+use rayon::prelude::*;
+
+/// Covers the error of a distance found by a product.
+const SLACK: f64 = 1.0 + 1e-6;
+
+pub(super) fn search(
+    points: &Points,
+    k: usize,
+    monitor: Monitor,
+) -> Result<Vec<Neighbor>, Cancelled> {
+    let count = points.len();
+    let mut lists = vec![Neighbor::NONE; count * k];
+    lists.par_chunks_mut(BLOCK * k).zip(points.blocks()).try_for_each(|(lists, rows)| {
+        let squared = points.squared_distances(rows.clone(), points, 0..count);
+        let each_row = rows.zip(lists.chunks_exact_mut(k)).zip(squared.chunks_exact(count));
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((row, list), estimates) in each_row {
+                    let mut nearest = Nearest(list);
+                    let mut bound = f64::INFINITY;
+                    for (other, &estimate) in estimates.iter().enumerate() {
+                        if estimate < bound && other != row {
+                            nearest.offer(Neighbor::measure(points, row, other));
+                            bound = nearest.farthest().squared_distance * SLACK;
+                        }
+                    }
+                }
+            },
+        );
+        monitor.check()
+    })?;
+    Ok(lists)
+}

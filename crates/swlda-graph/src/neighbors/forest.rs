@@ -1,0 +1,66 @@
+//! Approximate search in near-linear time: cut the points into small leaves along random
+//! directions, search each leaf exactly, and repeat with other cuts.
+
+use super::{Nearest, Neighbor, blocked};
+use crate::points::{Points, generator};
+use crate::vector::dot;
+use crate::{Cancelled, Monitor};
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+const TREES: u64 = 6;
+const LEAF_SIZE: usize = 512;
+
+pub(super) fn search(
+    points: &Points,
+    k: usize,
+    monitor: Monitor,
+) -> Result<Vec<Neighbor>, Cancelled> {
+    let leaf_count = (points.len() / LEAF_SIZE.max(4 * k)).max(1);
+    let mut lists = vec![Neighbor::NONE; points.len() * k];
+    for tree in 0..TREES {
+        let all = (0..points.len()).collect();
+        let leaves = cut(points, all, leaf_count, generator(2 + tree));
+        let found = leaves.par_iter().map(|leaf| blocked::search(&points.select(leaf), k, monitor));
+        for (leaf, found) in leaves.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
+            for (&point, found) in leaf.iter().zip(found.chunks_exact(k)) {
+                let mut nearest = Nearest(&mut lists[point * k..][..k]);
+                for neighbor in found {
+                    nearest.offer(Neighbor { index: leaf[neighbor.index], ..*neighbor });
+                }
+            }
+        }
+    }
+    Ok(lists)
+}
+
+/// Cuts `members` into `leaves` equal parts. Each keeps its order, so ties still go by index.
+fn cut(
+    points: &Points,
+    members: Vec<usize>,
+    leaves: usize,
+    mut random: ChaCha8Rng,
+) -> Vec<Vec<usize>> {
+    if leaves == 1 {
+        return vec![members];
+    }
+    let [from, to] = [(); 2].map(|()| points.row(members[random.random_range(0..members.len())]));
+    let direction: Vec<f64> = from.iter().zip(to).map(|(from, to)| to - from).collect();
+    let place = |&member: &usize| (dot(points.row(member), &direction), member);
+    let places: Vec<(f64, usize)> = members.par_iter().with_min_len(1024).map(place).collect();
+    let compare = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    let lower_size = members.len() * (leaves / 2) / leaves;
+    let pivot = *places.clone().select_nth_unstable_by(lower_size, compare).1;
+    let side = |lower: bool| {
+        let on_side = places.iter().filter(|place| compare(place, &pivot).is_lt() == lower);
+        on_side.map(|place| place.1).collect()
+    };
+    let [lower_seed, upper_seed] = [random.random(), random.random()];
+    let (mut lower, upper) = rayon::join(
+        || cut(points, side(true), leaves / 2, generator(lower_seed)),
+        || cut(points, side(false), leaves - leaves / 2, generator(upper_seed)),
+    );
+    lower.extend(upper);
+    lower
+}

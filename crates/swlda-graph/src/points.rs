@@ -1,0 +1,176 @@
+use crate::vector::{dot, largest, squared_distance, vectorized};
+use crate::{Cancelled, GraphError, Monitor};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Rows handled by one matrix product.
+pub(crate) const BLOCK: usize = 128;
+
+/// Below this share of the two squared norms, a product has cancelled too many digits.
+const CANCELLATION: f64 = 1e-6;
+
+/// Points moved to the origin and brought near unit size, so that distances found by matrix
+/// products stay accurate whatever the data's offset and units.
+pub(crate) struct Points {
+    values: Vec<f64>,
+    squared_norms: Vec<f64>,
+    pub width: usize,
+    /// The length, in the caller's units, of one of ours. A power of two, so scaling is exact.
+    pub unit: f64,
+}
+
+/// The source of every random choice: fixed, so that graphs are repeatable.
+pub(crate) fn generator(stream: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(stream)
+}
+
+impl Points {
+    pub fn new(
+        count: usize,
+        features: usize,
+        fill: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Result<Self, GraphError> {
+        if count == 0 {
+            return Err(GraphError::Empty);
+        }
+        let width = features.max(1);
+        let origin = typical_point(count, width, |row, out| fill(row, &mut out[..features]));
+        let mut values = vec![0.0; count * width];
+        let rows = values.par_chunks_mut(width).enumerate().with_min_len(BLOCK);
+        let sizes = rows.map(|(row, out)| {
+            fill(row, &mut out[..features]);
+            out.iter_mut().zip(&origin).for_each(|(value, origin)| *value -= origin);
+            // Magnitudes order as their bits do, with NaN last.
+            out.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0)
+        });
+        let size = f64::from_bits(sizes.max().unwrap_or(0));
+        if !size.is_finite() {
+            let at = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
+            return Err(GraphError::NotFinite { row: at / width, column: at % width });
+        }
+        let unit = size.max(1e-300).log2().floor().exp2();
+        let rows = values.par_chunks_mut(width).with_min_len(BLOCK);
+        let squared_norms = rows
+            .map(|row| {
+                row.iter_mut().for_each(|value| *value *= 1.0 / unit);
+                dot(row, row)
+            })
+            .collect();
+        Ok(Self { values, squared_norms, width, unit })
+    }
+
+    pub fn len(&self) -> usize {
+        self.squared_norms.len()
+    }
+
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    pub fn select(&self, indices: &[usize]) -> Self {
+        let mut values = Vec::with_capacity(indices.len() * self.width);
+        indices.iter().for_each(|&index| values.extend_from_slice(self.row(index)));
+        let squared_norms = indices.iter().map(|&index| self.squared_norms[index]).collect();
+        Self { values, squared_norms, ..*self }
+    }
+
+    pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Range<usize>> {
+        let count = self.len();
+        (0..count).into_par_iter().step_by(BLOCK).map(move |start| start..count.min(start + BLOCK))
+    }
+
+    fn matrix(&self, rows: Range<usize>) -> MatRef<'_, f64> {
+        let values = &self.values[rows.start * self.width..rows.end * self.width];
+        MatRef::from_row_major_slice(values, rows.len(), self.width)
+    }
+
+    /// Squared distances, good to about nine digits: for each of our `rows` in turn, to each of
+    /// the `targets` among `other`.
+    pub fn squared_distances(
+        &self,
+        rows: Range<usize>,
+        other: &Self,
+        targets: Range<usize>,
+    ) -> Vec<f64> {
+        let mut out = vec![0.0; rows.len() * targets.len()];
+        let products = MatMut::from_column_major_slice_mut(&mut out, targets.len(), rows.len());
+        let (left, right) = (other.matrix(targets.clone()), self.matrix(rows.clone()));
+        matmul(products, Accum::Replace, left, right.transpose(), -2.0, Par::Seq);
+        let target_norms = &other.squared_norms[targets.clone()];
+        let widest = largest(target_norms.iter().copied());
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, out) in rows.zip(out.chunks_exact_mut(targets.len())) {
+                    let norm = self.squared_norms[row];
+                    let mut doubtful = false;
+                    for (value, target_norm) in out.iter_mut().zip(target_norms) {
+                        *value += norm + target_norm;
+                        doubtful |= *value < CANCELLATION * (norm + widest);
+                    }
+                    if doubtful {
+                        for (target, value) in targets.clone().zip(out) {
+                            if *value < CANCELLATION * (norm + other.squared_norms[target]) {
+                                *value = squared_distance(self.row(row), other.row(target));
+                            }
+                        }
+                    }
+                }
+            },
+        );
+        out
+    }
+
+    /// The mean distance over distinct pairs.
+    pub fn mean_distance(&self, monitor: Monitor) -> Result<f64, Cancelled> {
+        let count = self.len();
+        let sums = self.blocks().map(|rows| {
+            monitor.check()?;
+            let squared = self.squared_distances(rows.clone(), self, rows.start..count);
+            let later = squared.chunks_exact(count - rows.start).enumerate();
+            Ok(later.flat_map(|(own, row)| &row[own + 1..]).map(|value| value.sqrt()).sum())
+        });
+        let total: f64 = sums.collect::<Result<Vec<f64>, Cancelled>>()?.iter().sum();
+        Ok(total / pair_count(count))
+    }
+
+    /// An estimate of the mean distance from random pairs.
+    pub fn sampled_mean_distance(&self) -> f64 {
+        const PAIRS: usize = 4096;
+        let (mut random, count) = (generator(0), self.len());
+        let distances = (0..PAIRS).map(|_| {
+            let first = random.random_range(0..count);
+            let second = (first + random.random_range(1..count)) % count;
+            squared_distance(self.row(first), self.row(second)).sqrt()
+        });
+        distances.sum::<f64>() / PAIRS as f64
+    }
+}
+
+/// The number of distinct pairs, or 1 where there is none to divide by.
+pub(crate) fn pair_count(points: usize) -> f64 {
+    (points as f64 * (points as f64 - 1.0) / 2.0).max(1.0)
+}
+
+/// Each column's median over three rows. Unlike a mean, a value from the data subtracts exactly
+/// from its neighbours, which keeps tied distances tied.
+fn typical_point(count: usize, width: usize, fill: impl Fn(usize, &mut [f64])) -> Vec<f64> {
+    let [a, b, c] = [0, count / 2, count - 1].map(|row| {
+        let mut values = vec![0.0; width];
+        fill(row, &mut values);
+        values
+    });
+    let medians = (0..width).map(|at| a[at].min(b[at]).max(a[at].max(b[at]).min(c[at])));
+    medians.map(|median| if median.is_finite() { median } else { 0.0 }).collect()
+}
+
+/// A `fill` function that reads the rows of a matrix.
+pub(crate) fn rows_of(matrix: MatRef<'_, f64>) -> impl Fn(usize, &mut [f64]) + Sync {
+    move |row, out| {
+        out.iter_mut().zip(matrix.row(row).iter()).for_each(|(out, value)| *out = *value)
+    }
+}

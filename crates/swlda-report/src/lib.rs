@@ -1,0 +1,1 @@
+//! Charts and a self-contained HTML report for swlda models.

@@ -1,0 +1,39 @@
+//! Conjugate gradients on the scaled system.
+
+use crate::system::System;
+use swlda_graph::vector::{add_scaled, dot};
+use swlda_graph::{Cancelled, Monitor};
+
+const TOLERANCE: f64 = 1e-14;
+
+/// Improves `solution` by at most `step_limit` steps, and returns how many it took.
+pub(crate) fn improve(
+    system: &System,
+    solution: &mut [f64],
+    step_limit: usize,
+    monitor: Monitor,
+) -> Result<usize, Cancelled> {
+    let mut residual = system.right.clone();
+    add_scaled(&mut residual, -1.0, &system.multiply(solution));
+    let mut direction = residual.clone();
+    let mut size = dot(&residual, &residual);
+    for step in 0..step_limit {
+        monitor.check()?;
+        let settled = |(error, value): (&f64, &f64)| error.abs() <= TOLERANCE * value;
+        if residual.iter().zip(&*solution).all(settled) {
+            return Ok(step);
+        }
+        let image = system.multiply(&direction);
+        let length = size / dot(&direction, &image);
+        if !(length.is_finite() && length > 0.0) {
+            return Ok(step);
+        }
+        add_scaled(solution, length, &direction);
+        add_scaled(&mut residual, -length, &image);
+        let previous = std::mem::replace(&mut size, dot(&residual, &residual));
+        for (direction, residual) in direction.iter_mut().zip(&residual) {
+            *direction = residual + size / previous * *direction;
+        }
+    }
+    Ok(step_limit)
+}

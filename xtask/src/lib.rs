@@ -1,0 +1,1 @@
+//! Project chores: reproduce, robustness, bench and ci.
