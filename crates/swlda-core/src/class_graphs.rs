@@ -1,0 +1,76 @@
+//! Runs PSE on each class's own graph.
+
+use crate::{Error, Prepared, TrainingSet};
+use rayon::prelude::*;
+use swlda_saliency::graph::EXACT_LIMIT;
+use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
+
+/// p for each row, summing to 1 within each class.
+pub(crate) struct ClassSaliency {
+    pub probabilities: Vec<f64>,
+    /// How many classes had their graph approximated.
+    pub approximated: usize,
+}
+
+impl ClassSaliency {
+    /// p in proportion to a value for each row, with no graph.
+    pub fn proportional(set: &TrainingSet, value: impl Fn(usize) -> f64) -> Self {
+        let totals = set.class_totals(&value);
+        let shares =
+            set.classes().iter().enumerate().map(|(row, &class)| value(row) / totals[class]);
+        Self { probabilities: shares.collect(), approximated: 0 }
+    }
+
+    /// p times each row's own weight, again summing to 1 within each class.
+    pub fn shares(&self, set: &TrainingSet) -> Vec<f64> {
+        Self::proportional(set, |row| self.probabilities[row] * set.weight(row)).probabilities
+    }
+}
+
+/// `smoothing` gives the strength of a class's graph against the prior.
+pub(crate) fn estimate(
+    prepared: &Prepared,
+    prior: &[f64],
+    settings: &GraphSettings,
+    smoothing: impl Fn(&AffinityGraph) -> f64 + Sync,
+) -> Result<ClassSaliency, Error> {
+    let (set, monitor) = (&prepared.set, prepared.monitor);
+    let one_class = |rows: &Vec<usize>| -> Result<(Vec<f64>, bool), Error> {
+        let prior: Vec<f64> = rows.iter().map(|&row| prior[row]).collect();
+        if prior.iter().all(|&value| value == prior[0]) {
+            return Ok((vec![1.0 / rows.len() as f64; rows.len()], false));
+        }
+        let fill =
+            |at: usize, out: &mut [f64]| prepared.fill_features(rows[at], &mut Vec::new(), out);
+        let graph = AffinityGraph::from_rows(
+            (rows.len(), prepared.feature_count()),
+            fill,
+            settings,
+            monitor,
+        )?;
+        let saliency = Pse::default()
+            .smoothing(smoothing(&graph))
+            .monitor(monitor)
+            .estimate(&graph, &prior)?;
+        Ok((saliency.probabilities, graph.is_approximate()))
+    };
+
+    let mut result = ClassSaliency { probabilities: vec![0.0; set.row_count()], approximated: 0 };
+    let mut done = 0;
+    // Small classes run side by side. A large one uses every thread itself, and runs alone to
+    // bound the memory.
+    for batch in set.members().chunk_by(|a, b| a.len().max(b.len()) <= EXACT_LIMIT) {
+        monitor.report("class graphs", done, set.class_count())?;
+        for (rows, outcome) in batch.iter().zip(batch.par_iter().map(one_class).collect::<Vec<_>>())
+        {
+            let (probabilities, approximate) = outcome?;
+            rows.iter()
+                .zip(probabilities)
+                .for_each(|(&row, value)| result.probabilities[row] = value);
+            result.approximated += usize::from(approximate);
+        }
+        done += batch.len();
+    }
+    monitor.report("class graphs", done, done)?;
+    Ok(result)
+}

@@ -1,0 +1,260 @@
+use crate::Error;
+use faer::{Mat, MatRef};
+use serde::{Deserialize, Serialize};
+
+/// A fitted projection and its nearest-centroid classifier. Classes are numbers from 0.
+///
+/// A row x is projected to z = ((x − center) / scale)·W. Its probabilities are
+/// softmax(−sharpness·(‖z − centroid‖² − offset)/2 + log prior), mixed with a share `doubt` of
+/// equal probabilities. Only `adaptive` sets the sharpness, offsets and doubt.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Parts", into = "Parts")]
+pub struct Discriminant {
+    parts: Parts,
+    /// W divided by the scales, to apply to raw centred rows.
+    scalings: Mat<f64>,
+}
+
+/// What is saved.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Parts {
+    pub center: Vec<f64>,
+    pub scale: Vec<f64>,
+    #[serde(with = "rows")]
+    pub projection: Mat<f64>,
+    #[serde(with = "rows")]
+    pub centroids: Mat<f64>,
+    #[serde(with = "rows")]
+    pub class_means: Mat<f64>,
+    pub separations: Vec<f64>,
+    pub priors: Vec<f64>,
+    pub offsets: Vec<f64>,
+    pub sharpness: f64,
+    pub doubt: f64,
+    pub ridge: f64,
+    pub shrinkage: Option<f64>,
+}
+
+impl TryFrom<Parts> for Discriminant {
+    type Error = Error;
+
+    fn try_from(parts: Parts) -> Result<Self, Error> {
+        let (features, classes) = (parts.center.len(), parts.centroids.nrows());
+        let components = parts.projection.ncols();
+        Error::check_length("scales", parts.scale.len(), features)?;
+        Error::check_length("projection rows", parts.projection.nrows(), features)?;
+        Error::check_length("centroid coordinates", parts.centroids.ncols(), components)?;
+        Error::check_length("class means", parts.class_means.nrows(), classes)?;
+        Error::check_length("class mean coordinates", parts.class_means.ncols(), features)?;
+        Error::check_length("priors", parts.priors.len(), classes)?;
+        Error::check_length("offsets", parts.offsets.len(), classes)?;
+        let scalings = Mat::from_fn(features, components, |feature, component| {
+            let scale = parts.scale[feature];
+            if scale == 0.0 { 0.0 } else { parts.projection[(feature, component)] / scale }
+        });
+        let non_negative =
+            |values: &[f64]| values.iter().all(|value| (0.0..f64::INFINITY).contains(value));
+        let checks = [
+            (classes >= 2, "fewer than two classes"),
+            (
+                (1..=parts.separations.len()).contains(&components),
+                "an impossible number of components",
+            ),
+            (non_negative(&parts.scale), "a negative scale"),
+            (
+                non_negative(&parts.separations) && parts.separations.first() > Some(&0.0),
+                "no separation",
+            ),
+            (non_negative(&parts.priors), "a negative prior"),
+            (non_negative(&parts.offsets), "a negative offset"),
+            ((0.0..1.0).contains(&parts.doubt), "a doubt outside 0 to 1"),
+            ((parts.priors.iter().sum::<f64>() - 1.0).abs() < 1e-6, "priors that do not sum to 1"),
+            (non_negative(&[parts.sharpness, parts.ridge]), "a negative sharpness or ridge"),
+            (
+                scalings.is_all_finite() && parts.centroids.squared_norm_l2().is_finite(),
+                "numbers out of range",
+            ),
+        ];
+        match checks.iter().find(|(holds, _)| !holds) {
+            Some((_, fault)) => Err(Error::Invalid(format!("the model has {fault}"))),
+            None => Ok(Self { parts, scalings }),
+        }
+    }
+}
+
+impl From<Discriminant> for Parts {
+    fn from(discriminant: Discriminant) -> Self {
+        discriminant.parts
+    }
+}
+
+impl Discriminant {
+    /// Keeps only the first `components`, for projecting and for classifying.
+    ///
+    /// # Errors
+    /// If that is 0, or more than there are.
+    pub fn with_components(mut self, components: usize) -> Result<Self, Error> {
+        self.check_components(components)?;
+        for matrix in [&mut self.parts.projection, &mut self.parts.centroids, &mut self.scalings] {
+            matrix.truncate(matrix.nrows(), components);
+        }
+        Ok(self)
+    }
+
+    /// Fails unless `asked` is from 1 to the number of components.
+    pub fn check_components(&self, asked: usize) -> Result<(), Error> {
+        match (asked, self.component_count()) {
+            (0, _) => Err(Error::Invalid("the number of components must be at least 1".into())),
+            (asked, maximum) if asked > maximum => Err(Error::TooManyComponents { asked, maximum }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Sets the class priors, which are divided by their sum.
+    ///
+    /// # Errors
+    /// Unless there is one finite, non-negative prior for each class, and some are positive.
+    pub fn with_priors(mut self, priors: &[f64]) -> Result<Self, Error> {
+        Error::check_length("priors", priors.len(), self.class_count())?;
+        if let Some(class) = priors.iter().position(|prior| !(0.0..f64::INFINITY).contains(prior)) {
+            return Err(Error::BadPrior { class, value: priors[class] });
+        }
+        let total: f64 = priors.iter().sum();
+        if !(total > 0.0 && total.is_finite()) {
+            return Err(Error::Invalid(format!(
+                "the priors sum to {total}; the sum must be positive and finite"
+            )));
+        }
+        self.parts.priors = priors.iter().map(|prior| prior / total).collect();
+        Ok(self)
+    }
+
+    pub(crate) fn calibrated(
+        self,
+        sharpness: f64,
+        offsets: Vec<f64>,
+        doubt: f64,
+    ) -> Result<Self, Error> {
+        Self::try_from(Parts { sharpness, offsets, doubt, ..self.parts })
+    }
+
+    pub(crate) fn offsets(&self) -> &[f64] {
+        &self.parts.offsets
+    }
+
+    /// The number of features in a row, dropped ones included.
+    pub fn feature_count(&self) -> usize {
+        self.parts.center.len()
+    }
+
+    /// The number of classes.
+    pub fn class_count(&self) -> usize {
+        self.parts.priors.len()
+    }
+
+    /// The number of components kept.
+    pub fn component_count(&self) -> usize {
+        self.scalings.ncols()
+    }
+
+    /// The number of components that the data had: at most one fewer than the classes.
+    pub fn rank(&self) -> usize {
+        self.parts.separations.len()
+    }
+
+    /// Each feature's training mean.
+    pub fn center(&self) -> &[f64] {
+        &self.parts.center
+    }
+
+    /// What each feature is divided by; 0 for one that was constant and is ignored.
+    pub fn scale(&self) -> &[f64] {
+        &self.parts.scale
+    }
+
+    /// The features that were constant in training.
+    pub fn dropped_features(&self) -> Vec<usize> {
+        (0..self.feature_count()).filter(|&feature| self.parts.scale[feature] == 0.0).collect()
+    }
+
+    /// W, for standardised rows: features × components.
+    pub fn projection(&self) -> MatRef<'_, f64> {
+        self.parts.projection.as_ref()
+    }
+
+    /// W for raw rows, so that z = (x − center)·scalings: features × components.
+    pub fn scalings(&self) -> MatRef<'_, f64> {
+        self.scalings.as_ref()
+    }
+
+    /// The projected class representatives: classes × components.
+    pub fn centroids(&self) -> MatRef<'_, f64> {
+        self.parts.centroids.as_ref()
+    }
+
+    /// The weighted class means in the data's own units: classes × features.
+    pub fn class_means(&self) -> MatRef<'_, f64> {
+        self.parts.class_means.as_ref()
+    }
+
+    /// Each component's λ′ in S_b·w = λ′(S_w + εI)·w.
+    pub fn separations(&self) -> &[f64] {
+        &self.parts.separations[..self.component_count()]
+    }
+
+    /// Each component's λ = λ′/(1 + λ′), from 0 to 1.
+    pub fn eigenvalues(&self) -> Vec<f64> {
+        self.separations().iter().map(|value| value / (1.0 + value)).collect()
+    }
+
+    /// Each component's share of the sum of all λ′.
+    pub fn explained_variance_ratio(&self) -> Vec<f64> {
+        let total: f64 = self.parts.separations.iter().sum();
+        self.separations().iter().map(|value| value / total).collect()
+    }
+
+    /// The class priors, which sum to 1.
+    pub fn priors(&self) -> &[f64] {
+        &self.parts.priors
+    }
+
+    /// The factor on squared distances in the probabilities; 1 unless it was calibrated.
+    pub fn sharpness(&self) -> f64 {
+        self.parts.sharpness
+    }
+
+    /// The share of each row's probability that is spread evenly over the possible classes; 0
+    /// unless it was calibrated.
+    pub fn doubt(&self) -> f64 {
+        self.parts.doubt
+    }
+
+    /// ε.
+    pub fn ridge(&self) -> f64 {
+        self.parts.ridge
+    }
+
+    /// γ, if ε was set as γ·tr(S_w)/D.
+    pub fn shrinkage(&self) -> Option<f64> {
+        self.parts.shrinkage
+    }
+}
+
+/// A matrix as a list of rows.
+mod rows {
+    use faer::Mat;
+    use serde::{Deserialize, Deserializer, Serializer, de::Error};
+
+    pub fn serialize<S: Serializer>(matrix: &Mat<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(matrix.row_iter().map(|row| row.iter().collect::<Vec<_>>()))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Mat<f64>, D::Error> {
+        let rows = Vec::<Vec<f64>>::deserialize(deserializer)?;
+        let width = rows.first().map_or(0, Vec::len);
+        if rows.iter().any(|row| row.len() != width) {
+            return Err(D::Error::custom("the rows of a matrix differ in length"));
+        }
+        Ok(Mat::from_fn(rows.len(), width, |row, column| rows[row][column]))
+    }
+}

@@ -1,0 +1,72 @@
+use swlda_saliency::graph::Cancelled;
+use swlda_saliency::{GraphError, SaliencyError};
+
+/// Why a model could not be fitted or applied. Rows and columns count from 0 in the fields and
+/// from 1 in the messages.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    #[error("there are no rows to learn from")]
+    NoRows,
+    #[error("the rows hold only one class, and at least two are needed")]
+    OneClass,
+    #[error("no feature varies between the rows")]
+    NoVaryingFeature,
+    #[error("every class has the same mean, so no direction separates them")]
+    SameMeans,
+    #[error("row {}, column {} is {value}; every value must be a finite number", row + 1, column + 1)]
+    NotFinite { row: usize, column: usize, value: f64 },
+    #[error("the values in column {} are too large or too small to square; rescale it", column + 1)]
+    ColumnOutOfRange { column: usize },
+    #[error("the values in row {} are too large to compute with", row + 1)]
+    RowOutOfRange { row: usize },
+    #[error("{what}: {found} given, but {expected} needed")]
+    WrongLength { what: &'static str, found: usize, expected: usize },
+    #[error("the data has {found} features, but the model takes {expected}")]
+    WrongWidth { found: usize, expected: usize },
+    #[error("the weight of row {} is {value}; it must be finite and at least 0", row + 1)]
+    BadWeight { row: usize, value: f64 },
+    #[error("every row's weight is zero")]
+    ZeroWeights,
+    #[error("prior number {} is {value}; it must be finite and at least 0", class + 1)]
+    BadPrior { class: usize, value: f64 },
+    #[error("{asked} components were asked for, but this data has at most {maximum}")]
+    TooManyComponents { asked: usize, maximum: usize },
+    #[error("{0}")]
+    Invalid(String),
+    #[error("the {0} did not converge")]
+    NotConverged(&'static str),
+    #[error("cancelled")]
+    Cancelled,
+    #[error(transparent)]
+    Saliency(SaliencyError),
+}
+
+impl From<Cancelled> for Error {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
+}
+
+impl From<SaliencyError> for Error {
+    fn from(error: SaliencyError) -> Self {
+        match error {
+            SaliencyError::Graph(GraphError::Cancelled(_)) => Self::Cancelled,
+            other => Self::Saliency(other),
+        }
+    }
+}
+
+impl From<GraphError> for Error {
+    fn from(error: GraphError) -> Self {
+        SaliencyError::from(error).into()
+    }
+}
+
+impl Error {
+    /// Fails with [`Error::WrongLength`] unless `found` is `expected`.
+    pub fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::WrongLength { what, found, expected }) }
+    }
+}

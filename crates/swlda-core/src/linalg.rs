@@ -1,0 +1,204 @@
+//! faer's routines, each wrapped once, on the current rayon pool and never on faer's global one.
+
+use crate::Error;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::{llt, llt_pivoting};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::{evd, triangular_inverse, triangular_solve};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use swlda_saliency::graph::vector::{largest, mirror_lower};
+
+/// Threads pay off from about this many multiplications.
+const PARALLEL_WORK: usize = 1 << 22;
+
+pub(crate) fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
+    let work = rows.saturating_mul(columns).saturating_mul(depth);
+    match rayon::current_num_threads() {
+        threads if threads > 1 && work >= PARALLEL_WORK => Par::rayon(threads),
+        _ => Par::Seq,
+    }
+}
+
+pub(crate) fn product_with(left: MatRef<'_, f64>, right: MatRef<'_, f64>, par: Par) -> Mat<f64> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    faer::linalg::matmul::matmul(&mut out, Accum::Replace, left, right, 1.0, par);
+    out
+}
+
+pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+    product_with(left, right, parallelism(left.nrows(), left.ncols(), right.ncols()))
+}
+
+/// out = lower·columns, on this thread, for a lower triangular matrix.
+pub(crate) fn lower_product(out: &mut Mat<f64>, lower: MatRef<'_, f64>, columns: MatRef<'_, f64>) {
+    let (shape, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    out.resize_with(columns.nrows(), columns.ncols(), |_, _| 0.0);
+    triangular::matmul(out, full, Accum::Replace, lower, shape, columns, full, 1.0, Par::Seq);
+}
+
+/// Adds factor·F·Fᵀ to the lower triangle of `sum`.
+pub(crate) fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, par: Par) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(
+        sum,
+        lower,
+        Accum::Add,
+        columns,
+        full,
+        columns.transpose(),
+        full,
+        factor,
+        par,
+    );
+}
+
+/// F·Fᵀ.
+pub(crate) fn outer(columns: MatRef<'_, f64>) -> Mat<f64> {
+    let size = columns.nrows();
+    let mut out = Mat::zeros(size, size);
+    add_outer(out.as_mut(), 1.0, columns, parallelism(size, size, columns.ncols()));
+    mirror_lower(&mut out);
+    out
+}
+
+pub(crate) fn trace(matrix: MatRef<'_, f64>) -> f64 {
+    matrix.diagonal().column_vector().sum()
+}
+
+/// L, where L·Lᵀ is a positive definite matrix. Only its lower triangle is meaningful.
+#[derive(Debug, Clone)]
+pub(crate) struct Cholesky(Mat<f64>);
+
+impl Cholesky {
+    /// Factorises `matrix` + ridge·I, if that is positive definite.
+    pub fn new(matrix: MatRef<'_, f64>, ridge: f64) -> Option<Self> {
+        let size = matrix.nrows();
+        let mut factor = matrix.to_owned();
+        (0..size).for_each(|at| factor[(at, at)] += ridge);
+        let par = parallelism(size, size, size / 32);
+        let (exact, tuning) = Default::default();
+        let mut memory =
+            MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, par, tuning));
+        let stack = MemStack::new(&mut memory);
+        llt::factor::cholesky_in_place(factor.as_mut(), exact, par, stack, tuning).ok()?;
+        Some(Self(factor))
+    }
+
+    /// Replaces `columns` with L⁻¹·columns.
+    pub fn solve(&self, columns: MatMut<'_, f64>) {
+        let par = parallelism(columns.nrows(), columns.nrows(), columns.ncols());
+        triangular_solve::solve_lower_triangular_in_place(self.0.as_ref(), columns, par);
+    }
+
+    /// Replaces `columns` with L⁻ᵀ·columns.
+    pub fn solve_transposed(&self, columns: MatMut<'_, f64>) {
+        let par = parallelism(columns.nrows(), columns.nrows(), columns.ncols());
+        triangular_solve::solve_upper_triangular_in_place(self.0.transpose(), columns, par);
+    }
+
+    /// L⁻¹, which is lower triangular.
+    pub fn inverse(&self) -> Mat<f64> {
+        let size = self.0.nrows();
+        let mut inverse = Mat::zeros(size, size);
+        let par = parallelism(size, size, size / 32);
+        triangular_inverse::invert_lower_triangular(inverse.as_mut(), self.0.as_ref(), par);
+        inverse
+    }
+}
+
+/// A positive semi-definite matrix as F·Fᵀ, with as few columns in F as its rank.
+pub(crate) struct LowRank {
+    pub factor: Mat<f64>,
+    /// Every row's index: first the `rank` independent ones, on which F is lower triangular.
+    pub order: Vec<usize>,
+}
+
+impl LowRank {
+    /// Pivots up to `tolerance` times the largest diagonal entry count as zero.
+    pub fn new(mut matrix: Mat<f64>, tolerance: f64) -> Result<Self, Error> {
+        use llt_pivoting::factor::{cholesky_in_place, cholesky_in_place_scratch};
+        let size = matrix.nrows();
+        let floor = tolerance * largest((0..size).map(|at| matrix[(at, at)]));
+        let (mut order, mut place) = (vec![0usize; size], vec![0usize; size]);
+        let (par, tuning) = (parallelism(size, size, size / 32), Default::default());
+        let mut memory = MemBuffer::new(cholesky_in_place_scratch::<usize, f64>(size, par, tuning));
+        let stack = MemStack::new(&mut memory);
+        let (found, _) =
+            cholesky_in_place(matrix.as_mut(), &mut order, &mut place, par, stack, tuning)
+                .map_err(|_| Error::NotConverged("pivoted Cholesky factorisation"))?;
+        let rank = (0..found.rank).take_while(|&at| matrix[(at, at)].powi(2) > floor).count();
+        let entry = |row: usize, column| {
+            if place[row] < column { 0.0 } else { matrix[(place[row], column)] }
+        };
+        Ok(Self { factor: Mat::from_fn(size, rank, entry), order })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.factor.ncols()
+    }
+
+    /// The Cholesky factor of the matrix restricted to its independent rows.
+    pub fn leading(&self) -> Cholesky {
+        Cholesky(select_rows(self.factor.as_ref(), &self.order[..self.rank()]))
+    }
+}
+
+pub(crate) fn select_rows(matrix: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
+    Mat::from_fn(rows.len(), matrix.ncols(), |row, column| matrix[(rows[row], column)])
+}
+
+/// The `count` largest eigenvalues of a symmetric matrix, in falling order, and their vectors.
+pub(crate) fn leading_eigenpairs(
+    mut matrix: Mat<f64>,
+    count: usize,
+) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let size = matrix.nrows();
+    // faer 0.24 loses accuracy above 128×128 unless the entries are near 1.
+    let scale = matrix.norm_max().max(f64::MIN_POSITIVE);
+    matrix.col_iter_mut().for_each(|column| column.iter_mut().for_each(|entry| *entry /= scale));
+    let (mut values, mut vectors) = (faer::diag::Diag::<f64>::zeros(size), Mat::zeros(size, size));
+    let (par, tuning) = (parallelism(size, size, size / 32), Default::default());
+    let scratch =
+        evd::self_adjoint_evd_scratch::<f64>(size, evd::ComputeEigenvectors::Yes, par, tuning);
+    let mut memory = MemBuffer::new(scratch);
+    let stack = MemStack::new(&mut memory);
+    evd::self_adjoint_evd(
+        matrix.as_ref(),
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        par,
+        stack,
+        tuning,
+    )
+    .map_err(|_| Error::NotConverged("eigendecomposition"))?;
+    let count = count.min(size);
+    let values = (0..count).map(|at| values[size - 1 - at] * scale).collect();
+    Ok((values, vectors.as_ref().reverse_cols().subcols(0, count).to_owned()))
+}
+
+/// A lower bound, close after a few steps, on the largest eigenvalue of a symmetric operator.
+pub(crate) fn largest_eigenvalue(size: usize, apply: impl Fn(Mat<f64>) -> Mat<f64>) -> f64 {
+    const STEPS: usize = 4;
+    let mut vector = Mat::from_fn(size, 1, |at, _| 0.5 + ((at + 1) as f64).powi(2).sin());
+    for _ in 0..STEPS {
+        let length = vector.norm_l2();
+        vector = apply(vector * faer::Scale(length.recip()));
+    }
+    vector.norm_l2()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn eigenpairs_stay_accurate_for_large_matrices_with_large_entries() {
+        let factor =
+            Mat::from_fn(200, 260, |row, column| 1e6 * ((row * 260 + column) as f64).powi(2).sin());
+        let matrix = outer(factor.as_ref());
+        let (values, vectors) = leading_eigenpairs(matrix.clone(), 200).unwrap();
+        let scaled = Mat::from_fn(200, 200, |row, column| vectors[(row, column)] * values[column]);
+        let error = product(matrix.as_ref(), vectors.as_ref()) - scaled;
+        assert!(error.norm_max() < 1e-12 * values[0]);
+    }
+}

@@ -1,0 +1,32 @@
+//! Passes over the rows. The rows are cut in a way fixed by the thread count alone, and the parts
+//! are combined in order, so results repeat to the bit.
+
+use crate::Error;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Cuts `0..rows` into at most one part per thread, each of at least `least_rows`.
+pub(crate) fn parts(rows: usize, least_rows: usize) -> Vec<Range<usize>> {
+    let count = (rows / least_rows.max(1)).clamp(1, rayon::current_num_threads());
+    (0..count).map(|part| part * rows / count..(part + 1) * rows / count).collect()
+}
+
+/// The fewest rows of this width that are worth a thread.
+pub(crate) fn worth_a_thread(width: usize) -> usize {
+    (1 << 15) / width.max(1)
+}
+
+/// Runs `work` on each part in parallel. The error is that of the earliest part to fail.
+pub(crate) fn in_parts<T: Send>(
+    parts: Vec<Range<usize>>,
+    work: impl Fn(Range<usize>) -> Result<T, Error> + Sync + Send,
+) -> Result<Vec<T>, Error> {
+    parts.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// Rows per block: enough for efficient products, and few enough to stay in cache.
+pub(crate) const BLOCK_ROWS: usize = 256;
+
+pub(crate) fn blocks(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(size).map(move |start| start..rows.end.min(start + size))
+}

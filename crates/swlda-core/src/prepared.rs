@@ -1,0 +1,248 @@
+use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use crate::sample_space::SampleSpace;
+use crate::scaler::Scaler;
+use crate::{Error, Monitor, TrainingSet, Within};
+use faer::{Mat, MatRef};
+use rayon::prelude::*;
+use std::sync::{Arc, OnceLock};
+use swlda_saliency::graph::distances;
+use swlda_saliency::graph::vector::{add_scaled, dot, vectorized};
+
+/// A squared length below this share of the data's variance is rounding error.
+pub(crate) const NEGLIGIBLE: f64 = 1e-24;
+/// Coinciding class means are treated as this share of the widest gap apart.
+const CLOSEST_MEANS: f64 = 1e-6;
+
+/// The coordinates in which scatters are built and solved. All give the same model.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Space {
+    /// The smaller of the two.
+    #[default]
+    Auto,
+    /// One coordinate for each varying feature.
+    Features,
+    /// One coordinate for each independent row.
+    Samples,
+}
+
+/// A training set with its standardisation and class statistics: what every method starts from.
+/// Shared results are kept, so several methods can use one value.
+pub struct Prepared<'a> {
+    pub(crate) set: TrainingSet<'a>,
+    pub(crate) monitor: Monitor<'a>,
+    pub(crate) standardize: bool,
+    pub(crate) scaler: Scaler,
+    /// Class means over the varying features, one in each column.
+    pub(crate) feature_means: Mat<f64>,
+    /// The same in the coordinates of the [`Space`].
+    pub(crate) means: Mat<f64>,
+    class_sizes: Vec<f64>,
+    samples: Option<SampleSpace>,
+    plain_within: OnceLock<Result<Arc<Within>, Error>>,
+    mean_distances: OnceLock<Result<Mat<f64>, Error>>,
+    pub(crate) prior: OnceLock<Result<Vec<f64>, Error>>,
+}
+
+impl<'a> Prepared<'a> {
+    /// Centres the features, scales them to unit variance if asked, and drops the constant ones.
+    ///
+    /// # Errors
+    /// If a value is not finite, no feature varies, or the monitor cancels.
+    pub fn new(
+        set: TrainingSet<'a>,
+        standardize: bool,
+        space: Space,
+        monitor: Monitor<'a>,
+    ) -> Result<Self, Error> {
+        let class_sizes = set.class_totals(|row| set.weight(row));
+        let (scaler, feature_means) = Scaler::fit(&set, &class_sizes, standardize, monitor)?;
+        let mut prepared = Self {
+            means: feature_means.clone(),
+            set,
+            monitor,
+            standardize,
+            scaler,
+            feature_means,
+            class_sizes,
+            samples: None,
+            plain_within: OnceLock::new(),
+            mean_distances: OnceLock::new(),
+            prior: OnceLock::new(),
+        };
+        let (width, count) = (prepared.feature_count(), prepared.set.row_count());
+        if space == Space::Samples || (space == Space::Auto && width > count) {
+            let mut rows = Mat::zeros(width, count);
+            let columns =
+                rows.par_col_iter_mut().enumerate().with_min_len(worth_a_thread(width).max(1));
+            columns.for_each_init(Vec::new, |spare, (row, column)| {
+                if let Some(column) = column.try_as_col_major_mut() {
+                    prepared.fill_features(row, spare, column.as_slice_mut());
+                }
+            });
+            prepared.samples = Some(SampleSpace::new(rows, monitor)?);
+            prepared.means = Mat::zeros(prepared.dimension(), prepared.set.class_count());
+            let share =
+                |row| prepared.set.weight(row) / prepared.class_sizes[prepared.set.classes()[row]];
+            prepared.means = prepared.residual_sums(share)?;
+        }
+        Ok(prepared)
+    }
+
+    /// The rows, classes and weights.
+    pub fn set(&self) -> &TrainingSet<'a> {
+        &self.set
+    }
+
+    /// D, the number of varying features.
+    pub fn feature_count(&self) -> usize {
+        self.feature_means.nrows()
+    }
+
+    /// The number of coordinates in the [`Space`].
+    pub fn dimension(&self) -> usize {
+        self.samples.as_ref().map_or(self.feature_count(), |samples| samples.coordinates.nrows())
+    }
+
+    /// N_c: each class's total weight.
+    pub fn class_sizes(&self) -> &[f64] {
+        &self.class_sizes
+    }
+
+    /// π_c = N_c / N.
+    pub fn class_frequencies(&self) -> Vec<f64> {
+        self.class_sizes.iter().map(|size| size / self.set.row_count() as f64).collect()
+    }
+
+    /// μ_c in the coordinates of the [`Space`], one in each row.
+    pub fn class_means(&self) -> MatRef<'_, f64> {
+        self.means.transpose()
+    }
+
+    /// L_cj, the distances between class means.
+    pub fn mean_distances(&self) -> Result<MatRef<'_, f64>, Error> {
+        let compute = || Ok(distances(self.feature_means.transpose())?);
+        kept(&self.mean_distances, compute).map(Mat::as_ref)
+    }
+
+    /// r_c = Σ_{j≠c} 1/L_cj: large for a class that lies close to others.
+    pub fn relevance(&self) -> Result<Vec<f64>, Error> {
+        let distances = self.mean_distances()?;
+        let closest = CLOSEST_MEANS * distances.norm_max();
+        if closest == 0.0 {
+            return Err(Error::SameMeans);
+        }
+        let classes = 0..self.set.class_count();
+        let others = |class| classes.clone().filter(move |&other| other != class);
+        let relevance =
+            |class| others(class).map(|other| distances[(other, class)].max(closest).recip()).sum();
+        Ok(classes.clone().map(relevance).collect())
+    }
+
+    /// S_W, the within-class scatter of plain LDA.
+    pub fn plain_within(&self) -> Result<Arc<Within>, Error> {
+        kept(&self.plain_within, || Within::new(self, |row| self.set.weight(row))).cloned()
+    }
+
+    /// A row over the varying features.
+    #[inline(always)]
+    pub(crate) fn fill_features(&self, row: usize, spare: &mut Vec<f64>, out: &mut [f64]) {
+        self.scaler.apply(self.set.raw_row(row, spare), out);
+    }
+
+    /// Writes factor(i)·(x_i − μ_c), in the coordinates of the [`Space`], for each of `rows` in
+    /// turn, and views the result as a matrix with one of them in each column.
+    pub(crate) fn residuals<'o>(
+        &self,
+        rows: impl ExactSizeIterator<Item = usize>,
+        factor: impl Fn(usize) -> f64,
+        out: &'o mut Vec<f64>,
+    ) -> MatRef<'o, f64> {
+        let (dimension, count) = (self.dimension(), rows.len());
+        out.resize(dimension * count, 0.0);
+        let mut spare = Vec::new();
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, out) in rows.zip(out.chunks_exact_mut(dimension)) {
+                    match &self.samples {
+                        Some(samples) => out.copy_from_slice(samples.coordinates.col_as_slice(row)),
+                        None => self.fill_features(row, &mut spare, out),
+                    }
+                    let (mean, factor) =
+                        (self.means.col_as_slice(self.set.classes()[row]), factor(row));
+                    for (value, mean) in out.iter_mut().zip(mean) {
+                        *value = (*value - mean) * factor;
+                    }
+                }
+            },
+        );
+        MatRef::from_column_major_slice(out, dimension, count)
+    }
+
+    /// Σ factor(i)·(x_i − μ_c) over each class, one class in each column.
+    pub(crate) fn residual_sums(
+        &self,
+        factor: impl Fn(usize) -> f64 + Sync,
+    ) -> Result<Mat<f64>, Error> {
+        let (dimension, classes) = self.means.shape();
+        let least_rows = worth_a_thread(dimension).max(2 * classes);
+        let partial = in_parts(parts(self.set.row_count(), least_rows), |rows| {
+            let (mut sums, mut values) = (Mat::zeros(dimension, classes), Vec::new());
+            for block in blocks(rows, BLOCK_ROWS / 4) {
+                self.monitor.check()?;
+                self.residuals(block.clone(), &factor, &mut values);
+                for (row, residual) in block.zip(values.chunks_exact(dimension)) {
+                    add_scaled(sums.col_as_slice_mut(self.set.classes()[row]), 1.0, residual);
+                }
+            }
+            Ok(sums)
+        })?;
+        Ok(partial.into_iter().fold(Mat::zeros(dimension, classes), |total, part| total + part))
+    }
+
+    /// μ, which centring leaves only near zero.
+    pub(crate) fn overall_mean(&self) -> Vec<f64> {
+        let mut mean = vec![0.0; self.dimension()];
+        for (class, frequency) in self.class_frequencies().into_iter().enumerate() {
+            add_scaled(&mut mean, frequency, self.means.col_as_slice(class));
+        }
+        mean
+    }
+
+    /// The mean squared length of the class means.
+    pub(crate) fn spread_of_means(&self) -> f64 {
+        let means = (0..self.means.ncols()).map(|class| self.means.col_as_slice(class));
+        means.map(|mean| dot(mean, mean)).sum::<f64>() / self.means.ncols() as f64
+    }
+
+    /// Maps directions from the [`Space`] to the varying features.
+    pub(crate) fn to_features(&self, directions: Mat<f64>) -> Mat<f64> {
+        match &self.samples {
+            Some(samples) => samples.to_features(directions.as_ref()),
+            None => directions,
+        }
+    }
+
+    /// Whether the coordinates are known to be independent, and too many for the rows to fill
+    /// once each class has given up its mean.
+    pub(crate) fn outnumbers_residuals(&self) -> bool {
+        self.samples.is_some() && self.dimension() + self.set.class_count() > self.set.row_count()
+    }
+}
+
+/// The value in `cell`, computed on first use. No lock is held meanwhile, since rayon may run
+/// other work on this thread.
+pub(crate) fn kept<T>(
+    cell: &OnceLock<Result<T, Error>>,
+    compute: impl FnOnce() -> Result<T, Error>,
+) -> Result<&T, Error> {
+    let result = match cell.get() {
+        Some(result) => result,
+        None => {
+            let computed = compute();
+            cell.get_or_init(|| computed)
+        }
+    };
+    result.as_ref().map_err(Error::clone)
+}

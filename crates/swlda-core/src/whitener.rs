@@ -1,0 +1,140 @@
+//! Factorises S_w + εI on the span of the data, and decides whether ε may be 0.
+
+use crate::linalg::{Cholesky, LowRank, largest_eigenvalue, outer, product, select_rows};
+use crate::prepared::{NEGLIGIBLE, kept};
+use crate::{Between, Error, Prepared, Within};
+use faer::{Mat, MatRef};
+use std::sync::Arc;
+
+/// An eigenvalue below this share of the largest counts as zero.
+const SINGULAR: f64 = 1e-10;
+
+/// A map under which S_w + εI becomes the identity.
+pub(crate) struct Whitener {
+    factor: Cholesky,
+    /// Set where some coordinates follow from the others, and the factor covers only the rest.
+    span: Option<Span>,
+}
+
+struct Span {
+    independent: Vec<usize>,
+    /// The directions in which the data does not vary, one in each column.
+    null: Mat<f64>,
+    null_gram: Cholesky,
+}
+
+impl Whitener {
+    pub fn ridged(within: &Within, ridge: f64) -> Option<Arc<Self>> {
+        Cholesky::new(within.matrix(), ridge).map(|factor| Arc::new(Self { factor, span: None }))
+    }
+
+    /// `None` unless S_w is positive definite on the span of the data.
+    pub fn unridged(prepared: &Prepared, within: &Within) -> Result<Option<Arc<Self>>, Error> {
+        kept(&within.unridged, || Ok(Self::on_span(prepared, within)?.map(Arc::new))).cloned()
+    }
+
+    fn on_span(prepared: &Prepared, within: &Within) -> Result<Option<Self>, Error> {
+        if prepared.outnumbers_residuals() {
+            return Ok(None);
+        }
+        // Rank is judged with each coordinate at unit variance, so that units cannot decide it.
+        let (dimension, frequencies) = (prepared.dimension(), prepared.class_frequencies());
+        let deviation = |at: usize| {
+            let between = prepared
+                .means
+                .row(at)
+                .iter()
+                .zip(&frequencies)
+                .map(|(mean, share)| share * mean * mean);
+            (within.matrix[(at, at)] / within.total_weight + between.sum::<f64>()).sqrt()
+        };
+        let deviations: Vec<f64> = (0..dimension).map(deviation).collect();
+        if let Some(factor) = definite(within.matrix(), within.total_weight, &deviations) {
+            return Ok(Some(Self { factor, span: None }));
+        }
+
+        let between = Between::around(prepared.means.as_ref(), &prepared.overall_mean(), |class| {
+            frequencies[class]
+        });
+        let between = between.to_matrix();
+        let total = Mat::from_fn(dimension, dimension, |row, column| {
+            let covariance =
+                within.matrix[(row, column)] / within.total_weight + between[(row, column)];
+            covariance / (deviations[row] * deviations[column]).max(f64::MIN_POSITIVE)
+        });
+        let widest =
+            largest_eigenvalue(dimension, |vector| product(total.as_ref(), vector.as_ref()));
+        let span = LowRank::new(total, 4.0 * SINGULAR * widest)?;
+        let (independent, dependent) = span.order.split_at(span.rank());
+        if dependent.is_empty() {
+            return Ok(None);
+        }
+        let restricted =
+            select_rows(select_rows(within.matrix(), independent).transpose(), independent);
+        let restricted_deviations: Vec<f64> =
+            independent.iter().map(|&at| deviations[at]).collect();
+        let Some(factor) =
+            definite(restricted.as_ref(), within.total_weight, &restricted_deviations)
+        else {
+            return Ok(None);
+        };
+
+        let mut recipes = select_rows(span.factor.as_ref(), dependent).transpose().to_owned();
+        span.leading().solve_transposed(recipes.as_mut());
+        let mut null = Mat::zeros(dimension, dependent.len());
+        for (column, &follower) in dependent.iter().enumerate() {
+            null[(follower, column)] = 1.0;
+            for (at, &leader) in independent.iter().enumerate() {
+                null[(leader, column)] =
+                    -recipes[(at, column)] * deviations[follower] / deviations[leader];
+            }
+        }
+        let null_gram = Cholesky::new(outer(null.transpose()).as_ref(), 0.0);
+        let span =
+            null_gram.map(|null_gram| Span { independent: independent.to_vec(), null, null_gram });
+        Ok(span.map(|span| Self { factor, span: Some(span) }))
+    }
+
+    /// L⁻¹·columns.
+    pub fn whiten(&self, columns: MatRef<'_, f64>) -> Mat<f64> {
+        let mut whitened = match &self.span {
+            Some(span) => select_rows(columns, &span.independent),
+            None => columns.to_owned(),
+        };
+        self.factor.solve(whitened.as_mut());
+        whitened
+    }
+
+    /// The directions, within the span of the data, that act as `whitened` do on whitened points.
+    pub fn directions(&self, mut whitened: Mat<f64>) -> Mat<f64> {
+        self.factor.solve_transposed(whitened.as_mut());
+        let Some(span) = &self.span else { return whitened };
+        let mut directions = Mat::zeros(span.null.nrows(), whitened.ncols());
+        for (at, &row) in span.independent.iter().enumerate() {
+            directions.row_mut(row).copy_from(whitened.row(at));
+        }
+        let mut outside = product(span.null.transpose(), directions.as_ref());
+        span.null_gram.solve(outside.as_mut());
+        span.null_gram.solve_transposed(outside.as_mut());
+        directions - product(span.null.as_ref(), outside.as_ref())
+    }
+}
+
+/// The factor of `scatter`, if it is well conditioned once divided by `deviations` on both sides.
+fn definite(scatter: MatRef<'_, f64>, total_weight: f64, deviations: &[f64]) -> Option<Cholesky> {
+    let (factor, size) = (Cholesky::new(scatter, 0.0)?, deviations.len());
+    let scaled = |vector: Mat<f64>, power: i32| {
+        Mat::from_fn(size, 1, |at, _| vector[(at, 0)] * deviations[at].powi(power))
+    };
+    let largest = largest_eigenvalue(size, |vector| {
+        scaled(product(scatter, scaled(vector, -1).as_ref()), -1)
+    });
+    let smallest = largest_eigenvalue(size, |vector| {
+        let mut vector = scaled(vector, 1);
+        factor.solve(vector.as_mut());
+        factor.solve_transposed(vector.as_mut());
+        scaled(vector, 1)
+    })
+    .recip();
+    (smallest > SINGULAR * largest && smallest > NEGLIGIBLE * total_weight).then_some(factor)
+}
