@@ -1,0 +1,37 @@
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// Writes a file whole or not at all: if `write` fails, whatever was at `path` is untouched.
+///
+/// A link is followed, and an existing file keeps its permissions. Devices and pipes cannot be
+/// replaced, and are written directly.
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let fill = |file: &fs::File| {
+        let mut buffered = BufWriter::new(file);
+        write(&mut buffered)?;
+        buffered.flush()
+    };
+    let existing = fs::metadata(path).ok();
+    if let Some(existing) = &existing {
+        // Opening refuses a folder or a read-only file, which renaming over would not.
+        let file = OpenOptions::new().write(true).open(path)?;
+        if !existing.is_file() {
+            return fill(&file);
+        }
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
+    let temporary = tempfile::Builder::new()
+        .prefix(".swlda-")
+        .make_in(path.parent().unwrap_or(&path), create)?;
+    if let Some(existing) = existing {
+        temporary.as_file().set_permissions(existing.permissions())?;
+    }
+    fill(temporary.as_file())?;
+    temporary.as_file().sync_all()?;
+    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+}

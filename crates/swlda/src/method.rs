@@ -1,0 +1,135 @@
+use crate::Error;
+use serde::{Deserialize, Serialize};
+use swlda_core::{BetweenKind, WithinKind};
+
+/// A way to fit a model. In `SwldaIJ`, I picks the paper's between-class scatter and J its
+/// within-class scatter.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub enum Method {
+    /// Fisher's LDA.
+    Lda,
+    /// The pairwise weighting of Loog, Duin and Haeb-Umbach.
+    Loog,
+    /// The relevance weighting of Tang and others.
+    Tang,
+    /// The weighting of Jarchi and Boostani.
+    Jarchi,
+    /// S_b⁽¹⁾ with S_w⁽¹⁾.
+    Swlda11,
+    /// S_b⁽²⁾ with S_w⁽¹⁾.
+    Swlda21,
+    /// S_b⁽³⁾ with S_w⁽¹⁾.
+    Swlda31,
+    /// S_b⁽⁴⁾ with S_w⁽¹⁾.
+    Swlda41,
+    /// S_b⁽¹⁾ with S_w⁽²⁾.
+    Swlda12,
+    /// S_b⁽²⁾ with S_w⁽²⁾.
+    Swlda22,
+    /// S_b⁽³⁾ with S_w⁽²⁾.
+    Swlda32,
+    /// S_b⁽⁴⁾ with S_w⁽²⁾.
+    Swlda42,
+    /// This project's extension: saliency from held-out evidence, which resists bad rows.
+    #[default]
+    Adaptive,
+}
+
+impl Method {
+    /// Every method: the baselines, the published variants in the paper's order, and `adaptive`.
+    pub const ALL: &[Self] = &[
+        Self::Lda,
+        Self::Loog,
+        Self::Tang,
+        Self::Jarchi,
+        Self::Swlda11,
+        Self::Swlda21,
+        Self::Swlda31,
+        Self::Swlda41,
+        Self::Swlda12,
+        Self::Swlda22,
+        Self::Swlda32,
+        Self::Swlda42,
+        Self::Adaptive,
+    ];
+
+    /// The name used on the command line and in model files, such as `swlda-41`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lda => "lda",
+            Self::Loog => "loog",
+            Self::Tang => "tang",
+            Self::Jarchi => "jarchi",
+            Self::Swlda11 => "swlda-11",
+            Self::Swlda21 => "swlda-21",
+            Self::Swlda31 => "swlda-31",
+            Self::Swlda41 => "swlda-41",
+            Self::Swlda12 => "swlda-12",
+            Self::Swlda22 => "swlda-22",
+            Self::Swlda32 => "swlda-32",
+            Self::Swlda42 => "swlda-42",
+            Self::Adaptive => "adaptive",
+        }
+    }
+
+    /// Whether the method builds class graphs and scores its rows.
+    pub fn has_saliency(self) -> bool {
+        self == Self::Adaptive || self.variant().is_some()
+    }
+
+    pub(crate) fn variant(self) -> Option<(BetweenKind, WithinKind)> {
+        use BetweenKind::{CenterPairs, Centers, Means, RowsToCenters};
+        use WithinKind::{Saliency, SaliencyAndRelevance};
+        match self {
+            Self::Swlda11 => Some((Means, Saliency)),
+            Self::Swlda21 => Some((Centers, Saliency)),
+            Self::Swlda31 => Some((CenterPairs, Saliency)),
+            Self::Swlda41 => Some((RowsToCenters, Saliency)),
+            Self::Swlda12 => Some((Means, SaliencyAndRelevance)),
+            Self::Swlda22 => Some((Centers, SaliencyAndRelevance)),
+            Self::Swlda32 => Some((CenterPairs, SaliencyAndRelevance)),
+            Self::Swlda42 => Some((RowsToCenters, SaliencyAndRelevance)),
+            _ => None,
+        }
+    }
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl std::str::FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|method| method.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| {
+                let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
+                Error::Invalid(format!(
+                    "there is no method {name:?}; the methods are {}",
+                    names.join(", ")
+                ))
+            })
+    }
+}
+
+impl TryFrom<String> for Method {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self, Error> {
+        name.parse()
+    }
+}
+
+impl From<Method> for String {
+    fn from(method: Method) -> Self {
+        method.name().into()
+    }
+}

@@ -1,0 +1,169 @@
+use crate::{Ablation, Data, Error, Fit, GraphKind, Kernel, Method, Monitor, Shrinkage, fit};
+use serde::{Deserialize, Serialize};
+use swlda_core::saliency::GraphSettings;
+
+/// How likely each class is before a row is seen. Priors affect prediction, not the projection.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Priors {
+    /// The same for every class.
+    Equal,
+    /// The class frequencies in training.
+    Empirical,
+    /// One for each of [`Data::class_names`]. They are divided by their sum.
+    Given(Vec<f64>),
+}
+
+/// What to fit. Set fields directly or with the methods of the same names; `None` leaves the
+/// choice to the method.
+///
+/// ```
+/// use swlda::{GraphKind, Method, Settings, Shrinkage};
+///
+/// let settings = Settings::new(Method::Swlda41).graph(GraphKind::Knn).shrinkage(Shrinkage::Auto);
+/// assert!(settings.standardize);
+/// ```
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// [`Method::Adaptive`] by default.
+    pub method: Method,
+    /// The class graphs; full by default.
+    pub graph: GraphKind,
+    /// k for k-NN graphs; by default max(1, min(5, ⌊N_c/10⌋)).
+    pub neighbors: Option<usize>,
+    /// By default the paper's, and for `adaptive` the Gaussian.
+    pub kernel: Option<Kernel>,
+    /// How many components to keep, for projecting and for classifying; by default all.
+    pub components: Option<usize>,
+    /// By default [`Shrinkage::Rule`], and for `adaptive` [`Shrinkage::Auto`].
+    pub shrinkage: Option<Shrinkage>,
+    /// By default equal, and for `adaptive` empirical.
+    pub priors: Option<Priors>,
+    /// Whether features are scaled to unit variance; true by default.
+    pub standardize: bool,
+    /// Whether NaN means "missing" and takes the feature's training mean; false by default.
+    pub fill_missing: bool,
+    /// Whether classes above [`EXACT_LIMIT`](crate::EXACT_LIMIT) rows get exact graphs too.
+    pub exact: bool,
+    /// The most bytes that one exact graph may take; 8 GiB by default.
+    pub memory_limit: u64,
+    /// A part of the method to leave out, to measure what it does.
+    pub ablation: Option<Ablation>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::new(Method::default())
+    }
+}
+
+impl Settings {
+    /// The defaults for `method`.
+    pub fn new(method: Method) -> Self {
+        Self {
+            method,
+            graph: GraphKind::Full,
+            neighbors: None,
+            kernel: None,
+            components: None,
+            shrinkage: None,
+            priors: None,
+            standardize: true,
+            fill_missing: false,
+            exact: false,
+            memory_limit: GraphSettings::default().memory_limit,
+            ablation: None,
+        }
+    }
+
+    /// Sets the kind of class graph.
+    pub fn graph(self, graph: GraphKind) -> Self {
+        Self { graph, ..self }
+    }
+
+    /// Sets k for k-NN graphs.
+    pub fn neighbors(self, neighbors: usize) -> Self {
+        Self { neighbors: Some(neighbors), ..self }
+    }
+
+    /// Sets the kernel.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel: Some(kernel), ..self }
+    }
+
+    /// Sets the number of components.
+    pub fn components(self, components: usize) -> Self {
+        Self { components: Some(components), ..self }
+    }
+
+    /// Sets how the ridge is chosen.
+    pub fn shrinkage(self, shrinkage: Shrinkage) -> Self {
+        Self { shrinkage: Some(shrinkage), ..self }
+    }
+
+    /// Sets the class priors.
+    pub fn priors(self, priors: Priors) -> Self {
+        Self { priors: Some(priors), ..self }
+    }
+
+    /// Sets whether features are scaled.
+    pub fn standardize(self, standardize: bool) -> Self {
+        Self { standardize, ..self }
+    }
+
+    /// Sets whether missing values are filled.
+    pub fn fill_missing(self, fill_missing: bool) -> Self {
+        Self { fill_missing, ..self }
+    }
+
+    /// Sets whether large classes get exact graphs.
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Leaves a part of the method out.
+    pub fn ablation(self, ablation: Ablation) -> Self {
+        Self { ablation: Some(ablation), ..self }
+    }
+
+    /// Fits a model.
+    ///
+    /// # Errors
+    /// If the data has no rows, one class, no varying feature, a value that is not finite or no
+    /// difference between its class means, or if a setting does not suit it.
+    pub fn fit(&self, data: &Data) -> Result<Fit, Error> {
+        self.fit_monitored(data, Monitor::default())
+    }
+
+    /// As [`fit`](Self::fit), with a callback that hears of progress and can cancel.
+    pub fn fit_monitored(&self, data: &Data, monitor: Monitor) -> Result<Fit, Error> {
+        fit::fit_one(data, self, monitor)
+    }
+
+    pub(crate) fn graph_settings(&self) -> GraphSettings {
+        let kernel = self.kernel.unwrap_or(self.by_method(Kernel::Gaussian, Kernel::Paper));
+        let mut graph = GraphSettings::default().kind(self.graph).kernel(kernel).exact(self.exact);
+        (graph.neighbors, graph.memory_limit) = (self.neighbors, self.memory_limit);
+        graph
+    }
+
+    pub(crate) fn shrinkage_or_default(&self) -> Shrinkage {
+        self.shrinkage.unwrap_or(self.by_method(Shrinkage::Auto, Shrinkage::Rule))
+    }
+
+    pub(crate) fn priors_or_default(&self) -> Priors {
+        self.priors.clone().unwrap_or(self.by_method(Priors::Empirical, Priors::Equal))
+    }
+
+    /// The same settings with the method's defaults written out, as a model records them.
+    pub(crate) fn resolved(&self) -> Self {
+        let resolved = self.clone().kernel(self.graph_settings().kernel);
+        resolved.shrinkage(self.shrinkage_or_default()).priors(self.priors_or_default())
+    }
+
+    fn by_method<T>(&self, adaptive: T, others: T) -> T {
+        if self.method == Method::Adaptive { adaptive } else { others }
+    }
+}
