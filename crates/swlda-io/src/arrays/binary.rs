@@ -1,0 +1,87 @@
+//! Packed numbers of any width and byte order.
+
+use crate::error::{Result, damaged, fault, unreadable};
+use std::io::Read;
+
+/// Whole numbers beyond this lose digits as floats.
+pub(super) const EXACT_WHOLE: f64 = (1u64 << 53) as f64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    Signed,
+    Unsigned,
+    Float,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Packing {
+    pub family: Family,
+    pub bytes: usize,
+    pub big_endian: bool,
+}
+
+impl Packing {
+    /// Reads `count` numbers. Memory grows with what is really there, not with what is claimed.
+    pub fn read(self, mut reader: impl Read, count: usize) -> Result<Vec<f64>> {
+        let (mut values, mut chunk) = (Vec::new(), Vec::new());
+        while values.len() < count {
+            let wanted = (count - values.len()).min(1 << 16) * self.bytes;
+            chunk.clear();
+            reader.by_ref().take(wanted as u64).read_to_end(&mut chunk).map_err(unreadable)?;
+            self.append(&chunk, &mut values)?;
+            if chunk.len() < wanted {
+                return Err(damaged(format!(
+                    "its header claims {count} values, but it holds {}",
+                    values.len()
+                )));
+            }
+        }
+        Ok(values)
+    }
+
+    fn append(self, bytes: &[u8], values: &mut Vec<f64>) -> Result<()> {
+        macro_rules! each {
+            ($type:ty, $widen:expr) => {
+                values.extend(bytes.as_chunks().0.iter().map(|&item| {
+                    $widen(if self.big_endian {
+                        <$type>::from_be_bytes(item)
+                    } else {
+                        <$type>::from_le_bytes(item)
+                    })
+                }))
+            };
+        }
+        match (self.family, self.bytes) {
+            (Family::Signed, 1) => each!(i8, f64::from),
+            (Family::Signed, 2) => each!(i16, f64::from),
+            (Family::Signed, 4) => each!(i32, f64::from),
+            (Family::Signed, 8) => each!(i64, |value| value as f64),
+            (Family::Unsigned, 1) => each!(u8, f64::from),
+            (Family::Unsigned, 2) => each!(u16, f64::from),
+            (Family::Unsigned, 4) => each!(u32, f64::from),
+            (Family::Unsigned, 8) => each!(u64, |value| value as f64),
+            (Family::Float, 2) => each!(half::f16, f64::from),
+            (Family::Float, 4) => each!(f32, f64::from),
+            (Family::Float, 8) => each!(f64, f64::from),
+            (Family::Float, 16) => each!(u128, from_extended),
+            _ => {
+                return Err(fault(format!(
+                    "numbers of {} bytes cannot be read; save them as float64",
+                    self.bytes
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// NumPy's `longdouble` on x86: 80 bits, padded. Other layouts lack the leading bit, and give NaN.
+fn from_extended(bits: u128) -> f64 {
+    let (mantissa, exponent) = (bits as u64, (bits >> 64) as i32 & 0x7fff);
+    let size = match (mantissa >> 63, exponent) {
+        (_, 0) => 0.0,
+        (0, _) | (_, 0x7fff) => f64::NAN,
+        _ => mantissa as f64 / 2f64.powi(63) * 2f64.powi(exponent - 16_383),
+    };
+    if bits >> 79 & 1 == 1 { -size } else { size }
+}

@@ -1,0 +1,281 @@
+//! MATLAB's version 5 format, which `save -v6` and `-v7` also write.
+//!
+//! It is parsed here because the crates for it drop kinds of variable, panic on damaged files or
+//! allocate whatever a header claims.
+
+use super::binary::{Family, Packing};
+use super::variable::{Budget, Variable};
+use crate::ReadOptions;
+use crate::error::{Result, damaged, unreadable};
+use flate2::read::ZlibDecoder;
+use std::io::Read;
+
+const HEADER_BYTES: usize = 128;
+/// Deflate cannot pack more tightly than this.
+const BEST_COMPRESSION: usize = 1100;
+pub(super) const DEEPEST_NESTING: usize = 4;
+pub(super) const OBJECT: &str = "a MATLAB object such as a table, string or categorical; convert it with table2array or cellstr and save again";
+pub(super) const COMPLEX: &str =
+    "complex numbers; save real and imaginary parts as separate features";
+
+mod element {
+    pub const MATRIX: u32 = 14;
+    pub const COMPRESSED: u32 = 15;
+    pub const UTF8: u32 = 16;
+}
+
+mod class {
+    pub const CELL: u32 = 1;
+    pub const STRUCT: u32 = 2;
+    pub const CHAR: u32 = 4;
+    pub const SPARSE: u32 = 5;
+    pub const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
+    pub const OPAQUE: u32 = 17;
+    pub const COMPLEX_FLAG: u32 = 0x800;
+    pub const LOGICAL_FLAG: u32 = 0x200;
+}
+
+pub(crate) fn recognises(head: &[u8]) -> bool {
+    matches!(head.get(HEADER_BYTES - 4..HEADER_BYTES), Some(b"\x00\x01IM" | b"\x01\x00MI"))
+}
+
+pub(crate) fn variables(file: &[u8], options: &ReadOptions) -> Result<Vec<Variable>> {
+    let mut elements =
+        Elements { rest: &file[HEADER_BYTES..], big_endian: file[HEADER_BYTES - 1] == b'I' };
+    let (mut variables, mut budget) = (Vec::new(), Budget::new(options));
+    while !elements.rest.is_empty() {
+        let place = format!("byte {}", file.len() - elements.rest.len());
+        let mut read_next = || match elements.next()? {
+            (element::COMPRESSED, packed) => {
+                let unpacked = elements.unpack(packed, options)?;
+                elements.within(&unpacked).matrix(None, 0, &mut budget)
+            }
+            (element::MATRIX, body) => elements.within(body).matrix(None, 0, &mut budget),
+            (other, _) => Err(damaged(format!("an element has the unknown type {other}"))),
+        };
+        variables.extend(read_next().map_err(|error| error.at(place))?);
+    }
+    // The nameless variable is MATLAB's own store for objects.
+    variables.retain(|variable| !variable.name.is_empty());
+    Ok(variables)
+}
+
+/// A run of tagged data elements.
+struct Elements<'a> {
+    rest: &'a [u8],
+    big_endian: bool,
+}
+
+impl<'a> Elements<'a> {
+    fn within<'b>(&self, rest: &'b [u8]) -> Elements<'b> {
+        Elements { rest, big_endian: self.big_endian }
+    }
+
+    fn word(&self, at: usize) -> Result<u32> {
+        let bytes = self
+            .rest
+            .get(at..)
+            .and_then(<[u8]>::first_chunk)
+            .ok_or_else(|| damaged("it ends inside a tag"))?;
+        Ok(if self.big_endian { u32::from_be_bytes(*bytes) } else { u32::from_le_bytes(*bytes) })
+    }
+
+    /// An element's type and bytes.
+    fn next(&mut self) -> Result<(u32, &'a [u8])> {
+        let first = self.word(0)?;
+        let (kind, start, length) = if first >> 16 == 0 {
+            (first, 8, self.word(4)? as usize)
+        } else {
+            (first & 0xffff, 4, (first >> 16) as usize)
+        };
+        let available = self.rest.len() - start;
+        if length > available {
+            return Err(damaged(format!(
+                "a variable claims {length} bytes, but only {available} follow"
+            )));
+        }
+        let (body, end) = (&self.rest[start..start + length], start + length);
+        self.rest = self
+            .rest
+            .get(if kind == element::COMPRESSED { end } else { end.next_multiple_of(8) }..)
+            .unwrap_or_default();
+        Ok((kind, body))
+    }
+
+    fn unpack(&self, packed: &[u8], options: &ReadOptions) -> Result<Vec<u8>> {
+        let (mut stream, mut tag, mut body) = (ZlibDecoder::new(packed), [0; 8], Vec::new());
+        stream.read_exact(&mut tag).map_err(unreadable)?;
+        let length = self.within(&tag).word(4)? as usize;
+        options.check_size(length as u64)?;
+        if length / BEST_COMPRESSION <= packed.len() {
+            // Asking for more reaches the end, where the checksum is compared.
+            stream.take(length as u64 + 8).read_to_end(&mut body).map_err(unreadable)?;
+        }
+        if body.len() < length {
+            Err(damaged(format!("a variable claims {length} bytes, but holds fewer")))
+        } else {
+            Ok(body)
+        }
+    }
+
+    fn decode(&self, (kind, body): (u32, &[u8])) -> Result<Vec<f64>> {
+        let (family, bytes) = match kind {
+            1 => (Family::Signed, 1),
+            2 => (Family::Unsigned, 1),
+            3 => (Family::Signed, 2),
+            4 | 17 => (Family::Unsigned, 2),
+            5 => (Family::Signed, 4),
+            6 | 18 => (Family::Unsigned, 4),
+            7 => (Family::Float, 4),
+            9 => (Family::Float, 8),
+            12 => (Family::Signed, 8),
+            13 => (Family::Unsigned, 8),
+            element::UTF8 => {
+                return Ok(str::from_utf8(body)
+                    .map_err(damaged)?
+                    .chars()
+                    .map(|letter| f64::from(u32::from(letter)))
+                    .collect());
+            }
+            _ => return Err(damaged(format!("numbers have the unknown type {kind}"))),
+        };
+        Packing { family, bytes, big_endian: self.big_endian }.read(body, body.len() / bytes)
+    }
+
+    fn numbers(&mut self) -> Result<Vec<f64>> {
+        let element = self.next()?;
+        self.decode(element)
+    }
+
+    fn counts(&mut self) -> Result<Vec<usize>> {
+        let count = |value: f64| {
+            if value >= 0.0 { Ok(value as usize) } else { Err(damaged("a size is negative")) }
+        };
+        self.numbers()?.into_iter().map(count).collect()
+    }
+
+    /// The variable that these elements make up, or the fields of a structure.
+    fn matrix(
+        mut self,
+        field: Option<&str>,
+        depth: usize,
+        budget: &mut Budget,
+    ) -> Result<Vec<Variable>> {
+        if self.rest.is_empty() {
+            return Ok(vec![Variable::text(field.unwrap_or_default(), Vec::new())]);
+        }
+        let flags = self.counts()?.first().map_or(0, |&flags| flags as u32);
+        let shape = if flags & 0xff == class::OPAQUE { Vec::new() } else { self.counts()? };
+        let own_name = String::from_utf8_lossy(self.next()?.1);
+        let name = field.unwrap_or(&own_name);
+        let variable = match flags & 0xff {
+            _ if depth > DEEPEST_NESTING => Variable::unusable(name, "nested too deeply"),
+            _ if flags & class::COMPLEX_FLAG != 0 => Variable::unusable(name, COMPLEX),
+            class::STRUCT if shape == [1, 1] => return self.fields(name, depth, budget),
+            class::STRUCT => {
+                Variable::unusable(name, "an array of structures; save its fields as plain arrays")
+            }
+            class::CHAR => char_rows(name, &shape, &self.numbers()?)?,
+            class::CELL => {
+                let mut cells = Vec::new();
+                for _ in 0..budget.claim(&shape)? {
+                    let body = self.next()?.1;
+                    cells.push(self.within(body).matrix(Some(name), depth + 1, budget)?);
+                }
+                from_cells(name, shape, cells)
+            }
+            class::SPARSE => {
+                let (rows, starts, (kind, body)) = (self.counts()?, self.counts()?, self.next()?);
+                // MATLAB tags a logical matrix's bytes as doubles.
+                let as_bytes = flags & class::LOGICAL_FLAG != 0 && body.len() <= rows.len();
+                from_sparse(
+                    name,
+                    shape,
+                    &rows,
+                    &starts,
+                    &self.decode((if as_bytes { 2 } else { kind }, body))?,
+                    budget,
+                )?
+            }
+            kind if class::NUMERIC.contains(&kind) => {
+                budget.claim(&shape)?;
+                Variable::column_major(name, shape, self.numbers()?)?
+            }
+            _ => Variable::unusable(name, OBJECT),
+        };
+        Ok(vec![variable])
+    }
+
+    fn fields(&mut self, name: &str, depth: usize, budget: &mut Budget) -> Result<Vec<Variable>> {
+        let name_length = self.counts()?.first().map_or(1, |&length| length.max(1));
+        let mut variables = Vec::new();
+        for field in self.next()?.1.chunks(name_length) {
+            let field = format!(
+                "{name}.{}",
+                String::from_utf8_lossy(field).split('\0').next().unwrap_or_default()
+            );
+            let body = self.next()?.1;
+            variables.extend(self.within(body).matrix(Some(&field), depth + 1, budget)?);
+        }
+        Ok(variables)
+    }
+}
+
+/// Each row of a character matrix as one text.
+pub(super) fn char_rows(name: &str, shape: &[usize], codes: &[f64]) -> Result<Variable> {
+    let rows = shape.first().copied().unwrap_or(1).min(codes.len());
+    let row = |row: usize| {
+        let mut units = Vec::new();
+        for &code in codes[row..].iter().step_by(rows).filter(|&&code| code != 0.0) {
+            match char::from_u32(code as u32) {
+                Some(letter) => units.extend_from_slice(letter.encode_utf16(&mut [0; 2])),
+                None => units.push(code as u16),
+            }
+        }
+        String::from_utf16(&units).map_err(damaged)
+    };
+    Ok(Variable::text(name, (0..rows).map(row).collect::<Result<_>>()?))
+}
+
+/// A cell array of single texts or numbers.
+pub(super) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>>) -> Variable {
+    let single = |cell: Vec<Variable>| match &cell[..] {
+        [only] if only.vector_length().is_some_and(|length| length <= 1) => {
+            Some(only.to_text().ok()?.concat())
+        }
+        _ => None,
+    };
+    match cells.into_iter().map(single).collect::<Option<Vec<String>>>() {
+        Some(items) if items.len() == shape.iter().product() => {
+            Variable { shape, ..Variable::text(name, items) }
+        }
+        _ => Variable::unusable(
+            name,
+            "a cell array of arrays; join them with cell2mat or cat and save again",
+        ),
+    }
+}
+
+/// Compressed sparse columns, written out in full.
+pub(super) fn from_sparse(
+    name: &str,
+    shape: Vec<usize>,
+    rows: &[usize],
+    starts: &[usize],
+    values: &[f64],
+    budget: &mut Budget,
+) -> Result<Variable> {
+    let broken = || damaged("a sparse matrix's indices are inconsistent");
+    let [height, width] = shape[..] else { return Err(broken()) };
+    if starts.len().checked_sub(1) != Some(width) || !starts.is_sorted() {
+        return Err(broken());
+    }
+    let mut dense = vec![0.0; budget.claim(&shape)?];
+    for (column, span) in starts.windows(2).enumerate() {
+        for at in span[0]..span[1] {
+            let row = rows.get(at).filter(|&&row| row < height).ok_or_else(broken)?;
+            dense[column * height + row] = *values.get(at).ok_or_else(broken)?;
+        }
+    }
+    Variable::column_major(name, shape, dense)
+}

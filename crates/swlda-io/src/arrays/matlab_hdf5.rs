@@ -1,0 +1,92 @@
+//! MATLAB's version 7.3 format, which is HDF5 with each array's sides reversed.
+
+use super::matlab::{COMPLEX, DEEPEST_NESTING, OBJECT, char_rows, from_cells, from_sparse};
+use super::variable::{Budget, Variable};
+use crate::ReadOptions;
+use crate::error::{Result, damaged};
+use hdf5_pure::{AttrValue, DType, Dataset, File, Group, Object};
+
+const NUMERIC_CLASSES: &[&str] = &[
+    "double", "single", "logical", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32",
+    "uint64",
+];
+
+pub(crate) fn recognises(head: &[u8]) -> bool {
+    head.get(512..516) == Some(b"\x89HDF")
+}
+
+pub(crate) fn variables(bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<Variable>> {
+    members(&File::from_bytes(bytes).map_err(damaged)?.root(), "", 0, &mut Budget::new(options))
+}
+
+fn members(
+    group: &Group,
+    prefix: &str,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Vec<Variable>> {
+    let mut variables = Vec::new();
+    for name in group.datasets().map_err(damaged)? {
+        variables.push(array(
+            &group.dataset(&name).map_err(damaged)?,
+            &format!("{prefix}{name}"),
+            depth,
+            budget,
+        )?);
+    }
+    // Groups such as #refs# hold the contents of cells and objects.
+    for name in group.groups().map_err(damaged)?.iter().filter(|name| !name.starts_with('#')) {
+        let (member, name) = (group.group(name).map_err(damaged)?, format!("{prefix}{name}"));
+        match member.attrs().map_err(damaged)?.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
+            Some(height) => variables.push(sparse(&member, &name, height as usize, budget)?),
+            None if depth < DEEPEST_NESTING => {
+                variables.extend(members(&member, &format!("{name}."), depth + 1, budget)?)
+            }
+            None => {}
+        }
+    }
+    Ok(variables)
+}
+
+/// Its shape as MATLAB sees it, once there is known to be room.
+fn claim(dataset: &Dataset, budget: &mut Budget) -> Result<Vec<usize>> {
+    let shape: Vec<usize> =
+        dataset.shape().map_err(damaged)?.into_iter().rev().map(|side| side as usize).collect();
+    budget.claim(&shape).map(|_| shape)
+}
+
+fn array(dataset: &Dataset, name: &str, depth: usize, budget: &mut Budget) -> Result<Variable> {
+    let (attributes, shape) = (dataset.attrs().map_err(damaged)?, claim(dataset, budget)?);
+    let numbers = || dataset.read_f64().map_err(damaged);
+    match attributes.get("MATLAB_class").and_then(AttrValue::as_str).unwrap_or("double") {
+        _ if attributes.contains_key("MATLAB_empty") => Ok(Variable::text(name, Vec::new())),
+        _ if matches!(dataset.dtype(), Ok(DType::Compound(_))) => {
+            Ok(Variable::unusable(name, COMPLEX))
+        }
+        "char" => char_rows(name, &shape, &numbers()?),
+        "cell" if depth < DEEPEST_NESTING => {
+            let cells =
+                dataset.dereference().map_err(damaged)?.into_iter().map(|cell| match cell {
+                    Object::Dataset(cell) => Ok(vec![array(&cell, name, depth + 1, budget)?]),
+                    _ => Ok(Vec::new()),
+                });
+            Ok(from_cells(name, shape, cells.collect::<Result<_>>()?))
+        }
+        class if NUMERIC_CLASSES.contains(&class) => {
+            Variable::column_major(name, shape, numbers()?)
+        }
+        _ => Ok(Variable::unusable(name, OBJECT)),
+    }
+}
+
+fn sparse(group: &Group, name: &str, height: usize, budget: &mut Budget) -> Result<Variable> {
+    // A matrix of zeros has no rows or data.
+    let mut part = |part: &str| match group.dataset(part) {
+        Ok(dataset) => claim(&dataset, budget).and_then(|_| dataset.read_f64().map_err(damaged)),
+        Err(_) => Ok(Vec::new()),
+    };
+    let indices =
+        |values: Vec<f64>| values.into_iter().map(|value| value as usize).collect::<Vec<_>>();
+    let (rows, starts, values) = (indices(part("ir")?), indices(part("jc")?), part("data")?);
+    from_sparse(name, vec![height, starts.len().saturating_sub(1)], &rows, &starts, &values, budget)
+}

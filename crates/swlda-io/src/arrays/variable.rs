@@ -1,0 +1,166 @@
+use super::binary::EXACT_WHOLE;
+use crate::error::{Result, damaged, fault, quoted};
+use crate::labels::TextColumn;
+use crate::{Axis, ReadOptions};
+
+/// A named array from a NumPy or MATLAB file.
+pub(crate) struct Variable {
+    pub name: String,
+    pub shape: Vec<usize>,
+    pub content: Content,
+}
+
+pub(crate) enum Content {
+    Numbers {
+        values: Vec<f64>,
+        column_major: bool,
+    },
+    Text(Vec<String>),
+    /// Why it cannot be used. That matters only if it is needed.
+    Unusable(String),
+}
+
+/// Keeps the sum of a file's arrays within the size limit.
+pub(crate) struct Budget<'a> {
+    options: &'a ReadOptions,
+    values: usize,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        Self { options, values: 0 }
+    }
+
+    /// The number of values in an array of this shape, if there is room for them.
+    pub fn claim(&mut self, shape: &[usize]) -> Result<usize> {
+        // An empty array must not pass with other sides that are absurd.
+        let bound = shape.iter().fold(1usize, |count, &side| count.saturating_mul(side.max(1)));
+        self.values = self.values.saturating_add(bound);
+        self.options.check_values(self.values).map_err(|error| {
+            fault(format!("its header claims {} values: {}", sides(shape), error.cause))
+        })?;
+        Ok(if shape.contains(&0) { 0 } else { bound })
+    }
+}
+
+fn sides(shape: &[usize]) -> String {
+    if shape.is_empty() {
+        "1".into()
+    } else {
+        shape.iter().map(usize::to_string).collect::<Vec<_>>().join("×")
+    }
+}
+
+impl Variable {
+    pub fn unusable(name: &str, why: impl Into<String>) -> Self {
+        Self { name: name.into(), shape: Vec::new(), content: Content::Unusable(why.into()) }
+    }
+
+    pub fn text(name: &str, items: Vec<String>) -> Self {
+        Self { name: name.into(), shape: vec![items.len()], content: Content::Text(items) }
+    }
+
+    pub fn column_major(name: &str, shape: Vec<usize>, values: Vec<f64>) -> Result<Self> {
+        if shape.iter().try_fold(1usize, |count, &side| count.checked_mul(side))
+            != Some(values.len())
+        {
+            return Err(damaged(format!(
+                "its header claims {} values, but it holds {}",
+                sides(&shape),
+                values.len()
+            )));
+        }
+        Ok(Self {
+            name: name.into(),
+            shape,
+            content: Content::Numbers { values, column_major: true },
+        })
+    }
+
+    pub fn place(&self) -> String {
+        format!("variable {}", quoted(&self.name))
+    }
+
+    pub fn describe(&self) -> String {
+        match &self.content {
+            Content::Numbers { .. } => format!("{} ({} numbers)", self.name, sides(&self.shape)),
+            Content::Text(_) => format!("{} ({} text)", self.name, sides(&self.shape)),
+            Content::Unusable(why) => format!("{} ({why})", self.name),
+        }
+    }
+
+    /// Its length, if it has at most one side above 1.
+    pub fn vector_length(&self) -> Option<usize> {
+        let is_vector = self.shape.iter().filter(|&&side| side != 1).count() <= 1;
+        (is_vector && !matches!(self.content, Content::Unusable(_)))
+            .then(|| self.shape.iter().product())
+    }
+
+    pub fn numbers(&self) -> Result<&[f64]> {
+        match &self.content {
+            Content::Numbers { values, .. } => Ok(values),
+            Content::Text(_) => {
+                Err(fault("it holds text, where numbers are needed").at(self.place()))
+            }
+            Content::Unusable(why) => Err(fault(why).at(self.place())),
+        }
+    }
+
+    pub fn to_text(&self) -> Result<Vec<String>> {
+        match &self.content {
+            Content::Text(items) => Ok(items.clone()),
+            _ => numbers_as_text(self.numbers()?.iter().copied())
+                .map_err(|error| error.at(self.place())),
+        }
+    }
+
+    pub fn to_labels(&self) -> Result<TextColumn> {
+        Ok(self.to_text()?.into_iter().collect())
+    }
+
+    /// The values with each sample's together and in row order, and the shape of one sample.
+    pub fn into_samples(self, axis: Axis) -> Result<(Vec<f64>, Vec<usize>)> {
+        self.numbers()?;
+        let Content::Numbers { values, column_major } = self.content else {
+            return Ok(Default::default());
+        };
+        let shape = &self.shape;
+        let stride = |at: usize| {
+            if column_major { &shape[..at] } else { &shape[at + 1..] }.iter().product::<usize>()
+        };
+        let mut axes: Vec<(usize, usize)> =
+            (0..shape.len()).map(|at| (shape[at], stride(at))).collect();
+        if axis == Axis::Columns && !axes.is_empty() {
+            axes.rotate_right(1);
+        }
+        let Some((&(samples, step), inner)) = axes.split_first() else {
+            return Ok((values, Vec::new()));
+        };
+        let offsets = inner.iter().fold(vec![0], |offsets, &(side, stride)| {
+            offsets
+                .iter()
+                .flat_map(|offset| (0..side).map(move |at| offset + at * stride))
+                .collect()
+        });
+        let sample_shape = inner.iter().map(|axis| axis.0).collect();
+        if step == offsets.len() && offsets.is_sorted() {
+            return Ok((values, sample_shape));
+        }
+        let mut ordered = Vec::with_capacity(values.len());
+        (0..samples).for_each(|sample| {
+            ordered.extend(offsets.iter().map(|offset| values[sample * step + offset]))
+        });
+        Ok((ordered, sample_shape))
+    }
+}
+
+pub(super) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<String>> {
+    let text = |value: f64| match value {
+        _ if value.is_nan() => Ok(String::new()),
+        _ if value.abs() >= EXACT_WHOLE => Err(fault(format!(
+            "the label {value:e} is too large to tell from its neighbours; save the labels as text"
+        ))),
+        _ => Ok(value.to_string()),
+    };
+    values.map(text).collect()
+}

@@ -1,0 +1,222 @@
+use crate::error::{Result, fault, listed};
+use crate::labels::{Classes, TextColumn};
+use crate::{Decimal, Missing, ReadError, ReadOptions, images, source};
+
+/// Rows of numbers with their labels, and an account of how they were read.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Dataset {
+    /// One row after another.
+    pub values: Vec<f64>,
+    /// The number of features in a row.
+    pub width: usize,
+    /// The features' names, if the file has them.
+    pub feature_names: Option<Vec<String>>,
+    /// For each column of a table, whether it is a feature.
+    pub feature_columns: Option<Vec<bool>>,
+    /// The (width, height) of the images whose pixels are the features, row by row.
+    pub image_size: Option<(u32, u32)>,
+    /// Each row's index into `class_names`. Empty where rows are read for a model.
+    pub classes: Vec<usize>,
+    /// Numbers in order of value, then words.
+    pub class_names: Vec<String>,
+    /// Where the labels came from, such as `column "class"`.
+    pub label_source: Option<String>,
+    /// Each row's weight, if weights were asked for.
+    pub weights: Option<Vec<f64>>,
+    /// Each row's group, if groups were asked for.
+    pub groups: Option<Vec<usize>>,
+    /// Each row's number among the input's rows, counted from 1.
+    pub row_numbers: Vec<usize>,
+    /// How many rows were left out for missing values.
+    pub dropped_rows: usize,
+    /// Each row's file, for images.
+    pub files: Option<Vec<String>>,
+    /// What was guessed, skipped or left out.
+    pub notes: Vec<String>,
+    /// What may be a mistake in the data.
+    pub warnings: Vec<String>,
+}
+
+impl Dataset {
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.row_numbers.len()
+    }
+}
+
+/// What a format's reader found, before the checks that all formats share.
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub data: Dataset,
+    pub labels: Option<TextColumn>,
+    pub groups: Option<TextColumn>,
+    /// Each row's line in the file, where it has lines.
+    pub lines: Vec<usize>,
+    pub decimal: Option<Decimal>,
+}
+
+impl Draft {
+    pub fn finish(mut self, options: &ReadOptions) -> Result<Dataset> {
+        let rows = self.data.values.len().checked_div(self.data.width).unwrap_or(0);
+        if rows == 0 {
+            return Err(fault("there are no rows of numbers"));
+        }
+        images::fit_size(&mut self.data, options)?;
+        if let Some(expected) =
+            options.expected.as_ref().filter(|expected| expected.width != self.data.width)
+        {
+            return Err(fault(format!(
+                "the data has {} features, but the model takes {}",
+                self.data.width, expected.width
+            )));
+        }
+        if let Some(path) = options
+            .labels_file
+            .as_ref()
+            .filter(|_| self.labels.is_none() && options.expected.is_none())
+        {
+            self.labels = Some(source::read_labels(path, &[rows], options)?);
+            self.data.label_source = Some(path.display().to_string());
+        }
+        let decimal = self.decimal.unwrap_or(Decimal::Point);
+        let [labels, groups] = [self.labels.take(), self.groups.take()]
+            .map(|column| column.map(|column| column.into_classes(decimal)));
+        if let Some(labels) = &labels {
+            let chose = options.label.is_some()
+                || options.labels_file.is_some()
+                || self.data.files.is_some();
+            labels
+                .check_discrete(chose)
+                .map_err(|error| error.at(self.data.label_source.as_deref().unwrap_or_default()))?;
+        }
+        let whole = (0..rows)
+            .map(|row| self.is_whole(row, labels.as_ref(), groups.as_ref(), options.missing));
+        let kept = whole.collect::<Result<Vec<bool>>>()?;
+        self.keep(&kept)?;
+
+        let mut data = self.data;
+        data.groups = groups.map(|groups| taken(groups.of_rows, &kept).flatten().collect());
+        if let Some(labels) = labels {
+            data.classes = taken(labels.of_rows, &kept).flatten().collect();
+            let mut used = vec![false; labels.names.len()];
+            data.classes.iter().for_each(|&class| used[class] = true);
+            let renumbered: Vec<usize> = used
+                .iter()
+                .scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used))))
+                .collect();
+            data.classes.iter_mut().for_each(|class| *class = renumbered[*class]);
+            data.class_names = taken(labels.names, &used).collect();
+            data.warnings.extend(labels.warnings);
+        }
+        Ok(data)
+    }
+
+    /// False for a row that is to be dropped.
+    fn is_whole(
+        &self,
+        row: usize,
+        labels: Option<&Classes>,
+        groups: Option<&Classes>,
+        missing: Missing,
+    ) -> Result<bool> {
+        let values = &self.data.values[row * self.data.width..][..self.data.width];
+        let weight = self.data.weights.as_ref().map_or(1.0, |weights| weights[row]);
+        if let Some(column) = values.iter().position(|value| value.is_infinite()) {
+            return Err(self.fault_at(
+                row,
+                Some(column),
+                "the value is infinite; every value must be a finite number",
+            ));
+        }
+        if weight < 0.0 || weight.is_infinite() {
+            return Err(self.fault_at(
+                row,
+                None,
+                &format!("the weight is {weight}; it must be finite and at least 0"),
+            ));
+        }
+        let lacks = |classes: Option<&Classes>| {
+            classes.is_some_and(|classes| classes.of_rows[row].is_none())
+        };
+        let absent =
+            [(lacks(labels), "label"), (lacks(groups), "group"), (weight.is_nan(), "weight")]
+                .into_iter()
+                .find(|(absent, _)| *absent);
+        match (absent, values.iter().position(|value| value.is_nan()), missing) {
+            (None, None, _) | (None, _, Missing::Keep) => Ok(true),
+            (_, _, Missing::Drop) => Ok(false),
+            (Some((_, what)), ..) => Err(self.fault_at(row, None, &format!("the {what} is missing; --missing drop leaves such rows out"))),
+            (_, column, _) => Err(self.fault_at(
+                row,
+                column,
+                "the value is missing; --missing drop leaves such rows out, and --missing mean fills in the training mean",
+            )),
+        }
+    }
+
+    fn fault_at(&self, row: usize, feature: Option<usize>, cause: &str) -> ReadError {
+        let column = feature.map(|feature| {
+            let columns =
+                self.data.feature_columns.iter().flatten().enumerate().filter(|(_, used)| **used);
+            let column = columns.map(|(column, _)| column).nth(feature).unwrap_or(feature);
+            column_place(
+                column,
+                self.data.feature_names.as_ref().map(|names| names[feature].as_str()),
+            )
+        });
+        fault(cause)
+            .at(listed([row_place(row, self.lines.get(row).copied())].into_iter().chain(column)))
+    }
+
+    fn keep(&mut self, kept: &[bool]) -> Result<()> {
+        let data = &mut self.data;
+        data.row_numbers = taken(1.., kept).collect();
+        if data.row_numbers.is_empty() {
+            return Err(fault("every row has a missing value, so none is left"));
+        }
+        data.dropped_rows = kept.len() - data.row_count();
+        if data.dropped_rows > 0 {
+            let dropped = (1..=kept.len()).filter(|number| !kept[number - 1]);
+            data.notes.push(format!(
+                "dropped {} of {} rows for missing values: row {}",
+                data.dropped_rows,
+                kept.len(),
+                listed(dropped)
+            ));
+            retain_cells(&mut data.values, data.width, |row, _| kept[row]);
+            data.weights = data.weights.take().map(|weights| taken(weights, kept).collect());
+            data.files = data.files.take().map(|files| taken(files, kept).collect());
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn taken<T>(
+    items: impl IntoIterator<Item = T>,
+    kept: &[bool],
+) -> impl Iterator<Item = T> {
+    kept.iter().zip(items).filter(|(kept, _)| **kept).map(|(_, item)| item)
+}
+
+/// Keeps the values for which `keep(row, column)` holds, in place.
+pub(crate) fn retain_cells(
+    values: &mut Vec<f64>,
+    width: usize,
+    keep: impl Fn(usize, usize) -> bool,
+) {
+    let mut places = (0..).flat_map(|row| (0..width).map(move |column| (row, column)));
+    values.retain(|_| places.next().is_some_and(|(row, column)| keep(row, column)));
+}
+
+pub(crate) fn row_place(row: usize, line: Option<usize>) -> String {
+    match line {
+        Some(line) if line != row + 1 => format!("line {line} (data row {})", row + 1),
+        Some(line) => format!("line {line}"),
+        None => format!("row {}", row + 1),
+    }
+}
+
+pub(crate) fn column_place(column: usize, name: Option<&str>) -> String {
+    format!("column {}", name.map_or_else(|| (column + 1).to_string(), crate::error::quoted))
+}

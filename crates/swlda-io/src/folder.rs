@@ -1,0 +1,123 @@
+//! Folders of images, labelled by subfolder or by a pattern in the file names.
+
+use crate::ReadOptions;
+use crate::dataset::Draft;
+use crate::error::{Result, fault, listed, quoted, unreadable};
+use crate::images::{read_files, recognises};
+use regex::Regex;
+use std::fs;
+use std::io::Read;
+use std::path::Path;
+
+const DEEPEST_FOLDER: usize = 16;
+
+pub(crate) fn read(root: &Path, options: &ReadOptions) -> Result<Draft> {
+    if options.label.is_some() || options.weights.is_some() || !options.ignore.is_empty() {
+        return Err(fault(
+            "a folder of images has no columns for --label, --weights or --ignore; see --label-pattern",
+        ));
+    }
+    let pattern = options
+        .label_pattern
+        .as_deref()
+        .map(Regex::new)
+        .transpose()
+        .map_err(|error| fault(format!("--label-pattern: {error}")))?;
+    if let Some(group) = options.group.as_deref().filter(|group| {
+        !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
+    }) {
+        return Err(fault(format!(
+            "for images, --group names a part of --label-pattern, written (?<{group}>...)"
+        )));
+    }
+    let (mut paths, mut labels, mut groups, mut strays, mut unlabelled) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for name in list_files(root, "", 0)? {
+        let (path, mut head) = (root.join(&name), Vec::new());
+        fs::File::open(&path)
+            .and_then(|file| file.take(64).read_to_end(&mut head))
+            .map_err(|error| unreadable(error).in_file(path.display()))?;
+        let file_name = name.rsplit('/').next().unwrap_or(&name);
+        let found = pattern
+            .as_ref()
+            .map(|pattern| pattern.captures(file_name).or_else(|| pattern.captures(&name)));
+        let label = match &found {
+            Some(found) => found
+                .as_ref()
+                .and_then(|found| found.name("label").or(found.get(1)).or(found.get(0)))
+                .map(|part| part.as_str()),
+            None => name.split_once('/').map(|(folder, _)| folder),
+        };
+        if !recognises(&head, &path) {
+            strays.push(quoted(&name));
+        } else if label.is_none() && options.wants_own_labels() {
+            unlabelled.push(quoted(&name));
+        } else {
+            let group =
+                found.as_ref().and_then(|found| found.as_ref()?.name(options.group.as_deref()?));
+            groups.push(group.map_or("", |part| part.as_str()).to_string());
+            labels.push(label.unwrap_or_default().to_string());
+            paths.push(path);
+        }
+    }
+    if paths.is_empty() && !unlabelled.is_empty() {
+        return Err(fault(format!(
+            "images such as {} have no label; put each class in a subfolder, or give a --label-pattern that matches, such as '^([^_]+)_' for cat_01.png",
+            unlabelled[0]
+        )));
+    }
+    let mut draft = Draft { data: read_files(&paths, options)?, ..Draft::default() };
+    draft.data.notes.extend(
+        (!strays.is_empty())
+            .then(|| format!("passed over files that are not images: {}", listed(strays))),
+    );
+    draft.data.warnings.extend(
+        (!unlabelled.is_empty())
+            .then(|| format!("passed over images without a label: {}", listed(unlabelled))),
+    );
+    draft.groups = options.group.as_ref().map(|_| groups.into_iter().collect());
+    if options.wants_own_labels() {
+        draft.labels = Some(labels.into_iter().collect());
+        draft.data.label_source =
+            Some(if pattern.is_some() { "file names" } else { "folder names" }.into());
+    }
+    Ok(draft)
+}
+
+/// The files below `root`/`prefix`, hidden ones apart, with 2.png before 10.png.
+fn list_files(root: &Path, prefix: &str, depth: usize) -> Result<Vec<String>> {
+    let folder = root.join(prefix);
+    if depth > DEEPEST_FOLDER {
+        return Err(fault("folders are nested too deeply; is a link pointing back up?")
+            .in_file(folder.display()));
+    }
+    let entries = fs::read_dir(&folder).and_then(|entries| {
+        entries.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()
+    });
+    let names = entries
+        .map_err(|error| unreadable(error).in_file(folder.display()))?
+        .into_iter()
+        .map(|name| name.into_string());
+    let mut names = names
+        .collect::<std::result::Result<Vec<_>, _>>()
+        .map_err(|name| fault(format!("the name {name:?} is not valid Unicode")))?;
+    names.retain(|name| !name.starts_with('.') && name != "__MACOSX");
+    names.sort_by_cached_key(|name| {
+        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        runs.map(|run| {
+            (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec())
+        })
+        .collect::<Vec<_>>()
+    });
+    let mut files = Vec::new();
+    for name in names.into_iter().map(|name| format!("{prefix}{name}")) {
+        match fs::metadata(root.join(&name)).map_err(|error| unreadable(error).at(&name))? {
+            kind if kind.is_dir() => {
+                files.extend(list_files(root, &format!("{name}/"), depth + 1)?)
+            }
+            kind if kind.is_file() => files.push(name),
+            _ => {}
+        }
+    }
+    Ok(files)
+}

@@ -1,0 +1,32 @@
+//! Reads tables, arrays and image folders into labelled data sets.
+//!
+//! The format is found from the content: delimited text, `.xlsx`, `.npy`, `.npz`, MATLAB `.mat`,
+//! an image or a folder of images. Any file may be gzipped, and the path `-` is standard input.
+//!
+//! ```
+//! use swlda_io::{ReadOptions, read_from};
+//!
+//! let text = "height;class\n1,5;b\n2,25;a\n";
+//! let data = read_from(text.as_bytes(), "example", &ReadOptions::default())?;
+//! assert_eq!(data.values, [1.5, 2.25]);
+//! assert_eq!(data.class_names, ["a", "b"]);
+//! assert_eq!(data.classes, [1, 0]);
+//! # Ok::<(), swlda_io::ReadError>(())
+//! ```
+
+mod arrays;
+mod dataset;
+mod error;
+mod folder;
+mod images;
+mod labels;
+mod number;
+mod options;
+mod source;
+mod table;
+
+pub use dataset::Dataset;
+pub use error::ReadError;
+pub use images::read_labelled_images;
+pub use options::{Axis, Decimal, Expected, Missing, ReadOptions};
+pub use source::{read, read_from};

@@ -1,0 +1,138 @@
+//! Text in any encoding and with any line ending, as a stream of UTF-8 lines.
+
+use crate::error::{Result, fault, quoted};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::cell::Cell;
+use std::io::{self, Cursor, Read};
+use std::rc::Rc;
+
+const CHUNK_BYTES: u64 = 1 << 16;
+const LONGEST_LINE: usize = 64 << 20;
+
+/// Every line that it gives ends in one line feed.
+pub(super) struct Decoded<R> {
+    source: R,
+    /// `None` while the text has been plain ASCII.
+    decoder: Option<Decoder>,
+    /// Set if Windows-1252 had to be assumed.
+    pub assumed_legacy: Rc<Cell<bool>>,
+    ready: Cursor<Vec<u8>>,
+    after_return: bool,
+    lines: usize,
+    line_length: usize,
+    finished: bool,
+}
+
+impl<R: Read> Decoded<R> {
+    pub fn new(source: R, encoding: Option<&str>) -> Result<Self> {
+        let named = |name: &str| {
+            let encoding = Encoding::for_label(name.as_bytes())
+                .or_else(|| Encoding::for_label(name.replace('-', "").as_bytes()));
+            encoding.ok_or_else(|| fault(format!("there is no encoding named {}", quoted(name))))
+        };
+        Ok(Self {
+            source,
+            decoder: encoding.map(named).transpose()?.map(Encoding::new_decoder),
+            assumed_legacy: Rc::default(),
+            ready: Cursor::default(),
+            after_return: false,
+            lines: 0,
+            line_length: 0,
+            finished: false,
+        })
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes)?;
+        if self.decoder.is_none() && bytes.last().is_some_and(|last| !last.is_ascii()) {
+            // The rest of a letter, without which its encoding cannot be told.
+            self.source.by_ref().take(16).read_to_end(&mut bytes)?;
+        }
+        self.finished = (bytes.len() as u64) < CHUNK_BYTES;
+        if self.decoder.is_none() {
+            let encoding = detect(&bytes, self.lines == 0 && self.line_length == 0, self.finished);
+            self.assumed_legacy.set(encoding == Some(WINDOWS_1252));
+            self.decoder = encoding.map(Encoding::new_decoder);
+        }
+        let mut outcome = DecoderResult::InputEmpty;
+        if let Some(decoder) = &mut self.decoder {
+            let mut text = String::with_capacity(3 * bytes.len() + 16);
+            outcome =
+                decoder.decode_to_string_without_replacement(&bytes, &mut text, self.finished).0;
+            bytes = text.into_bytes();
+        }
+        self.unify_line_ends(&mut bytes);
+
+        self.lines += bytes.iter().filter(|&&byte| byte == b'\n').count();
+        self.line_length = bytes
+            .iter()
+            .rev()
+            .position(|&byte| byte == b'\n')
+            .unwrap_or(self.line_length + bytes.len());
+        let refuse = |error| Err(io::Error::other(error));
+        if bytes.contains(&0) {
+            return refuse(fault(
+                "this is neither text nor a format that can be read (CSV, .xlsx, .npy, .npz, .mat, images)",
+            ));
+        } else if outcome != DecoderResult::InputEmpty {
+            let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding).name();
+            return refuse(
+                fault(format!(
+                    "the text is not valid {encoding}; name its encoding with --encoding"
+                ))
+                .at(format!("line {}", self.lines + 1)),
+            );
+        } else if self.line_length > LONGEST_LINE {
+            return refuse(
+                fault("the line is longer than the limit of 64 MiB")
+                    .at(format!("line {}", self.lines + 1)),
+            );
+        }
+        if self.finished && self.line_length > 0 {
+            bytes.push(b'\n');
+        }
+        self.ready = Cursor::new(bytes);
+        Ok(())
+    }
+
+    fn unify_line_ends(&mut self, bytes: &mut Vec<u8>) {
+        if self.after_return || bytes.contains(&b'\r') {
+            bytes.retain_mut(|byte| {
+                let repeats =
+                    std::mem::replace(&mut self.after_return, *byte == b'\r') && *byte == b'\n';
+                *byte = if *byte == b'\r' { b'\n' } else { *byte };
+                !repeats
+            });
+        }
+    }
+}
+
+/// `None` for plain ASCII, which leaves the question open.
+fn detect(bytes: &[u8], at_start: bool, at_end: bool) -> Option<&'static Encoding> {
+    let mostly_zero = |first: usize| {
+        4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
+    };
+    match Encoding::for_bom(bytes) {
+        Some((encoding, _)) if at_start => Some(encoding),
+        _ if at_start && mostly_zero(1) => Some(UTF_16LE),
+        _ if at_start && mostly_zero(0) => Some(UTF_16BE),
+        _ if bytes.is_ascii() => None,
+        _ => match str::from_utf8(bytes) {
+            Err(error) if at_end || error.error_len().is_some() => {
+                // Good UTF-8 before the fault means a mixture, which the decoder will refuse.
+                Some(if bytes[..error.valid_up_to()].is_ascii() { WINDOWS_1252 } else { UTF_8 })
+            }
+            _ => Some(UTF_8),
+        },
+    }
+}
+
+impl<R: Read> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.ready.position() == self.ready.get_ref().len() as u64 && !self.finished {
+            self.refill()?;
+        }
+        self.ready.read(buffer)
+    }
+}

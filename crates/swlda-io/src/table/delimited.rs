@@ -1,0 +1,165 @@
+//! Delimited text as records, and the choice of its delimiter.
+
+use super::decode::Decoded;
+use super::{Record, Records, commonest};
+use crate::ReadOptions;
+use crate::error::{Result, damaged, fault, unreadable};
+use crate::labels::TextColumn;
+use crate::number::is_number;
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::rc::Rc;
+
+/// In order of preference. A space stands for any run of spaces and tabs.
+const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+const SAMPLE_LINES: usize = 200;
+const SAMPLE_BYTES: usize = 1 << 20;
+
+pub(crate) struct Delimited<'a> {
+    reader: csv::Reader<Box<dyn Read + 'a>>,
+    delimiter: u8,
+    skipped_lines: usize,
+    assumed_legacy: Rc<Cell<bool>>,
+}
+
+pub(crate) fn records<'a>(source: impl Read + 'a, options: &ReadOptions) -> Result<Delimited<'a>> {
+    let decoded = Decoded::new(source, options.encoding.as_deref())?;
+    let (assumed_legacy, mut text) = (decoded.assumed_legacy.clone(), BufReader::new(decoded));
+    let skipped_lines = options.skip_rows.unwrap_or(0);
+    for _ in 0..skipped_lines {
+        if text.skip_until(b'\n').map_err(unreadable)? == 0 {
+            break;
+        }
+    }
+    let mut sample = Vec::new();
+    for line in 0..SAMPLE_LINES {
+        if text.read_until(b'\n', &mut sample).map_err(unreadable)? == 0
+            || line > 4 && sample.len() > SAMPLE_BYTES
+        {
+            break;
+        }
+    }
+    let delimiter = options.delimiter.unwrap_or_else(|| choose_delimiter(&sample));
+    Ok(Delimited {
+        skipped_lines,
+        assumed_legacy,
+        ..Delimited::new(Cursor::new(sample).chain(text), delimiter)
+    })
+}
+
+impl<'a> Delimited<'a> {
+    fn new(text: impl Read + 'a, delimiter: u8) -> Self {
+        let text: Box<dyn Read> =
+            if delimiter == b' ' { Box::new(TabsAsSpaces(text)) } else { Box::new(text) };
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
+        Self {
+            reader: builder.from_reader(text),
+            delimiter,
+            skipped_lines: 0,
+            assumed_legacy: Rc::default(),
+        }
+    }
+}
+
+impl Records for Delimited<'_> {
+    fn next(&mut self, record: &mut Record) -> Result<bool> {
+        let found = self.reader.read_record(&mut record.cells).map_err(|error| {
+            match error.into_kind() {
+                csv::ErrorKind::Io(error) => unreadable(error),
+                _ => damaged("the text cannot be split into cells"),
+            }
+        })?;
+        let text = record.cells.as_slice();
+        let breaks = text.bytes().filter(|&byte| byte == b'\n').count();
+        let unclosed = self.reader.is_done()
+            || breaks > 0
+                && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len()));
+        record.line = self.skipped_lines
+            + (self.reader.position().line() as usize).saturating_sub(breaks + 1);
+        if found && unclosed {
+            record.line += usize::from(self.reader.is_done());
+            return Err(fault("a quotation mark is not closed").at(format!("line {}", record.line)));
+        }
+        if self.delimiter == b' ' {
+            record.cells = record.cells.iter().filter(|cell| !cell.is_empty()).collect();
+        }
+        Ok(found)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let note = "the text is not UTF-8, and was read as Windows-1252 (--encoding names another)";
+        self.assumed_legacy.get().then(|| note.into()).into_iter().collect()
+    }
+}
+
+impl Delimited<'_> {
+    /// Whether two stray quotation marks have swallowed the rows between them.
+    fn holds_rows(&self, cell: &str, width: usize) -> bool {
+        let cells = || cell.split([char::from(self.delimiter), '\n']);
+        cell.contains('\n') && cells().count() > width && cells().any(is_number)
+    }
+}
+
+/// The delimiter that gives the most numbers in rows of one width.
+fn choose_delimiter(sample: &[u8]) -> u8 {
+    let scores = DELIMITERS.map(|delimiter| {
+        let (mut records, mut record, mut rows) =
+            (Delimited::new(sample, delimiter), Record::default(), Vec::new());
+        while records.next(&mut record).unwrap_or(false) {
+            let numbers = record.cells().filter(|cell| is_number(cell)).count();
+            if numbers > 0 && record.cells.len() > 1 && !record.is_comment() {
+                rows.push((record.cells.len(), numbers));
+            }
+        }
+        let width = commonest(rows.iter().map(|row| row.0));
+        rows.retain(|row| Some(row.0) == width);
+        (rows.len(), rows.iter().map(|row| row.1).sum::<usize>(), delimiter)
+    });
+    let (tabs, spaces) = (scores[0], scores[4]);
+    let lines = sample
+        .split(|&byte| byte == b'\n')
+        .filter(|line| line.iter().any(u8::is_ascii_digit) && line[0] != b'#')
+        .count();
+    // Spaces inside cells, as in "group 1", must not outvote tabs that stand in every row.
+    let eligible = |score: &&(usize, usize, u8)| {
+        score.0 > 0 && 3 * score.0 >= lines && !(score.2 == b' ' && 5 * tabs.0 >= 4 * spaces.0)
+    };
+    let best = scores.iter().rev().filter(eligible).max_by_key(|score| score.1);
+    best.or(scores.iter().rev().filter(|score| score.0 > 0).max_by_key(|score| score.1))
+        .map_or(b',', |score| score.2)
+}
+
+/// One label on each line, or all on one, perhaps under a header or beside an index.
+pub(crate) fn labels(
+    source: impl Read,
+    row_counts: &[usize],
+    options: &ReadOptions,
+) -> Result<TextColumn> {
+    let mut records = Delimited::new(Decoded::new(source, options.encoding.as_deref())?, b',');
+    let (mut record, mut rows) = (Record::default(), Vec::new());
+    while records.next(&mut record)? {
+        rows.push(record.cells().map(String::from).collect::<Vec<_>>());
+    }
+    let indexed = rows.first().is_some_and(|first| first.len() == 2 && first[0].is_empty());
+    let labels: Vec<String> = match rows.len() {
+        1 => rows.concat(),
+        _ => rows.iter().map(|cells| cells[usize::from(indexed)..].join(",")).collect(),
+    };
+    let headed = !row_counts.contains(&labels.len())
+        && labels.split_first().is_some_and(|(first, rest)| {
+            row_counts.contains(&rest.len())
+                && (indexed || !is_number(first) && !rest.contains(first))
+        });
+    Ok(labels.iter().skip(usize::from(headed)).collect())
+}
+
+struct TabsAsSpaces<R>(R);
+
+impl<R: Read> Read for TabsAsSpaces<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == b'\t').for_each(|byte| *byte = b' ');
+        Ok(count)
+    }
+}
