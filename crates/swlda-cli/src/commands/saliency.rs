@@ -1,0 +1,86 @@
+use super::training::Training;
+use crate::console::{Console, table};
+use crate::method_flags::method_parser;
+use crate::{BadUsage, output};
+use anyhow::{Context, Result, ensure};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use swlda::Method;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Columns:
+  saliency   the row's share of its class
+  weight     the same, scaled so that 1 is typical
+  suspicion  higher is worse; for adaptive, 0.69 is even odds that the row is bad
+  suggested  the likeliest class for the row, by a model fitted without it
+  reason     wrong label or outlier, where the row is more likely bad than good
+  prior      the evidence against the row that went into the graph
+
+Examples:
+  swlda saliency wine.csv --top 10
+  swlda saliency photos/ -o scores.csv")]
+pub struct Arguments {
+    /// Where to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Only the N most suspicious rows: a readable table, or CSV with -o
+    #[arg(long, value_name = "N")]
+    top: Option<NonZeroUsize>,
+    /// The method: adaptive or one of swlda-ij
+    #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M", hide_possible_values = true)]
+    method: Method,
+    #[command(flatten)]
+    training: Training,
+}
+
+pub fn run(
+    Arguments { output, top, method, training }: &Arguments,
+    console: Console,
+) -> Result<()> {
+    ensure!(
+        method.has_saliency(),
+        BadUsage(format!("{method} does not score rows; use adaptive, or swlda-11 to swlda-42"))
+    );
+    let set = training.read(None, output.as_deref(), console)?;
+    let scores =
+        training.fit(*method, &set, console)?.scores.context("the method gave no scores")?;
+    let order = top.map_or_else(
+        || (0..set.row_count()).collect(),
+        |top| scores.worst_first().into_iter().take(top.get()).collect::<Vec<_>>(),
+    );
+
+    let readable = top.is_some() && output.is_none();
+    let shown = |column: &&str| {
+        !(readable && ["saliency", "prior"].contains(column)
+            || *column == "file" && set.files.is_none())
+    };
+    let columns =
+        ["row", "label", "saliency", "weight", "suspicion", "suggested", "reason", "prior", "file"];
+    let number = |value: f64| if readable { format!("{value:.3}") } else { output::number(value) };
+    let rows = order.into_iter().map(|row| {
+        let score = scores.rows[row];
+        let cells = [
+            set.row_numbers[row].to_string(),
+            set.class_names[set.classes[row]].clone(),
+            number(score.saliency),
+            number(score.weight),
+            number(score.suspicion),
+            score.suggested.map(|class| set.class_names[class].clone()).unwrap_or_default(),
+            score.reason.map(|reason| reason.to_string()).unwrap_or_default(),
+            number(score.prior),
+            set.files.as_ref().map(|files| files[row].clone()).unwrap_or_default(),
+        ];
+        columns
+            .iter()
+            .zip(cells)
+            .filter(|(column, _)| shown(column))
+            .map(|(_, cell)| cell)
+            .collect()
+    });
+    let header: Vec<&str> = columns.into_iter().filter(shown).collect();
+    if readable {
+        return output::write_text(None, &table(&header, rows));
+    }
+    output::write_csv(output.as_deref(), header.into_iter().map(String::from).collect(), rows)
+}

@@ -1,0 +1,39 @@
+//! Rows and directions as small PNG images, written into the page.
+
+use anyhow::{Context, Result};
+use base64::Engine;
+use image::{ImageFormat, RgbImage, imageops};
+use std::io::Cursor;
+
+const LONGEST_SIDE: u32 = 160;
+
+/// Stretched so that its darkest pixel is black and its lightest white.
+pub fn grey(levels: &[f64], size: (u32, u32)) -> Result<String> {
+    let (low, high) = levels
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), &level| (low.min(level), high.max(level)));
+    encode(levels.iter().map(|level| [(255.0 * (level - low) / (high - low)) as u8; 3]), size)
+}
+
+/// Red where positive and blue where negative.
+pub fn signed(values: &[f64], size: (u32, u32)) -> Result<String> {
+    let full =
+        3.0 * (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt();
+    let shade = |value: &f64| {
+        let ink = if *value > 0.0 { [178.0, 24.0, 43.0] } else { [33.0, 102.0, 172.0] };
+        ink.map(|ink| (255.0 - (value.abs() / full).min(1.0) * (255.0 - ink)) as u8)
+    };
+    encode(values.iter().map(shade), size)
+}
+
+fn encode(pixels: impl Iterator<Item = [u8; 3]>, (width, height): (u32, u32)) -> Result<String> {
+    let mut image = RgbImage::from_raw(width, height, pixels.flatten().collect())
+        .context("the pixels do not fill the image")?;
+    let shrink = width.max(height).div_ceil(LONGEST_SIDE);
+    if shrink > 1 {
+        image = imageops::thumbnail(&image, width.div_ceil(shrink), height.div_ceil(shrink));
+    }
+    let mut bytes = Cursor::new(Vec::new());
+    image.write_to(&mut bytes, ImageFormat::Png)?;
+    Ok(base64::prelude::BASE64_STANDARD.encode(bytes.into_inner()))
+}

@@ -1,1 +1,0 @@
-//! Charts and a self-contained HTML report for swlda models.
