@@ -1,1 +1,0 @@
-//! Project chores: reproduce, robustness, bench and ci.

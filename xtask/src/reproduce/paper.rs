@@ -1,0 +1,85 @@
+//! The paper's six data sets and its published accuracies.
+
+use swlda::{GraphKind, Method};
+
+pub struct PaperSet {
+    pub name: &'static str,
+    /// A regular expression for the lower-case name of its file or folder.
+    pub file_name: &'static str,
+    /// Takes the label from the name of an image, in the set's own naming.
+    pub label_pattern: Option<&'static str>,
+    pub source: &'static str,
+}
+
+pub const SETS: [PaperSet; 6] = [
+    PaperSet {
+        name: "BU",
+        file_name: "^bu($|[^a-z])",
+        // Frontal pictures: neutral, and each expression at its strongest.
+        label_pattern: Some(r"^[FM]\d{4}_(AN|DI|FE|HA|NE|SA|SU)0[04][A-Z]{2}_F2D\."),
+        source: "BU-3DFE, by licence from Binghamton University",
+    },
+    PaperSet {
+        name: "KANADE",
+        file_name: r"kanade|^ck($|plus|[^a-z])",
+        label_pattern: None,
+        source: "Cohn-Kanade (CK+), by agreement from the University of Pittsburgh",
+    },
+    PaperSet {
+        name: "JAFFE",
+        file_name: "jaffe",
+        label_pattern: Some(r"^[A-Z]{2}[.-]([A-Z]{2})\d"),
+        source: "JAFFE, on request at https://zenodo.org/record/3451524",
+    },
+    PaperSet {
+        name: "ORL",
+        file_name: "^orl($|face|[^a-z])|^att.?faces",
+        label_pattern: Some(r"(?:^|/)(s\d+)/\d+\."),
+        source: "bundled",
+    },
+    PaperSet {
+        name: "YALE",
+        file_name: "yale",
+        label_pattern: Some(r"^(yaleB\d+|subject\d+)(?:_P00A|\.)"),
+        source: "Extended Yale Face Database B, cropped, from the University of California, San Diego",
+    },
+    PaperSet {
+        name: "AR",
+        file_name: "^ar($|face|[^a-z])",
+        label_pattern: Some(r"(?i)^([mw]-\d+)-\d+\."),
+        source: "AR Face Database, on request from Aleix Martinez",
+    },
+];
+
+/// Table 1: for each set in the order of [`SETS`], the full graph and then the k-NN graph.
+#[rustfmt::skip]
+const VARIANTS: [(Method, [f64; 12]); 8] = [
+    (Method::Swlda11, [0.5714, 0.5714, 0.6816, 0.6939, 0.5619, 0.5762, 0.9700, 0.9700, 0.9597, 0.9564, 0.9696, 0.9696]),
+    (Method::Swlda21, [0.5714, 0.5686, 0.6816, 0.6816, 0.5619, 0.5762, 0.9700, 0.9700, 0.9597, 0.9568, 0.9696, 0.9696]),
+    (Method::Swlda31, [0.5886, 0.5829, 0.6776, 0.6776, 0.5524, 0.5762, 0.9850, 0.9850, 0.9597, 0.9556, 0.9696, 0.9692]),
+    (Method::Swlda41, [0.6500, 0.6529, 0.7020, 0.6980, 0.5905, 0.5857, 0.9850, 0.9850, 0.9597, 0.9568, 0.9696, 0.9696]),
+    (Method::Swlda12, [0.5800, 0.5814, 0.6816, 0.6816, 0.5667, 0.5667, 0.9850, 0.9850, 0.9589, 0.9564, 0.9692, 0.9688]),
+    (Method::Swlda22, [0.5800, 0.5814, 0.6816, 0.6816, 0.5667, 0.5571, 0.9850, 0.9850, 0.9589, 0.9572, 0.9684, 0.9684]),
+    (Method::Swlda32, [0.6243, 0.6200, 0.6776, 0.6776, 0.5286, 0.5238, 0.9600, 0.9600, 0.9589, 0.9572, 0.9684, 0.9684]),
+    (Method::Swlda42, [0.6786, 0.6743, 0.7224, 0.7184, 0.5476, 0.5524, 0.9450, 0.9450, 0.9593, 0.9572, 0.9696, 0.9692]),
+];
+
+/// The baselines of Table 2.
+const BASELINES: [(Method, [f64; 6]); 3] = [
+    (Method::Lda, [0.5729, 0.6898, 0.5571, 0.9725, 0.9593, 0.9688]),
+    (Method::Tang, [0.5743, 0.6857, 0.5714, 0.9800, 0.9564, 0.9681]),
+    (Method::Jarchi, [0.5957, 0.6898, 0.5381, 0.9800, 0.9597, 0.9692]),
+];
+
+pub fn variants() -> impl Iterator<Item = Method> + Clone {
+    VARIANTS.iter().map(|variant| variant.0)
+}
+
+pub fn published(set: &str, method: Method, graph: GraphKind) -> Option<f64> {
+    let set = SETS.iter().position(|known| known.name == set)?;
+    let variant = VARIANTS
+        .iter()
+        .find(|row| row.0 == method)
+        .map(|row| row.1[2 * set + usize::from(graph == GraphKind::Knn)]);
+    variant.or_else(|| BASELINES.iter().find(|row| row.0 == method).map(|row| row.1[set]))
+}
