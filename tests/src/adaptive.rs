@@ -1,0 +1,121 @@
+use crate::support::{Table, every_method, normal};
+use swlda::{Ablation, Method, Priors, Reason, Settings, Shrinkage};
+
+/// Every second row for training, and the others for testing.
+fn digits() -> (Table, Table) {
+    let digits = Table::bundled("digits.csv");
+    (digits.select((0..1797).step_by(2)), digits.select((1..1797).step_by(2)))
+}
+
+fn share(rows: impl Iterator<Item = bool>) -> f64 {
+    let rows: Vec<bool> = rows.collect();
+    rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
+}
+
+#[test]
+fn wrong_labels_are_found_and_do_little_harm() {
+    let (clean, test) = digits();
+    let mut train = clean.clone();
+    let flipped = || (0..clean.classes.len()).step_by(5);
+    flipped().for_each(|row| train.classes[row] = (train.classes[row] + 1 + row / 5 % 9) % 10);
+    let fit = train.try_fit(&Settings::default()).unwrap();
+    let scores = fit.scores.unwrap().rows;
+    assert!(share(flipped().map(|row| scores[row].reason == Some(Reason::WrongLabel))) > 0.9);
+    assert!(share(flipped().map(|row| scores[row].suggested == Some(clean.classes[row]))) > 0.88);
+    assert!((0.17..0.25).contains(&fit.model.training().adaptation.as_ref().unwrap().label_noise));
+    assert!(test.accuracy(&fit.model) > test.accuracy(&clean.fit(&Settings::default())) - 0.015);
+    assert!(
+        test.accuracy(&fit.model)
+            > test.accuracy(&train.fit(&Settings::default().ablation(Ablation::UniformWeights)))
+    );
+}
+
+#[test]
+fn corrupted_rows_are_found_and_do_little_harm() {
+    let ((clean, test), noise) = (digits(), normal(1, 899, 64));
+    let train = clean.map(
+        |row, column, value| {
+            if row % 10 == 0 { value + 25.0 * noise[(row, column)] } else { value }
+        },
+    );
+    let fit = train.try_fit(&Settings::default()).unwrap();
+    let scores = fit.scores.unwrap().rows;
+    assert!(
+        scores
+            .iter()
+            .step_by(10)
+            .all(|score| score.reason == Some(Reason::Outlier) && score.weight < 0.1)
+    );
+    assert!(test.accuracy(&fit.model) > test.accuracy(&clean.fit(&Settings::default())) - 0.015);
+}
+
+#[test]
+fn one_wild_value_does_not_hide_its_feature() {
+    let clean = Table::blobs(1, (200, 2), 2, 0.0)
+        .map(|row, column, value| value + f64::from(column == 0 && row % 2 == 1) * 6.0);
+    let train = clean.map(|row, column, value| if (row, column) == (10, 0) { 1e6 } else { value });
+    let fit = train.try_fit(&Settings::default()).unwrap();
+    assert_eq!(fit.scores.unwrap().worst_first()[0], 10);
+    assert!(clean.accuracy(&fit.model) > 0.98);
+}
+
+#[test]
+fn a_single_wrong_label_loses_its_weight() {
+    for row in [3, 80, 150] {
+        let mut wine = Table::bundled("wine.csv");
+        wine.classes[row] = if wine.classes[row] == 0 { 2 } else { 0 };
+        let scores = wine.try_fit(&Settings::default()).unwrap().scores.unwrap();
+        assert!(
+            scores.worst_first()[0] == row && scores.rows[row].weight < 0.2,
+            "{:?}",
+            scores.rows[row]
+        );
+    }
+}
+
+#[test]
+fn a_rare_class_is_not_mistaken_for_noise() {
+    let table = Table::blobs(2, (2000, 4), 2, 0.7)
+        .select((0..2000).filter(|row| row % 2 == 0 || row % 40 == 1));
+    let fit = table.try_fit(&Settings::default()).unwrap();
+    assert!((fit.model.discriminant().priors()[1] - 50.0 / 1050.0).abs() < 1e-12);
+    let scores = fit.scores.unwrap().rows;
+    assert!(
+        share(
+            scores
+                .iter()
+                .zip(&table.classes)
+                .filter(|row| *row.1 == 1)
+                .map(|row| row.0.reason.is_some())
+        ) < 0.1
+    );
+}
+
+#[test]
+fn probabilities_are_better_calibrated_than_plain_ldas() {
+    let (train, test) = digits();
+    let log_loss = |settings: Settings| {
+        let log_probabilities = train.fit(&settings).predict_log_proba(test.rows.as_ref()).unwrap();
+        -test
+            .classes
+            .iter()
+            .enumerate()
+            .map(|(row, &class)| log_probabilities[(row, class)])
+            .sum::<f64>()
+    };
+    assert!(
+        log_loss(Settings::default())
+            < 0.9 * log_loss(Settings::new(Method::Lda).priors(Priors::Empirical))
+    );
+}
+
+#[test]
+fn automatic_shrinkage_helps_every_method_when_rows_are_few() {
+    let all = Table::blobs(3, (2066, 60), 3, 0.35);
+    let (train, test) = (all.select(0..66), all.select(66..2066));
+    for settings in every_method() {
+        let [tuned, unshrunk] = [Shrinkage::Auto, Shrinkage::Fixed(0.0)]
+            .map(|shrinkage| train.fit(&settings.clone().shrinkage(shrinkage)));
+        assert!(test.accuracy(&tuned) > test.accuracy(&unshrunk) + 0.1, "{}", settings.method);
+    }
+}

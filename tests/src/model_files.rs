@@ -1,0 +1,80 @@
+use crate::support::{Table, assert_close, data_path, options};
+use serde_json::{Value, json};
+use swlda::{FORMAT_VERSION, Model, ModelFileError, Settings, write_atomically};
+
+#[test]
+fn every_released_format_opens_whole_and_predicts_as_it_did() {
+    let wine = Table::bundled("wine.csv").select((0..178).step_by(20));
+    for version in 1..=FORMAT_VERSION {
+        for method in ["adaptive", "swlda-42"] {
+            let path = data_path(&format!("models/v{version}-{method}.json"));
+            let model = Model::load(&path).unwrap();
+            let saved = swlda_io::read(
+                path.with_extension("csv"),
+                &options(|options| options.label = Some("predicted".into())),
+            )
+            .unwrap();
+            assert_close(
+                wine.probabilities(&model).as_ref(),
+                swlda::matrix(&saved.values, 3).unwrap(),
+                1e-12,
+                method,
+            );
+            assert_eq!(
+                (model.settings().method.name(), model.feature_name(0).as_str()),
+                (method, "alcohol")
+            );
+            if version == FORMAT_VERSION {
+                assert_eq!(model.to_json(), std::fs::read_to_string(path).unwrap());
+            }
+        }
+    }
+}
+
+#[test]
+fn damaged_files_get_clear_errors() {
+    let text = Table::blobs(1, (30, 3), 3, 1.0).fit(&Settings::default()).to_json();
+    for length in 0..text.len() - 1 {
+        assert!(
+            matches!(Model::from_json(&text[..length]), Err(ModelFileError::Truncated)),
+            "{length}"
+        );
+    }
+    let edited = |pointer: &str, value: Value| {
+        let mut file: Value = serde_json::from_str(&text).unwrap();
+        *file.pointer_mut(pointer).unwrap() = value;
+        Model::from_json(&file.to_string()).unwrap_err()
+    };
+    assert!(matches!(
+        edited("/format_version", json!(99)),
+        ModelFileError::NewerVersion { found: 99 }
+    ));
+    assert!(matches!(edited("/format", json!("other")), ModelFileError::NotAModel));
+    for (pointer, value) in [
+        ("/classes", json!(["a", "b"])),
+        ("/classes", json!(["a", "b", "a"])),
+        ("/image_size", json!([2, 2])),
+        ("/transform_components", json!(3)),
+        ("/discriminant/projection/1", json!([1.0])),
+        ("/discriminant/scale", json!([1.0])),
+        ("/discriminant/offsets", json!([])),
+        ("/discriminant/doubt", json!(2.0)),
+        ("/discriminant/priors/0", json!(-1.0)),
+        ("/discriminant/center/0", json!(null)),
+    ] {
+        assert!(matches!(edited(pointer, value), ModelFileError::Inconsistent(_)), "{pointer}");
+    }
+}
+
+#[test]
+fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.json");
+    std::fs::write(&path, "old").unwrap();
+    write_atomically(&path, |out| {
+        out.write_all(b"new").and(Err(std::io::Error::other("disk full")))
+    })
+    .unwrap_err();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
