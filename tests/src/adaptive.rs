@@ -50,13 +50,34 @@ fn corrupted_rows_are_found_and_do_little_harm() {
 }
 
 #[test]
-fn one_wild_value_does_not_hide_its_feature() {
-    let clean = Table::blobs(1, (200, 2), 2, 0.0)
-        .map(|row, column, value| value + f64::from(column == 0 && row % 2 == 1) * 6.0);
-    let train = clean.map(|row, column, value| if (row, column) == (10, 0) { 1e6 } else { value });
-    let fit = train.try_fit(&Settings::default()).unwrap();
-    assert_eq!(fit.scores.unwrap().worst_first()[0], 10);
-    assert!(clean.accuracy(&fit.model) > 0.98);
+fn wild_values_do_not_hide_their_feature() {
+    for (width, gap) in [(2, 6.0), (30, 6.0), (250, 6.0)] {
+        let clean = Table::blobs(1, (200, width), 2, 0.0)
+            .map(|row, column, value| value + f64::from(column == 0 && row % 2 == 1) * gap);
+        let ceiling = clean.accuracy(&clean.fit(&Settings::default()));
+        for (rows, wild) in [(&[10][..], 1e6), (&[10], 1e12), (&[3, 10, 41, 90, 150], -9999.0)] {
+            let train = clean.map(
+                |row, column, value| if column == 0 && rows.contains(&row) { wild } else { value },
+            );
+            let fit = train.try_fit(&Settings::default()).unwrap();
+            let mut worst = fit.scores.unwrap().worst_first()[..rows.len()].to_vec();
+            worst.sort();
+            assert_eq!(worst, rows, "{width} features, {wild}");
+            assert!(clean.accuracy(&fit.model) > ceiling - 0.02, "{width} features, {wild}");
+        }
+    }
+}
+
+#[test]
+fn a_small_distant_class_is_not_wild() {
+    let table = Table::blobs(1, (400, 3), 2, 0.0)
+        .select((0..400).filter(|row| row % 2 == 0 || row % 40 == 1));
+    let table = table
+        .map(|row, column, value| value + f64::from(column == 0 && table.classes[row] == 1) * 1e4);
+    let scores = table.try_fit(&Settings::default()).unwrap().scores.unwrap().rows;
+    assert!(
+        scores.iter().zip(&table.classes).all(|(score, &class)| class == 0 || score.weight > 0.5)
+    );
 }
 
 #[test]

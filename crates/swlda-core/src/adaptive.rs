@@ -4,9 +4,10 @@ use crate::class_graphs::{self, ClassSaliency};
 use crate::evidence::{self, Evidence};
 use crate::solver::ridge_for;
 use crate::tuning::{self, Sample, Trial};
+
 use crate::{
     Discriminant, Error, Prepared, Reason, RowScores, Scatters, Shrinkage, Space, TrainingSet,
-    solve,
+    solve, wild_values,
 };
 use serde::{Deserialize, Serialize};
 use swlda_saliency::{AffinityGraph, GraphSettings};
@@ -22,6 +23,8 @@ const GRAPH_PULL: f64 = 3.0;
 const CLEAR_GAIN: f64 = 0.5;
 /// A row with these odds against it loses its weight even where that shows no gain.
 const OVERWHELMING_ODDS: f64 = 20.0;
+/// That may cost this much of the total Brier score: half a misclassified row.
+const HARMLESS_LOSS: f64 = 1.0;
 /// New rows are taken to be this often unlike their class at most, however noisy the labels.
 const MOST_DOUBT: f64 = 0.02;
 
@@ -77,6 +80,8 @@ struct Search<'a> {
     shrinkage: Shrinkage,
     sample: Sample,
     step: i32,
+    /// Factors on the weights of every round, if some rows hold wild values.
+    damping: Option<Vec<f64>>,
     /// The rows as the latest round weighted them.
     reweighted: Option<Prepared<'a>>,
     evidence: Vec<Evidence>,
@@ -97,11 +102,13 @@ pub fn fit_adaptive(
     ablation: Option<Ablation>,
 ) -> Result<AdaptiveFit, Error> {
     let (set, monitor) = (&prepared.set, prepared.monitor);
+    let is_uniform = ablation == Some(Ablation::UniformWeights);
     let mut search = Search {
         prepared,
         shrinkage,
         sample: Sample::new(prepared),
         step: tuning::FIRST_STEP,
+        damping: if is_uniform { None } else { wild_values::damping(prepared)? },
         reweighted: None,
         evidence: vec![Evidence::NONE; set.row_count()],
         change: 0.0,
@@ -109,8 +116,8 @@ pub fn fit_adaptive(
     };
     let stages = MOST_REWEIGHTINGS + 2;
     monitor.report("rounds", 0, stages)?;
-    let mut rounds = vec![search.round(ClassSaliency::proportional(set, |_| 1.0))?];
-    let reweights = ablation != Some(Ablation::UniformWeights) && !rounds[0].losses.is_empty();
+    let mut rounds = vec![search.first_round()?];
+    let reweights = !is_uniform && !rounds[0].losses.is_empty();
     while reweights
         && rounds.len() <= MOST_REWEIGHTINGS
         && (rounds.len() == 1 || search.change >= SETTLED)
@@ -135,7 +142,11 @@ pub fn fit_adaptive(
         monitor.report("rounds", stages - 1, stages)?;
         let trust =
             |row: usize| if is_plainly_bad(&evidence[row]) { evidence[row].trust() } else { 1.0 };
-        round = search.reweighted_round(ClassSaliency::proportional(set, trust))?.unwrap_or(round);
+        let cautious = search.reweighted_round(ClassSaliency::proportional(set, trust))?;
+        let loss = |round: &Round| search.sample.total(&round.losses);
+        round = cautious
+            .filter(|cautious| loss(cautious) <= loss(&round) + HARMLESS_LOSS)
+            .unwrap_or(round);
     }
     let label_noise = search.label_noise;
     drop(search);
@@ -144,6 +155,18 @@ pub fn fit_adaptive(
 }
 
 impl Search<'_> {
+    fn first_round(&mut self) -> Result<Round, Error> {
+        let set = &self.prepared.set;
+        let equal = || ClassSaliency::proportional(set, |_| 1.0);
+        if self.damping.is_some()
+            && let Some(round) = self.reweighted_round(equal())?
+        {
+            return Ok(round);
+        }
+        self.reweighted = None;
+        self.round(equal())
+    }
+
     /// PSE on the class graphs, with the odds against each row as its prior.
     fn saliency(&self, graph: &GraphSettings) -> Result<ClassSaliency, Error> {
         let prior: Vec<f64> = self.evidence.iter().map(|evidence| 1.0 + evidence.odds()).collect();
@@ -152,8 +175,12 @@ impl Search<'_> {
     }
 
     /// `None` if these weights leave nothing to separate or to hold out.
-    fn reweighted_round(&mut self, saliency: ClassSaliency) -> Result<Option<Round>, Error> {
+    fn reweighted_round(&mut self, mut saliency: ClassSaliency) -> Result<Option<Round>, Error> {
         let Prepared { set, standardize, monitor, .. } = self.prepared;
+        if let Some(damping) = &self.damping {
+            let damped = |row: usize| saliency.probabilities[row] * damping[row];
+            saliency.probabilities = ClassSaliency::proportional(set, damped).probabilities;
+        }
         let mut weights = saliency.shares(set);
         for (weight, &class) in weights.iter_mut().zip(set.classes()) {
             *weight *= self.prepared.class_sizes()[class];

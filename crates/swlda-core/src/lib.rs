@@ -39,6 +39,7 @@ mod swlda;
 mod training;
 mod tuning;
 mod whitener;
+mod wild_values;
 
 pub use adaptive::{Ablation, Adaptation, AdaptiveFit, fit_adaptive};
 pub use discriminant::Discriminant;

@@ -1,9 +1,10 @@
+use crate::evidence::median;
 use crate::linalg::{Cholesky, LowRank, add_outer, parallelism, product};
 use crate::passes::blocks;
 use crate::{Error, Monitor};
-use faer::{Mat, MatRef};
+use faer::{Col, Mat, MatRef};
 
-/// Directions that hold less than this share of the longest row's squared length are rounding.
+/// Directions that hold less than this share of a row's squared length are rounding.
 const SPAN_TOLERANCE: f64 = 1e-11;
 const FEATURES_PER_STEP: usize = 4096;
 
@@ -33,7 +34,18 @@ impl SampleSpace {
                 parallelism(count, count, features.len()),
             );
         }
-        let span = LowRank::new(gram, SPAN_TOLERANCE)?;
+        // Long rows are shortened first, or one of them would make all the others look like rounding.
+        let lengths: Vec<f64> = (0..count).map(|row| gram[(row, row)].sqrt()).collect();
+        let typical = median(lengths.clone());
+        let excess =
+            |row: usize| if typical > 0.0 { (lengths[row] / typical).max(1.0) } else { 1.0 };
+        let excess = Col::from_fn(count, excess);
+        let shortening = Col::from_fn(count, |row| excess[row].recip());
+        let mut span = LowRank::new(
+            shortening.as_diagonal() * gram * shortening.as_diagonal(),
+            SPAN_TOLERANCE,
+        )?;
+        span.factor = excess.as_diagonal() * span.factor;
         let (factor, independent) = (span.leading(), span.order[..span.rank()].to_vec());
         Ok(Self { coordinates: span.factor.transpose().to_owned(), rows, independent, factor })
     }

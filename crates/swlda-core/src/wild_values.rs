@@ -1,0 +1,67 @@
+//! Finds rows with a value so far out that it would set its feature's scale. Held-out distances
+//! cannot: on that scale such rows hide each other, and the feature looks useless.
+
+use crate::evidence::median;
+use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use crate::{Error, Prepared};
+use rayon::prelude::*;
+use swlda_saliency::graph::vector::{largest, vectorized};
+
+/// A wild value lies this many times its feature's span from the median. The span covers the
+/// middle 80% of the rows.
+const WILD_SPANS: f64 = 30.0;
+const SAMPLE_ROWS: usize = 256;
+
+/// A factor for each row's weight, below 1 for rows with a wild value. `None` if there are none.
+pub(crate) fn damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
+    let (set, width) = (&prepared.set, prepared.set.features.ncols());
+    let step = set.row_count().div_ceil(SAMPLE_ROWS);
+    // Class by class, so that rows which take turns cannot fall in step with the sample.
+    let sample: Vec<usize> = set.members().iter().flatten().copied().step_by(step).collect();
+    let columns = (0..width).into_par_iter().with_min_len(32);
+    let (middles, per_span): (Vec<f64>, Vec<f64>) = columns
+        .map(|column| {
+            let cell = |&row: &usize| set.features[(set.source_row(row), column)];
+            middle_and_inverse_span(sample.iter().map(cell).collect())
+        })
+        .unzip();
+
+    let reaches =
+        in_parts(parts(set.row_count(), worth_a_thread(width)), |rows| {
+            let (mut reaches, mut spare) = (Vec::with_capacity(rows.len()), Vec::new());
+            for block in blocks(rows, BLOCK_ROWS) {
+                prepared.monitor.check()?;
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for row in block {
+                            let cells =
+                                set.raw_row(row, &mut spare).iter().zip(&middles).zip(&per_span);
+                            reaches.push(largest(cells.map(|((value, middle), per_span)| {
+                                (value - middle).abs() * per_span
+                            })));
+                        }
+                    },
+                );
+            }
+            Ok(reaches)
+        })?;
+
+    let mut factors = reaches.concat();
+    for rows in set.members() {
+        // A small class may lie far from all the rest.
+        let limit = WILD_SPANS * median(rows.iter().map(|&row| factors[row]).collect()).max(1.0);
+        // The fourth power makes a wilder value add less to the variance, not more.
+        rows.iter()
+            .for_each(|&row| factors[row] = (limit / factors[row]).powi(4).clamp(1e-90, 1.0));
+    }
+    Ok(factors.iter().any(|&factor| factor < 1.0).then_some(factors))
+}
+
+/// A feature that mostly has one value has no span to judge by, and gets 0.
+fn middle_and_inverse_span(mut values: Vec<f64>) -> (f64, f64) {
+    let (last, tail) = (values.len() - 1, values.len() / 10);
+    let [low, middle, high] = [tail, last / 2, last - tail]
+        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
+    (middle, Some((high - low).recip()).filter(|inverse| inverse.is_finite()).unwrap_or(0.0))
+}
