@@ -141,9 +141,11 @@ fn a_models_columns_are_matched_by_name_or_place() {
     let for_model = |table| {
         try_text(table, |options| options.expected = Some(expected.clone())).map(|set| set.values)
     };
-    for table in ["y,other,x\n3,9,2\n", "1,2,3\n", "2,3\n", "2,3,a\n"] {
+    for table in ["y,other,x\n3,9,2\n", "1,2,3\n", "2,3\n"] {
         assert_eq!(for_model(table), Ok(vec![2.0, 3.0]), "{table:?}");
     }
+    // The label came first in training, so this could as well be a typo in y.
+    assert_mentions(for_model("2,3,a\n").unwrap_err(), &["column 3", "--ignore"]);
     assert_mentions(for_model("x,z\n2,3\n").unwrap_err(), &["missing", "\"y\""]);
 }
 
@@ -201,7 +203,10 @@ impl Dialect {
             cells.map(quote).collect::<Vec<_>>().join(&self.delimiter.to_string()) + self.line_end
         };
         let mut text = if self.title {
-            format!("Übersicht{0}{0}# by hand{0}", self.line_end)
+            format!(
+                "Übersicht{0}{0}# a remark with too many words to be a header{0}",
+                self.line_end
+            )
         } else {
             String::new()
         };

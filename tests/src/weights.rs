@@ -26,9 +26,14 @@ fn weight_zero_removes_a_row() {
 
 #[test]
 fn whole_weights_equal_repeated_rows_for_the_baselines() {
-    for table in [Table::blobs(2, (60, 4), 3, 0.7), Table::blobs(3, (20, 50), 3, 0.2)] {
+    // The ridge of `tang` and `jarchi` depends on the number of rows, so they agree only without one.
+    let all = [Method::Lda, Method::Loog, Method::Tang, Method::Jarchi];
+    for (table, methods) in [
+        (Table::blobs(2, (60, 4), 3, 0.7), &all[..]),
+        (Table::blobs(3, (20, 50), 3, 0.2), &all[..2]),
+    ] {
         let repeated = table.select((0..table.classes.len()).flat_map(|row| [row].repeat(row % 4)));
-        for method in [Method::Lda, Method::Loog, Method::Tang, Method::Jarchi] {
+        for &method in methods {
             let settings = Settings::new(method).priors(Priors::Empirical);
             let weighted =
                 settings.fit(&table.data().with_weights(weights(&table)).unwrap()).unwrap().model;

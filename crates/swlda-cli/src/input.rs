@@ -223,6 +223,10 @@ pub fn in_file(error: Error, path: &Path, set: &Dataset) -> anyhow::Error {
         (error @ Error::ColumnOutOfRange { column }, Some(names)) => {
             format!("feature {:?}: {error}", names[column])
         }
+        (error @ Error::OneClass, _) => {
+            let source = set.label_source.as_deref().unwrap_or("the file");
+            format!("{error}; the labels were taken from {source}")
+        }
         (error, _) => error.to_string(),
     };
     anyhow!("{}: {cause}", path.display())

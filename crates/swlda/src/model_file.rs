@@ -75,6 +75,12 @@ impl Model {
         let header: Header =
             serde_json::from_str(text).map_err(|error| match error.classify() {
                 Category::Eof => ModelFileError::Truncated,
+                // Cut inside a number, as after "1." or "1e".
+                _ if serde_json::from_str::<Header>(&format!("{text}0"))
+                    .is_err_and(|error| error.is_eof()) =>
+                {
+                    ModelFileError::Truncated
+                }
                 _ if text.contains(FORMAT) => damaged(error),
                 _ => ModelFileError::NotAModel,
             })?;

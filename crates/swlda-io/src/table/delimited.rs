@@ -7,6 +7,7 @@ use crate::error::{Result, damaged, fault, unreadable};
 use crate::labels::TextColumn;
 use crate::number::is_number;
 use std::cell::Cell;
+use std::cmp::Reverse;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::rc::Rc;
 
@@ -72,13 +73,11 @@ impl Records for Delimited<'_> {
         })?;
         let text = record.cells.as_slice();
         let breaks = text.bytes().filter(|&byte| byte == b'\n').count();
-        let unclosed = self.reader.is_done()
-            || breaks > 0
-                && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len()));
-        record.line = self.skipped_lines
-            + (self.reader.position().line() as usize).saturating_sub(breaks + 1);
-        if found && unclosed {
-            record.line += usize::from(self.reader.is_done());
+        // The reader's own start line is too early after empty lines, and its end line after an open quote.
+        let start = record.cells.position().map_or(0, csv::Position::line) as usize;
+        let end = self.reader.position().line() as usize;
+        record.line = self.skipped_lines + start.max(end.saturating_sub(breaks + 1));
+        if breaks > 0 && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len())) {
             return Err(fault("a quotation mark is not closed").at(format!("line {}", record.line)));
         }
         if self.delimiter == b' ' {
@@ -101,33 +100,52 @@ impl Delimited<'_> {
     }
 }
 
-/// The delimiter that gives the most numbers in rows of one width.
-fn choose_delimiter(sample: &[u8]) -> u8 {
-    let scores = DELIMITERS.map(|delimiter| {
+/// How well a delimiter splits a sample, over its rows of the commonest width.
+#[derive(Clone, Copy)]
+struct Split {
+    delimiter: u8,
+    rows: usize,
+    numbers: usize,
+    /// Cells such as `50 a`, which start as a number and are none.
+    torn: usize,
+}
+
+impl Split {
+    fn new(sample: &[u8], delimiter: u8) -> Self {
         let (mut records, mut record, mut rows) =
             (Delimited::new(sample, delimiter), Record::default(), Vec::new());
+        let is_torn = |cell: &&str| {
+            cell.starts_with(|first: char| first.is_ascii_digit()) && !is_number(cell)
+        };
         while records.next(&mut record).unwrap_or(false) {
             let numbers = record.cells().filter(|cell| is_number(cell)).count();
             if numbers > 0 && record.cells.len() > 1 && !record.is_comment() {
-                rows.push((record.cells.len(), numbers));
+                rows.push((record.cells.len(), numbers, record.cells().filter(is_torn).count()));
             }
         }
         let width = commonest(rows.iter().map(|row| row.0));
         rows.retain(|row| Some(row.0) == width);
-        (rows.len(), rows.iter().map(|row| row.1).sum::<usize>(), delimiter)
-    });
-    let (tabs, spaces) = (scores[0], scores[4]);
+        let (numbers, torn) =
+            (rows.iter().map(|row| row.1).sum(), rows.iter().map(|row| row.2).sum());
+        Self { delimiter, rows: rows.len(), numbers, torn }
+    }
+}
+
+/// The delimiter that gives the most numbers in rows of one width.
+fn choose_delimiter(sample: &[u8]) -> u8 {
+    let splits = DELIMITERS.map(|delimiter| Split::new(sample, delimiter));
+    let [tabs, .., spaces] = splits;
     let lines = sample
         .split(|&byte| byte == b'\n')
         .filter(|line| line.iter().any(u8::is_ascii_digit) && line[0] != b'#')
         .count();
     // Spaces inside cells, as in "group 1", must not outvote tabs that stand in every row.
-    let eligible = |score: &&(usize, usize, u8)| {
-        score.0 > 0 && 3 * score.0 >= lines && !(score.2 == b' ' && 5 * tabs.0 >= 4 * spaces.0)
+    let is_likely = |split: &Split| {
+        3 * split.rows >= lines && !(split.delimiter == b' ' && 5 * tabs.rows >= 4 * spaces.rows)
     };
-    let best = scores.iter().rev().filter(eligible).max_by_key(|score| score.1);
-    best.or(scores.iter().rev().filter(|score| score.0 > 0).max_by_key(|score| score.1))
-        .map_or(b',', |score| score.2)
+    let usable = splits.iter().rev().filter(|split| split.rows > 0);
+    let best = usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.torn)));
+    best.map_or(b',', |split| split.delimiter)
 }
 
 /// One label on each line, or all on one, perhaps under a header or beside an index.

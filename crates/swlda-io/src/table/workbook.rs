@@ -53,13 +53,15 @@ pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Draft> {
     let options =
         ReadOptions { decimal: options.decimal.or(Some(Decimal::Point)), ..options.clone() };
     let hint = note.as_ref().map(|note| format!("; {note}")).unwrap_or_default();
-    super::read(Sheet { next_cell, pending: None, note }, &options)
+    super::read(Sheet { next_cell, pending: None, ended: false, note }, &options)
         .map_err(|error| ReadError { cause: error.cause + &hint, ..error })
 }
 
 struct Sheet<F> {
     next_cell: F,
     pending: Option<Cell>,
+    /// calamine reports damage if it is asked for a cell after the last.
+    ended: bool,
     note: Option<String>,
 }
 
@@ -68,9 +70,13 @@ impl<F: FnMut() -> Result<Option<Cell>>> Records for Sheet<F> {
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         record.cells.clear();
-        while let Some((row, column, text)) =
-            self.pending.take().map_or_else(&mut self.next_cell, |cell| Ok(Some(cell)))?
-        {
+        while !self.ended {
+            let cell =
+                self.pending.take().map_or_else(&mut self.next_cell, |cell| Ok(Some(cell)))?;
+            let Some((row, column, text)) = cell else {
+                self.ended = true;
+                break;
+            };
             if !record.cells.is_empty() && row + 1 != record.line {
                 self.pending = Some((row, column, text));
                 break;
