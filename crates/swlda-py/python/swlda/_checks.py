@@ -13,9 +13,10 @@ Floats = NDArray[np.float64]
 def floats(name: str, values: Any, dimensions: int) -> Floats:
     """A float64 array, contiguous in either order; the same one if it already is."""
     try:
-        if np.iscomplexobj(values):
+        array = np.asarray(values)
+        if np.iscomplexobj(array):
             raise ValueError("it is complex")
-        array = np.asarray(values, dtype=np.float64)
+        array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from error
     if array.ndim != dimensions:
