@@ -70,7 +70,10 @@ pub fn facts(model: &Model) -> Vec<(&'static str, String)> {
     let scaling = if settings.standardize { "standardised" } else { "not scaled" };
     let shrinkage = match (discriminant.shrinkage(), discriminant.ridge()) {
         (Some(gamma), _) if settings.shrinkage == Some(Shrinkage::Auto) => {
-            format!("{gamma:.2e}, chosen on held-out rows")
+            format!(
+                "{gamma:.*}, chosen on held-out rows",
+                (2.0 - gamma.log10().floor()).clamp(0.0, 9.0) as usize
+            )
         }
         (Some(gamma), _) => gamma.to_string(),
         (None, 0.0) => "none".into(),

@@ -115,9 +115,10 @@ fn heaviest_features(set: &Dataset, model: &Model) -> Vec<Value> {
 }
 
 fn directions(set: &Dataset, model: &Model, size: (u32, u32)) -> Result<Vec<Value>> {
-    let mut pictures = vec![
-        json!({"name": "weight of each pixel", "picture": pictures::grey(&feature_weights(set, model), size)?}),
-    ];
+    // The root keeps a few heavy pixels from leaving the rest black.
+    let levels: Vec<f64> = feature_weights(set, model).into_iter().map(f64::sqrt).collect();
+    let mut pictures =
+        vec![json!({"name": "weight of each pixel", "picture": pictures::grey(&levels, size)?})];
     for (direction, number) in
         model.discriminant().projection().col_iter().zip(1..=PICTURED_DIRECTIONS)
     {
