@@ -140,3 +140,15 @@ fn automatic_shrinkage_helps_every_method_when_rows_are_few() {
         assert!(test.accuracy(&tuned) > test.accuracy(&unshrunk) + 0.1, "{}", settings.method);
     }
 }
+
+#[test]
+fn labels_that_all_went_to_one_class_are_found() {
+    let (clean, test) = digits();
+    let mut train = clean.clone();
+    let spoiled: Vec<usize> = (0..899).step_by(4).filter(|&row| clean.classes[row] != 0).collect();
+    spoiled.iter().for_each(|&row| train.classes[row] = 0);
+    let fit = train.try_fit(&Settings::default()).unwrap();
+    let scores = fit.scores.unwrap().rows;
+    assert!(share(spoiled.iter().map(|&row| scores[row].reason.is_some())) > 0.85);
+    assert!(test.accuracy(&fit.model) > 0.91);
+}

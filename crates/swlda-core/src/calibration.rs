@@ -1,7 +1,7 @@
 //! Turns held-out distances into probabilities, allowing that some labels are wrong.
 //!
-//! A row's true class follows q = softmax(−sharpness·d²/2 + log prior). Its label is that class,
-//! or with probability `noise` any of the others.
+//! A row's true class follows q = softmax(−sharpness·d²/2 + log prior). It gets each other label
+//! with that label's stray rate, and otherwise its own.
 
 use crate::predict::log_sum_exp;
 use rayon::prelude::*;
@@ -13,6 +13,8 @@ const MOST_NOISE: f64 = 0.5;
 /// Rows taken as already seen with a wrong and with a right label, which steadies small tables.
 const ASSUMED_WRONG: f64 = 0.1;
 const ASSUMED_RIGHT: f64 = 1.0;
+/// Each label's stray rate leans towards the common one, as if by this many rows.
+const STRAY_LEAN: f64 = 200.0;
 
 /// A labelled row and its held-out squared distance to each class.
 pub(crate) struct Case {
@@ -21,65 +23,88 @@ pub(crate) struct Case {
     pub distances: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Calibration {
     pub sharpness: f64,
+    /// The share of labels that are wrong.
     pub noise: f64,
+    /// For each label, the probability that a row of another class is given it.
+    strays: Vec<f64>,
+    stray_total: f64,
 }
 
 impl Calibration {
-    /// The likeliest sharpness and noise.
+    /// The likeliest sharpness and stray rates.
     pub fn fit(cases: &[Case], log_priors: &[f64]) -> Self {
-        let others = log_priors.len() as f64 - 1.0;
-        let with_best_noise = |sharpness: f64| {
-            let own: Vec<f64> = map_scores(cases, log_priors, sharpness, |class, scores| {
-                (scores[class] - log_sum_exp(scores)).min(0.0).exp()
-            });
-            let rows = || {
-                cases.iter().zip(&own).map(|(case, own)| (case.weight, own, (1.0 - own) / others))
-            };
-            let total =
-                rows().map(|(weight, ..)| weight).sum::<f64>() + ASSUMED_WRONG + ASSUMED_RIGHT;
-            let mut noise = 0.1;
-            for _ in 0..NOISE_STEPS {
-                let wrong = rows().map(|(weight, own, other)| {
-                    weight * noise * other / (noise * other + (1.0 - noise) * own)
-                });
-                noise = ((wrong.sum::<f64>() + ASSUMED_WRONG) / total).min(MOST_NOISE);
+        let sharpness = likeliest_sharpness(|sharpness| Self::at(sharpness, cases, log_priors).1);
+        Self::at(sharpness, cases, log_priors).0
+    }
+
+    /// The likeliest stray rates for this sharpness, by expectation–maximisation, and their log-likelihood.
+    fn at(sharpness: f64, cases: &[Case], log_priors: &[f64]) -> (Self, f64) {
+        let own = map_scores(cases, log_priors, sharpness, |class, scores| {
+            (scores[class] - log_sum_exp(scores)).min(0.0).exp()
+        });
+        let (classes, others) = (log_priors.len(), log_priors.len() as f64 - 1.0);
+        let total: f64 = cases.iter().map(|case| case.weight).sum();
+        let mut model = Self::new(sharpness, 0.1, vec![0.1 / others; classes]);
+        for _ in 0..NOISE_STEPS {
+            let mut wrong = vec![0.0; classes];
+            for (case, &own) in cases.iter().zip(&own) {
+                wrong[case.class] += case.weight * model.strays[case.class] * (1.0 - own)
+                    / model.label_probability(case.class, own);
             }
-            let labels = rows()
-                .map(|(weight, own, other)| weight * (noise * other + (1.0 - noise) * own).ln());
-            (
-                noise,
-                labels.sum::<f64>()
-                    + ASSUMED_WRONG * noise.ln()
-                    + ASSUMED_RIGHT * (1.0 - noise).ln(),
-            )
-        };
-        let sharpness = likeliest_sharpness(|sharpness| with_best_noise(sharpness).1);
-        Self { sharpness, noise: with_best_noise(sharpness).0 }
+            let noise = ((wrong.iter().sum::<f64>() + ASSUMED_WRONG)
+                / (total + ASSUMED_WRONG + ASSUMED_RIGHT))
+                .min(MOST_NOISE);
+            let lean = STRAY_LEAN * noise / others;
+            let rate = |(wrong, log_prior): (&f64, &f64)| {
+                (wrong + lean) / (total * (1.0 - log_prior.exp()) + STRAY_LEAN)
+            };
+            model = Self::new(sharpness, noise, wrong.iter().zip(log_priors).map(rate).collect());
+        }
+        let labels = cases
+            .iter()
+            .zip(&own)
+            .map(|(case, &own)| case.weight * model.label_probability(case.class, own).ln());
+        let likelihood = labels.sum::<f64>()
+            + ASSUMED_WRONG * model.noise.ln()
+            + ASSUMED_RIGHT * (1.0 - model.noise).ln();
+        (model, likelihood)
+    }
+
+    /// Scales the rates down if some class would lose more than [`MOST_NOISE`] of its labels.
+    fn new(sharpness: f64, noise: f64, mut strays: Vec<f64>) -> Self {
+        let most_lost = strays.iter().sum::<f64>() - strays.iter().copied().fold(1.0, f64::min);
+        strays.iter_mut().for_each(|stray| *stray *= (MOST_NOISE / most_lost).min(1.0));
+        Self { sharpness, noise, stray_total: strays.iter().sum(), strays }
+    }
+
+    /// The probability that a row of this class keeps its label.
+    fn kept(&self, class: usize) -> f64 {
+        1.0 - (self.stray_total - self.strays[class])
+    }
+
+    /// The probability of `label` for a row that is of that class with probability `truly`.
+    fn label_probability(&self, label: usize, truly: f64) -> f64 {
+        self.strays[label] * (1.0 - truly) + self.kept(label) * truly
     }
 
     /// Each case's Brier score: the squared error of the probabilities of its possible labels.
     pub fn losses(&self, cases: &[Case], log_priors: &[f64]) -> Vec<f64> {
-        let stray = self.noise / (log_priors.len() as f64 - 1.0);
         map_scores(cases, log_priors, self.sharpness, |class, scores| {
             let total = log_sum_exp(scores);
-            let labels = scores
-                .iter()
-                .map(|score| stray + (1.0 - self.noise - stray) * (score - total).exp());
-            labels
-                .enumerate()
-                .map(|(label, probability)| (probability - f64::from(label == class)).powi(2))
-                .sum()
+            let error = |(label, score): (usize, &f64)| {
+                self.label_probability(label, (score - total).exp()) - f64::from(label == class)
+            };
+            scores.iter().enumerate().map(error).map(|error| error * error).sum()
         })
     }
 
     /// The log-odds that a label is wrong, given the row's [`scores`], which are used up.
     pub fn wrong_label_log_odds(&self, class: usize, scores: &mut [f64]) -> f64 {
         let own = std::mem::replace(&mut scores[class], f64::NEG_INFINITY);
-        log_sum_exp(scores) - own
-            + (self.noise / (1.0 - self.noise) / (scores.len() as f64 - 1.0)).ln()
+        log_sum_exp(scores) - own + (self.strays[class] / self.kept(class)).ln()
     }
 }
 
