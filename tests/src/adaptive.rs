@@ -152,3 +152,12 @@ fn labels_that_all_went_to_one_class_are_found() {
     assert!(share(spoiled.iter().map(|&row| scores[row].reason.is_some())) > 0.85);
     assert!(test.accuracy(&fit.model) > 0.91);
 }
+
+#[test]
+fn rows_that_stray_together_are_found() {
+    let (clean, drift) = (digits().0, normal(2, 1, 64));
+    let train = clean
+        .map(|row, column, value| value + f64::from(row % 10 == 0) * 25.0 * drift[(0, column)]);
+    let worst = train.try_fit(&Settings::default()).unwrap().scores.unwrap().worst_first();
+    assert!(share(worst[..90].iter().map(|row| row % 10 == 0)) > 0.85);
+}

@@ -84,6 +84,7 @@ struct Search<'a> {
     damping: Option<Vec<f64>>,
     /// The rows as the latest round weighted them.
     reweighted: Option<Prepared<'a>>,
+    /// Empty until a round has held rows out.
     evidence: Vec<Evidence>,
     /// How much the latest round moved the rows' trust, on average.
     change: f64,
@@ -110,7 +111,7 @@ pub fn fit_adaptive(
         step: tuning::FIRST_STEP,
         damping: if is_uniform { None } else { wild_values::damping(prepared)? },
         reweighted: None,
-        evidence: vec![Evidence::NONE; set.row_count()],
+        evidence: Vec::new(),
         change: 0.0,
         label_noise: 0.0,
     };
@@ -137,7 +138,8 @@ pub fn fit_adaptive(
     let mut round = rounds.swap_remove(kept);
     drop(rounds);
     let is_plainly_bad = |evidence: &Evidence| evidence.odds() > OVERWHELMING_ODDS;
-    let evidence = search.evidence.clone();
+    let mut evidence = search.evidence.clone();
+    evidence.resize(set.row_count(), Evidence::NONE);
     if reweights && kept == 0 && evidence.iter().any(is_plainly_bad) {
         monitor.report("rounds", stages - 1, stages)?;
         let trust =
@@ -205,7 +207,7 @@ impl Search<'_> {
             return Ok(Round { discriminant, saliency, losses: Vec::new() });
         };
 
-        let evidence = evidence::gather(set, &self.sample, &trial)?;
+        let evidence = evidence::gather(current, &self.sample, &trial)?;
         let moves =
             evidence.iter().zip(&self.evidence).map(|(new, old)| (new.trust() - old.trust()).abs());
         self.change = moves.sum::<f64>() / set.row_count() as f64;

@@ -1,21 +1,12 @@
 //! The odds, from held-out distances, that each row is mislabelled or an outlier.
 
 use crate::calibration::scores;
+use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
 use crate::predict::{first_largest, log_sum_exp};
 use crate::prior::PRIOR_CAP;
 use crate::tuning::{Sample, Trial};
-use crate::{Error, Reason, TrainingSet};
-
-/// An outlier lies this many robust deviations beyond its class's median log distance, …
-const OUTLIER_DEVIATIONS: f64 = 3.5;
-/// … and this many times as far out as the median row.
-const OUTLIER_RATIO: f64 = 2.5;
-/// The median absolute deviation of a normal sample, in standard deviations.
-const NORMAL_MAD: f64 = 0.6745;
-const LEAST_DEVIATION: f64 = 0.1;
-/// A class's median and deviation lean towards those of all rows, as if by this many rows.
-const MEDIAN_LEAN: f64 = 3.0;
-const DEVIATION_LEAN: f64 = 10.0;
+use crate::{Error, Prepared, Reason, outliers};
+use swlda_saliency::graph::vector::dot;
 
 /// Log-odds against one row.
 #[derive(Debug, Clone, Copy)]
@@ -63,10 +54,11 @@ impl Evidence {
 }
 
 pub(crate) fn gather(
-    set: &TrainingSet,
+    prepared: &Prepared,
     sample: &Sample,
     trial: &Trial,
 ) -> Result<Vec<Evidence>, Error> {
+    let set = &prepared.set;
     // Until the classes' medians are known, `outlier` holds the log of the nearest squared distance.
     let mut evidence = trial.held_out.map(
         set.row_count(),
@@ -90,44 +82,34 @@ pub(crate) fn gather(
         },
     )?;
 
-    let classes: Vec<&Vec<usize>> = set.members().iter().filter(|rows| rows.len() > 1).collect();
-    let leaning_medians = |lean: f64, evidence: &[Evidence], value: fn(f32) -> f32| -> Vec<f64> {
-        let of = |rows: &[usize]| {
-            median(rows.iter().map(|&row| value(evidence[row].outlier).into()).collect())
-        };
-        let overall = of(&sample.rows);
-        classes
-            .iter()
-            .map(|rows| {
-                (rows.len() as f64 * of(rows) + lean * overall) / (rows.len() as f64 + lean)
-            })
-            .collect()
-    };
-    for (rows, middle) in
-        classes.iter().zip(leaning_medians(MEDIAN_LEAN, &evidence, |distance| distance))
-    {
-        rows.iter().for_each(|&row| evidence[row].outlier -= middle as f32);
-    }
-    for (rows, deviation) in
-        classes.iter().zip(leaning_medians(DEVIATION_LEAN, &evidence, f32::abs))
-    {
-        let deviation = (deviation / NORMAL_MAD).max(LEAST_DEVIATION);
-        rows.iter().for_each(|&row| {
-            evidence[row].outlier = outlier_log_odds(evidence[row].outlier.into(), deviation) as f32
-        });
-    }
+    let distances = evidence.iter().map(|evidence| evidence.outlier).collect();
+    let odds = outliers::log_odds(set, &sample.rows, distances);
+    evidence.iter_mut().zip(odds).for_each(|(evidence, odds)| evidence.outlier = odds);
+    unmask(prepared, sample, &mut evidence)?;
     Ok(evidence)
 }
 
-/// `excess` is the log of a row's squared distance over its class's median.
-fn outlier_log_odds(excess: f64, deviation: f64) -> f64 {
-    let z = excess / deviation;
-    let by_deviations = (z.max(0.0).powi(2) - OUTLIER_DEVIATIONS.powi(2)) / 2.0 + z.min(0.0);
-    by_deviations.min(2.0 * (excess - 2.0 * OUTLIER_RATIO.ln()))
-}
-
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let count = values.len();
-    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    (ranked((count - 1) / 2) + ranked(count / 2)) / 2.0
+/// Also counts each row's plain distance from its class mean against it. Rows that stray together
+/// stretch the scatter along their way, and so look near by the held-out distances.
+fn unmask(prepared: &Prepared, sample: &Sample, evidence: &mut [Evidence]) -> Result<(), Error> {
+    let dimension = prepared.dimension();
+    let distances = in_parts(parts(evidence.len(), worth_a_thread(dimension)), |rows| {
+        let (mut distances, mut values) = (Vec::with_capacity(rows.len()), Vec::new());
+        for block in blocks(rows, BLOCK_ROWS / 4) {
+            prepared.monitor.check()?;
+            prepared.residuals(block, |_| 1.0, &mut values);
+            distances.extend(
+                values
+                    .chunks_exact(dimension)
+                    .map(|gap| dot(gap, gap).max(f64::MIN_POSITIVE).ln() as f32),
+            );
+        }
+        Ok(distances)
+    })?;
+    let odds = outliers::log_odds(&prepared.set, &sample.rows, distances.concat());
+    evidence
+        .iter_mut()
+        .zip(odds)
+        .for_each(|(evidence, odds)| evidence.outlier = evidence.outlier.max(odds));
+    Ok(())
 }

@@ -26,6 +26,7 @@ mod error;
 mod evidence;
 mod held_out;
 mod linalg;
+mod outliers;
 mod passes;
 mod predict;
 mod prepared;

@@ -1,5 +1,5 @@
-use crate::evidence::median;
 use crate::linalg::{Cholesky, LowRank, add_outer, parallelism, product};
+use crate::outliers::median;
 use crate::passes::blocks;
 use crate::{Error, Monitor};
 use faer::{Col, Mat, MatRef};

@@ -1,8 +1,8 @@
 //! Chooses γ by how well each training row is predicted from the others.
 
 use crate::calibration::{Calibration, Case};
-use crate::evidence::median;
 use crate::held_out::HeldOut;
+use crate::outliers::median;
 use crate::solver::ridge_for;
 use crate::{Error, Prepared, Within};
 use std::ops::RangeInclusive;

@@ -1,7 +1,7 @@
 //! Finds rows with a value so far out that it would set its feature's scale. Held-out distances
 //! cannot: on that scale such rows hide each other, and the feature looks useless.
 
-use crate::evidence::median;
+use crate::outliers::median;
 use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
 use crate::{Error, Prepared};
 use rayon::prelude::*;

@@ -1,0 +1,52 @@
+//! The odds that a row is an outlier, from how its distance compares with others in its class.
+
+use crate::TrainingSet;
+
+/// An outlier lies this many robust deviations beyond its class's median log distance, …
+const OUTLIER_DEVIATIONS: f64 = 3.5;
+/// … and this many times as far out as the median row.
+const OUTLIER_RATIO: f64 = 2.5;
+/// The median absolute deviation of a normal sample, in standard deviations.
+const NORMAL_MAD: f64 = 0.6745;
+const LEAST_DEVIATION: f64 = 0.1;
+/// A class's median and deviation lean towards those of all rows, as if by this many rows.
+const MEDIAN_LEAN: f64 = 3.0;
+const DEVIATION_LEAN: f64 = 10.0;
+
+/// Each row's log-odds, given the log of its squared distance. `sample` stands for all the rows.
+/// The only row of a class is never an outlier.
+pub(crate) fn log_odds(set: &TrainingSet, sample: &[usize], mut values: Vec<f32>) -> Vec<f32> {
+    let leaning_medians = |lean: f64, values: &[f32], map: fn(f32) -> f32| -> Vec<f64> {
+        let of = |rows: &[usize]| median(rows.iter().map(|&row| map(values[row]).into()).collect());
+        let overall = of(sample);
+        let leaning = |rows: &Vec<usize>| {
+            (rows.len() as f64 * of(rows) + lean * overall) / (rows.len() as f64 + lean)
+        };
+        set.members().iter().map(leaning).collect()
+    };
+    let middles = leaning_medians(MEDIAN_LEAN, &values, |distance| distance);
+    values
+        .iter_mut()
+        .zip(set.classes())
+        .for_each(|(value, &class)| *value -= middles[class] as f32);
+    let deviations = leaning_medians(DEVIATION_LEAN, &values, f32::abs);
+    for (value, &class) in values.iter_mut().zip(set.classes()) {
+        let deviation = (deviations[class] / NORMAL_MAD).max(LEAST_DEVIATION);
+        let is_alone = set.members()[class].len() == 1;
+        *value = if is_alone { f32::MIN } else { of_excess((*value).into(), deviation) as f32 };
+    }
+    values
+}
+
+/// `excess` is the log of a row's squared distance over its class's median.
+fn of_excess(excess: f64, deviation: f64) -> f64 {
+    let z = excess / deviation;
+    let by_deviations = (z.max(0.0).powi(2) - OUTLIER_DEVIATIONS.powi(2)) / 2.0 + z.min(0.0);
+    by_deviations.min(2.0 * (excess - 2.0 * OUTLIER_RATIO.ln()))
+}
+
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
+    let count = values.len();
+    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+    (ranked((count - 1) / 2) + ranked(count / 2)) / 2.0
+}
