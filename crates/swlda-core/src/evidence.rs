@@ -1,32 +1,34 @@
 //! The odds, from held-out distances, that each row is mislabelled or an outlier.
 
 use crate::calibration::scores;
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
 use crate::predict::{first_largest, log_sum_exp};
 use crate::prior::PRIOR_CAP;
 use crate::tuning::{Sample, Trial};
-use crate::{Error, Prepared, Reason, outliers};
+use crate::{Error, Reason, TrainingSet, outliers};
+use rayon::prelude::*;
 use swlda_saliency::graph::vector::dot;
 
-/// Log-odds against one row.
+/// The case against one row.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Evidence {
+    /// Log-odds.
     wrong_label: f32,
     outlier: f32,
-    likeliest: Option<u32>,
+    /// The two as one, capped.
+    odds: f32,
+    /// [`NO_CLASS`] if the row was not held out.
+    likeliest: u32,
 }
+
+const NO_CLASS: u32 = u32::MAX;
 
 impl Evidence {
     /// For a row that cannot be held out.
-    pub const NONE: Self = Self { wrong_label: f32::MIN, outlier: f32::MIN, likeliest: None };
+    pub const NONE: Self =
+        Self { wrong_label: f32::MIN, outlier: f32::MIN, odds: 0.0, likeliest: NO_CLASS };
 
     pub fn odds(self) -> f64 {
-        (f64::from(self.wrong_label).exp() + f64::from(self.outlier).exp()).min(PRIOR_CAP)
-    }
-
-    /// The probability that the row is sound.
-    pub fn trust(self) -> f64 {
-        1.0 / (1.0 + self.odds())
+        self.odds.into()
     }
 
     /// The probability that it is no outlier.
@@ -43,7 +45,7 @@ impl Evidence {
     }
 
     pub fn likeliest(self) -> Option<usize> {
-        self.likeliest.map(|class| class as usize)
+        (self.likeliest != NO_CLASS).then_some(self.likeliest as usize)
     }
 
     /// A row far from every class says nothing about its label, so that reason comes first.
@@ -53,63 +55,56 @@ impl Evidence {
     }
 }
 
+/// What holding one row out shows. The distances are logarithms of squares.
+struct Observation {
+    wrong_label: f32,
+    likeliest: u32,
+    to_nearest: f32,
+    plain_distance: f32,
+}
+
 pub(crate) fn gather(
-    prepared: &Prepared,
+    set: &TrainingSet,
     sample: &Sample,
     trial: &Trial,
 ) -> Result<Vec<Evidence>, Error> {
-    let set = &prepared.set;
-    // Until the classes' medians are known, `outlier` holds the log of the nearest squared distance.
-    let mut evidence = trial.held_out.map(
-        set.row_count(),
-        |row| row,
-        |row, distances| {
-            let class = set.classes()[row];
-            if set.members()[class].len() == 1 {
-                return Evidence::NONE;
-            }
-            let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
-            trial.bias.remove(distances, class, trial.held_out.mean_variance_without(row));
-            scores(distances, &sample.log_priors, trial.calibration.sharpness);
-            let likeliest = Some(first_largest(distances) as u32);
-            // Belonging to a rare class is no evidence against a label.
-            for (score, log_prior) in distances.iter_mut().zip(&sample.log_priors) {
-                *score -= (log_prior - sample.log_priors[class]).max(0.0);
-            }
-            let wrong_label =
-                trial.calibration.wrong_label_log_odds(class, distances).clamp(-1e30, 1e30) as f32;
-            Evidence { wrong_label, outlier: nearest.max(1e-6).ln() as f32, likeliest }
-        },
-    )?;
-
-    let distances = evidence.iter().map(|evidence| evidence.outlier).collect();
-    let odds = outliers::log_odds(set, &sample.rows, distances);
-    evidence.iter_mut().zip(odds).for_each(|(evidence, odds)| evidence.outlier = odds);
-    unmask(prepared, sample, &mut evidence)?;
-    Ok(evidence)
-}
-
-/// Also counts each row's plain distance from its class mean against it. Rows that stray together
-/// stretch the scatter along their way, and so look near by the held-out distances.
-fn unmask(prepared: &Prepared, sample: &Sample, evidence: &mut [Evidence]) -> Result<(), Error> {
-    let dimension = prepared.dimension();
-    let distances = in_parts(parts(evidence.len(), worth_a_thread(dimension)), |rows| {
-        let (mut distances, mut values) = (Vec::with_capacity(rows.len()), Vec::new());
-        for block in blocks(rows, BLOCK_ROWS / 4) {
-            prepared.monitor.check()?;
-            prepared.residuals(block, |_| 1.0, &mut values);
-            distances.extend(
-                values
-                    .chunks_exact(dimension)
-                    .map(|gap| dot(gap, gap).max(f64::MIN_POSITIVE).ln() as f32),
-            );
+    let observe = |row: usize, residual: &[f64], distances: &mut [f64]| {
+        let class = set.classes()[row];
+        let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
+        trial.bias.remove(distances, class, trial.held_out.mean_variance_without(row));
+        scores(distances, &sample.log_priors, trial.calibration.sharpness);
+        let likeliest = first_largest(distances) as u32;
+        // Belonging to a rare class is no evidence against a label.
+        for (score, log_prior) in distances.iter_mut().zip(&sample.log_priors) {
+            *score -= (log_prior - sample.log_priors[class]).max(0.0);
         }
-        Ok(distances)
-    })?;
-    let odds = outliers::log_odds(&prepared.set, &sample.rows, distances.concat());
-    evidence
-        .iter_mut()
-        .zip(odds)
-        .for_each(|(evidence, odds)| evidence.outlier = evidence.outlier.max(odds));
-    Ok(())
+        Observation {
+            wrong_label: trial.calibration.wrong_label_log_odds(class, distances).clamp(-1e30, 1e30)
+                as f32,
+            likeliest,
+            to_nearest: nearest.max(1e-6).ln() as f32,
+            plain_distance: dot(residual, residual).max(f64::MIN_POSITIVE).ln() as f32,
+        }
+    };
+    let rows = trial.held_out.map(set.row_count(), |row| row, observe)?;
+
+    // Rows that stray together stretch the scatter along their way, and look far only by plain distance.
+    let by = |distance: fn(&Observation) -> f32| {
+        outliers::log_odds(set, &sample.rows, rows.iter().map(distance).collect())
+    };
+    let (held_out, plain) =
+        rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));
+    let weigh = |(row, &Observation { wrong_label, likeliest, .. }): (usize, &Observation)| {
+        if set.members()[set.classes()[row]].len() == 1 {
+            return Evidence::NONE;
+        }
+        let outlier = held_out[row].max(plain[row]);
+        Evidence {
+            wrong_label,
+            outlier,
+            odds: (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32),
+            likeliest,
+        }
+    };
+    Ok(rows.par_iter().enumerate().with_min_len(4096).map(weigh).collect())
 }

@@ -57,13 +57,13 @@ impl<'a> HeldOut<'a> {
         (total - self.within.row_weights[row]).max(LEAST_REMAINDER * total)
     }
 
-    /// Hands `visit` each of the rows `row_at(0..count)` with its squared distances to the class
-    /// means, in a model fitted without it and scaled to unit variance within classes.
+    /// Hands `visit` each of the rows `row_at(0..count)` with its residual, and its squared
+    /// distances to the class means in a model fitted without it, at unit variance within classes.
     pub fn map<T: Send>(
         &self,
         count: usize,
         row_at: impl Fn(usize) -> usize + Sync,
-        visit: impl Fn(usize, &mut [f64]) -> T + Sync,
+        visit: impl Fn(usize, &[f64], &mut [f64]) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         let work_per_row = self.means.nrows() * (self.means.nrows() + self.means.ncols());
         let partial = in_parts(parts(count, (1 << 21) / work_per_row), |places| {
@@ -75,11 +75,13 @@ impl<'a> HeldOut<'a> {
                 let residuals = self.prepared.residuals(rows.clone(), |_| 1.0, &mut values);
                 lower_product(&mut whitened, self.whitener.as_ref(), residuals);
                 let mut table = product_with(self.means.transpose(), whitened.as_ref(), Par::Seq);
-                for (at, row) in rows.enumerate() {
+                for (at, (row, plain)) in
+                    rows.zip(values.chunks_exact(self.means.nrows())).enumerate()
+                {
                     let (residual, distances) =
                         (whitened.col_as_slice(at), table.col_as_slice_mut(at));
                     self.products_to_distances(row, dot(residual, residual), distances);
-                    results.push(visit(row, distances));
+                    results.push(visit(row, plain, distances));
                 }
             }
             Ok(results)
@@ -130,7 +132,7 @@ mod tests {
         let all = prepare((0..12).collect());
         let within = Within::new(&all, weight).unwrap();
         let held_out = HeldOut::new(&all, &within, ridge).unwrap();
-        let found = held_out.map(12, |row| row, |_, distances| distances.to_vec()).unwrap();
+        let found = held_out.map(12, |row| row, |_, _, distances| distances.to_vec()).unwrap();
 
         for (row, found) in found.iter().enumerate() {
             let rest = prepare((0..12).filter(|&other| other != row).collect());

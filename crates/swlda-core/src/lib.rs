@@ -31,6 +31,7 @@ mod passes;
 mod predict;
 mod prepared;
 mod prior;
+mod rounds;
 mod sample_space;
 mod scaler;
 mod scatter;

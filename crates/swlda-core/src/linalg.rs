@@ -3,9 +3,11 @@
 use crate::Error;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::{llt, llt_pivoting};
+use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
 use swlda_saliency::graph::vector::{largest, mirror_lower};
 
 /// Threads pay off from about this many multiplications.
@@ -153,17 +155,35 @@ pub(crate) fn leading_eigenpairs(
     count: usize,
 ) -> Result<(Vec<f64>, Mat<f64>), Error> {
     let size = matrix.nrows();
+    if size <= 1 {
+        return Ok((
+            matrix.diagonal().column_vector().iter().copied().collect(),
+            Mat::identity(size, size),
+        ));
+    }
     // faer 0.24 loses accuracy above 128×128 unless the entries are near 1.
     let scale = matrix.norm_max().max(f64::MIN_POSITIVE);
     matrix.col_iter_mut().for_each(|column| column.iter_mut().for_each(|entry| *entry /= scale));
-    let (mut values, mut vectors) = (faer::diag::Diag::<f64>::zeros(size), Mat::zeros(size, size));
     let (par, tuning) = (parallelism(size, size, size / 32), Default::default());
     let scratch =
         evd::self_adjoint_evd_scratch::<f64>(size, evd::ComputeEigenvectors::Yes, par, tuning);
     let mut memory = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut memory);
-    evd::self_adjoint_evd(
-        matrix.as_ref(),
+
+    // The steps of faer's own routine, but only the vectors that are wanted take the last one.
+    let mut reflectors = Mat::zeros(recommended_block_size::<f64>(size, size), size - 1);
+    evd::tridiag::tridiag_in_place(
+        matrix.as_mut(),
+        reflectors.as_mut(),
+        par,
+        stack,
+        Default::default(),
+    );
+    let below = matrix.submatrix(1, 0, size - 1, size - 1);
+    let (mut values, mut vectors) = (faer::diag::Diag::<f64>::zeros(size), Mat::zeros(size, size));
+    evd::tridiagonal_self_adjoint_evd(
+        matrix.diagonal(),
+        below.diagonal(),
         values.as_mut(),
         Some(vectors.as_mut()),
         par,
@@ -172,8 +192,10 @@ pub(crate) fn leading_eigenpairs(
     )
     .map_err(|_| Error::NotConverged("eigendecomposition"))?;
     let count = count.min(size);
-    let values = (0..count).map(|at| values[size - 1 - at] * scale).collect();
-    Ok((values, vectors.as_ref().reverse_cols().subcols(0, count).to_owned()))
+    let mut vectors = vectors.as_ref().reverse_cols().subcols(0, count).to_owned();
+    let rest = vectors.subrows_mut(1, size - 1);
+    reflect(below, reflectors.as_ref(), Conj::No, rest, par, stack);
+    Ok(((0..count).map(|at| values[size - 1 - at] * scale).collect(), vectors))
 }
 
 /// A lower bound, close after a few steps, on the largest eigenvalue of a symmetric operator.

@@ -14,7 +14,6 @@ const MEDIAN_LEAN: f64 = 3.0;
 const DEVIATION_LEAN: f64 = 10.0;
 
 /// Each row's log-odds, given the log of its squared distance. `sample` stands for all the rows.
-/// The only row of a class is never an outlier.
 pub(crate) fn log_odds(set: &TrainingSet, sample: &[usize], mut values: Vec<f32>) -> Vec<f32> {
     let leaning_medians = |lean: f64, values: &[f32], map: fn(f32) -> f32| -> Vec<f64> {
         let of = |rows: &[usize]| median(rows.iter().map(|&row| map(values[row]).into()).collect());
@@ -32,8 +31,7 @@ pub(crate) fn log_odds(set: &TrainingSet, sample: &[usize], mut values: Vec<f32>
     let deviations = leaning_medians(DEVIATION_LEAN, &values, f32::abs);
     for (value, &class) in values.iter_mut().zip(set.classes()) {
         let deviation = (deviations[class] / NORMAL_MAD).max(LEAST_DEVIATION);
-        let is_alone = set.members()[class].len() == 1;
-        *value = if is_alone { f32::MIN } else { of_excess((*value).into(), deviation) as f32 };
+        *value = of_excess((*value).into(), deviation) as f32;
     }
     values
 }

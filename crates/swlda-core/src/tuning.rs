@@ -11,8 +11,8 @@ use std::ops::RangeInclusive;
 const STEPS: RangeInclusive<i32> = -12..=4;
 pub(crate) const FIRST_STEP: i32 = -2;
 /// Enough rows to fit three numbers. Fewer are taken where each costs much.
-const SAMPLE_ROWS: RangeInclusive<usize> = 1024..=8192;
-const SAMPLE_VALUES: usize = 1 << 21;
+const SAMPLE_ROWS: RangeInclusive<usize> = 1024..=4096;
+const SAMPLE_VALUES: usize = 1 << 20;
 
 pub(crate) fn gamma_at(step: i32) -> f64 {
     10f64.powf(f64::from(step) / 2.0)
@@ -23,6 +23,8 @@ pub(crate) struct Sample {
     pub rows: Vec<usize>,
     pub weights: Vec<f64>,
     pub log_priors: Vec<f64>,
+    /// Whether it has every row that can be held out.
+    pub is_whole: bool,
 }
 
 impl Sample {
@@ -40,6 +42,7 @@ impl Sample {
         Self {
             rows,
             weights,
+            is_whole: wanted == available,
             log_priors: prepared.class_frequencies().into_iter().map(f64::ln).collect(),
         }
     }
@@ -95,7 +98,7 @@ impl<'a> Trial<'a> {
         let table = held_out.map(
             sample.rows.len(),
             |at| sample.rows[at],
-            |_, distances| distances.to_vec(),
+            |_, _, distances| distances.to_vec(),
         )?;
         let case = |((&row, &weight), distances)| Case {
             class: prepared.set.classes()[row],

@@ -30,12 +30,16 @@ impl<'a> Data<'a> {
     /// # Errors
     /// If the numbers of rows and labels differ.
     pub fn new<L: Ord + Display>(features: MatRef<'a, f64>, labels: &[L]) -> Result<Self, Error> {
+        // Numbered as they appear, and then again in order: one search for each row.
         let mut numbers = BTreeMap::new();
-        for label in labels {
-            numbers.insert(label, 0);
-        }
-        numbers.values_mut().enumerate().for_each(|(number, slot)| *slot = number);
-        let classes = labels.iter().map(|label| numbers[label]).collect();
+        let number = |label| {
+            let next = numbers.len();
+            *numbers.entry(label).or_insert(next)
+        };
+        let mut classes: Vec<usize> = labels.iter().map(number).collect();
+        let mut ranks = vec![0; numbers.len()];
+        numbers.values().enumerate().for_each(|(rank, &number)| ranks[number] = rank);
+        classes.iter_mut().for_each(|class| *class = ranks[*class]);
         Self::from_classes(features, classes, numbers.keys().map(ToString::to_string).collect())
     }
 

@@ -110,7 +110,7 @@ pub fn facts(model: &Model) -> Vec<(&'static str, String)> {
     }
     if let Some(found) = &training.adaptation {
         let weights = match found.rounds {
-            0 => "equal but for plainly bad rows, as more did not help on held-out rows".into(),
+            0 => "equal, as reweighting did not help on held-out rows".into(),
             rounds => format!("from {} of reweighting", counted(rounds, "round")),
         };
         facts.extend([
