@@ -75,8 +75,8 @@ pub fn fit_adaptive(
         search.reweight(if ablation == Some(Ablation::NoGraph) {
             ClassSaliency::proportional(set, |row| 1.0 / (1.0 + evidence[row].odds()))
         } else {
-            let prior: Vec<f64> = evidence.iter().map(|evidence| 1.0 + evidence.odds()).collect();
-            class_graphs::estimate(search.current(), &prior, graph, per_mean_degree)?
+            let prior = |row: usize| 1.0 + evidence[row].odds();
+            class_graphs::estimate(search.current(), prior, graph, per_mean_degree)?
         })?;
     }
     monitor.report("rounds", MOST_ROUNDS, MOST_ROUNDS)?;

@@ -30,13 +30,13 @@ impl ClassSaliency {
 /// `smoothing` gives the strength of a class's graph against the prior.
 pub(crate) fn estimate(
     prepared: &Prepared,
-    prior: &[f64],
+    prior: impl Fn(usize) -> f64 + Sync,
     settings: &GraphSettings,
     smoothing: impl Fn(&AffinityGraph) -> f64 + Sync,
 ) -> Result<ClassSaliency, Error> {
     let (set, monitor) = (&prepared.set, prepared.monitor);
     let one_class = |rows: &Vec<usize>| -> Result<(Vec<f64>, bool), Error> {
-        let prior: Vec<f64> = rows.iter().map(|&row| prior[row]).collect();
+        let prior: Vec<f64> = rows.iter().map(|&row| prior(row)).collect();
         if prior.iter().all(|&value| value == prior[0]) {
             return Ok((vec![1.0 / rows.len() as f64; rows.len()], false));
         }

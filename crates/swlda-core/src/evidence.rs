@@ -5,7 +5,6 @@ use crate::predict::{first_largest, log_sum_exp};
 use crate::prior::PRIOR_CAP;
 use crate::tuning::{Sample, Trial};
 use crate::{Error, Reason, TrainingSet, outliers};
-use rayon::prelude::*;
 use swlda_saliency::graph::vector::dot;
 
 /// The case against one row.
@@ -56,6 +55,7 @@ impl Evidence {
 }
 
 /// What holding one row out shows. The distances are logarithms of squares.
+#[derive(Clone, Default)]
 struct Observation {
     wrong_label: f32,
     likeliest: u32,
@@ -94,7 +94,7 @@ pub(crate) fn gather(
     };
     let (held_out, plain) =
         rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));
-    let weigh = |(row, &Observation { wrong_label, likeliest, .. }): (usize, &Observation)| {
+    let weigh = |(row, Observation { wrong_label, likeliest, .. }): (usize, Observation)| {
         if set.members()[set.classes()[row]].len() == 1 {
             return Evidence::NONE;
         }
@@ -106,5 +106,5 @@ pub(crate) fn gather(
             likeliest,
         }
     };
-    Ok(rows.par_iter().enumerate().with_min_len(4096).map(weigh).collect())
+    Ok(rows.into_iter().enumerate().map(weigh).collect())
 }

@@ -4,7 +4,7 @@
 //! to g·e with g = U/(U − u), and takes u·g·e·eᵀ from S_w. The Sherman–Morrison formula does the rest.
 
 use crate::linalg::{Cholesky, lower_product, outer, product, product_with};
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts};
+use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts};
 use crate::{Error, Prepared, Within};
 use faer::{Mat, Par};
 use swlda_saliency::graph::vector::dot;
@@ -59,37 +59,32 @@ impl<'a> HeldOut<'a> {
 
     /// Hands `visit` each of the rows `row_at(0..count)` with its residual, and its squared
     /// distances to the class means in a model fitted without it, at unit variance within classes.
-    pub fn map<T: Send>(
+    pub fn map<T: Clone + Default + Send>(
         &self,
         count: usize,
         row_at: impl Fn(usize) -> usize + Sync,
         visit: impl Fn(usize, &[f64], &mut [f64]) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         let work_per_row = self.means.nrows() * (self.means.nrows() + self.means.ncols());
-        let partial = in_parts(parts(count, (1 << 21) / work_per_row), |places| {
-            let (mut results, mut values) = (Vec::with_capacity(places.len()), Vec::new());
-            let mut whitened = Mat::new();
+        fill_in_parts(count, (1 << 21) / work_per_row, |places, results| {
+            let (mut results, mut values, mut whitened) =
+                (results.iter_mut(), Vec::new(), Mat::new());
             for block in blocks(places, BLOCK_ROWS) {
                 self.prepared.monitor.check()?;
                 let rows = block.map(&row_at);
                 let residuals = self.prepared.residuals(rows.clone(), |_| 1.0, &mut values);
                 lower_product(&mut whitened, self.whitener.as_ref(), residuals);
                 let mut table = product_with(self.means.transpose(), whitened.as_ref(), Par::Seq);
-                for (at, (row, plain)) in
-                    rows.zip(values.chunks_exact(self.means.nrows())).enumerate()
-                {
+                let each_row = rows.zip(values.chunks_exact(self.means.nrows())).zip(&mut results);
+                for (at, ((row, plain), result)) in each_row.enumerate() {
                     let (residual, distances) =
                         (whitened.col_as_slice(at), table.col_as_slice_mut(at));
                     self.products_to_distances(row, dot(residual, residual), distances);
-                    results.push(visit(row, plain, distances));
+                    *result = visit(row, plain, distances);
                 }
             }
-            Ok(results)
-        })?;
-        let mut partial = partial.into_iter();
-        let mut results = partial.next().unwrap_or_default();
-        results.extend(partial.flatten());
-        Ok(results)
+            Ok(())
+        })
     }
 
     /// `values` arrives as the whitened residual's products with the whitened means.

@@ -8,7 +8,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
-use swlda_saliency::graph::vector::{largest, mirror_lower};
+use swlda_saliency::graph::vector::{clear_registers, largest, mirror_lower};
 
 /// Threads pay off from about this many multiplications.
 const PARALLEL_WORK: usize = 1 << 22;
@@ -24,6 +24,7 @@ pub(crate) fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
 pub(crate) fn product_with(left: MatRef<'_, f64>, right: MatRef<'_, f64>, par: Par) -> Mat<f64> {
     let mut out = Mat::zeros(left.nrows(), right.ncols());
     faer::linalg::matmul::matmul(&mut out, Accum::Replace, left, right, 1.0, par);
+    clear_registers();
     out
 }
 

@@ -24,6 +24,22 @@ pub(crate) fn in_parts<T: Send>(
     parts.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
 }
 
+/// One value for each of `rows`. `work` fills in those of one part, as in [`in_parts`].
+pub(crate) fn fill_in_parts<T: Clone + Default + Send>(
+    rows: usize,
+    least_rows: usize,
+    work: impl Fn(Range<usize>, &mut [T]) -> Result<(), Error> + Sync,
+) -> Result<Vec<T>, Error> {
+    let mut values = vec![T::default(); rows];
+    let size = rows.div_ceil(parts(rows, least_rows).len()).max(1);
+    let each_part = values
+        .par_chunks_mut(size)
+        .enumerate()
+        .map(|(part, out)| work(part * size..part * size + out.len(), out));
+    each_part.collect::<Vec<_>>().into_iter().collect::<Result<(), Error>>()?;
+    Ok(values)
+}
+
 /// Rows per block: enough for efficient products, and few enough to stay in cache.
 pub(crate) const BLOCK_ROWS: usize = 256;
 

@@ -5,7 +5,7 @@ use crate::{Discriminant, Error};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
-use swlda_saliency::graph::vector::{row_slice, vectorized};
+use swlda_saliency::graph::vector::{clear_registers, row_slice, vectorized};
 
 /// Each method takes rows × features, and fails if the width is wrong or a value is not finite.
 impl Discriminant {
@@ -151,6 +151,7 @@ fn multiply(out: &mut Vec<f64>, factor: f64, matrix: MatRef<'_, f64>, columns: &
     let out = MatMut::from_column_major_slice_mut(out, matrix.nrows(), count);
     let columns = MatRef::from_column_major_slice(columns, matrix.ncols(), count);
     matmul(out, Accum::Replace, matrix, columns, factor, Par::Seq);
+    clear_registers();
 }
 
 fn unusable_row(rows: MatRef<'_, f64>, row: usize) -> Error {

@@ -1,7 +1,7 @@
 //! The paper's prior: how much nearer a row lies to another class's mean than to its own.
 
 use crate::linalg::product_with;
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
 use crate::predict::first_largest;
 use crate::prepared::{NEGLIGIBLE, kept};
 use crate::{Error, Prepared};
@@ -25,9 +25,8 @@ fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
     let half_lengths: Vec<f64> =
         (0..means.ncols()).map(|class| dot(mean(class), mean(class)) / 2.0).collect();
     let floor = NEGLIGIBLE * prepared.spread_of_means();
-    let partial = in_parts(parts(prepared.set.row_count(), worth_a_thread(width)), |rows| {
-        let (mut priors, mut values, mut spare) =
-            (Vec::with_capacity(rows.len()), Vec::new(), Vec::new());
+    fill_in_parts(prepared.set.row_count(), worth_a_thread(width), |rows, priors| {
+        let (mut priors, mut values, mut spare) = (priors.iter_mut(), Vec::new(), Vec::new());
         for block in blocks(rows, worth_a_thread(width).clamp(32, BLOCK_ROWS)) {
             prepared.monitor.check()?;
             values.resize(block.len() * width, 0.0);
@@ -39,7 +38,8 @@ fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
                     }
                     let points = MatRef::from_column_major_slice(&values, width, block.len());
                     let mut closeness = product_with(means.transpose(), points, Par::Seq);
-                    for (at, (row, point)) in block.zip(values.chunks_exact(width)).enumerate() {
+                    let each_row = block.zip(values.chunks_exact(width)).zip(&mut priors);
+                    for (at, ((row, point), prior)) in each_row.enumerate() {
                         // The product only picks the rival; both distances are measured directly.
                         let (own, closeness) =
                             (prepared.set.classes()[row], closeness.col_as_slice_mut(at));
@@ -49,18 +49,14 @@ fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
                             .for_each(|(value, half)| *value -= half);
                         closeness[own] = f64::NEG_INFINITY;
                         let to_own = squared_distance(point, mean(own));
-                        priors.push(ratio(
-                            to_own,
-                            squared_distance(point, mean(first_largest(closeness))),
-                            floor,
-                        ));
+                        let to_rival = squared_distance(point, mean(first_largest(closeness)));
+                        *prior = ratio(to_own, to_rival, floor);
                     }
                 },
             );
         }
-        Ok(priors)
-    })?;
-    Ok(partial.concat())
+        Ok(())
+    })
 }
 
 fn ratio(own: f64, rival: f64, floor: f64) -> f64 {

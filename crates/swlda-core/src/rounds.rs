@@ -7,8 +7,8 @@ use crate::tuning::{self, Sample, Trial};
 use crate::{Discriminant, Error, Prepared, Scatters, Shrinkage, Space, solve};
 
 pub(crate) const MOST_ROUNDS: usize = 3;
-/// Rounds end once a held-out row's Brier score changes by less than this on average.
-const SETTLED: f64 = 0.015;
+/// A large table gets another round only if the last one took this share off the Brier score.
+const WORTHWHILE_GAIN: f64 = 0.02;
 /// Held-out distances need some ridge even where the model has none.
 const LEAST_SHRINKAGE: f64 = 1e-8;
 /// New rows are taken to be this often unlike their class at most, however noisy the labels.
@@ -115,14 +115,15 @@ impl<'a> Search<'a> {
             return Ok(());
         };
 
-        let has_settled = |last: &Round| {
-            let changes = last.losses.iter().zip(&trial.losses).map(|(old, new)| (old - new).abs());
-            changes.sum::<f64>() < SETTLED * last.losses.len() as f64
+        let gains_little = |last: &Round| {
+            self.sample.total(&trial.losses)
+                > (1.0 - WORTHWHILE_GAIN) * self.sample.total(&last.losses)
         };
-        self.is_finished =
-            self.rounds.len() + 1 == MOST_ROUNDS || self.rounds.last().is_some_and(has_settled);
+        self.is_finished = self.rounds.len() + 1 == MOST_ROUNDS
+            || !self.sample.is_whole && self.rounds.last().is_some_and(gains_little);
         // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
         if !self.is_finished || self.sample.is_whole {
+            self.evidence = Vec::new();
             self.evidence = evidence::gather(set, &self.sample, &trial)?;
             let weight = |&row: &usize| set.weight(row) * self.evidence[row].inlier();
             self.sample.weights = self.sample.rows.iter().map(weight).collect();

@@ -64,7 +64,7 @@ impl<'p> Swlda<'p> {
         prior: &[f64],
         graph: &GraphSettings,
     ) -> Result<Self, Error> {
-        let saliency = class_graphs::estimate(prepared, prior, graph, |_| 1.0)?;
+        let saliency = class_graphs::estimate(prepared, |row| prior[row], graph, |_| 1.0)?;
         let shares = saliency.shares(&prepared.set);
         let shifts = prepared.residual_sums(|row| shares[row])?;
         Ok(Self { prepared, saliency, shares, shifts, withins: Default::default() })

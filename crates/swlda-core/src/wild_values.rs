@@ -2,10 +2,10 @@
 //! cannot: on that scale such rows hide each other, and the feature looks useless.
 
 use crate::outliers::median;
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
 use crate::{Error, Prepared};
 use rayon::prelude::*;
-use swlda_saliency::graph::vector::{largest, vectorized};
+use swlda_saliency::graph::vector::vectorized;
 
 /// A wild value lies this many times its feature's span from the median. The span covers the
 /// middle 80% of the rows.
@@ -26,28 +26,31 @@ pub(crate) fn damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
         })
         .unzip();
 
-    let reaches =
-        in_parts(parts(set.row_count(), worth_a_thread(width)), |rows| {
-            let (mut reaches, mut spare) = (Vec::with_capacity(rows.len()), Vec::new());
-            for block in blocks(rows, BLOCK_ROWS) {
-                prepared.monitor.check()?;
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for row in block {
-                            let cells =
-                                set.raw_row(row, &mut spare).iter().zip(&middles).zip(&per_span);
-                            reaches.push(largest(cells.map(|((value, middle), per_span)| {
-                                (value - middle).abs() * per_span
-                            })));
-                        }
-                    },
-                );
-            }
-            Ok(reaches)
-        })?;
+    let mut factors = fill_in_parts(set.row_count(), worth_a_thread(width), |rows, reaches| {
+        let (mut reaches, mut spare) = (reaches.iter_mut(), Vec::new());
+        for block in blocks(rows, BLOCK_ROWS) {
+            prepared.monitor.check()?;
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, reach) in block.zip(&mut reaches) {
+                        let cells =
+                            set.raw_row(row, &mut spare).iter().zip(&middles).zip(&per_span);
+                        // Magnitudes order as their bits do, and whole numbers vectorise.
+                        let spans = cells.map(|((value, middle), per_span)| {
+                            ((value - middle).abs() * per_span).to_bits()
+                        });
+                        *reach = f64::from_bits(spans.max().unwrap_or(0));
+                    }
+                },
+            );
+        }
+        Ok(())
+    })?;
+    if factors.iter().all(|&reach| reach <= WILD_SPANS) {
+        return Ok(None);
+    }
 
-    let mut factors = reaches.concat();
     for rows in set.members() {
         // A small class may lie far from all the rest.
         let limit = WILD_SPANS * median(rows.iter().map(|&row| factors[row]).collect()).max(1.0);

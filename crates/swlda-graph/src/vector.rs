@@ -11,6 +11,16 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// To be called after a matrix product. faer's kernels leave the upper halves of the vector
+/// registers in use, which makes each later `exp` or `ln` several times slower on some processors.
+#[inline]
+pub fn clear_registers() {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        simd.avx._mm256_zeroupper();
+    }
+}
+
 /// Σ term(aᵢ, bᵢ), added in fixed lanes so that it vectorises and is the same on any processor.
 #[inline(always)]
 fn sum_pairs<T: Copy>(a: &[T], b: &[f64], term: impl Fn(T, f64) -> f64) -> f64 {

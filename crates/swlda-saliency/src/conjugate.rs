@@ -5,6 +5,8 @@ use swlda_graph::vector::{add_scaled, dot};
 use swlda_graph::{Cancelled, Monitor};
 
 const TOLERANCE: f64 = 1e-14;
+/// Enough to pass the check of the residual; an approximate graph deserves no more.
+const APPROXIMATE_TOLERANCE: f64 = 5e-11;
 
 /// Improves `solution` by at most `step_limit` steps, and returns how many it took.
 pub(crate) fn improve(
@@ -13,13 +15,14 @@ pub(crate) fn improve(
     step_limit: usize,
     monitor: Monitor,
 ) -> Result<usize, Cancelled> {
+    let tolerance = if system.graph.is_approximate() { APPROXIMATE_TOLERANCE } else { TOLERANCE };
     let mut residual = system.right.clone();
     add_scaled(&mut residual, -1.0, &system.multiply(solution));
     let mut direction = residual.clone();
     let mut size = dot(&residual, &residual);
     for step in 0..step_limit {
         monitor.check()?;
-        let settled = |(error, value): (&f64, &f64)| error.abs() <= TOLERANCE * value;
+        let settled = |(error, value): (&f64, &f64)| error.abs() <= tolerance * value;
         if residual.iter().zip(&*solution).all(settled) {
             return Ok(step);
         }
