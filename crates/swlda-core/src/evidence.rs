@@ -5,7 +5,6 @@ use crate::predict::{first_largest, log_sum_exp};
 use crate::prior::PRIOR_CAP;
 use crate::tuning::{Sample, Trial};
 use crate::{Error, Reason, TrainingSet, outliers};
-use swlda_saliency::graph::vector::dot;
 
 /// The case against one row.
 #[derive(Debug, Clone, Copy)]
@@ -73,7 +72,8 @@ pub(crate) fn gather(
         let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
         trial.bias.remove(distances, class, trial.held_out.mean_variance_without(row));
         scores(distances, &sample.log_priors, trial.calibration.sharpness);
-        let likeliest = first_largest(distances) as u32;
+        let likeliest = first_largest(distances);
+        let plain = trial.held_out.plain_distance(row, residual, likeliest);
         // Belonging to a rare class is no evidence against a label.
         for (score, log_prior) in distances.iter_mut().zip(&sample.log_priors) {
             *score -= (log_prior - sample.log_priors[class]).max(0.0);
@@ -81,9 +81,9 @@ pub(crate) fn gather(
         Observation {
             wrong_label: trial.calibration.wrong_label_log_odds(class, distances).clamp(-1e30, 1e30)
                 as f32,
-            likeliest,
+            likeliest: likeliest as u32,
             to_nearest: nearest.max(1e-6).ln() as f32,
-            plain_distance: dot(residual, residual).max(f64::MIN_POSITIVE).ln() as f32,
+            plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
         }
     };
     let rows = trial.held_out.map(set.row_count(), |row| row, observe)?;

@@ -52,6 +52,16 @@ impl<'a> HeldOut<'a> {
             .clamp(0.0, 1.0)
     }
 
+    /// The squared Euclidean distance from `row`, which has this residual, to a class's mean.
+    pub fn plain_distance(&self, row: usize, residual: &[f64], class: usize) -> f64 {
+        let (means, own) = (&self.prepared.means, self.prepared.set.classes()[row]);
+        if class == own {
+            return dot(residual, residual);
+        }
+        let pairs = means.col_as_slice(own).iter().zip(means.col_as_slice(class));
+        residual.iter().zip(pairs).map(|(gap, (own, other))| (gap + own - other).powi(2)).sum()
+    }
+
     fn remainder(&self, row: usize) -> f64 {
         let total = self.totals[self.prepared.set.classes()[row]];
         (total - self.within.row_weights[row]).max(LEAST_REMAINDER * total)
