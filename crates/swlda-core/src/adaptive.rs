@@ -2,7 +2,9 @@
 
 use crate::class_graphs::{self, ClassSaliency};
 use crate::rounds::{MOST_ROUNDS, Round, Search};
-use crate::{Discriminant, Error, Prepared, Reason, RowScores, Shrinkage, wild_values};
+use crate::{
+    Discriminant, Error, Prepared, Reason, RowScores, Shrinkage, TrainingSet, wild_values,
+};
 use serde::{Deserialize, Serialize};
 use swlda_saliency::{AffinityGraph, GraphSettings};
 
@@ -10,9 +12,9 @@ use swlda_saliency::{AffinityGraph, GraphSettings};
 const GRAPH_PULL: f64 = 3.0;
 /// A later round must beat an earlier one by this many standard errors.
 const CLEAR_GAIN: f64 = 0.5;
-/// If a row has these odds against it, reweighting need not show a gain, …
+/// A row with these odds against it loses its weight even where that shows no gain, …
 const OVERWHELMING_ODDS: f64 = 20.0;
-/// … and may cost this much of the total Brier score: half a misclassified row.
+/// … at a cost of up to this much of the total Brier score: half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
 
 /// A part of a method to leave out, to measure what it does.
@@ -79,10 +81,12 @@ pub fn fit_adaptive(
             class_graphs::estimate(search.current(), prior, graph, per_mean_degree)?
         })?;
     }
+    let chosen = choose(&search);
+    let cautious = if chosen == 0 { cautious_round(set, &mut search)? } else { None };
     monitor.report("rounds", MOST_ROUNDS, MOST_ROUNDS)?;
 
-    let kept = choose(&search);
-    let (Round { discriminant, saliency, .. }, evidence, label_noise) = search.keep(kept);
+    let (Round { discriminant, saliency, .. }, evidence, label_noise) =
+        search.keep(cautious.unwrap_or(chosen));
     let mut scores =
         RowScores::new(set, evidence.iter().map(|evidence| evidence.odds()), &saliency);
     for (score, evidence) in scores.rows.iter_mut().zip(evidence) {
@@ -91,7 +95,7 @@ pub fn fit_adaptive(
     }
     let count = |reason| scores.rows.iter().filter(|score| score.reason == Some(reason)).count();
     let adaptation = Adaptation {
-        rounds: kept,
+        rounds: chosen + usize::from(cautious.is_some()),
         label_noise,
         wrong_labels: count(Reason::WrongLabel),
         outliers: count(Reason::Outlier),
@@ -106,7 +110,7 @@ fn per_mean_degree(graph: &AffinityGraph) -> f64 {
 }
 
 /// The earliest round that the held-out rows do not show to be worse than the best.
-fn choose(Search { rounds, sample, evidence, .. }: &Search) -> usize {
+fn choose(Search { rounds, sample, .. }: &Search) -> usize {
     let total = |round: &Round| sample.total(&round.losses);
     let Some(best) = rounds.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else { return 0 };
     let as_good = |round: &Round| {
@@ -115,11 +119,24 @@ fn choose(Search { rounds, sample, evidence, .. }: &Search) -> usize {
             gaps.map(|((loss, best), weight)| (weight * (loss - best)).powi(2)).sum::<f64>().sqrt();
         total(round) - total(best) <= CLEAR_GAIN * standard_error
     };
-    match rounds.iter().position(as_good).unwrap_or(0) {
-        0 if evidence.iter().any(|evidence| evidence.odds() > OVERWHELMING_ODDS) => {
-            let is_harmless = |round: &Round| total(round) <= total(&rounds[0]) + HARMLESS_LOSS;
-            rounds[1..].iter().position(is_harmless).map_or(0, |later| later + 1)
-        }
-        earliest => earliest,
+    rounds.iter().position(as_good).unwrap_or(0)
+}
+
+/// A round that takes the weight from plainly bad rows, if there are any and that does no harm.
+fn cautious_round(set: &TrainingSet, search: &mut Search) -> Result<Option<usize>, Error> {
+    let odds =
+        |row: usize| Some(search.evidence[row].odds()).filter(|&odds| odds > OVERWHELMING_ODDS);
+    if search.rounds.len() == 1 || (0..set.row_count()).all(|row| odds(row).is_none()) {
+        return Ok(None);
     }
+    // In a large table the first reweighting serves, to spare a fit.
+    let candidate = if search.sample.is_whole { search.rounds.len() } else { 1 };
+    if search.sample.is_whole {
+        search.reweight(ClassSaliency::proportional(set, |row| {
+            1.0 / (1.0 + odds(row).unwrap_or(0.0))
+        }))?;
+    }
+    let total = |round: &Round| search.sample.total(&round.losses);
+    let is_harmless = |round: &Round| total(round) <= total(&search.rounds[0]) + HARMLESS_LOSS;
+    Ok(search.rounds.get(candidate).is_some_and(is_harmless).then_some(candidate))
 }

@@ -119,10 +119,10 @@ impl<'a> Search<'a> {
             self.sample.total(&trial.losses)
                 > (1.0 - WORTHWHILE_GAIN) * self.sample.total(&last.losses)
         };
-        self.is_finished = self.rounds.len() + 1 == MOST_ROUNDS
+        self.is_finished = self.rounds.len() + 1 >= MOST_ROUNDS
             || !self.sample.is_whole && self.rounds.last().is_some_and(gains_little);
         // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
-        if !self.is_finished || self.sample.is_whole {
+        if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
             self.evidence = Vec::new();
             self.evidence = evidence::gather(set, &self.sample, &trial)?;
             let weight = |&row: &usize| set.weight(row) * self.evidence[row].inlier();
