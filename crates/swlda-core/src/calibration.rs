@@ -40,15 +40,18 @@ impl Calibration {
         Self::at(sharpness, cases, log_priors).0
     }
 
-    /// The likeliest stray rates for this sharpness, by expectation–maximisation, and their log-likelihood.
+    /// The likeliest stray rates for this sharpness, and their log-likelihood. The labels share one
+    /// rate unless rates of their own are worth their price by Schwarz's criterion.
     fn at(sharpness: f64, cases: &[Case], log_priors: &[f64]) -> (Self, f64) {
         let own = map_scores(cases, log_priors, sharpness, |class, scores| {
             (scores[class] - log_sum_exp(scores)).min(0.0).exp()
         });
         let (classes, others) = (log_priors.len(), log_priors.len() as f64 - 1.0);
         let total: f64 = cases.iter().map(|case| case.weight).sum();
-        let mut model = Self::new(sharpness, 0.1, vec![0.1 / others; classes]);
-        for _ in 0..NOISE_STEPS {
+        let exposures: Vec<f64> =
+            log_priors.iter().map(|prior| total * (1.0 - prior.exp())).collect();
+        // One step of expectation–maximisation.
+        let improve = |model: Self, shares_rate: bool| {
             let mut wrong = vec![0.0; classes];
             for (case, &own) in cases.iter().zip(&own) {
                 wrong[case.class] += case.weight * model.strays[case.class] * (1.0 - own)
@@ -57,20 +60,31 @@ impl Calibration {
             let noise = ((wrong.iter().sum::<f64>() + ASSUMED_WRONG)
                 / (total + ASSUMED_WRONG + ASSUMED_RIGHT))
                 .min(MOST_NOISE);
-            let lean = STRAY_LEAN * noise / others;
-            let rate = |(wrong, log_prior): (&f64, &f64)| {
-                (wrong + lean) / (total * (1.0 - log_prior.exp()) + STRAY_LEAN)
+            let common = noise / others;
+            let rate = |(wrong, exposure): (&f64, &f64)| {
+                if shares_rate {
+                    common
+                } else {
+                    (wrong + STRAY_LEAN * common) / (exposure + STRAY_LEAN)
+                }
             };
-            model = Self::new(sharpness, noise, wrong.iter().zip(log_priors).map(rate).collect());
-        }
-        let labels = cases
-            .iter()
-            .zip(&own)
-            .map(|(case, &own)| case.weight * model.label_probability(case.class, own).ln());
-        let likelihood = labels.sum::<f64>()
-            + ASSUMED_WRONG * model.noise.ln()
-            + ASSUMED_RIGHT * (1.0 - model.noise).ln();
-        (model, likelihood)
+            Self::new(sharpness, noise, wrong.iter().zip(&exposures).map(rate).collect())
+        };
+        let likelihood = |model: &Self| {
+            let labels = cases
+                .iter()
+                .zip(&own)
+                .map(|(case, &own)| case.weight * model.label_probability(case.class, own).ln());
+            labels.sum::<f64>()
+                + ASSUMED_WRONG * model.noise.ln()
+                + ASSUMED_RIGHT * (1.0 - model.noise).ln()
+        };
+        let start = Self::new(sharpness, 0.1, vec![0.1 / others; classes]);
+        let shared = (0..NOISE_STEPS).fold(start, |model, _| improve(model, true));
+        let separate = (0..NOISE_STEPS / 3).fold(shared.clone(), |model, _| improve(model, false));
+        let price = 0.5 * others * total.max(2.0).ln();
+        let (with_shared, with_separate) = (likelihood(&shared), likelihood(&separate) - price);
+        if with_separate > with_shared { (separate, with_separate) } else { (shared, with_shared) }
     }
 
     /// Scales the rates down if some class would lose more than [`MOST_NOISE`] of its labels.

@@ -19,6 +19,8 @@ pub(crate) struct Evidence {
 }
 
 const NO_CLASS: u32 = u32::MAX;
+/// Taken off the log-odds by plain distance, which honest rows of correlated features often reach.
+const PLAIN_DISCOUNT: f32 = 2.0;
 
 impl Evidence {
     /// For a row that cannot be held out.
@@ -98,7 +100,7 @@ pub(crate) fn gather(
         if set.members()[set.classes()[row]].len() == 1 {
             return Evidence::NONE;
         }
-        let outlier = held_out[row].max(plain[row]);
+        let outlier = held_out[row].max(plain[row] - PLAIN_DISCOUNT);
         Evidence {
             wrong_label,
             outlier,
