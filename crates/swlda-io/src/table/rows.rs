@@ -48,8 +48,9 @@ impl<'a> Rows<'a> {
         }
         if record.cells.len() < self.layout.least_cells || used > self.layout.kinds.len() {
             let cause = format!(
-                "it has {} cells, but the other rows have {}",
+                "it has {} cell{}, but the other rows have {}",
                 record.cells.len(),
+                if record.cells.len() == 1 { "" } else { "s" },
                 self.layout.kinds.len()
             );
             return Err(fault(cause).at(self.row_place(record)));
