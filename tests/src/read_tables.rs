@@ -86,6 +86,15 @@ fn doubtful_tables_are_refused_not_guessed() {
 }
 
 #[test]
+fn long_tables_keep_every_row_and_report_the_first_fault() {
+    let rows: String = (0..90_000).map(|row| format!("{row}.5,{}\n", row % 2)).collect();
+    let set = text(&format!("x,class\n{rows}"));
+    assert!(set.values.into_iter().eq((0..90_000).map(|row| f64::from(row) + 0.5)));
+    let two_faults = format!("x,class\n{rows}oops,1\n1,\"0\n2,1\n3,0\n");
+    assert_mentions(refusal(&two_faults), &["line 90002", "oops"]);
+}
+
+#[test]
 fn flags_override_guesses() {
     let set = try_text("skip me\n7:1,234:2\n8:3,456:4\n", |options| {
         (options.skip_rows, options.delimiter, options.decimal) =

@@ -29,12 +29,39 @@ pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 /// As [`parse`], but with no mark between thousands.
 #[inline]
 pub(crate) fn parse_plain(cell: &str, decimal: Decimal) -> Option<f64> {
+    if let Some(value) = parse_short(cell, if decimal == Decimal::Point { b'.' } else { b',' }) {
+        return Some(value);
+    }
     let value: f64 = match decimal {
         Decimal::Point => fast_float2::parse(cell).ok()?,
         Decimal::Comma if cell.contains('.') => return None,
         Decimal::Comma => fast_float2::parse(cell.replacen(',', ".", 1)).ok()?,
     };
     (!value.is_nan()).then_some(value)
+}
+
+/// The commonest cell; quicker than the general parser. Up to 15 digits and their power of
+/// ten are exact as floats, so one division rounds correctly.
+#[inline]
+fn parse_short(cell: &str, mark: u8) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let is_negative = cell.starts_with('-');
+    let bytes = &cell.as_bytes()[usize::from(is_negative)..];
+    if bytes.len() > POWERS.len() || !bytes.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut places) = (0i64, 0);
+    for (at, &byte) in bytes.iter().enumerate() {
+        if byte.is_ascii_digit() {
+            whole = 10 * whole + i64::from(byte - b'0');
+        } else if byte == mark && places == 0 {
+            places = bytes.len() - 1 - at;
+        } else {
+            return None;
+        }
+    }
+    Some(whole as f64 / POWERS[places] * [1.0, -1.0][usize::from(is_negative)])
 }
 
 /// Removes marks that stand between groups of three digits, and mends a typeset minus.
@@ -57,6 +84,19 @@ fn without_grouping(cell: &str, decimal: Decimal) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_numbers_equal_the_standard_librarys() {
+        for step in 0..20_000u64 {
+            let digits = (step.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (step % 64)).to_string();
+            let (whole, fraction) = digits.split_at(step as usize % digits.len());
+            for cell in
+                [format!("{whole}.{fraction}"), format!("-{whole}.{fraction}"), digits.clone()]
+            {
+                assert_eq!(parse_plain(&cell, Decimal::Point), cell.parse().ok(), "{cell}");
+            }
+        }
+    }
 
     #[test]
     fn grouping_is_read_only_where_it_is_regular() {

@@ -46,11 +46,9 @@ pub fn read(
             .and_then(|draft| draft.finish(options))
             .map_err(|error| error.in_file(name))
     } else {
-        read_from(
-            File::open(path).map_err(|error| unreadable(error).in_file(&name))?,
-            &name,
-            options,
-        )
+        let file = File::open(path).map_err(|error| unreadable(error).in_file(&name))?;
+        // On one of the pool's threads, so that it helps with the numbers and does not only wait.
+        rayon::scope(|_| read_from(file, &name, options))
     }
 }
 

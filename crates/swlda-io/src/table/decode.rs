@@ -43,7 +43,7 @@ impl<R: Read> Decoded<R> {
     }
 
     fn refill(&mut self) -> io::Result<()> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(CHUNK_BYTES as usize + 32);
         self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes)?;
         if self.decoder.is_none() && bytes.last().is_some_and(|last| !last.is_ascii()) {
             // The rest of a letter, without which its encoding cannot be told.
@@ -64,14 +64,14 @@ impl<R: Read> Decoded<R> {
         }
         self.unify_line_ends(&mut bytes);
 
-        self.lines += bytes.iter().filter(|&&byte| byte == b'\n').count();
+        self.lines += memchr::memchr_iter(b'\n', &bytes).count();
         self.line_length = bytes
             .iter()
             .rev()
             .position(|&byte| byte == b'\n')
             .unwrap_or(self.line_length + bytes.len());
         let refuse = |error| Err(io::Error::other(error));
-        if bytes.contains(&0) {
+        if memchr::memchr(0, &bytes).is_some() {
             return refuse(fault(
                 "this is neither text nor a format that can be read (CSV, .xlsx, .npy, .npz, .mat, images)",
             ));
@@ -97,7 +97,7 @@ impl<R: Read> Decoded<R> {
     }
 
     fn unify_line_ends(&mut self, bytes: &mut Vec<u8>) {
-        if self.after_return || bytes.contains(&b'\r') {
+        if self.after_return || memchr::memchr(b'\r', bytes).is_some() {
             bytes.retain_mut(|byte| {
                 let repeats =
                     std::mem::replace(&mut self.after_return, *byte == b'\r') && *byte == b'\n';

@@ -71,8 +71,7 @@ impl Records for Delimited<'_> {
                 _ => damaged("the text cannot be split into cells"),
             }
         })?;
-        let text = record.cells.as_slice();
-        let breaks = text.bytes().filter(|&byte| byte == b'\n').count();
+        let breaks = memchr::memchr_iter(b'\n', record.cells.as_slice().as_bytes()).count();
         // The reader's own start line is too early after empty lines, and its end line after an open quote.
         let start = record.cells.position().map_or(0, csv::Position::line) as usize;
         let end = self.reader.position().line() as usize;
