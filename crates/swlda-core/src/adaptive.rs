@@ -59,7 +59,7 @@ pub struct AdaptiveFit {
 /// turning those judgements into weights by PSE on the class graphs.
 ///
 /// # Errors
-/// As [`solve`], or if a graph cannot be built with these settings.
+/// As [`solve`](crate::solve), or if a graph cannot be built with these settings.
 pub fn fit_adaptive(
     prepared: &Prepared,
     graph: &GraphSettings,
