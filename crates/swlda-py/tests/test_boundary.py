@@ -1,4 +1,7 @@
 import _thread
+import signal
+import subprocess
+import sys
 import threading
 import tracemalloc
 
@@ -19,7 +22,9 @@ def test_contiguous_input_is_not_copied(order):
     assert peak < X.nbytes / 4
 
 
-def test_another_thread_can_run_and_interrupt_a_fit():
+def interrupt_a_long_fit():
+    # A process started in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Uninterrupted, this exact search would take hours.
     X = np.random.default_rng(0).normal(size=(1_500_000, 10))
     labels = (np.arange(len(X), dtype=np.uintp) % 2, ["a", "b"])
@@ -27,3 +32,12 @@ def test_another_thread_can_run_and_interrupt_a_fit():
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         _native.fit(X, labels, None, None, settings, 0)
+
+
+def test_another_thread_can_run_and_interrupt_a_fit():
+    # In a process of its own, so that a failure cannot hang the suite.
+    subprocess.run([sys.executable, __file__], check=True, timeout=300)
+
+
+if __name__ == "__main__":
+    interrupt_a_long_fit()
