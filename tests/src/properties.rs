@@ -1,5 +1,5 @@
 use crate::support::{Table, assert_close, every_method, seeded};
-use faer::{Col, Mat, Scale};
+use faer::{Col, Mat, Scale, Side};
 use proptest::prelude::*;
 use swlda::{Data, GraphKind, Method, Model, Monitor, Settings, Shrinkage, fit_each};
 use swlda_core::saliency::GraphSettings;
@@ -135,6 +135,42 @@ proptest! {
                 Ok(fit) => prop_assert!((table.probabilities(&fit.model).sum() - rows.len() as f64).abs() < 1e-9),
                 Err(swlda::Error::OneClass | swlda::Error::NoVaryingFeature | swlda::Error::SameMeans) => {}
                 Err(other) => panic!("{other}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_large_dense_scatter_gives_its_leading_directions() {
+    const WIDTH: usize = 220;
+    // Distant classes are solved by iteration, and near ones by a full decomposition.
+    for (spread, repeats_a_column) in [(0.4, false), (0.4, true), (0.0, false)] {
+        let blobs = Table::blobs(3, (900, WIDTH), 4, spread);
+        let table =
+            blobs.map(
+                |row, column, value| {
+                    if repeats_a_column && column == 7 { blobs.rows[(row, 0)] } else { value }
+                },
+            );
+        let prepared = prepare(&table, true, Space::Features);
+        let swlda = Swlda::new(&prepared, &GraphSettings::default()).unwrap();
+        for kind in [WithinKind::Saliency, WithinKind::SaliencyAndRelevance] {
+            let scatters = swlda.scatters(BetweenKind::RowsToCenters, kind).unwrap();
+            let model = solve(&prepared, &scatters, Shrinkage::Rule).unwrap();
+            let (within, between) = (scatters.within.matrix(), scatters.between.to_matrix());
+
+            let parts = within.self_adjoint_eigen(Side::Lower).unwrap();
+            let skipped = usize::from(repeats_a_column);
+            let whitening = Mat::from_fn(WIDTH, WIDTH - skipped, |row, at| {
+                parts.U()[(row, skipped + at)] / parts.S()[skipped + at].sqrt()
+            });
+            let whitened = whitening.transpose() * &between * &whitening;
+            let solved = whitened.self_adjoint_eigen(Side::Lower).unwrap();
+            let expected = &whitening * solved.U().reverse_cols().subcols(0, 3);
+            assert_eq!(model.component_count(), 3);
+            for (found, expected) in model.projection().col_iter().zip(expected.col_iter()) {
+                let scale = (expected.transpose() * found) / expected.squared_norm_l2();
+                assert_close(found.as_mat(), (Scale(scale) * expected).as_mat(), 1e-7, "direction");
             }
         }
     }

@@ -25,6 +25,7 @@ mod discriminant;
 mod error;
 mod evidence;
 mod held_out;
+mod krylov;
 mod linalg;
 mod outliers;
 mod passes;

@@ -3,9 +3,14 @@
 use crate::Error;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::{llt, llt_pivoting};
-use faer::linalg::householder::apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect;
+use faer::linalg::householder::{
+    apply_block_householder_sequence_on_the_left_in_place_scratch as reflect_scratch,
+    apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect,
+};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
+use faer::linalg::qr::no_pivoting::factor::{
+    qr_in_place, qr_in_place_scratch, recommended_block_size,
+};
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
 use swlda_saliency::graph::vector::{clear_registers, largest, mirror_lower};
@@ -87,6 +92,10 @@ impl Cholesky {
         Some(Self(factor))
     }
 
+    pub fn size(&self) -> usize {
+        self.0.nrows()
+    }
+
     /// Replaces `columns` with L⁻¹·columns.
     pub fn solve(&self, columns: MatMut<'_, f64>) {
         let par = parallelism(columns.nrows(), columns.nrows(), columns.ncols());
@@ -101,7 +110,7 @@ impl Cholesky {
 
     /// L⁻¹, which is lower triangular.
     pub fn inverse(&self) -> Mat<f64> {
-        let size = self.0.nrows();
+        let size = self.size();
         let mut inverse = Mat::zeros(size, size);
         let par = parallelism(size, size, size / 32);
         triangular_inverse::invert_lower_triangular(inverse.as_mut(), self.0.as_ref(), par);
@@ -150,11 +159,11 @@ pub(crate) fn select_rows(matrix: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
     Mat::from_fn(rows.len(), matrix.ncols(), |row, column| matrix[(rows[row], column)])
 }
 
-/// The `count` largest eigenvalues of a symmetric matrix, in falling order, and their vectors.
-pub(crate) fn leading_eigenpairs(
-    mut matrix: Mat<f64>,
-    count: usize,
-) -> Result<(Vec<f64>, Mat<f64>), Error> {
+/// Eigenvalues in falling order, and their vectors, one in each column.
+pub(crate) type Eigenpairs = (Vec<f64>, Mat<f64>);
+
+/// The `count` largest eigenvalues of a symmetric matrix, and their vectors.
+pub(crate) fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpairs, Error> {
     let size = matrix.nrows();
     if size <= 1 {
         return Ok((
@@ -199,10 +208,29 @@ pub(crate) fn leading_eigenpairs(
     Ok(((0..count).map(|at| values[size - 1 - at] * scale).collect(), vectors))
 }
 
+/// The columns of Q in `matrix` = Q·R, less the first `skipped`. They are orthonormal even where
+/// those of `matrix` depend on each other.
+pub(crate) fn orthonormal_columns(mut matrix: Mat<f64>, skipped: usize) -> Mat<f64> {
+    let (rows, columns) = matrix.shape();
+    let (block, tuning) = (recommended_block_size::<f64>(rows, columns), Default::default());
+    let scratch = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, tuning);
+    let mut memory = MemBuffer::new(scratch.or(reflect_scratch::<f64>(rows, block, columns)));
+    let (stack, mut reflectors) = (MemStack::new(&mut memory), Mat::zeros(block, columns));
+    qr_in_place(matrix.as_mut(), reflectors.as_mut(), Par::Seq, stack, tuning);
+    let mut out = Mat::from_fn(rows, columns - skipped, |row, at| f64::from(row == skipped + at));
+    reflect(matrix.as_ref(), reflectors.as_ref(), Conj::No, out.as_mut(), Par::Seq, stack);
+    out
+}
+
+/// Fixed starting vectors that follow no pattern that data might share.
+pub(crate) fn generic_vectors(size: usize, count: usize) -> Mat<f64> {
+    Mat::from_fn(size, count, |at, column| 0.5 + ((column * size + at + 1) as f64).powi(2).sin())
+}
+
 /// A lower bound, close after a few steps, on the largest eigenvalue of a symmetric operator.
 pub(crate) fn largest_eigenvalue(size: usize, apply: impl Fn(Mat<f64>) -> Mat<f64>) -> f64 {
     const STEPS: usize = 4;
-    let mut vector = Mat::from_fn(size, 1, |at, _| 0.5 + ((at + 1) as f64).powi(2).sin());
+    let mut vector = generic_vectors(size, 1);
     for _ in 0..STEPS {
         let length = vector.norm_l2();
         vector = apply(vector * faer::Scale(length.recip()));

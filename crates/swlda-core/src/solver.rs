@@ -1,12 +1,13 @@
 //! The one solver: S_b·w = λ′(S_w + εI)·w.
 
 use crate::discriminant::Parts;
+use crate::krylov::converged_eigenpairs;
 use crate::linalg::{leading_eigenpairs, outer, product};
 use crate::prepared::NEGLIGIBLE;
 use crate::scatter::Form;
 use crate::whitener::Whitener;
 use crate::{Discriminant, Error, Prepared, Scatters, Within, tuning};
-use faer::{Mat, Scale};
+use faer::{Mat, MatRef, Scale};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -70,10 +71,16 @@ pub fn solve(
         Form::Factor(factor) => {
             leading_eigenpairs(outer(whitener.whiten(factor.as_ref()).as_ref()), classes - 1)?
         }
-        Form::Dense(matrix) => leading_eigenpairs(
-            whitener.whiten(whitener.whiten(matrix.as_ref()).transpose()),
-            classes - 1,
-        )?,
+        Form::Dense(matrix) => {
+            let apply = |block: MatRef<'_, f64>| whitener.apply(matrix.as_ref(), block);
+            match converged_eigenpairs(whitener.size(), classes - 1, apply, prepared.monitor)? {
+                Some(pairs) => pairs,
+                None => leading_eigenpairs(
+                    whitener.whiten(whitener.whiten(matrix.as_ref()).transpose()),
+                    classes - 1,
+                )?,
+            }
+        }
     };
     let best = separations.first().copied().unwrap_or(0.0);
     separations.retain(|&value| value > RANK_TOLERANCE * best);

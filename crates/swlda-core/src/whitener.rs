@@ -105,14 +105,31 @@ impl Whitener {
         whitened
     }
 
-    /// The directions, within the span of the data, that act as `whitened` do on whitened points.
-    pub fn directions(&self, mut whitened: Mat<f64>) -> Mat<f64> {
+    /// The number of whitened coordinates.
+    pub fn size(&self) -> usize {
+        self.factor.size()
+    }
+
+    /// L⁻¹·scatter·L⁻ᵀ·whitened.
+    pub fn apply(&self, scatter: MatRef<'_, f64>, whitened: MatRef<'_, f64>) -> Mat<f64> {
+        self.whiten(product(scatter, self.whiten_transposed(whitened.to_owned()).as_ref()).as_ref())
+    }
+
+    /// L⁻ᵀ·whitened, with zeros for the coordinates that follow from the others.
+    fn whiten_transposed(&self, mut whitened: Mat<f64>) -> Mat<f64> {
         self.factor.solve_transposed(whitened.as_mut());
         let Some(span) = &self.span else { return whitened };
         let mut directions = Mat::zeros(span.null.nrows(), whitened.ncols());
         for (at, &row) in span.independent.iter().enumerate() {
             directions.row_mut(row).copy_from(whitened.row(at));
         }
+        directions
+    }
+
+    /// The directions, within the span of the data, that act as `whitened` do on whitened points.
+    pub fn directions(&self, whitened: Mat<f64>) -> Mat<f64> {
+        let directions = self.whiten_transposed(whitened);
+        let Some(span) = &self.span else { return directions };
         let mut outside = product(span.null.transpose(), directions.as_ref());
         span.null_gram.solve(outside.as_mut());
         span.null_gram.solve_transposed(outside.as_mut());
