@@ -117,6 +117,25 @@ fn large_graphs_are_approximated_closely() {
 }
 
 #[test]
+fn large_graphs_ignore_offset_and_units_and_name_a_bad_value() {
+    let (mut points, settings) =
+        (normal(2, EXACT_LIMIT + 700, 3), GraphSettings::default().kernel(Kernel::Gaussian));
+    let degrees = |points: &Mat<f64>| {
+        AffinityGraph::from_points(points.as_ref(), &settings).map(|graph| graph.degrees())
+    };
+    let expected = column(&degrees(&points).unwrap()).to_owned();
+    for (scale, offset) in [(1e-200, 0.0), (1e200, 0.0), (1.0, 1e9)] {
+        let moved = Mat::from_fn(points.nrows(), 3, |row, at| points[(row, at)] * scale + offset);
+        assert_close(column(&degrees(&moved).unwrap()), expected.as_ref(), 1e-5, "degrees");
+    }
+    for row in [0, 1234, EXACT_LIMIT + 699] {
+        let value = std::mem::replace(&mut points[(row, 1)], f64::NAN);
+        assert_eq!(degrees(&points), Err(GraphError::NotFinite { row, column: 1 }));
+        points[(row, 1)] = value;
+    }
+}
+
+#[test]
 fn an_exact_graph_that_cannot_fit_states_its_size() {
     let error = AffinityGraph::from_points(
         normal(1, 100_000, 1).as_ref(),

@@ -46,15 +46,18 @@ impl AffinityGraph {
         if settings.neighbors == Some(0) {
             return Err(GraphError::NoNeighbors);
         }
-        let points = Points::new(shape.0, shape.1, fill)?;
-        let approximate = points.len() > EXACT_LIMIT && !settings.exact;
+        let points = || Points::new(shape.0, shape.1, &fill);
+        let approximate = shape.0 > EXACT_LIMIT && !settings.exact;
         let storage = match settings.kind {
-            GraphKind::Full if approximate => {
-                Storage::Landmarks(Box::new(Landmarks::new(&points, settings.kernel, monitor)?))
-            }
-            GraphKind::Full => Storage::Dense(full::affinities(&points, settings, monitor)?),
+            GraphKind::Full if approximate => Storage::Landmarks(Box::new(Landmarks::new(
+                shape,
+                &fill,
+                settings.kernel,
+                monitor,
+            )?)),
+            GraphKind::Full => Storage::Dense(full::affinities(&points()?, settings, monitor)?),
             GraphKind::Knn => {
-                Storage::Sparse(neighbors::graph(&points, settings, approximate, monitor)?)
+                Storage::Sparse(neighbors::graph(&points()?, settings, approximate, monitor)?)
             }
         };
         Ok(Self { storage, approximate })

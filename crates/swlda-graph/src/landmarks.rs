@@ -4,14 +4,15 @@
 //! and non-negative, and each degree is an unbiased estimate of the true one. Its small diagonal
 //! cancels in a Laplacian.
 
-use crate::points::{BLOCK, Points, generator};
+use crate::points::{Points, generator, sampled_mean_distance};
 use crate::settings::Heat;
 use crate::vector::{add_scaled, dot, vectorized};
-use crate::{Cancelled, Kernel, Monitor};
+use crate::{GraphError, Kernel, Monitor};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 const LANDMARKS: usize = 48;
+const BATCH: usize = 512;
 const ROWS_PER_TASK: usize = 2048;
 
 #[derive(Debug, Clone)]
@@ -23,14 +24,22 @@ pub(crate) struct Landmarks {
 }
 
 impl Landmarks {
-    pub fn new(points: &Points, kernel: Kernel, monitor: Monitor) -> Result<Self, Cancelled> {
-        let count = points.len();
-        let heat = Heat::new(kernel, points.sampled_mean_distance(), points.unit);
+    /// The points are read a batch at a time: a copy of them all would cost more than the graph.
+    pub fn new(
+        (count, features): (usize, usize),
+        fill: impl Fn(usize, &mut [f64]) + Sync,
+        kernel: Kernel,
+        monitor: Monitor,
+    ) -> Result<Self, GraphError> {
+        let sigma = sampled_mean_distance((count, features), &fill);
         let chosen = rand::seq::index::sample(&mut generator(1), count, LANDMARKS).into_vec();
-        let landmarks = points.select(&chosen);
         let mut affinities = vec![[0.0; LANDMARKS]; count];
-        affinities.par_chunks_mut(BLOCK).zip(points.blocks()).try_for_each(|(out, rows)| {
-            let squared = points.squared_distances(rows, &landmarks, 0..LANDMARKS);
+        let batches = affinities.par_chunks_mut(BATCH).enumerate().map(|(batch, out)| {
+            let rows = (batch * BATCH..).take(out.len());
+            let indices: Vec<usize> = chosen.iter().copied().chain(rows).collect();
+            let points = Points::among(&indices, features, &fill)?;
+            let heat = Heat::new(kernel, sigma / points.unit, points.unit);
+            let squared = points.squared_distances(LANDMARKS..points.len(), &points, 0..LANDMARKS);
             let out = out.as_flattened_mut();
             vectorized(
                 #[inline(always)]
@@ -41,8 +50,9 @@ impl Landmarks {
                 },
             );
             out.iter_mut().for_each(|value| *value = value.exp());
-            monitor.check()
-        })?;
+            Ok(monitor.check()?)
+        });
+        batches.find_first(Result::is_err).unwrap_or(Ok::<_, GraphError>(()))?;
         for (landmark, &point) in chosen.iter().enumerate() {
             affinities[point][landmark] = 0.0;
         }

@@ -1,7 +1,7 @@
-use crate::vector::{dot, largest, squared_distance, vectorized};
+use crate::vector::{add_scaled, dot, largest, squared_distance, vectorized};
 use crate::{Cancelled, GraphError, Monitor};
 use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, ColRef, MatMut, MatRef, Par};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -61,6 +61,21 @@ impl Points {
             })
             .collect();
         Ok(Self { values, squared_norms, width, unit })
+    }
+
+    /// Only the points with these `indices`.
+    pub fn among(
+        indices: &[usize],
+        features: usize,
+        fill: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Result<Self, GraphError> {
+        let points = Self::new(indices.len(), features, |at, out| fill(indices[at], out));
+        points.map_err(|error| match error {
+            GraphError::NotFinite { row, column } => {
+                GraphError::NotFinite { row: indices[row], column }
+            }
+            other => other,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -137,18 +152,32 @@ impl Points {
         let total: f64 = sums.collect::<Result<Vec<f64>, Cancelled>>()?.iter().sum();
         Ok(total / pair_count(count))
     }
+}
 
-    /// An estimate of the mean distance from random pairs.
-    pub fn sampled_mean_distance(&self) -> f64 {
-        const PAIRS: usize = 4096;
-        let (mut random, count) = (generator(0), self.len());
-        let distances = (0..PAIRS).map(|_| {
-            let first = random.random_range(0..count);
-            let second = (first + random.random_range(1..count)) % count;
-            squared_distance(self.row(first), self.row(second)).sqrt()
+/// An estimate, from random pairs, of the mean distance between the points that `fill` writes.
+pub(crate) fn sampled_mean_distance(
+    (count, features): (usize, usize),
+    fill: impl Fn(usize, &mut [f64]) + Sync,
+) -> f64 {
+    const PAIRS: usize = 4096;
+    let mut random = generator(0);
+    let pair = |_| {
+        let first = random.random_range(0..count);
+        (first, (first + random.random_range(1..count)) % count)
+    };
+    let pairs: Vec<_> = (0..PAIRS).map(pair).collect();
+    let shares = pairs.par_chunks(BLOCK).map(|pairs| {
+        let (mut gap, mut other) = (vec![0.0; features], vec![0.0; features]);
+        let distances = pairs.iter().map(|&(first, second)| {
+            fill(first, &mut gap);
+            fill(second, &mut other);
+            add_scaled(&mut gap, -1.0, &other);
+            // faer's norm neither overflows nor underflows, whatever the units.
+            ColRef::from_slice(&gap).norm_l2() / PAIRS as f64
         });
-        distances.sum::<f64>() / PAIRS as f64
-    }
+        distances.sum::<f64>()
+    });
+    shares.collect::<Vec<_>>().iter().sum()
 }
 
 /// The number of distinct pairs, or 1 where there is none to divide by.

@@ -5,7 +5,7 @@ mod blocked;
 mod forest;
 mod tree;
 
-use crate::points::Points;
+use crate::points::{Points, sampled_mean_distance};
 use crate::settings::Heat;
 use crate::sparse::Sparse;
 use crate::vector::squared_distance;
@@ -62,8 +62,13 @@ pub(crate) fn graph(
         None if approximate => forest::search(points, k, monitor)?,
         None => blocked::search(points, k, monitor)?,
     };
-    let sigma =
-        if approximate { points.sampled_mean_distance() } else { points.mean_distance(monitor)? };
+    let sigma = if approximate {
+        sampled_mean_distance((points.len(), points.width), |row, out| {
+            out.copy_from_slice(points.row(row))
+        })
+    } else {
+        points.mean_distance(monitor)?
+    };
     let heat = Heat::new(settings.kernel, sigma, points.unit);
     let chose = |from: usize, to: usize| lists[from * k..][..k].iter().any(|held| held.index == to);
     let edges: Vec<_> = (lists.iter().enumerate())
