@@ -92,6 +92,10 @@ fn long_tables_keep_every_row_and_report_the_first_fault() {
     assert!(set.values.into_iter().eq((0..90_000).map(|row| f64::from(row) + 0.5)));
     let two_faults = format!("x,class\n{rows}oops,1\n1,\"0\n2,1\n3,0\n");
     assert_mentions(refusal(&two_faults), &["line 90002", "oops"]);
+    for early in ["10000.5", "20000.5", "40000.5", "60000.5"] {
+        let error = refusal(&two_faults.replacen(&format!("\n{early}"), "\nfirst", 1));
+        assert_mentions(error, &["first"]);
+    }
 }
 
 #[test]

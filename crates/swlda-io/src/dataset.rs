@@ -122,7 +122,12 @@ impl Draft {
     ) -> Result<bool> {
         let values = &self.data.values[row * self.data.width..][..self.data.width];
         let weight = self.data.weights.as_ref().map_or(1.0, |weights| weights[row]);
-        if let Some(column) = values.iter().position(|value| value.is_infinite()) {
+        // Without an early exit this vectorises, and spares most rows both searches.
+        let all_finite = values.iter().fold(true, |all, value| all & value.is_finite());
+        let first = |test: fn(f64) -> bool| {
+            if all_finite { None } else { values.iter().position(|&value| test(value)) }
+        };
+        if let Some(column) = first(f64::is_infinite) {
             return Err(self.fault_at(
                 row,
                 Some(column),
@@ -143,7 +148,7 @@ impl Draft {
             [(lacks(labels), "label"), (lacks(groups), "group"), (weight.is_nan(), "weight")]
                 .into_iter()
                 .find(|(absent, _)| *absent);
-        match (absent, values.iter().position(|value| value.is_nan()), missing) {
+        match (absent, first(f64::is_nan), missing) {
             (None, None, _) | (None, _, Missing::Keep) => Ok(true),
             (_, _, Missing::Drop) => Ok(false),
             (Some((_, what)), ..) => Err(self.fault_at(row, None, &format!("the {what} is missing; --missing drop leaves such rows out"))),

@@ -27,7 +27,7 @@ pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 }
 
 /// As [`parse`], but with no mark between thousands.
-#[inline]
+#[inline(always)]
 pub(crate) fn parse_plain(cell: &str, decimal: Decimal) -> Option<f64> {
     if let Some(value) = parse_short(cell, if decimal == Decimal::Point { b'.' } else { b',' }) {
         return Some(value);
@@ -42,7 +42,7 @@ pub(crate) fn parse_plain(cell: &str, decimal: Decimal) -> Option<f64> {
 
 /// The commonest cell; quicker than the general parser. Up to 15 digits and their power of
 /// ten are exact as floats, so one division rounds correctly.
-#[inline]
+#[inline(always)]
 fn parse_short(cell: &str, mark: u8) -> Option<f64> {
     const POWERS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
@@ -61,7 +61,8 @@ fn parse_short(cell: &str, mark: u8) -> Option<f64> {
             return None;
         }
     }
-    Some(whole as f64 / POWERS[places] * [1.0, -1.0][usize::from(is_negative)])
+    // A branch on the sign would often be mispredicted.
+    Some(f64::from_bits((whole as f64 / POWERS[places]).to_bits() | u64::from(is_negative) << 63))
 }
 
 /// Removes marks that stand between groups of three digits, and mends a typeset minus.

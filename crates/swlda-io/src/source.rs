@@ -40,21 +40,20 @@ pub fn read(
 ) -> std::result::Result<Dataset, ReadError> {
     let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
     if name == "-" {
-        read_from(io::stdin().lock(), "standard input", options)
+        read_from(io::stdin(), "standard input", options)
     } else if path.is_dir() {
         folder::read(path, options)
             .and_then(|draft| draft.finish(options))
             .map_err(|error| error.in_file(name))
     } else {
         let file = File::open(path).map_err(|error| unreadable(error).in_file(&name))?;
-        // On one of the pool's threads, so that it helps with the numbers and does not only wait.
-        rayon::scope(|_| read_from(file, &name, options))
+        read_from(file, &name, options)
     }
 }
 
 /// As [`read`], from any reader. `name` stands for it in messages.
 pub fn read_from(
-    reader: impl Read,
+    reader: impl Read + Send,
     name: &str,
     options: &ReadOptions,
 ) -> std::result::Result<Dataset, ReadError> {
@@ -63,7 +62,7 @@ pub fn read_from(
         .map_err(|error| error.in_file(name))
 }
 
-fn draft(reader: impl Read, name: &str, options: &ReadOptions) -> Result<Draft> {
+fn draft(reader: impl Read + Send, name: &str, options: &ReadOptions) -> Result<Draft> {
     match open(reader, name, options)? {
         Content::Text(reader) => table::read(delimited::records(reader, options)?, options),
         Content::Workbook(bytes) => guarded(|| workbook::read(bytes, options)),
@@ -102,14 +101,18 @@ pub(crate) fn read_labels(
 }
 
 enum Content<'a> {
-    Text(Box<dyn Read + 'a>),
+    Text(Box<dyn Read + Send + 'a>),
     Workbook(Vec<u8>),
     /// With the axis along which the format's users stack images.
     Arrays(Vec<Variable>, Axis),
     Image(Vec<u8>),
 }
 
-fn open<'a>(reader: impl Read + 'a, name: &str, options: &'a ReadOptions) -> Result<Content<'a>> {
+fn open<'a>(
+    reader: impl Read + Send + 'a,
+    name: &str,
+    options: &'a ReadOptions,
+) -> Result<Content<'a>> {
     let (mut head, mut reader) = peek(reader)?;
     if head.starts_with(b"\x1f\x8b") {
         (head, reader) = peek(MultiGzDecoder::new(reader))?;
@@ -164,7 +167,7 @@ fn open_archive<'a>(bytes: Vec<u8>, options: &ReadOptions) -> Result<Content<'a>
 }
 
 /// The first bytes, and a reader that still gives them.
-fn peek<'a>(mut reader: impl Read + 'a) -> Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+fn peek<'a>(mut reader: impl Read + Send + 'a) -> Result<(Vec<u8>, Box<dyn Read + Send + 'a>)> {
     let mut head = Vec::new();
     reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))

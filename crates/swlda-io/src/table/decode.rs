@@ -2,9 +2,9 @@
 
 use crate::error::{Result, fault, quoted};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::cell::Cell;
 use std::io::{self, Cursor, Read};
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 const CHUNK_BYTES: u64 = 1 << 16;
 const LONGEST_LINE: usize = 64 << 20;
@@ -15,7 +15,7 @@ pub(super) struct Decoded<R> {
     /// `None` while the text has been plain ASCII.
     decoder: Option<Decoder>,
     /// Set if Windows-1252 had to be assumed.
-    pub assumed_legacy: Rc<Cell<bool>>,
+    pub assumed_legacy: Arc<AtomicBool>,
     ready: Cursor<Vec<u8>>,
     after_return: bool,
     lines: usize,
@@ -33,7 +33,7 @@ impl<R: Read> Decoded<R> {
         Ok(Self {
             source,
             decoder: encoding.map(named).transpose()?.map(Encoding::new_decoder),
-            assumed_legacy: Rc::default(),
+            assumed_legacy: Arc::default(),
             ready: Cursor::default(),
             after_return: false,
             lines: 0,
@@ -52,7 +52,7 @@ impl<R: Read> Decoded<R> {
         self.finished = (bytes.len() as u64) < CHUNK_BYTES;
         if self.decoder.is_none() {
             let encoding = detect(&bytes, self.lines == 0 && self.line_length == 0, self.finished);
-            self.assumed_legacy.set(encoding == Some(WINDOWS_1252));
+            self.assumed_legacy.store(encoding == Some(WINDOWS_1252), Ordering::Relaxed);
             self.decoder = encoding.map(Encoding::new_decoder);
         }
         let mut outcome = DecoderResult::InputEmpty;

@@ -6,10 +6,10 @@ use crate::ReadOptions;
 use crate::error::{Result, damaged, fault, unreadable};
 use crate::labels::TextColumn;
 use crate::number::is_number;
-use std::cell::Cell;
 use std::cmp::Reverse;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// In order of preference. A space stands for any run of spaces and tabs.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
@@ -17,13 +17,16 @@ const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
 pub(crate) struct Delimited<'a> {
-    reader: csv::Reader<Box<dyn Read + 'a>>,
+    reader: csv::Reader<Box<dyn Read + Send + 'a>>,
     delimiter: u8,
     skipped_lines: usize,
-    assumed_legacy: Rc<Cell<bool>>,
+    assumed_legacy: Arc<AtomicBool>,
 }
 
-pub(crate) fn records<'a>(source: impl Read + 'a, options: &ReadOptions) -> Result<Delimited<'a>> {
+pub(crate) fn records<'a>(
+    source: impl Read + Send + 'a,
+    options: &ReadOptions,
+) -> Result<Delimited<'a>> {
     let decoded = Decoded::new(source, options.encoding.as_deref())?;
     let (assumed_legacy, mut text) = (decoded.assumed_legacy.clone(), BufReader::new(decoded));
     let skipped_lines = options.skip_rows.unwrap_or(0);
@@ -49,8 +52,8 @@ pub(crate) fn records<'a>(source: impl Read + 'a, options: &ReadOptions) -> Resu
 }
 
 impl<'a> Delimited<'a> {
-    fn new(text: impl Read + 'a, delimiter: u8) -> Self {
-        let text: Box<dyn Read> =
+    fn new(text: impl Read + Send + 'a, delimiter: u8) -> Self {
+        let text: Box<dyn Read + Send> =
             if delimiter == b' ' { Box::new(TabsAsSpaces(text)) } else { Box::new(text) };
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
@@ -58,7 +61,7 @@ impl<'a> Delimited<'a> {
             reader: builder.from_reader(text),
             delimiter,
             skipped_lines: 0,
-            assumed_legacy: Rc::default(),
+            assumed_legacy: Arc::default(),
         }
     }
 }
@@ -87,7 +90,7 @@ impl Records for Delimited<'_> {
 
     fn notes(&self) -> Vec<String> {
         let note = "the text is not UTF-8, and was read as Windows-1252 (--encoding names another)";
-        self.assumed_legacy.get().then(|| note.into()).into_iter().collect()
+        self.assumed_legacy.load(Ordering::Relaxed).then(|| note.into()).into_iter().collect()
     }
 }
 
@@ -149,7 +152,7 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
 
 /// One label on each line, or all on one, perhaps under a header or beside an index.
 pub(crate) fn labels(
-    source: impl Read,
+    source: impl Read + Send,
     row_counts: &[usize],
     options: &ReadOptions,
 ) -> Result<TextColumn> {

@@ -1,5 +1,6 @@
 //! Tables: records of text, from a delimited file or a sheet, to numbers and labels.
 
+mod batches;
 mod decode;
 pub(crate) mod delimited;
 mod layout;
@@ -21,7 +22,6 @@ use std::collections::BTreeMap;
 const SAMPLE_RECORDS: usize = 2000;
 const SAMPLE_CELLS: usize = 50_000;
 const LEAST_SAMPLE: usize = 12;
-const BATCH_CELLS: usize = 100_000;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Record {
@@ -29,7 +29,7 @@ pub(crate) struct Record {
     cells: StringRecord,
 }
 
-pub(crate) trait Records {
+pub(crate) trait Records: Send {
     /// Whether a short record has only lost empty cells.
     const OMITS_EMPTY_CELLS: bool = false;
 
@@ -96,41 +96,11 @@ pub(crate) fn read<R: Records>(mut source: R, options: &ReadOptions) -> Result<D
     let decimal =
         options.decimal.map_or_else(|| layout::decimal_mark(&body, &roles.features), Ok)?;
     let mut rows = Rows::new(layout, roles, decimal, options);
-    // One batch is split into cells while the one before it is turned into numbers.
-    let (mut batch, mut next, mut more) = (body, Vec::new(), Ok(true));
-    while more == Ok(true) {
-        let mut pushed = Ok(());
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| pushed = rows.push_all(&batch));
-            more = refill(&mut next, &mut source, widest);
-        });
-        pushed?;
-        std::mem::swap(&mut batch, &mut next);
-    }
-    rows.push_all(&batch)?;
-    more?;
+    rows.push_all(&body)?;
+    batches::push_rest(&mut source, &mut rows, widest)?;
     let mut draft = rows.finish()?;
     draft.data.notes.extend(source.notes());
     Ok(draft)
-}
-
-/// Reads the next records over those in `batch`, and says whether more may follow. On an error,
-/// the batch holds the records before it.
-fn refill(batch: &mut Vec<Record>, source: &mut impl Records, width: usize) -> Result<bool> {
-    let (mut count, mut cells) = (0, 0);
-    let more = loop {
-        batch.resize_with(batch.len().max(count + 1), Record::default);
-        match source.next(&mut batch[count]) {
-            Ok(true) => batch[count].pad(width),
-            ended => break ended,
-        }
-        (count, cells) = (count + 1, cells + 1 + batch[count].cells.len());
-        if cells > BATCH_CELLS {
-            break Ok(true);
-        }
-    };
-    batch.truncate(count);
-    more
 }
 
 /// The item with this name, or else with this number counted from 1, or else with this name in

@@ -8,7 +8,6 @@ use crate::error::{Result, fault, quoted};
 use crate::labels::TextColumn;
 use crate::number::{is_missing, is_number, parse, parse_plain};
 use crate::{Decimal, ReadError, ReadOptions};
-use rayon::prelude::*;
 
 pub(super) struct Rows<'a> {
     layout: Layout,
@@ -42,18 +41,10 @@ impl<'a> Rows<'a> {
     }
 
     pub fn push_all(&mut self, records: &[Record]) -> Result<()> {
-        let (features, decimal) = (&self.roles.features, self.decimal);
-        let plain_numbers = |record: &Record| -> Vec<f64> {
-            let plain = |&column: &usize| parse_plain(record.cells.get(column)?, decimal);
-            let columns = features.iter().take(record.cells.len());
-            columns.map(|column| plain(column).unwrap_or(f64::NAN)).collect()
-        };
-        let numbers: Vec<Vec<f64>> = records.par_iter().map(plain_numbers).collect();
-        records.iter().zip(numbers).try_for_each(|(record, numbers)| self.push(record, numbers))
+        records.iter().try_for_each(|record| self.push(record))
     }
 
-    /// `numbers` starts with the features' values, NaN where a cell needs a closer look.
-    fn push(&mut self, record: &Record, mut numbers: Vec<f64>) -> Result<()> {
+    fn push(&mut self, record: &Record) -> Result<()> {
         let used = record.used_cells();
         if used == 0 || self.layout.is_comment(record) {
             self.comments += usize::from(used > 0);
@@ -69,11 +60,12 @@ impl<'a> Rows<'a> {
             return Err(fault(cause).at(self.row_place(record)));
         }
         self.options.check_values(self.draft.data.values.len() + self.roles.features.len())?;
-        numbers.resize(self.roles.features.len(), f64::NAN);
-        for (at, value) in numbers.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
-            *value = self.number(record, self.roles.features[at])?;
+        for at in 0..self.roles.features.len() {
+            let column = self.roles.features[at];
+            let plain = record.cells.get(column).and_then(|cell| parse_plain(cell, self.decimal));
+            let value = plain.map_or_else(|| self.number(record, column), Ok)?;
+            self.draft.data.values.push(value);
         }
-        self.draft.data.values.extend(numbers);
         let weight = self.roles.weight.map(|column| self.number(record, column)).transpose()?;
         self.draft.data.weights.iter_mut().for_each(|weights| weights.extend(weight));
         for (texts, column) in
@@ -98,7 +90,8 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    /// NaN for a missing value.
+    /// A cell that may need a closer look. NaN for a missing value.
+    #[inline(never)]
     fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
         let cell = record.cell(column);
         match parse(cell, self.decimal) {

@@ -65,7 +65,7 @@ struct Sheet<F> {
     note: Option<String>,
 }
 
-impl<F: FnMut() -> Result<Option<Cell>>> Records for Sheet<F> {
+impl<F: FnMut() -> Result<Option<Cell>> + Send> Records for Sheet<F> {
     const OMITS_EMPTY_CELLS: bool = true;
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {

@@ -1,0 +1,54 @@
+//! Two threads take batches in turn: one splits its batch into cells while the other turns its
+//! own into numbers. A batch stays on one thread, and so in one core's cache.
+
+use super::rows::Rows;
+use super::{Record, Records};
+use crate::error::Result;
+use std::sync::{Mutex, PoisonError};
+
+const BATCH_CELLS: usize = 50_000;
+
+/// Pushes every remaining record in order, padded to `width`. The error is the first in the file.
+pub(super) fn push_rest(source: &mut impl Records, rows: &mut Rows, width: usize) -> Result<()> {
+    let (source, target) = (Mutex::new(Some(source)), Mutex::new((rows, Ok(()))));
+    let work = || {
+        let mut batch = Vec::new();
+        while let Ok(mut reading) = source.lock()
+            && let Some(records) = reading.take()
+        {
+            let more = refill(&mut batch, records, width);
+            *reading = (more == Ok(true)).then_some(records);
+            // Taking this lock before giving up the other keeps the batches in order.
+            let Ok(mut writing) = target.lock() else { return };
+            drop(reading);
+            let (rows, outcome) = &mut *writing;
+            if outcome.is_ok() {
+                *outcome = rows.push_all(&batch).and(more.map(drop));
+            }
+            if outcome.is_err() {
+                return;
+            }
+        }
+    };
+    rayon::join(work, work);
+    target.into_inner().unwrap_or_else(PoisonError::into_inner).1
+}
+
+/// Reads the next records over those in `batch`, and says whether more may follow. On an error,
+/// the batch holds the records before it.
+fn refill(batch: &mut Vec<Record>, source: &mut impl Records, width: usize) -> Result<bool> {
+    let (mut count, mut cells) = (0, 0);
+    let more = loop {
+        batch.resize_with(batch.len().max(count + 1), Record::default);
+        match source.next(&mut batch[count]) {
+            Ok(true) => batch[count].pad(width),
+            ended => break ended,
+        }
+        (count, cells) = (count + 1, cells + 1 + batch[count].cells.len());
+        if cells > BATCH_CELLS {
+            break Ok(true);
+        }
+    };
+    batch.truncate(count);
+    more
+}
