@@ -14,6 +14,8 @@ use shapes::Shape;
 use std::io::{BufWriter, Write};
 use swlda::{GraphKind, Method, Settings};
 
+const READING_TURNS: usize = 9;
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
     /// Fit, predict and memory beside scikit-learn
@@ -193,16 +195,23 @@ impl Bench {
             )?;
         }
         file.flush()?;
-        let readers = [
-            ("`swlda-io`", measure::ours(&Job::Read(path.clone()), self.threads)?),
-            ("`pandas.read_csv`", measure::pandas(&path, self.threads)?),
-        ];
+        // The two are close, so they take turns lest a busy moment decide.
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for _ in 0..READING_TURNS {
+            ours.push(measure::ours(&Job::Read(path.clone()), self.threads)?);
+            theirs.push(measure::pandas(&path, self.threads)?);
+        }
+        let median = |mut found: Vec<Measurement>| {
+            found.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            found[READING_TURNS / 2]
+        };
+        let readers = [("`swlda-io`", median(ours)), ("`pandas.read_csv`", median(theirs))];
         readers.iter().for_each(|&(name, found)| self.record(shape, name, Some(found)));
         let rows = readers.map(|(name, found)| {
             row(name, [seconds(found.seconds), memory_ratio(found, shape.bytes())])
         });
         let caption = format!(
-            "A CSV file of {:.0} MB ({}).",
+            "A CSV file of {:.0} MB ({}); the median of {READING_TURNS} turns.",
             path.metadata()?.len() as f64 / 1e6,
             shape.name()
         );
