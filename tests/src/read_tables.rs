@@ -99,6 +99,17 @@ fn long_tables_keep_every_row_and_report_the_first_fault() {
 }
 
 #[test]
+fn line_numbers_count_empty_lines_and_breaks_inside_quotes() {
+    let table = "x,class\n\n1,\"a\n\nb\"\n\n2,\"c,\"\"d\"\n3,e\n";
+    assert_eq!(text(table).class_names, ["a\n\nb", "c,\"d", "e"]);
+    assert_mentions(refusal(&format!("{table}4,e\n\noops,e\n")), &["line 11", "oops"]);
+    for delimiter in [b'"', b'\n', 0xa7] {
+        let error = try_text(table, |options| options.delimiter = Some(delimiter)).unwrap_err();
+        assert_mentions(error, &["the delimiter must be"]);
+    }
+}
+
+#[test]
 fn flags_override_guesses() {
     let set = try_text("skip me\n7:1,234:2\n8:3,456:4\n", |options| {
         (options.skip_rows, options.delimiter, options.decimal) =

@@ -1,5 +1,5 @@
-//! Two threads take batches in turn: one splits its batch into cells while the other turns its
-//! own into numbers. A batch stays on one thread, and so in one core's cache.
+//! Threads take batches of records in turn through three stages: splitting, parsing and storing.
+//! A batch stays on one thread, and so in one core's cache.
 
 use super::rows::Rows;
 use super::{Record, Records};
@@ -10,6 +10,7 @@ const BATCH_CELLS: usize = 50_000;
 
 /// Pushes every remaining record in order, padded to `width`. The error is the first in the file.
 pub(super) fn push_rest(source: &mut impl Records, rows: &mut Rows, width: usize) -> Result<()> {
+    let parser = Mutex::new(rows.plain_numbers());
     let (source, target) = (Mutex::new(Some(source)), Mutex::new((rows, Ok(()))));
     let work = || {
         let mut batch = Vec::new();
@@ -18,12 +19,15 @@ pub(super) fn push_rest(source: &mut impl Records, rows: &mut Rows, width: usize
         {
             let more = refill(&mut batch, records, width);
             *reading = (more == Ok(true)).then_some(records);
-            // Taking this lock before giving up the other keeps the batches in order.
-            let Ok(mut writing) = target.lock() else { return };
+            // Taking each lock before giving up the last keeps the batches in order.
+            let Ok(parsing) = parser.lock() else { return };
             drop(reading);
+            let plain = parsing.parse(&batch);
+            let Ok(mut writing) = target.lock() else { return };
+            drop(parsing);
             let (rows, outcome) = &mut *writing;
             if outcome.is_ok() {
-                *outcome = rows.push_all(&batch).and(more.map(drop));
+                *outcome = rows.push_all(&batch, &plain).and(more.map(drop));
             }
             if outcome.is_err() {
                 return;

@@ -3,7 +3,7 @@
 use super::decode::Decoded;
 use super::{Record, Records, commonest};
 use crate::ReadOptions;
-use crate::error::{Result, damaged, fault, unreadable};
+use crate::error::{Result, fault, unreadable};
 use crate::labels::TextColumn;
 use crate::number::is_number;
 use std::cmp::Reverse;
@@ -17,9 +17,11 @@ const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
 pub(crate) struct Delimited<'a> {
-    reader: csv::Reader<Box<dyn Read + Send + 'a>>,
+    text: BufReader<Box<dyn Read + Send + 'a>>,
+    parser: csv_core::Reader,
     delimiter: u8,
-    skipped_lines: usize,
+    line: String,
+    lines_read: usize,
     assumed_legacy: Arc<AtomicBool>,
 }
 
@@ -44,8 +46,13 @@ pub(crate) fn records<'a>(
         }
     }
     let delimiter = options.delimiter.unwrap_or_else(|| choose_delimiter(&sample));
+    if !delimiter.is_ascii() || b"\"\r\n".contains(&delimiter) {
+        return Err(fault(
+            "the delimiter must be an ASCII character other than a quotation mark or line end",
+        ));
+    }
     Ok(Delimited {
-        skipped_lines,
+        lines_read: skipped_lines,
         assumed_legacy,
         ..Delimited::new(Cursor::new(sample).chain(text), delimiter)
     })
@@ -55,12 +62,12 @@ impl<'a> Delimited<'a> {
     fn new(text: impl Read + Send + 'a, delimiter: u8) -> Self {
         let text: Box<dyn Read + Send> =
             if delimiter == b' ' { Box::new(TabsAsSpaces(text)) } else { Box::new(text) };
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
         Self {
-            reader: builder.from_reader(text),
+            text: BufReader::with_capacity(1 << 16, text),
+            parser: csv_core::ReaderBuilder::new().delimiter(delimiter).build(),
             delimiter,
-            skipped_lines: 0,
+            line: String::new(),
+            lines_read: 0,
             assumed_legacy: Arc::default(),
         }
     }
@@ -68,24 +75,37 @@ impl<'a> Delimited<'a> {
 
 impl Records for Delimited<'_> {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
-        let found = self.reader.read_record(&mut record.cells).map_err(|error| {
-            match error.into_kind() {
-                csv::ErrorKind::Io(error) => unreadable(error),
-                _ => damaged("the text cannot be split into cells"),
+        let mut next_line = |line: &mut String| {
+            line.clear();
+            self.text.read_line(line).map(drop).map_err(unreadable)
+        };
+        loop {
+            next_line(&mut self.line)?;
+            self.lines_read += 1;
+            match self.line.as_str() {
+                "" => return Ok(false),
+                "\n" => {}
+                _ => break,
             }
-        })?;
-        let breaks = memchr::memchr_iter(b'\n', record.cells.as_slice().as_bytes()).count();
-        // The reader's own start line is too early after empty lines, and its end line after an open quote.
-        let start = record.cells.position().map_or(0, csv::Position::line) as usize;
-        let end = self.reader.position().line() as usize;
-        record.line = self.skipped_lines + start.max(end.saturating_sub(breaks + 1));
-        if breaks > 0 && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len())) {
+        }
+        record.line = self.lines_read;
+        if self.line.contains('"') {
+            record.cells.split_quoted(&mut self.parser, &mut self.line, |line| {
+                self.lines_read += 1;
+                next_line(line)
+            })?;
+        } else {
+            record.cells.split_plain(&self.line, self.delimiter);
+        }
+        if self.lines_read > record.line
+            && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len()))
+        {
             return Err(fault("a quotation mark is not closed").at(format!("line {}", record.line)));
         }
         if self.delimiter == b' ' {
             record.cells = record.cells.iter().filter(|cell| !cell.is_empty()).collect();
         }
-        Ok(found)
+        Ok(true)
     }
 
     fn notes(&self) -> Vec<String> {

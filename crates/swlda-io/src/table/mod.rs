@@ -1,6 +1,7 @@
 //! Tables: records of text, from a delimited file or a sheet, to numbers and labels.
 
 mod batches;
+mod cells;
 mod decode;
 pub(crate) mod delimited;
 mod layout;
@@ -12,7 +13,7 @@ use crate::ReadOptions;
 use crate::dataset::Draft;
 use crate::error::Result;
 use crate::number::trimmed;
-use csv::StringRecord;
+use cells::Cells;
 use layout::Layout;
 use roles::Roles;
 use rows::Rows;
@@ -26,7 +27,7 @@ const LEAST_SAMPLE: usize = 12;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Record {
     line: usize,
-    cells: StringRecord,
+    cells: Cells,
 }
 
 pub(crate) trait Records: Send {
@@ -67,7 +68,7 @@ impl Record {
     }
 
     fn pad(&mut self, cells: usize) {
-        (self.cells.len()..cells).for_each(|_| self.cells.push_field(""));
+        (self.cells.len()..cells).for_each(|_| self.cells.push(""));
     }
 }
 
@@ -96,7 +97,7 @@ pub(crate) fn read<R: Records>(mut source: R, options: &ReadOptions) -> Result<D
     let decimal =
         options.decimal.map_or_else(|| layout::decimal_mark(&body, &roles.features), Ok)?;
     let mut rows = Rows::new(layout, roles, decimal, options);
-    rows.push_all(&body)?;
+    rows.push_all(&body, &rows.plain_numbers().parse(&body))?;
     batches::push_rest(&mut source, &mut rows, widest)?;
     let mut draft = rows.finish()?;
     draft.data.notes.extend(source.notes());

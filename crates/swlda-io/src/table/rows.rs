@@ -9,6 +9,25 @@ use crate::labels::TextColumn;
 use crate::number::{is_missing, is_number, parse, parse_plain};
 use crate::{Decimal, ReadError, ReadOptions};
 
+/// The part of the work on a record that depends on no other.
+pub(super) struct PlainNumbers {
+    features: Vec<usize>,
+    decimal: Decimal,
+}
+
+impl PlainNumbers {
+    /// Each record's features, but no more than it has cells. NaN marks one that needs a closer look.
+    pub fn parse(&self, records: &[Record]) -> Vec<f64> {
+        let mut numbers = Vec::with_capacity(records.iter().map(|record| record.cells.len()).sum());
+        for record in records {
+            let plain = |&column: &usize| parse_plain(record.cells.get(column)?, self.decimal);
+            let columns = self.features.iter().take(record.cells.len());
+            numbers.extend(columns.map(|column| plain(column).unwrap_or(f64::NAN)));
+        }
+        numbers
+    }
+}
+
 pub(super) struct Rows<'a> {
     layout: Layout,
     roles: Roles,
@@ -40,11 +59,19 @@ impl<'a> Rows<'a> {
         }
     }
 
-    pub fn push_all(&mut self, records: &[Record]) -> Result<()> {
-        records.iter().try_for_each(|record| self.push(record))
+    pub fn plain_numbers(&self) -> PlainNumbers {
+        PlainNumbers { features: self.roles.features.clone(), decimal: self.decimal }
     }
 
-    fn push(&mut self, record: &Record) -> Result<()> {
+    /// `plain` is what [`PlainNumbers::parse`] gives for these records.
+    pub fn push_all(&mut self, records: &[Record], mut plain: &[f64]) -> Result<()> {
+        records.iter().try_for_each(|record| {
+            let count = self.roles.features.len().min(record.cells.len());
+            self.push(record, plain.split_off(..count).unwrap_or_default())
+        })
+    }
+
+    fn push(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
         let used = record.used_cells();
         if used == 0 || self.layout.is_comment(record) {
             self.comments += usize::from(used > 0);
@@ -60,11 +87,13 @@ impl<'a> Rows<'a> {
             return Err(fault(cause).at(self.row_place(record)));
         }
         self.options.check_values(self.draft.data.values.len() + self.roles.features.len())?;
-        for at in 0..self.roles.features.len() {
-            let column = self.roles.features[at];
-            let plain = record.cells.get(column).and_then(|cell| parse_plain(cell, self.decimal));
-            let value = plain.map_or_else(|| self.number(record, column), Ok)?;
-            self.draft.data.values.push(value);
+        let start = self.draft.data.values.len();
+        self.draft.data.values.extend_from_slice(plain);
+        self.draft.data.values.resize(start + self.roles.features.len(), f64::NAN);
+        for at in (0..self.roles.features.len())
+            .filter(|&at| plain.get(at).is_none_or(|value| value.is_nan()))
+        {
+            self.draft.data.values[start + at] = self.number(record, self.roles.features[at])?;
         }
         let weight = self.roles.weight.map(|column| self.number(record, column)).transpose()?;
         self.draft.data.weights.iter_mut().for_each(|weights| weights.extend(weight));
@@ -91,7 +120,6 @@ impl<'a> Rows<'a> {
     }
 
     /// A cell that may need a closer look. NaN for a missing value.
-    #[inline(never)]
     fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
         let cell = record.cell(column);
         match parse(cell, self.decimal) {

@@ -85,7 +85,7 @@ impl<F: FnMut() -> Result<Option<Cell>> + Send> Records for Sheet<F> {
             }
             record.line = row + 1;
             record.pad(column);
-            record.cells.push_field(&text);
+            record.cells.push(&text);
         }
         Ok(!record.cells.is_empty())
     }

@@ -1,0 +1,118 @@
+//! The cells of one record, and how a line of text becomes them.
+
+use crate::error::{Result, damaged};
+use csv_core::ReadRecordResult;
+
+/// Texts in one buffer.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Cells {
+    text: String,
+    ends: Vec<usize>,
+    /// Whether one byte stands between each cell and the next.
+    spaced: bool,
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, column: usize) -> Option<&str> {
+        let end = *self.ends.get(column)?;
+        let start = if column == 0 { 0 } else { self.ends[column - 1] + usize::from(self.spaced) };
+        self.text.get(start..end)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).filter_map(|column| self.get(column))
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+        self.spaced = false;
+    }
+
+    pub fn push(&mut self, cell: &str) {
+        self.text.extend(self.spaced.then_some(' '));
+        self.text.push_str(cell);
+        self.ends.push(self.text.len());
+    }
+
+    /// Takes the cells of a line without quotation marks, several times quicker than a parser.
+    pub fn split_plain(&mut self, line: &str, delimiter: u8) {
+        self.clear();
+        self.text.push_str(line.strip_suffix('\n').unwrap_or(line));
+        self.ends.extend(memchr::memchr_iter(delimiter, self.text.as_bytes()));
+        self.ends.push(self.text.len());
+        self.spaced = true;
+    }
+
+    /// Takes the cells of the record that starts with `line`. Where a quotation runs on,
+    /// `next_line` replaces the line, with an empty one at the end of the text.
+    pub fn split_quoted(
+        &mut self,
+        parser: &mut csv_core::Reader,
+        line: &mut String,
+        mut next_line: impl FnMut(&mut String) -> Result<()>,
+    ) -> Result<()> {
+        let mut text = std::mem::take(&mut self.text).into_bytes();
+        let (mut read, mut written, mut ended) = (0, 0, 0);
+        self.ends.resize(self.ends.len().max(1), 0);
+        loop {
+            text.resize(written + line.len() - read + 1, 0);
+            let (input, ends) = (&line.as_bytes()[read..], &mut self.ends[ended..]);
+            let (outcome, taken, given, cells) =
+                parser.read_record(input, &mut text[written..], ends);
+            (read, written, ended) = (read + taken, written + given, ended + cells);
+            match outcome {
+                ReadRecordResult::Record | ReadRecordResult::End => break,
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+                ReadRecordResult::InputEmpty | ReadRecordResult::OutputFull => {}
+            }
+            if read == line.len() {
+                next_line(line)?;
+                read = 0;
+            }
+        }
+        text.truncate(written);
+        self.ends.truncate(ended);
+        self.spaced = false;
+        self.text =
+            String::from_utf8(text).map_err(|_| damaged("the text cannot be split into cells"))?;
+        Ok(())
+    }
+}
+
+impl<'a> FromIterator<&'a str> for Cells {
+    fn from_iter<I: IntoIterator<Item = &'a str>>(texts: I) -> Self {
+        let mut cells = Self::default();
+        texts.into_iter().for_each(|text| cells.push(text));
+        cells
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_lines_split_as_the_parser_splits_them() {
+        for line in ["1,é,3\n", ",\n", "x\n", ",,a b ,,\n", "no,ending"] {
+            let (mut plain, mut parsed) = (Cells::default(), Cells::default());
+            plain.split_plain(line, b',');
+            let at_end = |line: &mut String| {
+                line.clear();
+                Ok(())
+            };
+            parsed.split_quoted(&mut csv_core::Reader::new(), &mut line.into(), at_end).unwrap();
+            plain.push("more");
+            assert!(plain.iter().eq(parsed.iter().chain(["more"])), "{line:?}");
+        }
+    }
+}
