@@ -46,7 +46,7 @@ fn lower_squared_distances(
     }
     matrix.par_col_chunks_mut(BLOCK).zip(points.blocks()).try_for_each(|(columns, rows)| {
         let below = count - rows.start;
-        let squared = points.squared_distances(rows.clone(), points, rows.start..count);
+        let squared = points.squared_distances(rows.clone(), rows.start..count);
         let block = MatRef::from_column_major_slice(&squared, below, rows.len());
         columns.subrows_mut(rows.start, below).copy_from(block);
         monitor.check()

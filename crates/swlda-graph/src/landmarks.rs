@@ -39,7 +39,7 @@ impl Landmarks {
             let indices: Vec<usize> = chosen.iter().copied().chain(rows).collect();
             let points = Points::among(&indices, features, &fill)?;
             let heat = Heat::new(kernel, sigma / points.unit, points.unit);
-            let squared = points.squared_distances(LANDMARKS..points.len(), &points, 0..LANDMARKS);
+            let squared = points.squared_distances(LANDMARKS..points.len(), 0..LANDMARKS);
             let out = out.as_flattened_mut();
             vectorized(
                 #[inline(always)]

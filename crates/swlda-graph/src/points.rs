@@ -103,19 +103,14 @@ impl Points {
         MatRef::from_row_major_slice(values, rows.len(), self.width)
     }
 
-    /// Squared distances, good to about nine digits: for each of our `rows` in turn, to each of
-    /// the `targets` among `other`.
-    pub fn squared_distances(
-        &self,
-        rows: Range<usize>,
-        other: &Self,
-        targets: Range<usize>,
-    ) -> Vec<f64> {
+    /// Squared distances, good to about nine digits: from each of `rows` in turn to each of
+    /// `targets`.
+    pub fn squared_distances(&self, rows: Range<usize>, targets: Range<usize>) -> Vec<f64> {
         let mut out = vec![0.0; rows.len() * targets.len()];
         let products = MatMut::from_column_major_slice_mut(&mut out, targets.len(), rows.len());
-        let (left, right) = (other.matrix(targets.clone()), self.matrix(rows.clone()));
+        let (left, right) = (self.matrix(targets.clone()), self.matrix(rows.clone()));
         matmul(products, Accum::Replace, left, right.transpose(), -2.0, Par::Seq);
-        let target_norms = &other.squared_norms[targets.clone()];
+        let target_norms = &self.squared_norms[targets.clone()];
         let widest = largest(target_norms.iter().copied());
         vectorized(
             #[inline(always)]
@@ -129,8 +124,8 @@ impl Points {
                     }
                     if doubtful {
                         for (target, value) in targets.clone().zip(out) {
-                            if *value < CANCELLATION * (norm + other.squared_norms[target]) {
-                                *value = squared_distance(self.row(row), other.row(target));
+                            if *value < CANCELLATION * (norm + self.squared_norms[target]) {
+                                *value = squared_distance(self.row(row), self.row(target));
                             }
                         }
                     }
@@ -145,7 +140,7 @@ impl Points {
         let count = self.len();
         let sums = self.blocks().map(|rows| {
             monitor.check()?;
-            let squared = self.squared_distances(rows.clone(), self, rows.start..count);
+            let squared = self.squared_distances(rows.clone(), rows.start..count);
             let later = squared.chunks_exact(count - rows.start).enumerate();
             Ok(later.flat_map(|(own, row)| &row[own + 1..]).map(|value| value.sqrt()).sum())
         });

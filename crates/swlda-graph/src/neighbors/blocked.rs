@@ -17,7 +17,7 @@ pub(super) fn search(
     let count = points.len();
     let mut lists = vec![Neighbor::NONE; count * k];
     lists.par_chunks_mut(BLOCK * k).zip(points.blocks()).try_for_each(|(lists, rows)| {
-        let squared = points.squared_distances(rows.clone(), points, 0..count);
+        let squared = points.squared_distances(rows.clone(), 0..count);
         let each_row = rows.zip(lists.chunks_exact_mut(k)).zip(squared.chunks_exact(count));
         vectorized(
             #[inline(always)]
