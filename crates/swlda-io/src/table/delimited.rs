@@ -77,23 +77,20 @@ impl Records for Delimited<'_> {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         let mut next_line = |line: &mut String| {
             line.clear();
-            self.text.read_line(line).map(drop).map_err(unreadable)
+            self.lines_read += 1;
+            self.text.read_line(line).map(|_| self.lines_read).map_err(unreadable)
         };
         loop {
-            next_line(&mut self.line)?;
-            self.lines_read += 1;
+            record.line = next_line(&mut self.line)?;
             match self.line.as_str() {
                 "" => return Ok(false),
                 "\n" => {}
                 _ => break,
             }
         }
-        record.line = self.lines_read;
         if self.line.contains('"') {
-            record.cells.split_quoted(&mut self.parser, &mut self.line, |line| {
-                self.lines_read += 1;
-                next_line(line)
-            })?;
+            let run_on = |line: &mut String| next_line(line).map(drop);
+            record.cells.split_quoted(&mut self.parser, &mut self.line, run_on)?;
         } else {
             record.cells.split_plain(&self.line, self.delimiter);
         }

@@ -90,10 +90,11 @@ impl<'a> Rows<'a> {
         let start = self.draft.data.values.len();
         self.draft.data.values.extend_from_slice(plain);
         self.draft.data.values.resize(start + self.roles.features.len(), f64::NAN);
-        for at in (0..self.roles.features.len())
-            .filter(|&at| plain.get(at).is_none_or(|value| value.is_nan()))
-        {
-            self.draft.data.values[start + at] = self.number(record, self.roles.features[at])?;
+        for at in 0..self.roles.features.len() {
+            if self.draft.data.values[start + at].is_nan() {
+                self.draft.data.values[start + at] =
+                    self.number(record, self.roles.features[at])?;
+            }
         }
         let weight = self.roles.weight.map(|column| self.number(record, column)).transpose()?;
         self.draft.data.weights.iter_mut().for_each(|weights| weights.extend(weight));
