@@ -21,7 +21,7 @@ use swlda_core::{Between, Discriminant, Error, Prepared, Scatters, Shrinkage, Wi
 /// Coinciding class means are treated as this share of the widest gap apart.
 const CLOSEST_MEANS: f64 = 1e-6;
 
-/// Fisher's LDA: u_i = 1, and S_b = Σ N_c (μ_c − μ)(μ_c − μ)ᵀ.
+/// Fisher's LDA, equations 1 to 3 of the SwLDA paper: u_i = 1, and S_b = Σ N_c (μ_c − μ)(μ_c − μ)ᵀ.
 pub fn lda(prepared: &Prepared) -> Result<Scatters, Error> {
     Scatters::plain(prepared)
 }
@@ -39,7 +39,7 @@ pub fn loog(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Error
     Ok(Scatters::new(prepared, Within::by_class(prepared, &share)?, between))
 }
 
-/// Tang, Suganthan, Yao and Qin (2005), as the SwLDA paper prints it: u_i = π_c Σ_j 1/L_cj, and
+/// Tang, Suganthan, Yao and Qin (2005), as equations 4 and 5 print it: u_i = π_c Σ_j 1/L_cj, and
 /// each pair weighs π_c π_j L_cj.
 pub fn tang(prepared: &Prepared) -> Result<Scatters, Error> {
     let distances = prepared.mean_distances()?;
@@ -47,7 +47,8 @@ pub fn tang(prepared: &Prepared) -> Result<Scatters, Error> {
     by_classes(prepared, prepared.relevance()?, between)
 }
 
-/// Jarchi and Boostani (2008): u_i = π_c / Σ_j Δ_cj, and each pair weighs π_c π_j / Δ_cj. Here
+/// Jarchi and Boostani (2008), equations 6 to 9:
+/// u_i = π_c / Σ_j Δ_cj, and each pair weighs π_c π_j / Δ_cj. Here
 /// Δ = wᵀS_B w / wᵀS_T w for w = S_T⁻¹δ, with the ridge that `shrinkage` gives `lda` in S_T.
 pub fn jarchi(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Error> {
     // Along LDA's own components S_B is diag(λ′) and S_T is diag(1 + λ′), and δ lies in their span.

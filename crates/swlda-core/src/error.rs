@@ -1,4 +1,5 @@
-use swlda_saliency::graph::Cancelled;
+use swlda_numeric::error::Failure;
+use swlda_numeric::monitor::Cancelled;
 use swlda_saliency::{GraphError, SaliencyError};
 
 /// Why a model could not be fitted or applied. Rows and columns count from 0 in the fields and
@@ -68,5 +69,14 @@ impl Error {
     /// Fails with [`Error::WrongLength`] unless `found` is `expected`.
     pub fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Self> {
         if found == expected { Ok(()) } else { Err(Self::WrongLength { what, found, expected }) }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::NotConverged(routine) => Self::NotConverged(routine),
+            Failure::Cancelled => Self::Cancelled,
+        }
     }
 }

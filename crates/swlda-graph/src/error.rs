@@ -1,4 +1,4 @@
-use crate::Cancelled;
+use swlda_numeric::monitor::Cancelled;
 
 /// Why a graph could not be built. Positions count from 0.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -1,11 +1,12 @@
 //! All pairs, as a dense matrix.
 
+use crate::error::GraphError;
 use crate::points::{BLOCK, Points, pair_count, rows_of};
-use crate::settings::Heat;
-use crate::vector::mirror_lower;
-use crate::{GraphError, GraphSettings, Monitor};
+use crate::settings::{GraphSettings, Heat};
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::vector::mirror_lower;
 
 /// The Euclidean distances between all rows of `points`, as a symmetric matrix.
 ///

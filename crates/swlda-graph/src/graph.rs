@@ -1,13 +1,17 @@
+use crate::error::GraphError;
+use crate::full::affinities;
 use crate::landmarks::Landmarks;
+use crate::neighbors::neighbor_graph;
 use crate::points::{BLOCK, Points, rows_of};
+use crate::settings::{EXACT_LIMIT, GraphKind, GraphSettings};
 use crate::sparse::Sparse;
-use crate::vector::{dot, mirror_lower, vectorized};
-use crate::{EXACT_LIMIT, GraphError, GraphKind, GraphSettings, Monitor, full, neighbors};
 use faer::{Mat, MatRef};
 use petgraph::graph::{IndexType, NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 use rayon::prelude::*;
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::vector::{dot, mirror_lower, vectorized};
 
 /// An undirected graph whose edges carry non-negative affinities: the symmetric matrix W.
 #[derive(Debug, Clone)]
@@ -55,9 +59,9 @@ impl AffinityGraph {
                 settings.kernel,
                 monitor,
             )?)),
-            GraphKind::Full => Storage::Dense(full::affinities(&points()?, settings, monitor)?),
+            GraphKind::Full => Storage::Dense(affinities(&points()?, settings, monitor)?),
             GraphKind::Knn => {
-                Storage::Sparse(neighbors::graph(&points()?, settings, approximate, monitor)?)
+                Storage::Sparse(neighbor_graph(&points()?, settings, approximate, monitor)?)
             }
         };
         Ok(Self { storage, approximate })

@@ -4,12 +4,13 @@
 //! and non-negative, and each degree is an unbiased estimate of the true one. Its small diagonal
 //! cancels in a Laplacian.
 
+use crate::error::GraphError;
 use crate::points::{Points, generator, sampled_mean_distance};
-use crate::settings::Heat;
-use crate::vector::{add_scaled, dot, vectorized};
-use crate::{GraphError, Kernel, Monitor};
+use crate::settings::{Heat, Kernel};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
 const LANDMARKS: usize = 48;
 const BATCH: usize = 512;

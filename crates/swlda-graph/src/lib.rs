@@ -18,17 +18,16 @@ mod error;
 mod full;
 mod graph;
 mod landmarks;
-mod monitor;
 mod neighbors;
 mod points;
 mod settings;
 mod sparse;
-#[doc(hidden)]
-pub mod vector;
 
 pub use error::GraphError;
 pub use full::distances;
 pub use graph::AffinityGraph;
-pub use monitor::{Cancelled, Monitor, Progress};
 pub use settings::{EXACT_LIMIT, GraphKind, GraphSettings, Kernel};
+pub use swlda_numeric::monitor::{Cancelled, Monitor, Progress};
+#[doc(hidden)]
+pub use swlda_numeric::vector;
 pub use {faer, petgraph};

@@ -1,11 +1,12 @@
-use crate::vector::{add_scaled, dot, largest, squared_distance, vectorized};
-use crate::{Cancelled, GraphError, Monitor};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, ColRef, MatMut, MatRef, Par};
+use crate::error::GraphError;
+use faer::{ColRef, MatMut, MatRef, Par};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use std::ops::Range;
+use swlda_numeric::dense::multiply_into;
+use swlda_numeric::monitor::{Cancelled, Monitor};
+use swlda_numeric::vector::{add_scaled, dot, largest, squared_distance, vectorized};
 
 /// Rows handled by one matrix product.
 pub(crate) const BLOCK: usize = 128;
@@ -109,7 +110,7 @@ impl Points {
         let mut out = vec![0.0; rows.len() * targets.len()];
         let products = MatMut::from_column_major_slice_mut(&mut out, targets.len(), rows.len());
         let (left, right) = (self.matrix(targets.clone()), self.matrix(rows.clone()));
-        matmul(products, Accum::Replace, left, right.transpose(), -2.0, Par::Seq);
+        multiply_into(products, -2.0, left, right.transpose(), Par::Seq);
         let target_norms = &self.squared_norms[targets.clone()];
         let widest = largest(target_norms.iter().copied());
         vectorized(

@@ -14,19 +14,17 @@
 //! # Ok::<(), swlda_io::ReadError>(())
 //! ```
 
-mod arrays;
+mod bytes;
+mod content;
 mod dataset;
 mod error;
-mod folder;
-mod images;
-mod labels;
-mod number;
+mod formats;
 mod options;
-mod source;
-mod table;
+mod read;
+mod roles;
 
 pub use dataset::Dataset;
 pub use error::ReadError;
-pub use images::read_labelled_images;
 pub use options::{Axis, Decimal, Expected, Missing, ReadOptions};
-pub use source::{read, read_from};
+pub use read::images::read_labelled_images;
+pub use read::source::{read, read_from};

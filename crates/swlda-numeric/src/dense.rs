@@ -1,6 +1,7 @@
 //! faer's routines, each wrapped once, on the current rayon pool and never on faer's global one.
 
-use crate::Error;
+use crate::error::Failure;
+use crate::vector::{clear_registers, largest, mirror_lower};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::{llt, llt_pivoting};
 use faer::linalg::householder::{
@@ -13,12 +14,12 @@ use faer::linalg::qr::no_pivoting::factor::{
 };
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
-use swlda_saliency::graph::vector::{clear_registers, largest, mirror_lower};
 
 /// Threads pay off from about this many multiplications.
 const PARALLEL_WORK: usize = 1 << 22;
 
-pub(crate) fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
+/// The threads that a product of this size is worth.
+pub fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
     let work = rows.saturating_mul(columns).saturating_mul(depth);
     match rayon::current_num_threads() {
         threads if threads > 1 && work >= PARALLEL_WORK => Par::rayon(threads),
@@ -26,26 +27,42 @@ pub(crate) fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
     }
 }
 
-pub(crate) fn product_with(left: MatRef<'_, f64>, right: MatRef<'_, f64>, par: Par) -> Mat<f64> {
-    let mut out = Mat::zeros(left.nrows(), right.ncols());
-    faer::linalg::matmul::matmul(&mut out, Accum::Replace, left, right, 1.0, par);
+/// out = factor·left·right.
+#[inline(never)]
+pub fn multiply_into(
+    out: MatMut<'_, f64>,
+    factor: f64,
+    left: MatRef<'_, f64>,
+    right: MatRef<'_, f64>,
+    par: Par,
+) {
+    faer::linalg::matmul::matmul(out, Accum::Replace, left, right, factor, par);
     clear_registers();
+}
+
+/// left·right, on these threads.
+pub fn product_with(left: MatRef<'_, f64>, right: MatRef<'_, f64>, par: Par) -> Mat<f64> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    multiply_into(out.as_mut(), 1.0, left, right, par);
     out
 }
 
-pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+/// left·right.
+pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
     product_with(left, right, parallelism(left.nrows(), left.ncols(), right.ncols()))
 }
 
 /// out = lower·columns, on this thread, for a lower triangular matrix.
-pub(crate) fn lower_product(out: &mut Mat<f64>, lower: MatRef<'_, f64>, columns: MatRef<'_, f64>) {
+#[inline(never)]
+pub fn lower_product(out: &mut Mat<f64>, lower: MatRef<'_, f64>, columns: MatRef<'_, f64>) {
     let (shape, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     out.resize_with(columns.nrows(), columns.ncols(), |_, _| 0.0);
     triangular::matmul(out, full, Accum::Replace, lower, shape, columns, full, 1.0, Par::Seq);
 }
 
 /// Adds factor·F·Fᵀ to the lower triangle of `sum`.
-pub(crate) fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, par: Par) {
+#[inline(never)]
+pub fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, par: Par) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     triangular::matmul(
         sum,
@@ -61,7 +78,7 @@ pub(crate) fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f
 }
 
 /// F·Fᵀ.
-pub(crate) fn outer(columns: MatRef<'_, f64>) -> Mat<f64> {
+pub fn outer(columns: MatRef<'_, f64>) -> Mat<f64> {
     let size = columns.nrows();
     let mut out = Mat::zeros(size, size);
     add_outer(out.as_mut(), 1.0, columns, parallelism(size, size, columns.ncols()));
@@ -69,13 +86,14 @@ pub(crate) fn outer(columns: MatRef<'_, f64>) -> Mat<f64> {
     out
 }
 
-pub(crate) fn trace(matrix: MatRef<'_, f64>) -> f64 {
+/// The sum of the diagonal.
+pub fn trace(matrix: MatRef<'_, f64>) -> f64 {
     matrix.diagonal().column_vector().sum()
 }
 
 /// L, where L·Lᵀ is a positive definite matrix. Only its lower triangle is meaningful.
 #[derive(Debug, Clone)]
-pub(crate) struct Cholesky(Mat<f64>);
+pub struct Cholesky(Mat<f64>);
 
 impl Cholesky {
     /// Factorises `matrix` + ridge·I, if that is positive definite.
@@ -92,17 +110,20 @@ impl Cholesky {
         Some(Self(factor))
     }
 
+    /// The number of rows.
     pub fn size(&self) -> usize {
         self.0.nrows()
     }
 
     /// Replaces `columns` with L⁻¹·columns.
+    #[inline(never)]
     pub fn solve(&self, columns: MatMut<'_, f64>) {
         let par = parallelism(columns.nrows(), columns.nrows(), columns.ncols());
         triangular_solve::solve_lower_triangular_in_place(self.0.as_ref(), columns, par);
     }
 
     /// Replaces `columns` with L⁻ᵀ·columns.
+    #[inline(never)]
     pub fn solve_transposed(&self, columns: MatMut<'_, f64>) {
         let par = parallelism(columns.nrows(), columns.nrows(), columns.ncols());
         triangular_solve::solve_upper_triangular_in_place(self.0.transpose(), columns, par);
@@ -119,7 +140,8 @@ impl Cholesky {
 }
 
 /// A positive semi-definite matrix as F·Fᵀ, with as few columns in F as its rank.
-pub(crate) struct LowRank {
+pub struct LowRank {
+    /// F.
     pub factor: Mat<f64>,
     /// Every row's index: first the `rank` independent ones, on which F is lower triangular.
     pub order: Vec<usize>,
@@ -127,7 +149,7 @@ pub(crate) struct LowRank {
 
 impl LowRank {
     /// Pivots up to `tolerance` times the largest diagonal entry count as zero.
-    pub fn new(mut matrix: Mat<f64>, tolerance: f64) -> Result<Self, Error> {
+    pub fn new(mut matrix: Mat<f64>, tolerance: f64) -> Result<Self, Failure> {
         use llt_pivoting::factor::{cholesky_in_place, cholesky_in_place_scratch};
         let size = matrix.nrows();
         let floor = tolerance * largest((0..size).map(|at| matrix[(at, at)]));
@@ -137,7 +159,7 @@ impl LowRank {
         let stack = MemStack::new(&mut memory);
         let (found, _) =
             cholesky_in_place(matrix.as_mut(), &mut order, &mut place, par, stack, tuning)
-                .map_err(|_| Error::NotConverged("pivoted Cholesky factorisation"))?;
+                .map_err(|_| Failure::NotConverged("pivoted Cholesky factorisation"))?;
         let rank = (0..found.rank).take_while(|&at| matrix[(at, at)].powi(2) > floor).count();
         let entry = |row: usize, column| {
             if place[row] < column { 0.0 } else { matrix[(place[row], column)] }
@@ -145,6 +167,7 @@ impl LowRank {
         Ok(Self { factor: Mat::from_fn(size, rank, entry), order })
     }
 
+    /// The number of independent rows.
     pub fn rank(&self) -> usize {
         self.factor.ncols()
     }
@@ -155,15 +178,16 @@ impl LowRank {
     }
 }
 
-pub(crate) fn select_rows(matrix: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
+/// A copy of these rows, in this order.
+pub fn select_rows(matrix: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
     Mat::from_fn(rows.len(), matrix.ncols(), |row, column| matrix[(rows[row], column)])
 }
 
 /// Eigenvalues in falling order, and their vectors, one in each column.
-pub(crate) type Eigenpairs = (Vec<f64>, Mat<f64>);
+pub type Eigenpairs = (Vec<f64>, Mat<f64>);
 
 /// The `count` largest eigenvalues of a symmetric matrix, and their vectors.
-pub(crate) fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpairs, Error> {
+pub fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpairs, Failure> {
     let size = matrix.nrows();
     if size <= 1 {
         return Ok((
@@ -200,7 +224,7 @@ pub(crate) fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<E
         stack,
         tuning,
     )
-    .map_err(|_| Error::NotConverged("eigendecomposition"))?;
+    .map_err(|_| Failure::NotConverged("eigendecomposition"))?;
     let count = count.min(size);
     let mut vectors = vectors.as_ref().reverse_cols().subcols(0, count).to_owned();
     let rest = vectors.subrows_mut(1, size - 1);
@@ -210,7 +234,7 @@ pub(crate) fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<E
 
 /// The columns of Q in `matrix` = Q·R, less the first `skipped`. They are orthonormal even where
 /// those of `matrix` depend on each other.
-pub(crate) fn orthonormal_columns(mut matrix: Mat<f64>, skipped: usize) -> Mat<f64> {
+pub fn orthonormal_columns(mut matrix: Mat<f64>, skipped: usize) -> Mat<f64> {
     let (rows, columns) = matrix.shape();
     let (block, tuning) = (recommended_block_size::<f64>(rows, columns), Default::default());
     let scratch = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, tuning);
@@ -223,12 +247,12 @@ pub(crate) fn orthonormal_columns(mut matrix: Mat<f64>, skipped: usize) -> Mat<f
 }
 
 /// Fixed starting vectors that follow no pattern that data might share.
-pub(crate) fn generic_vectors(size: usize, count: usize) -> Mat<f64> {
+pub fn generic_vectors(size: usize, count: usize) -> Mat<f64> {
     Mat::from_fn(size, count, |at, column| 0.5 + ((column * size + at + 1) as f64).powi(2).sin())
 }
 
 /// A lower bound, close after a few steps, on the largest eigenvalue of a symmetric operator.
-pub(crate) fn largest_eigenvalue(size: usize, apply: impl Fn(Mat<f64>) -> Mat<f64>) -> f64 {
+pub fn largest_eigenvalue(size: usize, apply: impl Fn(Mat<f64>) -> Mat<f64>) -> f64 {
     const STEPS: usize = 4;
     let mut vector = generic_vectors(size, 1);
     for _ in 0..STEPS {

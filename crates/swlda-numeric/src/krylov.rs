@@ -1,9 +1,8 @@
 //! A few leading eigenpairs of a large symmetric operator, by restarted block Lanczos.
 
-use crate::linalg::{
-    Eigenpairs, generic_vectors, leading_eigenpairs, orthonormal_columns, product,
-};
-use crate::{Error, Monitor};
+use crate::dense::{Eigenpairs, generic_vectors, leading_eigenpairs, orthonormal_columns, product};
+use crate::error::Failure;
+use crate::monitor::Monitor;
 use faer::{Mat, MatRef, Scale, concat};
 
 /// Blocks added to the basis between restarts.
@@ -17,12 +16,12 @@ const TOLERANCE: f64 = 1e-10;
 
 /// As [`leading_eigenpairs`], for a positive semi-definite operator. `None` if a full
 /// decomposition would be quicker: the operator is small, or the wanted values lie near the rest.
-pub(crate) fn converged_eigenpairs(
+pub fn converged_eigenpairs(
     size: usize,
     count: usize,
     apply: impl Fn(MatRef<'_, f64>) -> Mat<f64>,
     monitor: Monitor,
-) -> Result<Option<Eigenpairs>, Error> {
+) -> Result<Option<Eigenpairs>, Failure> {
     // In all, no more products than writing the operator out would take.
     let restarts = size / (DEPTH * count.max(NARROWEST_BLOCK));
     if restarts < FEWEST_RESTARTS {

@@ -1,3 +1,5 @@
+//! Progress out, and cancellation in.
+
 use std::ops::ControlFlow;
 
 /// How far a piece of work has come.

@@ -1,4 +1,4 @@
-//! Loops over slices, shared with the crates above. Not part of the stable interface.
+//! Loops over slices.
 
 use faer::MatRef;
 

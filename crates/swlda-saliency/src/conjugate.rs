@@ -1,8 +1,8 @@
 //! Conjugate gradients on the scaled system.
 
 use crate::system::System;
-use swlda_graph::vector::{add_scaled, dot};
-use swlda_graph::{Cancelled, Monitor};
+use swlda_numeric::monitor::{Cancelled, Monitor};
+use swlda_numeric::vector::{add_scaled, dot};
 
 const TOLERANCE: f64 = 1e-14;
 /// Enough to pass the check of the residual; an approximate graph deserves no more.

@@ -1,5 +1,5 @@
+use crate::error::SaliencyError;
 use crate::system::System;
-use crate::{SaliencyError, conjugate, direct};
 use faer::MatRef;
 use swlda_graph::{AffinityGraph, GraphSettings, Monitor};
 
@@ -162,10 +162,11 @@ impl<'a> Pse<'a> {
         let mut steps = 0;
         for &(solver, step_limit) in plan {
             let solution = if solver == Cholesky {
-                direct::solve(&system)
+                crate::direct::solve(&system)
             } else {
                 let mut solution = level_start(&system, prior, components);
-                steps += conjugate::improve(&system, &mut solution, step_limit, self.monitor)?;
+                steps +=
+                    crate::conjugate::improve(&system, &mut solution, step_limit, self.monitor)?;
                 Some(solution)
             };
             let Some(solution) = solution else { continue };

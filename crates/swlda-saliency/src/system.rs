@@ -1,5 +1,5 @@
 use swlda_graph::AffinityGraph;
-use swlda_graph::vector::largest;
+use swlda_numeric::vector::largest;
 
 /// H·p = 1, scaled to a unit diagonal: A·y = b, with A = S·H·S and p ∝ S·y. The scaling is the
 /// Jacobi preconditioner, and keeps tiny affinities beside huge priors within range.

@@ -1,10 +1,13 @@
 //! The odds, from held-out distances, that each row is mislabelled or an outlier.
 
-use crate::calibration::scores;
-use crate::predict::{first_largest, log_sum_exp};
-use crate::prior::PRIOR_CAP;
-use crate::tuning::{Sample, Trial};
-use crate::{Error, Reason, TrainingSet, outliers};
+use crate::adaptive::outliers::outlier_log_odds;
+use crate::data::training::TrainingSet;
+use crate::error::Error;
+use crate::model::scores::Reason;
+use crate::paper::prior::PRIOR_CAP;
+use crate::tune::calibration::scores;
+use crate::tune::search::{Sample, Trial};
+use swlda_numeric::summaries::{first_largest, log_sum_exp};
 
 /// The case against one row.
 #[derive(Debug, Clone, Copy)]
@@ -64,7 +67,7 @@ struct Observation {
     plain_distance: f32,
 }
 
-pub(crate) fn gather(
+pub(crate) fn gather_evidence(
     set: &TrainingSet,
     sample: &Sample,
     trial: &Trial,
@@ -92,7 +95,7 @@ pub(crate) fn gather(
 
     // Rows that stray together stretch the scatter along their way, and look far only by plain distance.
     let by = |distance: fn(&Observation) -> f32| {
-        outliers::log_odds(set, &sample.rows, rows.iter().map(distance).collect())
+        outlier_log_odds(set, &sample.rows, rows.iter().map(distance).collect())
     };
     let (held_out, plain) =
         rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));

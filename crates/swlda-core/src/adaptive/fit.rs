@@ -1,10 +1,14 @@
 //! `adaptive`: LDA on rows weighted by a saliency that comes from held-out evidence.
 
-use crate::class_graphs::{self, ClassSaliency};
-use crate::rounds::{MOST_ROUNDS, Round, Search};
-use crate::{
-    Discriminant, Error, Prepared, Reason, RowScores, Shrinkage, TrainingSet, wild_values,
-};
+use crate::adaptive::rounds::{MOST_ROUNDS, Round, Search};
+use crate::adaptive::wild_values::wild_value_damping;
+use crate::data::prepared::Prepared;
+use crate::data::training::TrainingSet;
+use crate::error::Error;
+use crate::model::discriminant::Discriminant;
+use crate::model::scores::{Reason, RowScores};
+use crate::paper::class_graphs::{ClassSaliency, class_saliency};
+use crate::tune::shrinkage::Shrinkage;
 use serde::{Deserialize, Serialize};
 use swlda_saliency::{AffinityGraph, GraphSettings};
 
@@ -68,7 +72,7 @@ pub fn fit_adaptive(
 ) -> Result<AdaptiveFit, Error> {
     let (set, monitor) = (&prepared.set, prepared.monitor);
     let reweights = ablation != Some(Ablation::UniformWeights);
-    let damping = if reweights { wild_values::damping(prepared)? } else { None };
+    let damping = if reweights { wild_value_damping(prepared)? } else { None };
     monitor.report("rounds", 0, MOST_ROUNDS)?;
     let mut search = Search::start(prepared, shrinkage, damping)?;
     while reweights && !search.is_finished {
@@ -78,7 +82,7 @@ pub fn fit_adaptive(
             ClassSaliency::proportional(set, |row| 1.0 / (1.0 + evidence[row].odds()))
         } else {
             let prior = |row: usize| 1.0 + evidence[row].odds();
-            class_graphs::estimate(search.current(), prior, graph, per_mean_degree)?
+            class_saliency(search.current(), prior, graph, per_mean_degree)?
         })?;
     }
     let chosen = choose(&search);
@@ -87,8 +91,7 @@ pub fn fit_adaptive(
 
     let (Round { discriminant, saliency, .. }, evidence, label_noise) =
         search.keep(cautious.unwrap_or(chosen));
-    let mut scores =
-        RowScores::new(set, evidence.iter().map(|evidence| evidence.odds()), &saliency);
+    let mut scores = saliency.scores(set, evidence.iter().map(|evidence| evidence.odds()));
     for (score, evidence) in scores.rows.iter_mut().zip(evidence) {
         (score.suspicion, score.suggested, score.reason) =
             (evidence.suspicion(), evidence.likeliest(), evidence.reason());

@@ -1,6 +1,7 @@
 //! The odds that a row is an outlier, from how its distance compares with others in its class.
 
-use crate::TrainingSet;
+use crate::data::training::TrainingSet;
+use swlda_numeric::summaries::median;
 
 /// An outlier lies this many robust deviations beyond its class's median log distance, …
 const OUTLIER_DEVIATIONS: f64 = 3.5;
@@ -14,7 +15,11 @@ const MEDIAN_LEAN: f64 = 3.0;
 const DEVIATION_LEAN: f64 = 10.0;
 
 /// Each row's log-odds, given the log of its squared distance. `sample` stands for all the rows.
-pub(crate) fn log_odds(set: &TrainingSet, sample: &[usize], mut values: Vec<f32>) -> Vec<f32> {
+pub(crate) fn outlier_log_odds(
+    set: &TrainingSet,
+    sample: &[usize],
+    mut values: Vec<f32>,
+) -> Vec<f32> {
     let leaning_medians = |lean: f64, values: &[f32], map: fn(f32) -> f32| -> Vec<f64> {
         let of = |rows: &[usize]| median(rows.iter().map(|&row| map(values[row]).into()).collect());
         let overall = of(sample);
@@ -41,10 +46,4 @@ fn of_excess(excess: f64, deviation: f64) -> f64 {
     let z = excess / deviation;
     let by_deviations = (z.max(0.0).powi(2) - OUTLIER_DEVIATIONS.powi(2)) / 2.0 + z.min(0.0);
     by_deviations.min(2.0 * (excess - 2.0 * OUTLIER_RATIO.ln()))
-}
-
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let count = values.len();
-    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    (ranked((count - 1) / 2) + ranked(count / 2)) / 2.0
 }

@@ -1,10 +1,14 @@
 //! The rounds of `adaptive`: each fits weighted rows, scores the fit, and judges the rows afresh.
 
-use crate::class_graphs::ClassSaliency;
-use crate::evidence::{self, Evidence};
-use crate::solver::ridge_for;
-use crate::tuning::{self, Sample, Trial};
-use crate::{Discriminant, Error, Prepared, Scatters, Shrinkage, Space, solve};
+use crate::adaptive::evidence::{Evidence, gather_evidence};
+use crate::data::prepared::{Prepared, Space};
+use crate::error::Error;
+use crate::model::discriminant::Discriminant;
+use crate::paper::class_graphs::ClassSaliency;
+use crate::solve::scatters::Scatters;
+use crate::solve::solver::ridge_for;
+use crate::tune::search::{FIRST_STEP, Sample, Trial, gamma_at, search_ridge};
+use crate::tune::shrinkage::{Shrinkage, solve};
 
 pub(crate) const MOST_ROUNDS: usize = 3;
 /// A large table gets another round only if the last one took this share off the Brier score.
@@ -54,7 +58,7 @@ impl<'a> Search<'a> {
             reweighted: None,
             damping,
             shrinkage,
-            step: tuning::FIRST_STEP,
+            step: FIRST_STEP,
             label_noise: 0.0,
         };
         let equal = || ClassSaliency::proportional(&prepared.set, |_| 1.0);
@@ -124,7 +128,7 @@ impl<'a> Search<'a> {
         // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
         if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
             self.evidence = Vec::new();
-            self.evidence = evidence::gather(set, &self.sample, &trial)?;
+            self.evidence = gather_evidence(set, &self.sample, &trial)?;
             let weight = |&row: &usize| set.weight(row) * self.evidence[row].inlier();
             self.sample.weights = self.sample.rows.iter().map(weight).collect();
         }
@@ -146,14 +150,11 @@ fn fit_and_try<'a>(
     step: &mut i32,
 ) -> Result<(Discriminant, Option<Trial<'a>>), Error> {
     if shrinkage == Shrinkage::Auto {
-        let Some((best, trial)) = tuning::search(prepared, &scatters.within, sample, *step)? else {
+        let Some((best, trial)) = search_ridge(prepared, &scatters.within, sample, *step)? else {
             return Ok((solve(prepared, scatters, Shrinkage::Rule)?, None));
         };
         *step = best;
-        return Ok((
-            solve(prepared, scatters, Shrinkage::Fixed(tuning::gamma_at(best)))?,
-            Some(trial),
-        ));
+        return Ok((solve(prepared, scatters, Shrinkage::Fixed(gamma_at(best)))?, Some(trial)));
     }
     let discriminant = solve(prepared, scatters, shrinkage)?;
     let trial = match ridge_for(prepared, &scatters.within, LEAST_SHRINKAGE) {

@@ -1,11 +1,12 @@
 //! Finds rows with a value so far out that it would set its feature's scale. Held-out distances
 //! cannot: on that scale such rows hide each other, and the feature looks useless.
 
-use crate::outliers::median;
-use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
-use crate::{Error, Prepared};
+use crate::data::prepared::Prepared;
+use crate::error::Error;
 use rayon::prelude::*;
-use swlda_saliency::graph::vector::vectorized;
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
+use swlda_numeric::summaries::median;
+use swlda_numeric::vector::vectorized;
 
 /// A wild value lies this many times its feature's span from the median. The span covers the
 /// middle 80% of the rows.
@@ -13,7 +14,7 @@ const WILD_SPANS: f64 = 30.0;
 const SAMPLE_ROWS: usize = 256;
 
 /// A factor for each row's weight, below 1 for rows with a wild value. `None` if there are none.
-pub(crate) fn damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
+pub(crate) fn wild_value_damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
     let (set, width) = (&prepared.set, prepared.set.features.ncols());
     let step = set.row_count().div_ceil(SAMPLE_ROWS);
     // Class by class, so that rows which take turns cannot fall in step with the sample.
@@ -45,7 +46,7 @@ pub(crate) fn damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
                 },
             );
         }
-        Ok(())
+        Ok::<_, Error>(())
     })?;
     if factors.iter().all(|&reach| reach <= WILD_SPANS) {
         return Ok(None);

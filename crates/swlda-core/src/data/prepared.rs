@@ -1,17 +1,15 @@
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use crate::sample_space::SampleSpace;
-use crate::scaler::Scaler;
-use crate::{Error, Monitor, TrainingSet, Within};
-use faer::{Mat, MatRef};
+use crate::data::sample_space::SampleSpace;
+use crate::data::scaler::Scaler;
+use crate::data::training::TrainingSet;
+use crate::data::within::Within;
+use crate::error::Error;
+use faer::{Mat, MatRef, Par};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
-use swlda_saliency::graph::distances;
-use swlda_saliency::graph::vector::{add_scaled, dot, vectorized};
-
-/// A squared length below this share of the data's variance is rounding error.
-pub(crate) const NEGLIGIBLE: f64 = 1e-24;
-/// Coinciding class means are treated as this share of the widest gap apart.
-const CLOSEST_MEANS: f64 = 1e-6;
+use swlda_numeric::dense::{add_outer, parallelism};
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use swlda_numeric::vector::{add_scaled, dot, mirror_lower, vectorized};
 
 /// The coordinates in which scatters are built and solved. All give the same model.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -40,7 +38,7 @@ pub struct Prepared<'a> {
     class_sizes: Vec<f64>,
     samples: Option<SampleSpace>,
     plain_within: OnceLock<Result<Arc<Within>, Error>>,
-    mean_distances: OnceLock<Result<Mat<f64>, Error>>,
+    pub(crate) mean_distances: OnceLock<Result<Mat<f64>, Error>>,
     pub(crate) prior: OnceLock<Result<Vec<f64>, Error>>,
 }
 
@@ -119,27 +117,7 @@ impl<'a> Prepared<'a> {
         self.means.transpose()
     }
 
-    /// L_cj, the distances between class means.
-    pub fn mean_distances(&self) -> Result<MatRef<'_, f64>, Error> {
-        let compute = || Ok(distances(self.feature_means.transpose())?);
-        kept(&self.mean_distances, compute).map(Mat::as_ref)
-    }
-
-    /// r_c = Σ_{j≠c} 1/L_cj: large for a class that lies close to others.
-    pub fn relevance(&self) -> Result<Vec<f64>, Error> {
-        let distances = self.mean_distances()?;
-        let closest = CLOSEST_MEANS * distances.norm_max();
-        if closest == 0.0 {
-            return Err(Error::SameMeans);
-        }
-        let classes = 0..self.set.class_count();
-        let others = |class| classes.clone().filter(move |&other| other != class);
-        let relevance =
-            |class| others(class).map(|other| distances[(other, class)].max(closest).recip()).sum();
-        Ok(classes.clone().map(relevance).collect())
-    }
-
-    /// S_W, the within-class scatter of plain LDA.
+    /// Equation 2: S_W, the within-class scatter of plain LDA.
     pub fn plain_within(&self) -> Result<Arc<Within>, Error> {
         kept(&self.plain_within, || Within::new(self, |row| self.set.weight(row))).cloned()
     }
@@ -196,7 +174,7 @@ impl<'a> Prepared<'a> {
                     add_scaled(sums.col_as_slice_mut(self.set.classes()[row]), 1.0, residual);
                 }
             }
-            Ok(sums)
+            Ok::<_, Error>(sums)
         })?;
         Ok(partial.into_iter().fold(Mat::zeros(dimension, classes), |total, part| total + part))
     }
@@ -245,4 +223,56 @@ pub(crate) fn kept<T>(
         }
     };
     result.as_ref().map_err(Error::clone)
+}
+
+impl Within {
+    /// The scatter with u_i = `weight(i)`.
+    ///
+    /// # Errors
+    /// If a weight is negative or not finite, all are zero, or the monitor cancels.
+    pub fn new(prepared: &Prepared, weight: impl Fn(usize) -> f64) -> Result<Arc<Self>, Error> {
+        let (dimension, count) = (prepared.dimension(), prepared.set.row_count());
+        let row_weights: Vec<f64> = (0..count).map(weight).collect();
+        if let Some(row) =
+            row_weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
+        {
+            return Err(Error::BadWeight {
+                row: prepared.set.source_row(row),
+                value: row_weights[row],
+            });
+        }
+        let total_weight = row_weights.iter().sum();
+        if total_weight == 0.0 {
+            return Err(Error::ZeroWeights);
+        }
+        // Each part needs a matrix of its own, which must not outweigh its rows.
+        let parts = parts(count, worth_a_thread(dimension).max(dimension));
+        let par =
+            if parts.len() == 1 { parallelism(dimension, dimension, BLOCK_ROWS) } else { Par::Seq };
+        let partial = in_parts(parts, |rows| {
+            let (mut sum, mut values) = (Mat::zeros(dimension, dimension), Vec::new());
+            for block in blocks(rows, 2 * BLOCK_ROWS) {
+                prepared.monitor.check()?;
+                let residuals =
+                    prepared.residuals(block, |row| row_weights[row].sqrt(), &mut values);
+                add_outer(sum.as_mut(), 1.0, residuals, par);
+            }
+            Ok::<_, Error>(sum)
+        })?;
+        let add = |mut total: Mat<f64>, part| {
+            total += part;
+            total
+        };
+        let mut matrix = partial.into_iter().reduce(add).unwrap_or_else(Mat::new);
+        mirror_lower(&mut matrix);
+        Ok(Arc::new(Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }))
+    }
+
+    /// The scatter with u_i = the row's own weight times `class_factors[c]`. Fails as
+    /// [`new`](Self::new) does, or if there is not one factor for each class.
+    pub fn by_class(prepared: &Prepared, class_factors: &[f64]) -> Result<Arc<Self>, Error> {
+        let set = &prepared.set;
+        Error::check_length("class factors", class_factors.len(), set.class_count())?;
+        Self::new(prepared, |row| set.weight(row) * class_factors[set.classes()[row]])
+    }
 }

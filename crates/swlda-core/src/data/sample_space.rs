@@ -1,8 +1,9 @@
-use crate::linalg::{Cholesky, LowRank, add_outer, parallelism, product};
-use crate::outliers::median;
-use crate::passes::blocks;
-use crate::{Error, Monitor};
+use crate::error::Error;
 use faer::{Col, Mat, MatRef};
+use swlda_numeric::dense::{Cholesky, LowRank, add_outer, parallelism, product};
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::passes::blocks;
+use swlda_numeric::summaries::median;
 
 /// Directions that hold less than this share of a row's squared length are rounding.
 const SPAN_TOLERANCE: f64 = 1e-11;

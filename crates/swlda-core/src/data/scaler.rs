@@ -1,10 +1,12 @@
 //! The first pass over the data: class means and each feature's spread.
 
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use crate::{Error, Monitor, TrainingSet};
+use crate::data::training::TrainingSet;
+use crate::error::Error;
 use faer::Mat;
 use std::ops::Range;
-use swlda_saliency::graph::vector::{add_scaled, vectorized};
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
+use swlda_numeric::vector::{add_scaled, vectorized};
 
 /// Variances outside this range would overflow or underflow in the scatters.
 const USABLE_VARIANCE: Range<f64> = 1e-280..1e280;
@@ -135,7 +137,7 @@ fn shifted_sums(set: &TrainingSet, firsts: &Mat<f64>, monitor: Monitor) -> Resul
                     },
                 );
             }
-            Ok(sums)
+            Ok::<_, Error>(sums)
         })?;
     let total = partial.into_iter().reduce(|mut total, part| {
         total.by_class += part.by_class;

@@ -1,7 +1,7 @@
-use crate::Error;
+use crate::error::Error;
 use faer::MatRef;
 use std::sync::Arc;
-use swlda_saliency::graph::vector::{largest, row_slice};
+use swlda_numeric::vector::{largest, row_slice};
 
 /// Labelled rows to learn from, borrowed from a matrix in any memory layout.
 #[derive(Debug, Clone)]

@@ -1,4 +1,4 @@
-use crate::Error;
+use crate::error::Error;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 

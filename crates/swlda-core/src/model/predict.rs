@@ -1,11 +1,13 @@
 //! Applies a fitted [`Discriminant`] to rows, a block at a time.
 
-use crate::passes::{BLOCK_ROWS, blocks, worth_a_thread};
-use crate::{Discriminant, Error};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use crate::error::Error;
+use crate::model::discriminant::Discriminant;
+use faer::{Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
-use swlda_saliency::graph::vector::{clear_registers, row_slice, vectorized};
+use swlda_numeric::dense::multiply_into;
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, worth_a_thread};
+use swlda_numeric::summaries::{first_largest, log_softmax};
+use swlda_numeric::vector::{row_slice, vectorized};
 
 /// Each method takes rows × features, and fails if the width is wrong or a value is not finite.
 impl Discriminant {
@@ -150,8 +152,7 @@ fn multiply(out: &mut Vec<f64>, factor: f64, matrix: MatRef<'_, f64>, columns: &
     out.resize(matrix.nrows() * count, 0.0);
     let out = MatMut::from_column_major_slice_mut(out, matrix.nrows(), count);
     let columns = MatRef::from_column_major_slice(columns, matrix.ncols(), count);
-    matmul(out, Accum::Replace, matrix, columns, factor, Par::Seq);
-    clear_registers();
+    multiply_into(out, factor, matrix, columns, Par::Seq);
 }
 
 fn unusable_row(rows: MatRef<'_, f64>, row: usize) -> Error {
@@ -159,27 +160,4 @@ fn unusable_row(rows: MatRef<'_, f64>, row: usize) -> Error {
         Some(column) => Error::NotFinite { row, column, value: rows[(row, column)] },
         None => Error::RowOutOfRange { row },
     }
-}
-
-pub(crate) fn first_largest(values: &[f64]) -> usize {
-    let keep_larger = |best: (usize, f64), (at, &value): (usize, &f64)| {
-        if value > best.1 { (at, value) } else { best }
-    };
-    values.iter().enumerate().fold((0, f64::NEG_INFINITY), keep_larger).0
-}
-
-/// log Σ exp(value).
-pub(crate) fn log_sum_exp(values: &[f64]) -> f64 {
-    // A term this far below the largest cannot change the sum.
-    const VANISHING: f64 = -45.0;
-    let top = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let terms = values.iter().map(|value| value - top).filter(|&below| below > VANISHING);
-    top + terms.map(f64::exp).sum::<f64>().ln()
-}
-
-pub(crate) fn log_softmax(scores: &mut [f64]) {
-    let top = scores[first_largest(scores)];
-    scores.iter_mut().for_each(|score| *score -= top);
-    let total = log_sum_exp(scores);
-    scores.iter_mut().for_each(|score| *score -= total);
 }

@@ -1,6 +1,3 @@
-use crate::TrainingSet;
-use crate::class_graphs::ClassSaliency;
-
 /// Why a row is more likely bad than good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,20 +47,6 @@ pub struct RowScores {
 }
 
 impl RowScores {
-    pub(crate) fn new(
-        set: &TrainingSet,
-        prior: impl IntoIterator<Item = f64>,
-        saliency: &ClassSaliency,
-    ) -> Self {
-        let rows = saliency.probabilities.iter().zip(set.classes()).zip(prior);
-        let rows = rows.map(|((&saliency, &class), prior)| {
-            let weight = saliency * set.members()[class].len() as f64;
-            let suspicion = 0.0 - weight.max(f64::MIN_POSITIVE).ln();
-            RowScore { prior, saliency, weight, suspicion, suggested: None, reason: None }
-        });
-        Self { rows: rows.collect(), approximated_classes: saliency.approximated }
-    }
-
     /// The rows' indices, most suspicious first.
     pub fn worst_first(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.rows.len()).collect();

@@ -1,6 +1,9 @@
 //! Runs PSE on each class's own graph.
 
-use crate::{Error, Prepared, TrainingSet};
+use crate::data::prepared::Prepared;
+use crate::data::training::TrainingSet;
+use crate::error::Error;
+use crate::model::scores::{RowScore, RowScores};
 use rayon::prelude::*;
 use swlda_saliency::graph::EXACT_LIMIT;
 use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
@@ -21,14 +24,25 @@ impl ClassSaliency {
         Self { probabilities: shares.collect(), approximated: 0 }
     }
 
+    pub fn scores(&self, set: &TrainingSet, prior: impl IntoIterator<Item = f64>) -> RowScores {
+        let rows = self.probabilities.iter().zip(set.classes()).zip(prior);
+        let rows = rows.map(|((&saliency, &class), prior)| {
+            let weight = saliency * set.members()[class].len() as f64;
+            let suspicion = 0.0 - weight.max(f64::MIN_POSITIVE).ln();
+            RowScore { prior, saliency, weight, suspicion, suggested: None, reason: None }
+        });
+        RowScores { rows: rows.collect(), approximated_classes: self.approximated }
+    }
+
     /// p times each row's own weight, again summing to 1 within each class.
     pub fn shares(&self, set: &TrainingSet) -> Vec<f64> {
         Self::proportional(set, |row| self.probabilities[row] * set.weight(row)).probabilities
     }
 }
 
+/// Equations 11 to 13, on each class's graph of equation 14: p = H⁻¹1, divided by its sum.
 /// `smoothing` gives the strength of a class's graph against the prior.
-pub(crate) fn estimate(
+pub(crate) fn class_saliency(
     prepared: &Prepared,
     prior: impl Fn(usize) -> f64 + Sync,
     settings: &GraphSettings,

@@ -1,18 +1,19 @@
 //! The paper's prior: how much nearer a row lies to another class's mean than to its own.
 
-use crate::linalg::product_with;
-use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
-use crate::predict::first_largest;
-use crate::prepared::{NEGLIGIBLE, kept};
-use crate::{Error, Prepared};
+use crate::data::prepared::{Prepared, kept};
+use crate::error::Error;
 use faer::{MatRef, Par};
-use swlda_saliency::graph::vector::{dot, squared_distance, vectorized};
+use swlda_numeric::dense::product_with;
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
+use swlda_numeric::summaries::first_largest;
+use swlda_numeric::vector::{dot, squared_distance, vectorized};
+use swlda_numeric::whitener::NEGLIGIBLE;
 
 /// The largest prior that a row can have.
 pub(crate) const PRIOR_CAP: f64 = 1e6;
 
 impl Prepared<'_> {
-    /// v_i: the squared distance to the row's own class mean over that to the nearest other, or 0
+    /// Equation 15. v_i is the squared distance to the row's own class mean over that to the nearest other, or 0
     /// where its own is strictly nearest. It is capped at 1e6, and 0/0 is 1.
     pub fn saliency_prior(&self) -> Result<&[f64], Error> {
         kept(&self.prior, || compute(self)).map(Vec::as_slice)

@@ -1,14 +1,16 @@
 //! Saliency-based weighted LDA, as published.
 
-use crate::class_graphs::{self, ClassSaliency};
-use crate::linalg::{add_outer, parallelism};
-use crate::prepared::kept;
-use crate::scatter::Form;
-use crate::{Between, Error, Prepared, RowScores, Scatters, Within};
+use crate::data::prepared::{Prepared, kept};
+use crate::data::within::Within;
+use crate::error::Error;
+use crate::model::scores::RowScores;
+use crate::paper::class_graphs::{ClassSaliency, class_saliency};
+use crate::solve::scatters::{Between, Form, Scatters};
 use faer::{Mat, Scale};
 use std::sync::{Arc, OnceLock};
+use swlda_numeric::dense::{add_outer, parallelism};
+use swlda_numeric::vector::mirror_lower;
 use swlda_saliency::GraphSettings;
-use swlda_saliency::graph::vector::mirror_lower;
 
 /// The paper's four between-class scatters. μ̂_c is the saliency-weighted centre of class c.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +66,7 @@ impl<'p> Swlda<'p> {
         prior: &[f64],
         graph: &GraphSettings,
     ) -> Result<Self, Error> {
-        let saliency = class_graphs::estimate(prepared, |row| prior[row], graph, |_| 1.0)?;
+        let saliency = class_saliency(prepared, |row| prior[row], graph, |_| 1.0)?;
         let shares = saliency.shares(&prepared.set);
         let shifts = prepared.residual_sums(|row| shares[row])?;
         Ok(Self { prepared, saliency, shares, shifts, withins: Default::default() })
@@ -73,42 +75,55 @@ impl<'p> Swlda<'p> {
     /// Each row's prior, saliency and weight.
     pub fn scores(&self) -> Result<RowScores, Error> {
         let prior = self.prepared.saliency_prior()?.to_vec();
-        Ok(RowScores::new(&self.prepared.set, prior, &self.saliency))
+        Ok(self.saliency.scores(&self.prepared.set, prior))
     }
 
     /// One variant's scatters. Fails if all class means coincide or the monitor cancels.
     pub fn scatters(&self, between: BetweenKind, within: WithinKind) -> Result<Scatters, Error> {
-        let centers = &self.prepared.means + &self.shifts;
-        let (dimension, classes) = centers.shape();
-        let center_pairs = || {
-            let middle: Vec<f64> =
-                centers.row_iter().map(|row| row.sum() / classes as f64).collect();
-            Between::around(centers.as_ref(), &middle, |_| 2.0 * classes as f64)
-        };
         let between = match between {
-            BetweenKind::Means => Between::plain(self.prepared),
-            BetweenKind::Centers => {
-                Between::around(centers.as_ref(), &self.prepared.overall_mean(), |_| 1.0)
-            }
-            BetweenKind::CenterPairs => center_pairs(),
-            BetweenKind::RowsToCenters => {
-                // S_b⁽³⁾ + (C−1)·Σ p_i (x_i − μ̂_c)(x_i − μ̂_c)ᵀ; the sum is S_w⁽¹⁾ less the shifts.
-                let others = classes as f64 - 1.0;
-                let mut matrix = center_pairs().to_matrix();
-                matrix += self.within(WithinKind::Saliency)?.matrix() * Scale(others);
-                add_outer(
-                    matrix.as_mut(),
-                    -others,
-                    self.shifts.as_ref(),
-                    parallelism(dimension, dimension, classes),
-                );
-                mirror_lower(&mut matrix);
-                Between(Form::Dense(matrix))
-            }
+            BetweenKind::Means => self.means_scatter(),
+            BetweenKind::Centers => self.centers_scatter(),
+            BetweenKind::CenterPairs => self.center_pairs_scatter(),
+            BetweenKind::RowsToCenters => self.rows_to_centers_scatter()?,
         };
-        Ok(Scatters { within: self.within(within)?, between, representatives: centers })
+        Ok(Scatters { within: self.within(within)?, between, representatives: self.centers() })
     }
 
+    /// Equation 19: S_b⁽¹⁾.
+    fn means_scatter(&self) -> Between {
+        Between::plain(self.prepared)
+    }
+
+    /// Equation 20: μ̂_c = X_c·p_c, one in each column.
+    fn centers(&self) -> Mat<f64> {
+        &self.prepared.means + &self.shifts
+    }
+
+    /// Equation 21: S_b⁽²⁾.
+    fn centers_scatter(&self) -> Between {
+        Between::around(self.centers().as_ref(), &self.prepared.overall_mean(), |_| 1.0)
+    }
+
+    /// Equation 22: S_b⁽³⁾, which is 2C times the scatter of the μ̂_c around their own mean.
+    fn center_pairs_scatter(&self) -> Between {
+        let (centers, classes) = (self.centers(), self.shifts.ncols() as f64);
+        let middle: Vec<f64> = centers.row_iter().map(|row| row.sum() / classes).collect();
+        Between::around(centers.as_ref(), &middle, |_| 2.0 * classes)
+    }
+
+    /// Equation 23: S_b⁽⁴⁾ = S_b⁽³⁾ + (C−1)·Σ p_i (x_i − μ̂_c)(x_i − μ̂_c)ᵀ. The sum is S_w⁽¹⁾ less
+    /// the shifts.
+    fn rows_to_centers_scatter(&self) -> Result<Between, Error> {
+        let (dimension, classes) = self.shifts.shape();
+        let (others, par) = (classes as f64 - 1.0, parallelism(dimension, dimension, classes));
+        let mut matrix = self.center_pairs_scatter().to_matrix();
+        matrix += self.within(WithinKind::Saliency)?.matrix() * Scale(others);
+        add_outer(matrix.as_mut(), -others, self.shifts.as_ref(), par);
+        mirror_lower(&mut matrix);
+        Ok(Between(Form::Dense(matrix)))
+    }
+
+    /// Equations 16 and 17: S_w⁽¹⁾ and S_w⁽²⁾.
     fn within(&self, kind: WithinKind) -> Result<Arc<Within>, Error> {
         let compute = || match kind {
             WithinKind::Saliency => Within::new(self.prepared, |row| self.shares[row]),

@@ -1,46 +1,55 @@
 //! The one solver: S_b·w = λ′(S_w + εI)·w.
 
-use crate::discriminant::Parts;
-use crate::krylov::converged_eigenpairs;
-use crate::linalg::{leading_eigenpairs, outer, product};
-use crate::prepared::NEGLIGIBLE;
-use crate::scatter::Form;
-use crate::whitener::Whitener;
-use crate::{Discriminant, Error, Prepared, Scatters, Within, tuning};
+use crate::data::prepared::Prepared;
+use crate::data::within::Within;
+use crate::error::Error;
+use crate::model::discriminant::{Discriminant, Parts};
+use crate::solve::scatters::{Form, Scatters};
+use crate::solve::unridged::unridged_whitener;
 use faer::{Mat, MatRef, Scale};
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use swlda_numeric::dense::{Eigenpairs, leading_eigenpairs, outer, product};
+use swlda_numeric::krylov::converged_eigenpairs;
+use swlda_numeric::whitener::{NEGLIGIBLE, Whitener};
 
 /// The share of the mean total variance that is added to a singular S_w.
 const RIDGE: f64 = 0.01;
 /// A direction that separates less than this share of the best is rounding error.
 const RANK_TOLERANCE: f64 = 1e-12;
 
-/// How the ridge ε in S_w + εI is set.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Shrinkage {
-    /// ε = 0 if S_w is positive definite on the span of the data, else 0.01·tr(S_w + S_b)/D.
-    #[default]
-    Rule,
-    /// ε = γ·tr(S_w)/D with this γ. If that leaves the matrix singular, the rule applies.
-    Fixed(f64),
-    /// As `Fixed`, with the γ that best predicts each training row from the others.
-    Auto,
-}
-
-/// Finds the projection, scaled so that Wᵀ(S_w + εI)W = (Σ u_i)·I, with all its components and
-/// equal priors.
-///
-/// # Errors
-/// If γ is negative or not finite, all class means coincide, or the monitor cancels.
-pub fn solve(
+/// Equations 1, 10 and 24. `gamma` sets the ridge; without it the rule for singular scatters does.
+pub(crate) fn solve_at(
     prepared: &Prepared,
     scatters: &Scatters,
-    shrinkage: Shrinkage,
+    gamma: Option<f64>,
 ) -> Result<Discriminant, Error> {
-    let Scatters { within, between, representatives } = scatters;
+    check_solvable(prepared, &scatters.within)?;
+    let (whitener, ridge, gamma) = regularize(prepared, scatters, gamma)?;
+    prepared.monitor.check()?;
+    let (separations, whitened) = leading_directions(prepared, scatters, &whitener)?;
+    let directions = whitener.directions(whitened);
+    let mut centroids = product(scatters.representatives.transpose(), directions.as_ref());
+    let mut directions = prepared.to_features(directions);
+    fix_signs(&mut directions, &mut centroids);
+    let (projection, class_means) = over_all_features(prepared, directions);
+    let classes = centroids.nrows();
+    Discriminant::try_from(Parts {
+        center: prepared.scaler.center.clone(),
+        scale: prepared.scaler.scale.clone(),
+        projection,
+        centroids,
+        class_means,
+        separations,
+        priors: vec![1.0 / classes as f64; classes],
+        offsets: vec![0.0; classes],
+        sharpness: 1.0,
+        doubt: 0.0,
+        ridge,
+        shrinkage: gamma,
+    })
+}
+
+pub(crate) fn check_solvable(prepared: &Prepared, within: &Within) -> Result<(), Error> {
     let (dimension, classes) = prepared.means.shape();
     Error::check_length("scatter rows", within.matrix.nrows(), dimension)?;
     Error::check_length("scatter weights", within.row_weights.len(), prepared.set.row_count())?;
@@ -49,19 +58,16 @@ pub fn solve(
     if widest_gap.fold(0.0, f64::max) <= NEGLIGIBLE * within.trace() / within.total_weight {
         return Err(Error::SameMeans);
     }
-    let gamma = match shrinkage {
-        Shrinkage::Rule => None,
-        Shrinkage::Fixed(gamma) if (0.0..=1e12).contains(&gamma) => Some(gamma),
-        Shrinkage::Fixed(gamma) => {
-            return Err(Error::Invalid(format!(
-                "the shrinkage is {gamma}; it must be from 0 to 1e12"
-            )));
-        }
-        Shrinkage::Auto => tuning::best_shrinkage(prepared, within)?,
-    };
-    let (whitener, ridge, gamma) = regularize(prepared, scatters, gamma)?;
-    prepared.monitor.check()?;
+    Ok(())
+}
 
+/// The λ′ that are not zero, and their whitened directions, of squared length Σ u_i.
+fn leading_directions(
+    prepared: &Prepared,
+    Scatters { within, between, .. }: &Scatters,
+    whitener: &Whitener,
+) -> Result<Eigenpairs, Error> {
+    let (dimension, classes) = prepared.means.shape();
     let (mut separations, mut whitened) = match &between.0 {
         Form::Factor(factor) if factor.ncols() < dimension => {
             let factor = whitener.whiten(factor.as_ref());
@@ -94,9 +100,11 @@ pub fn solve(
         column *= Scale(within.total_weight.sqrt() / length);
     }
 
-    let directions = whitener.directions(whitened);
-    let mut centroids = product(representatives.transpose(), directions.as_ref());
-    let mut directions = prepared.to_features(directions);
+    Ok((separations, whitened))
+}
+
+/// Makes each direction's largest entry positive.
+fn fix_signs(directions: &mut Mat<f64>, centroids: &mut Mat<f64>) {
     for (mut direction, mut places) in directions.col_iter_mut().zip(centroids.col_iter_mut()) {
         // The margin lets the first of two equal entries decide, whichever rounding favours.
         let top = direction.norm_max() * (1.0 - 1e-9);
@@ -110,9 +118,12 @@ pub fn solve(
         direction *= sign;
         places *= sign;
     }
+}
 
-    let scaler = &prepared.scaler;
-    let mut projection = Mat::zeros(scaler.center.len(), separations.len());
+/// The projection with rows of zeros for dropped features, and the class means in the data's units.
+fn over_all_features(prepared: &Prepared, directions: Mat<f64>) -> (Mat<f64>, Mat<f64>) {
+    let (scaler, classes) = (&prepared.scaler, prepared.means.ncols());
+    let mut projection = Mat::zeros(scaler.center.len(), directions.ncols());
     let mut class_means =
         Mat::from_fn(classes, scaler.center.len(), |_, column| scaler.center[column]);
     for (at, column) in scaler.kept().enumerate() {
@@ -122,20 +133,7 @@ pub fn solve(
                 prepared.feature_means[(at, class)] * scaler.scale[column];
         }
     }
-    Discriminant::try_from(Parts {
-        center: scaler.center.clone(),
-        scale: scaler.scale.clone(),
-        projection,
-        centroids,
-        class_means,
-        separations,
-        priors: vec![1.0 / classes as f64; classes],
-        offsets: vec![0.0; classes],
-        sharpness: 1.0,
-        doubt: 0.0,
-        ridge,
-        shrinkage: gamma,
-    })
+    (projection, class_means)
 }
 
 /// ε for a given γ, or `None` if the classes have no spread for γ to be a share of.
@@ -153,15 +151,15 @@ fn regularize(
     // A smaller γ would be lost to rounding in S_w, whether or not the factorisation notices.
     let asked = gamma.filter(|&gamma| gamma >= 1e-12);
     if let Some(ridge) = asked.and_then(|gamma| ridge_for(prepared, within, gamma))
-        && let Some(whitener) = Whitener::ridged(within, ridge)
+        && let Some(whitener) = Whitener::ridged(within.matrix(), ridge)
     {
-        return Ok((whitener, ridge, gamma));
+        return Ok((Arc::new(whitener), ridge, gamma));
     }
-    if let Some(whitener) = Whitener::unridged(prepared, within)? {
+    if let Some(whitener) = unridged_whitener(prepared, within)? {
         return Ok((whitener, 0.0, gamma));
     }
     let ridge = RIDGE * (within.trace() + between.trace()) / prepared.feature_count() as f64;
-    let whitener =
-        Whitener::ridged(within, ridge).ok_or(Error::NotConverged("Cholesky factorisation"))?;
-    Ok((whitener, ridge, None))
+    let whitener = Whitener::ridged(within.matrix(), ridge)
+        .ok_or(Error::NotConverged("Cholesky factorisation"))?;
+    Ok((Arc::new(whitener), ridge, None))
 }

@@ -3,8 +3,8 @@
 //! A row's true class follows q = softmax(−sharpness·d²/2 + log prior). It gets each other label
 //! with that label's stray rate, and otherwise its own.
 
-use crate::predict::log_sum_exp;
 use rayon::prelude::*;
+use swlda_numeric::summaries::log_sum_exp;
 
 const LOG_SHARPNESS_RANGE: (f64, f64) = (-9.0, 4.0);
 const SEARCH_STEPS: usize = 12;

@@ -3,11 +3,13 @@
 //! Taking out a row with weight u and residual e moves its class mean, so that the residual grows
 //! to g·e with g = U/(U − u), and takes u·g·e·eᵀ from S_w. The Sherman–Morrison formula does the rest.
 
-use crate::linalg::{Cholesky, lower_product, outer, product, product_with};
-use crate::passes::{BLOCK_ROWS, blocks, fill_in_parts};
-use crate::{Error, Prepared, Within};
+use crate::data::prepared::Prepared;
+use crate::data::within::Within;
+use crate::error::Error;
 use faer::{Mat, Par};
-use swlda_saliency::graph::vector::dot;
+use swlda_numeric::dense::{Cholesky, lower_product, outer, product, product_with};
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts};
+use swlda_numeric::vector::dot;
 
 /// A row that leaves its class less than this share of its weight cannot be held out.
 const LEAST_REMAINDER: f64 = 1e-9;
@@ -117,7 +119,9 @@ impl<'a> HeldOut<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Monitor, Space, TrainingSet};
+    use crate::data::prepared::Space;
+    use crate::data::training::TrainingSet;
+    use swlda_numeric::monitor::Monitor;
 
     #[test]
     fn closed_form_equals_refitting_without_the_row() {

@@ -1,10 +1,10 @@
 //! Exact search by matrix products, for any number of features.
 
-use super::{Nearest, Neighbor};
+use crate::neighbors::nearest::{Nearest, Neighbor};
 use crate::points::{BLOCK, Points};
-use crate::vector::vectorized;
-use crate::{Cancelled, Monitor};
 use rayon::prelude::*;
+use swlda_numeric::monitor::{Cancelled, Monitor};
+use swlda_numeric::vector::vectorized;
 
 /// Covers the error of a distance found by a product.
 const SLACK: f64 = 1.0 + 1e-6;

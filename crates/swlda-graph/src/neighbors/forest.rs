@@ -1,13 +1,13 @@
 //! Approximate search in near-linear time: cut the points into small leaves along random
 //! directions, search each leaf exactly, and repeat with other cuts.
 
-use super::{Nearest, Neighbor, blocked};
+use crate::neighbors::nearest::{Nearest, Neighbor};
 use crate::points::{Points, generator};
-use crate::vector::dot;
-use crate::{Cancelled, Monitor};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use swlda_numeric::monitor::{Cancelled, Monitor};
+use swlda_numeric::vector::dot;
 
 const TREES: u64 = 6;
 const LEAF_SIZE: usize = 512;
@@ -22,7 +22,8 @@ pub(super) fn search(
     for tree in 0..TREES {
         let all = (0..points.len()).collect();
         let leaves = cut(points, all, leaf_count, generator(2 + tree));
-        let found = leaves.par_iter().map(|leaf| blocked::search(&points.select(leaf), k, monitor));
+        let found =
+            leaves.par_iter().map(|leaf| super::blocked::search(&points.select(leaf), k, monitor));
         for (leaf, found) in leaves.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
             for (&point, found) in leaf.iter().zip(found.chunks_exact(k)) {
                 let mut nearest = Nearest(&mut lists[point * k..][..k]);

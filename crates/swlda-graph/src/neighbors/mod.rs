@@ -3,51 +3,15 @@
 
 mod blocked;
 mod forest;
+mod nearest;
 mod tree;
 
 use crate::points::{Points, sampled_mean_distance};
-use crate::settings::Heat;
+use crate::settings::{GraphSettings, Heat};
 use crate::sparse::Sparse;
-use crate::vector::squared_distance;
-use crate::{Cancelled, GraphSettings, Monitor};
+use swlda_numeric::monitor::{Cancelled, Monitor};
 
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-struct Neighbor {
-    squared_distance: f64,
-    index: usize,
-}
-
-impl Neighbor {
-    const NONE: Self = Self { squared_distance: f64::INFINITY, index: usize::MAX };
-
-    #[inline(always)]
-    fn measure(points: &Points, from: usize, index: usize) -> Self {
-        // Twelve digits: distances that differ by rounding alone count as a tie.
-        let bits = squared_distance(points.row(from), points.row(index)).to_bits();
-        Self { squared_distance: f64::from_bits((bits + 0x800) & !0xfff), index }
-    }
-}
-
-/// One point's nearest so far, by distance and then by index.
-struct Nearest<'a>(&'a mut [Neighbor]);
-
-impl Nearest<'_> {
-    fn farthest(&self) -> Neighbor {
-        self.0[self.0.len() - 1]
-    }
-
-    fn offer(&mut self, candidate: Neighbor) {
-        if candidate < self.farthest() {
-            let place = self.0.partition_point(|held| *held < candidate);
-            if self.0[place].index != candidate.index {
-                self.0.copy_within(place..self.0.len() - 1, place + 1);
-                self.0[place] = candidate;
-            }
-        }
-    }
-}
-
-pub(crate) fn graph(
+pub(crate) fn neighbor_graph(
     points: &Points,
     settings: &GraphSettings,
     approximate: bool,

@@ -1,13 +1,13 @@
 //! Exact search with a k-d tree, which pays off only in few dimensions.
 
-use super::{Nearest, Neighbor};
+use crate::neighbors::nearest::{Nearest, Neighbor};
 use crate::points::Points;
-use crate::vector::largest;
-use crate::{Cancelled, Monitor};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 use std::cmp::Ordering;
 use std::num::NonZero;
+use swlda_numeric::monitor::{Cancelled, Monitor};
+use swlda_numeric::vector::largest;
 
 /// `None` where the points have too many features for a tree.
 pub(super) fn search(

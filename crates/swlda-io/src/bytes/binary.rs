@@ -4,17 +4,17 @@ use crate::error::{Result, damaged, fault, unreadable};
 use std::io::Read;
 
 /// Whole numbers beyond this lose digits as floats.
-pub(super) const EXACT_WHOLE: f64 = (1u64 << 53) as f64;
+pub(crate) const EXACT_WHOLE: f64 = (1u64 << 53) as f64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Family {
+pub(crate) enum Family {
     Signed,
     Unsigned,
     Float,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Packing {
+pub(crate) struct Packing {
     pub family: Family,
     pub bytes: usize,
     pub big_endian: bool,

@@ -10,7 +10,7 @@ const CHUNK_BYTES: u64 = 1 << 16;
 const LONGEST_LINE: usize = 64 << 20;
 
 /// Every line that it gives ends in one line feed.
-pub(super) struct Decoded<R> {
+pub(crate) struct Decoded<R> {
     source: R,
     /// `None` while the text has been plain ASCII.
     decoder: Option<Decoder>,

@@ -5,7 +5,7 @@ use csv_core::ReadRecordResult;
 
 /// Texts in one buffer.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Cells {
+pub(crate) struct Cells {
     text: String,
     ends: Vec<usize>,
     /// Whether one byte stands between each cell and the next.

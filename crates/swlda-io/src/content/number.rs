@@ -1,6 +1,6 @@
 //! What a cell's text means as a number.
 
-use crate::Decimal;
+use crate::options::Decimal;
 
 const MISSING_WORDS: &[&str] =
     &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];

@@ -1,7 +1,6 @@
-use super::binary::EXACT_WHOLE;
+use crate::bytes::binary::EXACT_WHOLE;
 use crate::error::{Result, damaged, fault, quoted};
-use crate::labels::TextColumn;
-use crate::{Axis, ReadOptions};
+use crate::options::{Axis, ReadOptions};
 
 /// A named array from a NumPy or MATLAB file.
 pub(crate) struct Variable {
@@ -114,10 +113,6 @@ impl Variable {
         }
     }
 
-    pub fn to_labels(&self) -> Result<TextColumn> {
-        Ok(self.to_text()?.into_iter().collect())
-    }
-
     /// The values with each sample's together and in row order, and the shape of one sample.
     pub fn into_samples(self, axis: Axis) -> Result<(Vec<f64>, Vec<usize>)> {
         self.numbers()?;
@@ -154,7 +149,7 @@ impl Variable {
     }
 }
 
-pub(super) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<String>> {
+pub(crate) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<String>> {
     let text = |value: f64| match value {
         _ if value.is_nan() => Ok(String::new()),
         _ if value.abs() >= EXACT_WHOLE => Err(fault(format!(

@@ -1,11 +1,10 @@
 //! Delimited text as records, and the choice of its delimiter.
 
-use super::decode::Decoded;
-use super::{Record, Records, commonest};
-use crate::ReadOptions;
+use crate::bytes::decode::Decoded;
+use crate::content::number::is_number;
+use crate::content::record::{Record, Records, commonest};
 use crate::error::{Result, fault, unreadable};
-use crate::labels::TextColumn;
-use crate::number::is_number;
+use crate::options::ReadOptions;
 use std::cmp::Reverse;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
@@ -25,7 +24,7 @@ pub(crate) struct Delimited<'a> {
     assumed_legacy: Arc<AtomicBool>,
 }
 
-pub(crate) fn records<'a>(
+pub(crate) fn delimited_records<'a>(
     source: impl Read + Send + 'a,
     options: &ReadOptions,
 ) -> Result<Delimited<'a>> {
@@ -168,11 +167,11 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
 }
 
 /// One label on each line, or all on one, perhaps under a header or beside an index.
-pub(crate) fn labels(
+pub(crate) fn label_lines(
     source: impl Read + Send,
     row_counts: &[usize],
     options: &ReadOptions,
-) -> Result<TextColumn> {
+) -> Result<Vec<String>> {
     let mut records = Delimited::new(Decoded::new(source, options.encoding.as_deref())?, b',');
     let (mut record, mut rows) = (Record::default(), Vec::new());
     while records.next(&mut record)? {
@@ -188,7 +187,7 @@ pub(crate) fn labels(
             row_counts.contains(&rest.len())
                 && (indexed || !is_number(first) && !rest.contains(first))
         });
-    Ok(labels.iter().skip(usize::from(headed)).collect())
+    Ok(labels.into_iter().skip(usize::from(headed)).collect())
 }
 
 struct TabsAsSpaces<R>(R);

@@ -3,19 +3,19 @@
 //! It is parsed here because the crates for it drop kinds of variable, panic on damaged files or
 //! allocate whatever a header claims.
 
-use super::binary::{Family, Packing};
-use super::variable::{Budget, Variable};
-use crate::ReadOptions;
+use crate::bytes::binary::{Family, Packing};
+use crate::content::variable::{Budget, Variable};
 use crate::error::{Result, damaged, unreadable};
+use crate::options::ReadOptions;
 use flate2::read::ZlibDecoder;
 use std::io::Read;
 
 const HEADER_BYTES: usize = 128;
 /// Deflate cannot pack more tightly than this.
 const BEST_COMPRESSION: usize = 1100;
-pub(super) const DEEPEST_NESTING: usize = 4;
-pub(super) const OBJECT: &str = "a MATLAB object such as a table, string or categorical; convert it with table2array or cellstr and save again";
-pub(super) const COMPLEX: &str =
+pub(crate) const DEEPEST_NESTING: usize = 4;
+pub(crate) const OBJECT: &str = "a MATLAB object such as a table, string or categorical; convert it with table2array or cellstr and save again";
+pub(crate) const COMPLEX: &str =
     "complex numbers; save real and imaginary parts as separate features";
 
 mod element {
@@ -35,11 +35,11 @@ mod class {
     pub const LOGICAL_FLAG: u32 = 0x200;
 }
 
-pub(crate) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn is_matlab(head: &[u8]) -> bool {
     matches!(head.get(HEADER_BYTES - 4..HEADER_BYTES), Some(b"\x00\x01IM" | b"\x01\x00MI"))
 }
 
-pub(crate) fn variables(file: &[u8], options: &ReadOptions) -> Result<Vec<Variable>> {
+pub(crate) fn matlab_variables(file: &[u8], options: &ReadOptions) -> Result<Vec<Variable>> {
     let mut elements =
         Elements { rest: &file[HEADER_BYTES..], big_endian: file[HEADER_BYTES - 1] == b'I' };
     let (mut variables, mut budget) = (Vec::new(), Budget::new(options));
@@ -222,7 +222,7 @@ impl<'a> Elements<'a> {
 }
 
 /// Each row of a character matrix as one text.
-pub(super) fn char_rows(name: &str, shape: &[usize], codes: &[f64]) -> Result<Variable> {
+pub(crate) fn char_rows(name: &str, shape: &[usize], codes: &[f64]) -> Result<Variable> {
     let rows = shape.first().copied().unwrap_or(1).min(codes.len());
     let row = |row: usize| {
         let mut units = Vec::new();
@@ -238,7 +238,7 @@ pub(super) fn char_rows(name: &str, shape: &[usize], codes: &[f64]) -> Result<Va
 }
 
 /// A cell array of single texts or numbers.
-pub(super) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>>) -> Variable {
+pub(crate) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>>) -> Variable {
     let single = |cell: Vec<Variable>| match &cell[..] {
         [only] if only.vector_length().is_some_and(|length| length <= 1) => {
             Some(only.to_text().ok()?.concat())
@@ -257,7 +257,7 @@ pub(super) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>
 }
 
 /// Compressed sparse columns, written out in full.
-pub(super) fn from_sparse(
+pub(crate) fn from_sparse(
     name: &str,
     shape: Vec<usize>,
     rows: &[usize],

@@ -1,9 +1,11 @@
 //! MATLAB's version 7.3 format, which is HDF5 with each array's sides reversed.
 
-use super::matlab::{COMPLEX, DEEPEST_NESTING, OBJECT, char_rows, from_cells, from_sparse};
-use super::variable::{Budget, Variable};
-use crate::ReadOptions;
+use crate::content::variable::{Budget, Variable};
 use crate::error::{Result, damaged};
+use crate::formats::matlab::{
+    COMPLEX, DEEPEST_NESTING, OBJECT, char_rows, from_cells, from_sparse,
+};
+use crate::options::ReadOptions;
 use hdf5_pure::{AttrValue, DType, Dataset, File, Group, Object};
 
 const NUMERIC_CLASSES: &[&str] = &[
@@ -11,11 +13,14 @@ const NUMERIC_CLASSES: &[&str] = &[
     "uint64",
 ];
 
-pub(crate) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn is_matlab_hdf5(head: &[u8]) -> bool {
     head.get(512..516) == Some(b"\x89HDF")
 }
 
-pub(crate) fn variables(bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<Variable>> {
+pub(crate) fn matlab_hdf5_variables(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+) -> Result<Vec<Variable>> {
     members(&File::from_bytes(bytes).map_err(damaged)?.root(), "", 0, &mut Budget::new(options))
 }
 

@@ -1,9 +1,9 @@
 //! NumPy's .npy and .npz.
 
-use super::binary::{Family, Packing};
-use super::variable::{Budget, Content, Variable};
-use crate::ReadOptions;
+use crate::bytes::binary::{Family, Packing};
+use crate::content::variable::{Budget, Content, Variable};
 use crate::error::{Result, damaged, fault, guarded, unreadable};
+use crate::options::ReadOptions;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use std::io::{Read, Seek};
 use zip::ZipArchive;
@@ -13,7 +13,7 @@ const LONGEST_HEADER: usize = 1 << 16;
 /// The parser of the header's Python syntax slows sharply with nesting.
 const MOST_BRACKETS: usize = 2;
 
-pub(crate) fn variables(
+pub(crate) fn npz_variables(
     archive: &mut ZipArchive<impl Read + Seek>,
     options: &ReadOptions,
 ) -> Result<Vec<Variable>> {

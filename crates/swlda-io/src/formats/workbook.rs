@@ -1,9 +1,8 @@
 //! A sheet of an .xlsx workbook as records.
 
-use super::{Record, Records};
-use crate::dataset::Draft;
-use crate::error::{Result, damaged, fault, listed, quoted};
-use crate::{Decimal, ReadError, ReadOptions};
+use crate::content::record::{Record, Records, find_named};
+use crate::error::{ReadError, Result, damaged, fault, listed, quoted};
+use crate::options::{Decimal, ReadOptions};
 use calamine::{Data, Reader, Xlsx};
 use std::io::Cursor;
 
@@ -13,13 +12,18 @@ const MOST_COLUMNS: usize = 16_384;
 /// (row, column, text).
 type Cell = (usize, usize, String);
 
-pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Draft> {
+/// Hands the chosen sheet to `read`.
+pub(crate) fn with_sheet<T>(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    read: impl FnOnce(&mut dyn Records, &ReadOptions) -> Result<T>,
+) -> Result<T> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let names = workbook.sheet_names();
     let name = match &options.sheet {
         None => names.first().ok_or_else(|| fault("the workbook has no sheet"))?,
         Some(wanted) => {
-            super::find(wanted, &names, names.len()).map(|at| &names[at]).ok_or_else(|| {
+            find_named(wanted, &names, names.len()).map(|at| &names[at]).ok_or_else(|| {
                 fault(format!(
                     "there is no sheet {}; the sheets are {}",
                     quoted(wanted),
@@ -53,7 +57,7 @@ pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Draft> {
     let options =
         ReadOptions { decimal: options.decimal.or(Some(Decimal::Point)), ..options.clone() };
     let hint = note.as_ref().map(|note| format!("; {note}")).unwrap_or_default();
-    super::read(Sheet { next_cell, pending: None, ended: false, note }, &options)
+    read(&mut Sheet { next_cell, pending: None, ended: false, note }, &options)
         .map_err(|error| ReadError { cause: error.cause + &hint, ..error })
 }
 
@@ -66,7 +70,9 @@ struct Sheet<F> {
 }
 
 impl<F: FnMut() -> Result<Option<Cell>> + Send> Records for Sheet<F> {
-    const OMITS_EMPTY_CELLS: bool = true;
+    fn omits_empty_cells(&self) -> bool {
+        true
+    }
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         record.cells.clear();

@@ -1,15 +1,15 @@
 //! Threads take batches of records in turn through three stages: splitting, parsing and storing.
 //! A batch stays on one thread, and so in one core's cache.
 
-use super::rows::Rows;
-use super::{Record, Records};
+use crate::content::record::{Record, Records};
 use crate::error::Result;
+use crate::read::rows::Rows;
 use std::sync::{Mutex, PoisonError};
 
 const BATCH_CELLS: usize = 50_000;
 
 /// Pushes every remaining record in order, padded to `width`. The error is the first in the file.
-pub(super) fn push_rest(source: &mut impl Records, rows: &mut Rows, width: usize) -> Result<()> {
+pub(crate) fn push_rest(source: &mut dyn Records, rows: &mut Rows, width: usize) -> Result<()> {
     let parser = Mutex::new(rows.plain_numbers());
     let (source, target) = (Mutex::new(Some(source)), Mutex::new((rows, Ok(()))));
     let work = || {
@@ -40,7 +40,7 @@ pub(super) fn push_rest(source: &mut impl Records, rows: &mut Rows, width: usize
 
 /// Reads the next records over those in `batch`, and says whether more may follow. On an error,
 /// the batch holds the records before it.
-fn refill(batch: &mut Vec<Record>, source: &mut impl Records, width: usize) -> Result<bool> {
+fn refill(batch: &mut Vec<Record>, source: &mut dyn Records, width: usize) -> Result<bool> {
     let (mut count, mut cells) = (0, 0);
     let more = loop {
         batch.resize_with(batch.len().max(count + 1), Record::default);

@@ -1,9 +1,10 @@
 //! Folders of images, labelled by subfolder or by a pattern in the file names.
 
-use crate::ReadOptions;
-use crate::dataset::Draft;
 use crate::error::{Result, fault, listed, quoted, unreadable};
-use crate::images::{read_files, recognises};
+use crate::formats::picture::is_image;
+use crate::options::ReadOptions;
+use crate::read::draft::Draft;
+use crate::read::images::read_files;
 use regex::Regex;
 use std::fs;
 use std::io::Read;
@@ -11,7 +12,7 @@ use std::path::Path;
 
 const DEEPEST_FOLDER: usize = 16;
 
-pub(crate) fn read(root: &Path, options: &ReadOptions) -> Result<Draft> {
+pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
     if options.label.is_some() || options.weights.is_some() || !options.ignore.is_empty() {
         return Err(fault(
             "a folder of images has no columns for --label, --weights or --ignore; see --label-pattern",
@@ -48,7 +49,7 @@ pub(crate) fn read(root: &Path, options: &ReadOptions) -> Result<Draft> {
                 .map(|part| part.as_str()),
             None => name.split_once('/').map(|(folder, _)| folder),
         };
-        if !recognises(&head, &path) {
+        if !is_image(&head, &path) {
             strays.push(quoted(&name));
         } else if label.is_none() && options.wants_own_labels() {
             unlabelled.push(quoted(&name));

@@ -1,16 +1,17 @@
 //! Turns a table's records into numbers.
 
-use super::Record;
-use super::layout::{Kind, Layout};
-use super::roles::Roles;
-use crate::dataset::{Draft, retain_cells, row_place, taken};
-use crate::error::{Result, fault, quoted};
-use crate::labels::TextColumn;
-use crate::number::{is_missing, is_number, parse, parse_plain};
-use crate::{Decimal, ReadError, ReadOptions};
+use crate::content::number::{is_missing, is_number, parse, parse_plain};
+use crate::content::record::Record;
+use crate::dataset::{retain_cells, row_place, taken};
+use crate::error::{ReadError, Result, fault, quoted};
+use crate::options::{Decimal, ReadOptions};
+use crate::read::draft::Draft;
+use crate::roles::columns::Roles;
+use crate::roles::labels::TextColumn;
+use crate::roles::layout::{Kind, Layout};
 
 /// The part of the work on a record that depends on no other.
-pub(super) struct PlainNumbers {
+pub(crate) struct PlainNumbers {
     features: Vec<usize>,
     decimal: Decimal,
 }
@@ -28,7 +29,7 @@ impl PlainNumbers {
     }
 }
 
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     layout: Layout,
     roles: Roles,
     decimal: Decimal,

@@ -1,14 +1,14 @@
 //! Decides what each column of a table is for.
 
-use super::find;
-use super::layout::{Kind, Layout};
+use crate::content::record::find_named;
 use crate::dataset::column_place;
 use crate::error::{Result, fault, listed, quoted};
-use crate::labels::is_label_name;
-use crate::{Expected, ReadOptions};
+use crate::options::{Expected, ReadOptions};
+use crate::roles::labels::is_label_name;
+use crate::roles::layout::{Kind, Layout};
 
 #[derive(Default)]
-pub(super) struct Roles {
+pub(crate) struct Roles {
     /// In the order in which they are wanted.
     pub features: Vec<usize>,
     pub label: Option<usize>,
@@ -38,13 +38,15 @@ impl Layout {
     }
 
     fn column(&self, wanted: &str) -> Result<usize> {
-        find(wanted, self.names.as_deref().unwrap_or_default(), self.kinds.len()).ok_or_else(|| {
-            let known = self.names.as_ref().map_or_else(
-                || format!("numbered 1 to {}", self.kinds.len()),
-                |names| listed(names.iter().map(|name| quoted(name))),
-            );
-            fault(format!("there is no column {}; the columns are {known}", quoted(wanted)))
-        })
+        find_named(wanted, self.names.as_deref().unwrap_or_default(), self.kinds.len()).ok_or_else(
+            || {
+                let known = self.names.as_ref().map_or_else(
+                    || format!("numbered 1 to {}", self.kinds.len()),
+                    |names| listed(names.iter().map(|name| quoted(name))),
+                );
+                fault(format!("there is no column {}; the columns are {known}", quoted(wanted)))
+            },
+        )
     }
 }
 

@@ -1,8 +1,9 @@
 //! From the labels as typed to numbered classes.
 
-use crate::Decimal;
+use crate::content::number::{is_missing, parse_plain, trimmed};
+use crate::content::variable::Variable;
 use crate::error::{Result, fault, listed, quoted};
-use crate::number::{is_missing, parse_plain, trimmed};
+use crate::options::Decimal;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
 
@@ -153,5 +154,11 @@ impl Classes {
         Err(fault(format!(
             "the label {kind}: {distinct} different values in {rows} rows; name the column of classes with --label"
         )))
+    }
+}
+
+impl Variable {
+    pub fn to_labels(&self) -> Result<TextColumn> {
+        Ok(self.to_text()?.into_iter().collect())
     }
 }

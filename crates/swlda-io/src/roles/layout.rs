@@ -1,22 +1,22 @@
 //! Works out from a table's first records where it starts and what its columns hold.
 
-use super::{Record, commonest};
+use crate::content::number::{is_missing, is_number, parse};
+use crate::content::record::{Record, commonest};
 use crate::error::{Result, fault, quoted};
-use crate::labels::is_label_name;
-use crate::number::{is_missing, is_number, parse};
-use crate::{Decimal, ReadOptions};
+use crate::options::{Decimal, ReadOptions};
+use crate::roles::labels::is_label_name;
 use std::collections::HashSet;
 
 const INDEX_NAMES: &[&str] = &["id", "index", "row", "#", "no", "no."];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Numbers,
     Text,
     Empty,
 }
 
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// The first record of data.
     pub start: usize,
     pub kinds: Vec<Kind>,
@@ -265,7 +265,7 @@ fn kind_of(rows: &[&Record], column: usize) -> Kind {
 }
 
 /// The mark under which more of the features' cells are numbers.
-pub(super) fn decimal_mark(body: &[Record], columns: &[usize]) -> Result<Decimal> {
+pub(crate) fn decimal_mark(body: &[Record], columns: &[usize]) -> Result<Decimal> {
     let (mut points, mut commas, mut doubtful) = (0, 0, None);
     for (record, &column) in
         body.iter().flat_map(|record| columns.iter().map(move |column| (record, column)))

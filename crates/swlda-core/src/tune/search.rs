@@ -1,11 +1,13 @@
 //! Chooses γ by how well each training row is predicted from the others.
 
-use crate::calibration::{Calibration, Case};
-use crate::held_out::HeldOut;
-use crate::outliers::median;
-use crate::solver::ridge_for;
-use crate::{Error, Prepared, Within};
+use crate::data::prepared::Prepared;
+use crate::data::within::Within;
+use crate::error::Error;
+use crate::solve::solver::ridge_for;
+use crate::tune::calibration::{Calibration, Case};
+use crate::tune::held_out::HeldOut;
 use std::ops::RangeInclusive;
+use swlda_numeric::summaries::median;
 
 /// γ = 10^(step/2).
 const STEPS: RangeInclusive<i32> = -12..=4;
@@ -127,7 +129,7 @@ impl<'a> Trial<'a> {
 }
 
 /// Walks the grid of γ from `start` for as long as the Brier score improves.
-pub(crate) fn search<'a>(
+pub(crate) fn search_ridge<'a>(
     prepared: &'a Prepared<'a>,
     within: &'a Within,
     sample: &Sample,
@@ -156,6 +158,6 @@ pub(crate) fn search<'a>(
 
 /// `None` where no row can be held out, or the classes have no spread.
 pub(crate) fn best_shrinkage(prepared: &Prepared, within: &Within) -> Result<Option<f64>, Error> {
-    Ok(search(prepared, within, &Sample::new(prepared), FIRST_STEP)?
+    Ok(search_ridge(prepared, within, &Sample::new(prepared), FIRST_STEP)?
         .map(|(step, _)| gamma_at(step)))
 }

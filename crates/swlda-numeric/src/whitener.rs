@@ -1,16 +1,16 @@
-//! Factorises S_w + εI on the span of the data, and decides whether ε may be 0.
+//! Factorises a scatter matrix, on the span of the data if need be.
 
-use crate::linalg::{Cholesky, LowRank, largest_eigenvalue, outer, product, select_rows};
-use crate::prepared::{NEGLIGIBLE, kept};
-use crate::{Between, Error, Prepared, Within};
+use crate::dense::{Cholesky, LowRank, largest_eigenvalue, outer, product, select_rows};
+use crate::error::Failure;
 use faer::{Mat, MatRef};
-use std::sync::Arc;
 
+/// A squared length below this share of the data's variance is rounding error.
+pub const NEGLIGIBLE: f64 = 1e-24;
 /// An eigenvalue below this share of the largest counts as zero.
 const SINGULAR: f64 = 1e-10;
 
 /// A map under which S_w + εI becomes the identity.
-pub(crate) struct Whitener {
+pub struct Whitener {
     factor: Cholesky,
     /// Set where some coordinates follow from the others, and the factor covers only the rest.
     span: Option<Span>,
@@ -24,44 +24,28 @@ struct Span {
 }
 
 impl Whitener {
-    pub fn ridged(within: &Within, ridge: f64) -> Option<Arc<Self>> {
-        Cholesky::new(within.matrix(), ridge).map(|factor| Arc::new(Self { factor, span: None }))
+    /// Of `scatter` + ridge·I, if that is positive definite.
+    pub fn ridged(scatter: MatRef<'_, f64>, ridge: f64) -> Option<Self> {
+        Cholesky::new(scatter, ridge).map(|factor| Self { factor, span: None })
     }
 
-    /// `None` unless S_w is positive definite on the span of the data.
-    pub fn unridged(prepared: &Prepared, within: &Within) -> Result<Option<Arc<Self>>, Error> {
-        kept(&within.unridged, || Ok(Self::on_span(prepared, within)?.map(Arc::new))).cloned()
+    /// Of `scatter` itself, if it is well conditioned with each coordinate at unit variance.
+    pub fn unridged(
+        scatter: MatRef<'_, f64>,
+        total_weight: f64,
+        deviations: &[f64],
+    ) -> Option<Self> {
+        definite(scatter, total_weight, deviations).map(|factor| Self { factor, span: None })
     }
 
-    fn on_span(prepared: &Prepared, within: &Within) -> Result<Option<Self>, Error> {
-        if prepared.outnumbers_residuals() {
-            return Ok(None);
-        }
-        // Rank is judged with each coordinate at unit variance, so that units cannot decide it.
-        let (dimension, frequencies) = (prepared.dimension(), prepared.class_frequencies());
-        let deviation = |at: usize| {
-            let between = prepared
-                .means
-                .row(at)
-                .iter()
-                .zip(&frequencies)
-                .map(|(mean, share)| share * mean * mean);
-            (within.matrix[(at, at)] / within.total_weight + between.sum::<f64>()).sqrt()
-        };
-        let deviations: Vec<f64> = (0..dimension).map(deviation).collect();
-        if let Some(factor) = definite(within.matrix(), within.total_weight, &deviations) {
-            return Ok(Some(Self { factor, span: None }));
-        }
-
-        let between = Between::around(prepared.means.as_ref(), &prepared.overall_mean(), |class| {
-            frequencies[class]
-        });
-        let between = between.to_matrix();
-        let total = Mat::from_fn(dimension, dimension, |row, column| {
-            let covariance =
-                within.matrix[(row, column)] / within.total_weight + between[(row, column)];
-            covariance / (deviations[row] * deviations[column]).max(f64::MIN_POSITIVE)
-        });
+    /// As [`unridged`](Self::unridged), on the span of data whose correlations are `total`.
+    pub fn on_span(
+        scatter: MatRef<'_, f64>,
+        total_weight: f64,
+        deviations: &[f64],
+        total: Mat<f64>,
+    ) -> Result<Option<Self>, Failure> {
+        let dimension = deviations.len();
         let widest =
             largest_eigenvalue(dimension, |vector| product(total.as_ref(), vector.as_ref()));
         let span = LowRank::new(total, 4.0 * SINGULAR * widest)?;
@@ -69,12 +53,10 @@ impl Whitener {
         if dependent.is_empty() {
             return Ok(None);
         }
-        let restricted =
-            select_rows(select_rows(within.matrix(), independent).transpose(), independent);
+        let restricted = select_rows(select_rows(scatter, independent).transpose(), independent);
         let restricted_deviations: Vec<f64> =
             independent.iter().map(|&at| deviations[at]).collect();
-        let Some(factor) =
-            definite(restricted.as_ref(), within.total_weight, &restricted_deviations)
+        let Some(factor) = definite(restricted.as_ref(), total_weight, &restricted_deviations)
         else {
             return Ok(None);
         };

@@ -1,83 +1,12 @@
 //! The scatter matrices that a method hands to the solver.
 
-use crate::linalg::{LowRank, add_outer, outer, parallelism, product, trace};
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use crate::whitener::Whitener;
-use crate::{Error, Prepared};
-use faer::{Mat, MatRef, Par};
-use std::sync::{Arc, OnceLock};
-use swlda_saliency::graph::vector::mirror_lower;
-
-/// A within-class scatter S_w = Σ u_i (x_i − μ_c)(x_i − μ_c)ᵀ.
-pub struct Within {
-    pub(crate) matrix: Mat<f64>,
-    /// u_i.
-    pub(crate) row_weights: Vec<f64>,
-    pub(crate) total_weight: f64,
-    /// S_w's own whitener, if it is positive definite on the span of the data.
-    pub(crate) unridged: OnceLock<Result<Option<Arc<Whitener>>, Error>>,
-}
-
-impl Within {
-    /// The scatter with u_i = `weight(i)`.
-    ///
-    /// # Errors
-    /// If a weight is negative or not finite, all are zero, or the monitor cancels.
-    pub fn new(prepared: &Prepared, weight: impl Fn(usize) -> f64) -> Result<Arc<Self>, Error> {
-        let (dimension, count) = (prepared.dimension(), prepared.set.row_count());
-        let row_weights: Vec<f64> = (0..count).map(weight).collect();
-        if let Some(row) =
-            row_weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
-        {
-            return Err(Error::BadWeight {
-                row: prepared.set.source_row(row),
-                value: row_weights[row],
-            });
-        }
-        let total_weight = row_weights.iter().sum();
-        if total_weight == 0.0 {
-            return Err(Error::ZeroWeights);
-        }
-        // Each part needs a matrix of its own, which must not outweigh its rows.
-        let parts = parts(count, worth_a_thread(dimension).max(dimension));
-        let par =
-            if parts.len() == 1 { parallelism(dimension, dimension, BLOCK_ROWS) } else { Par::Seq };
-        let partial = in_parts(parts, |rows| {
-            let (mut sum, mut values) = (Mat::zeros(dimension, dimension), Vec::new());
-            for block in blocks(rows, 2 * BLOCK_ROWS) {
-                prepared.monitor.check()?;
-                let residuals =
-                    prepared.residuals(block, |row| row_weights[row].sqrt(), &mut values);
-                add_outer(sum.as_mut(), 1.0, residuals, par);
-            }
-            Ok(sum)
-        })?;
-        let add = |mut total: Mat<f64>, part| {
-            total += part;
-            total
-        };
-        let mut matrix = partial.into_iter().reduce(add).unwrap_or_else(Mat::new);
-        mirror_lower(&mut matrix);
-        Ok(Arc::new(Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }))
-    }
-
-    /// The scatter with u_i = the row's own weight times `class_factors[c]`. Fails as
-    /// [`new`](Self::new) does, or if there is not one factor for each class.
-    pub fn by_class(prepared: &Prepared, class_factors: &[f64]) -> Result<Arc<Self>, Error> {
-        let set = &prepared.set;
-        Error::check_length("class factors", class_factors.len(), set.class_count())?;
-        Self::new(prepared, |row| set.weight(row) * class_factors[set.classes()[row]])
-    }
-
-    /// S_w in the coordinates of the [`Space`](crate::Space).
-    pub fn matrix(&self) -> MatRef<'_, f64> {
-        self.matrix.as_ref()
-    }
-
-    pub(crate) fn trace(&self) -> f64 {
-        trace(self.matrix.as_ref())
-    }
-}
+use crate::data::prepared::Prepared;
+use crate::data::within::Within;
+use crate::error::Error;
+use faer::{Mat, MatRef};
+use std::sync::Arc;
+use swlda_numeric::dense::{LowRank, outer, product, trace};
+use swlda_numeric::vector::mirror_lower;
 
 /// A between-class scatter S_b, held as a thin factor wherever its rank allows.
 pub struct Between(pub(crate) Form);
@@ -89,7 +18,7 @@ pub(crate) enum Form {
 }
 
 impl Between {
-    /// S_B = Σ N_c (μ_c − μ)(μ_c − μ)ᵀ.
+    /// Equations 3 and 19: S_B = Σ N_c (μ_c − μ)(μ_c − μ)ᵀ.
     pub fn plain(prepared: &Prepared) -> Self {
         let sizes = prepared.class_sizes();
         Self::around(prepared.means.as_ref(), &prepared.overall_mean(), |class| sizes[class])

@@ -1,0 +1,8 @@
+//! The default method: evidence against rows, and rounds of reweighting. Start at `fit`. Uses `tune`
+//! and the class graphs of `paper`.
+
+pub(crate) mod evidence;
+pub(crate) mod fit;
+pub(crate) mod outliers;
+pub(crate) mod rounds;
+pub(crate) mod wild_values;

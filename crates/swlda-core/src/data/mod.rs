@@ -1,0 +1,7 @@
+//! The training set, its scaling and its class statistics. Start at `prepared`. Uses no other folder.
+
+pub(crate) mod prepared;
+pub(crate) mod sample_space;
+pub(crate) mod scaler;
+pub(crate) mod training;
+pub(crate) mod within;

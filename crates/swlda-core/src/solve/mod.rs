@@ -1,0 +1,5 @@
+//! Scatters, and the eigenproblem at a given ridge. Start at `solver`. Uses `data` and `model`.
+
+pub(crate) mod scatters;
+pub(crate) mod solver;
+pub(crate) mod unridged;

@@ -1,0 +1,40 @@
+//! The one ranking of candidates that every search uses.
+
+use crate::points::Points;
+use swlda_numeric::vector::squared_distance;
+
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Neighbor {
+    pub squared_distance: f64,
+    pub index: usize,
+}
+
+impl Neighbor {
+    pub const NONE: Self = Self { squared_distance: f64::INFINITY, index: usize::MAX };
+
+    #[inline(always)]
+    pub fn measure(points: &Points, from: usize, index: usize) -> Self {
+        // Twelve digits: distances that differ by rounding alone count as a tie.
+        let bits = squared_distance(points.row(from), points.row(index)).to_bits();
+        Self { squared_distance: f64::from_bits((bits + 0x800) & !0xfff), index }
+    }
+}
+
+/// One point's nearest so far, by distance and then by index.
+pub(crate) struct Nearest<'a>(pub &'a mut [Neighbor]);
+
+impl Nearest<'_> {
+    pub fn farthest(&self) -> Neighbor {
+        self.0[self.0.len() - 1]
+    }
+
+    pub fn offer(&mut self, candidate: Neighbor) {
+        if candidate < self.farthest() {
+            let place = self.0.partition_point(|held| *held < candidate);
+            if self.0[place].index != candidate.index {
+                self.0.copy_within(place..self.0.len() - 1, place + 1);
+                self.0[place] = candidate;
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Streams, text encodings and packed numbers. Knows of no format.
+
+pub(crate) mod binary;
+pub(crate) mod decode;
+pub(crate) mod stream;

@@ -1,0 +1,6 @@
+//! What formats yield: records of cells, and named arrays. Uses `bytes`.
+
+pub(crate) mod cells;
+pub(crate) mod number;
+pub(crate) mod record;
+pub(crate) mod variable;

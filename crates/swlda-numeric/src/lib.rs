@@ -1,0 +1,14 @@
+//! Vector kernels and dense linear algebra for the other swlda crates.
+//!
+//! faer's routines are generic, so each crate that calls one compiles it anew. They are called here
+//! alone, from functions that are not generic. Only [`monitor`] is a stable interface.
+
+pub mod dense;
+pub mod error;
+pub mod krylov;
+pub mod monitor;
+pub mod passes;
+pub mod sparse;
+pub mod summaries;
+pub mod vector;
+pub mod whitener;
