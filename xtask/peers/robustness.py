@@ -1,6 +1,5 @@
 """Runs scikit-learn and cleanlab on one split: robustness.py FOLDER CONDITION."""
 
-import json
 import sys
 import warnings
 from pathlib import Path
@@ -9,17 +8,11 @@ from typing import Any
 import numpy as np
 from cleanlab.filter import find_label_issues
 from cleanlab.rank import get_label_quality_scores
-from numpy.typing import NDArray
+from exchange import Array, answer, load
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
 
-Array = NDArray[Any]
 SHRUNK = {"solver": "lsqr", "shrinkage": "auto"}
-
-
-def load(folder: Path, name: str) -> tuple[Array, Array]:
-    labels = np.fromfile(folder / f"{name}-labels").astype(int)
-    return np.fromfile(folder / name).reshape(len(labels), -1), labels
 
 
 def clean(rows: Array, labels: Array) -> tuple[Array, list[float] | None]:
@@ -58,7 +51,7 @@ def main(folder: Path, condition: str) -> None:
         outcome("scikit-learn, auto", SHRUNK, everything, None),
         outcome("cleanlab", SHRUNK, *clean(rows, labels)),
     ]
-    (folder / "answer.json").write_text(json.dumps(outcomes))
+    answer(folder, outcomes)
 
 
 if __name__ == "__main__":

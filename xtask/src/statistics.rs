@@ -34,9 +34,25 @@ pub fn auroc(scores: &[f64], bad: &[bool]) -> Option<f64> {
         .filter(|share| share.is_finite())
 }
 
+/// The mean, over the bad rows, of the share of bad ones among the rows that score at least as high.
+pub fn average_precision(scores: &[f64], bad: &[bool]) -> f64 {
+    let precision = |least: f64| {
+        mean(scores.iter().zip(bad).filter(|row| *row.0 >= least).map(|row| f64::from(*row.1)))
+    };
+    mean(scores.iter().zip(bad).filter(|row| *row.1).map(|row| precision(*row.0)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn average_precision_counts_ties_together() {
+        assert_eq!(
+            average_precision(&[0.9, 0.4, 0.4, 0.1], &[true, true, false, false]),
+            (1.0 + 2.0 / 3.0) / 2.0
+        );
+    }
 
     #[test]
     fn auroc_counts_ordered_pairs() {

@@ -274,9 +274,13 @@ fn an_interrupt_leaves_no_file() {
 #[cfg(unix)]
 #[test]
 fn a_script_written_for_the_first_release_still_works() {
-    let (folder, tests) = (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests"));
+    let (folder, tests) =
+        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests"));
     let mut script = Command::new("sh");
-    script.arg(tests.join("releases/0.1.0/script.sh")).arg(env!("CARGO_BIN_EXE_swlda")).arg(tests.join("data"));
+    script
+        .arg(tests.join("releases/0.1.0/script.sh"))
+        .arg(env!("CARGO_BIN_EXE_swlda"))
+        .arg(tests.join("data"));
     let output = script.current_dir(folder.0.path()).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

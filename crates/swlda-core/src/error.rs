@@ -16,24 +16,28 @@ pub enum Error {
     NoVaryingFeature,
     #[error("every class has the same mean, so no direction separates them")]
     SameMeans,
-    #[error("row {}, column {} is {value}; every value must be a finite number", row + 1, column + 1)]
+    #[error("row {}, column {} is {value}; every value must be a finite number", row.wrapping_add(1), column.wrapping_add(1))]
     NotFinite { row: usize, column: usize, value: f64 },
-    #[error("the values in column {} are too large or too small to square; rescale it", column + 1)]
+    #[error("the values in column {} are too large or too small to square; rescale it", column.wrapping_add(1))]
     ColumnOutOfRange { column: usize },
-    #[error("the values in row {} are too large to compute with", row + 1)]
+    #[error("the values in row {} are too large to compute with", row.wrapping_add(1))]
     RowOutOfRange { row: usize },
     #[error("{what}: {found} given, but {expected} needed")]
     WrongLength { what: &'static str, found: usize, expected: usize },
     #[error("the data has {found} features, but the model takes {expected}")]
     WrongWidth { found: usize, expected: usize },
-    #[error("the weight of row {} is {value}; it must be finite and at least 0", row + 1)]
+    #[error("the weight of row {} is {value}; it must be finite and at least 0", row.wrapping_add(1))]
     BadWeight { row: usize, value: f64 },
     #[error("every row's weight is zero")]
     ZeroWeights,
-    #[error("prior number {} is {value}; it must be finite and at least 0", class + 1)]
+    #[error("prior number {} is {value}; it must be finite and at least 0", class.wrapping_add(1))]
     BadPrior { class: usize, value: f64 },
     #[error("{asked} components were asked for, but this data has at most {maximum}")]
     TooManyComponents { asked: usize, maximum: usize },
+    #[error(
+        "this model cannot give typicality, which is calibrated on held-out training rows: it was saved in format 1, fitted in batches, or had no rows to spare; fit it again on all rows at once"
+    )]
+    NoTypicality,
     #[error("{0}")]
     Invalid(String),
     #[error("the {0} did not converge")]
@@ -66,6 +70,40 @@ impl From<GraphError> for Error {
 }
 
 impl Error {
+    /// The message, with positions counted from 0.
+    pub fn message_from_zero(&self) -> String {
+        let mut shifted = self.clone();
+        shifted
+            .positions()
+            .into_iter()
+            .flatten()
+            .for_each(|position| *position = position.wrapping_sub(1));
+        shifted.to_string()
+    }
+
+    /// The same error, with the row and the column that it names renumbered.
+    pub fn relocated(
+        mut self,
+        row: impl Fn(usize) -> usize,
+        column: impl Fn(usize) -> usize,
+    ) -> Self {
+        let [at_row, at_column, _] = self.positions();
+        at_row.into_iter().for_each(|at| *at = row(*at));
+        at_column.into_iter().for_each(|at| *at = column(*at));
+        self
+    }
+
+    /// The row, column and class that it names.
+    fn positions(&mut self) -> [Option<&mut usize>; 3] {
+        match self {
+            Self::NotFinite { row, column, .. } => [Some(row), Some(column), None],
+            Self::RowOutOfRange { row } | Self::BadWeight { row, .. } => [Some(row), None, None],
+            Self::ColumnOutOfRange { column } => [None, Some(column), None],
+            Self::BadPrior { class, .. } => [None, None, Some(class)],
+            _ => [None, None, None],
+        }
+    }
+
     /// Fails with [`Error::WrongLength`] unless `found` is `expected`.
     pub fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Self> {
         if found == expected { Ok(()) } else { Err(Self::WrongLength { what, found, expected }) }

@@ -21,21 +21,40 @@
 mod adaptive;
 mod data;
 mod error;
+mod kernel;
+mod matrix_text;
 mod model;
 mod paper;
 mod solve;
 mod tune;
 
-pub use adaptive::fit::{Ablation, Adaptation, AdaptiveFit, fit_adaptive};
+pub use adaptive::fit::{fit_adaptive, fit_adaptive_with};
+pub use adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
+pub use data::anova::{Variation, variations};
 pub use data::prepared::{Prepared, Space};
+pub use data::statistics::ClassStatistics;
 pub use data::training::TrainingSet;
 pub use data::within::Within;
 pub use error::Error;
 pub use faer;
+pub use kernel::fit::fit_adaptive_kernel;
+pub use kernel::landmarks::Landmarks;
 pub use model::discriminant::Discriminant;
+pub use model::predict::Output;
 pub use model::scores::{Reason, RowScore, RowScores};
 pub use paper::swlda::{BetweenKind, Swlda, WithinKind};
 pub use solve::scatters::{Between, Scatters};
 pub use swlda_numeric::monitor::Monitor;
+pub use swlda_numeric::rows::{Rows, SparseRows};
 pub use swlda_saliency as saliency;
-pub use tune::shrinkage::{Shrinkage, solve};
+pub use tune::shrinkage::{Shrinkage, solve, solve_statistics};
+pub use tune::spread::with_typicality;
+
+/// For the other swlda crates. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::data::units::{Units, copied_rows, places_by_unit};
+    pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
+    pub use crate::tune::referee::Referee;
+    pub use crate::tune::sample::classes_with_spare_rows;
+}

@@ -1,3 +1,4 @@
+use swlda_numeric::memory::gibibytes;
 use swlda_numeric::monitor::Cancelled;
 
 /// Why a graph could not be built. Positions count from 0.
@@ -20,11 +21,13 @@ pub enum GraphError {
     #[error("an edge names node {node}, but the graph has {nodes} nodes")]
     UnknownNode { node: usize, nodes: usize },
     #[error(
-        "an exact full graph of {points} rows needs {:.1} GiB of memory, more than is allowed or \
+        "an exact full graph of {points} rows needs {} of memory, more than is allowed or \
          free; use the approximation or a k-NN graph, or raise the memory limit",
-        *bytes as f64 / (1u64 << 30) as f64
+        gibibytes(*bytes as f64)
     )]
     TooLarge { points: usize, bytes: u64 },
+    #[error("{neighbors} neighbours for each of {points} rows need {} of memory, more than the memory limit or what is free; ask for fewer neighbours", gibibytes(*bytes as f64))]
+    TooManyNeighbors { points: usize, neighbors: usize, bytes: u64 },
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
 }

@@ -26,6 +26,7 @@ mod sparse;
 pub use error::GraphError;
 pub use full::distances;
 pub use graph::AffinityGraph;
+pub use neighbors::nearest_neighbors;
 pub use settings::{EXACT_LIMIT, GraphKind, GraphSettings, Kernel};
 pub use swlda_numeric::monitor::{Cancelled, Monitor, Progress};
 #[doc(hidden)]

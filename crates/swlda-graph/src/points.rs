@@ -22,6 +22,8 @@ pub(crate) struct Points {
     pub width: usize,
     /// The length, in the caller's units, of one of ours. A power of two, so scaling is exact.
     pub unit: f64,
+    /// Each point's group, within which none is a neighbour. Empty if there are no groups.
+    pub groups: Vec<u32>,
 }
 
 /// The source of every random choice: fixed, so that graphs are repeatable.
@@ -61,7 +63,7 @@ impl Points {
                 dot(row, row)
             })
             .collect();
-        Ok(Self { values, squared_norms, width, unit })
+        Ok(Self { values, squared_norms, width, unit, groups: Vec::new() })
     }
 
     /// Only the points with these `indices`.
@@ -83,6 +85,10 @@ impl Points {
         self.squared_norms.len()
     }
 
+    pub fn may_be_neighbors(&self, first: usize, second: usize) -> bool {
+        first != second && (self.groups.is_empty() || self.groups[first] != self.groups[second])
+    }
+
     pub fn row(&self, index: usize) -> &[f64] {
         &self.values[index * self.width..][..self.width]
     }
@@ -91,7 +97,8 @@ impl Points {
         let mut values = Vec::with_capacity(indices.len() * self.width);
         indices.iter().for_each(|&index| values.extend_from_slice(self.row(index)));
         let squared_norms = indices.iter().map(|&index| self.squared_norms[index]).collect();
-        Self { values, squared_norms, ..*self }
+        let groups = indices.iter().filter_map(|&index| self.groups.get(index).copied()).collect();
+        Self { values, squared_norms, groups, ..*self }
     }
 
     pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Range<usize>> {

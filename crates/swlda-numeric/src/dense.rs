@@ -1,6 +1,8 @@
 //! faer's routines, each wrapped once, on the current rayon pool and never on faer's global one.
 
 use crate::error::Failure;
+use crate::monitor::{Cancelled, Monitor};
+use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
 use crate::vector::{clear_registers, largest, mirror_lower};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::{llt, llt_pivoting};
@@ -14,9 +16,13 @@ use faer::linalg::qr::no_pivoting::factor::{
 };
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
+use std::ops::Range;
 
 /// Threads pay off from about this many multiplications.
 const PARALLEL_WORK: usize = 1 << 22;
+
+/// A square matrix with a longer side is not copied for the sake of speed.
+pub const LARGE_SIDE: usize = 2048;
 
 /// The threads that a product of this size is worth.
 pub fn parallelism(rows: usize, columns: usize, depth: usize) -> Par {
@@ -52,14 +58,6 @@ pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
     product_with(left, right, parallelism(left.nrows(), left.ncols(), right.ncols()))
 }
 
-/// out = lower·columns, on this thread, for a lower triangular matrix.
-#[inline(never)]
-pub fn lower_product(out: &mut Mat<f64>, lower: MatRef<'_, f64>, columns: MatRef<'_, f64>) {
-    let (shape, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    out.resize_with(columns.nrows(), columns.ncols(), |_, _| 0.0);
-    triangular::matmul(out, full, Accum::Replace, lower, shape, columns, full, 1.0, Par::Seq);
-}
-
 /// Adds factor·F·Fᵀ to the lower triangle of `sum`.
 #[inline(never)]
 pub fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, par: Par) {
@@ -75,6 +73,42 @@ pub fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, pa
         factor,
         par,
     );
+    clear_registers();
+}
+
+/// Σ F·Fᵀ, where `fill` writes the `side` × rows matrix F of each block of `0..count`.
+pub fn summed_outer(
+    side: usize,
+    count: usize,
+    fill: &(dyn Fn(Range<usize>, &mut Vec<f64>) + Sync),
+    monitor: Monitor,
+) -> Result<Mat<f64>, Cancelled> {
+    // Each part needs a matrix of its own, which must not outweigh its rows.
+    let parts =
+        parts(count, if side > LARGE_SIDE { count } else { worth_a_thread(side).max(side) });
+    let par =
+        if parts.len() == 1 { parallelism(side, side, count.min(BLOCK_ROWS)) } else { Par::Seq };
+    let partial = in_parts(parts, |rows| {
+        let (mut sum, mut values) = (Mat::zeros(side, side), Vec::new());
+        for block in blocks(rows, 2 * BLOCK_ROWS) {
+            monitor.check()?;
+            fill(block.clone(), &mut values);
+            add_outer(
+                sum.as_mut(),
+                1.0,
+                MatRef::from_column_major_slice(&values, side, block.len()),
+                par,
+            );
+        }
+        Ok(sum)
+    })?;
+    let add = |mut total: Mat<f64>, part| {
+        total += part;
+        total
+    };
+    let mut matrix = partial.into_iter().reduce(add).unwrap_or_else(Mat::new);
+    mirror_lower(&mut matrix);
+    Ok(matrix)
 }
 
 /// F·Fᵀ.
@@ -129,6 +163,20 @@ impl Cholesky {
         triangular_solve::solve_upper_triangular_in_place(self.0.transpose(), columns, par);
     }
 
+    /// The x with L·Lᵀ·x = `columns`.
+    pub fn divide(&self, mut columns: Mat<f64>) -> Mat<f64> {
+        self.solve(columns.as_mut());
+        self.solve_transposed(columns.as_mut());
+        columns
+    }
+
+    /// L, with zeros above its diagonal.
+    pub fn lower(&self) -> Mat<f64> {
+        Mat::from_fn(self.size(), self.size(), |row, column| {
+            if row < column { 0.0 } else { self.0[(row, column)] }
+        })
+    }
+
     /// L⁻¹, which is lower triangular.
     pub fn inverse(&self) -> Mat<f64> {
         let size = self.size();
@@ -136,6 +184,50 @@ impl Cholesky {
         let par = parallelism(size, size, size / 32);
         triangular_inverse::invert_lower_triangular(inverse.as_mut(), self.0.as_ref(), par);
         inverse
+    }
+}
+
+/// Multiplies many blocks by L⁻¹.
+pub enum Unmixer {
+    /// L⁻¹ itself, which is the quicker.
+    Inverse(Mat<f64>),
+    /// L, where a second matrix of its size would be too large.
+    Factor(Cholesky),
+}
+
+impl Unmixer {
+    /// Of this factor.
+    pub fn new(factor: Cholesky) -> Self {
+        if factor.size() <= LARGE_SIDE {
+            Self::Inverse(factor.inverse())
+        } else {
+            Self::Factor(factor)
+        }
+    }
+
+    /// out = L⁻¹·columns.
+    #[inline(never)]
+    pub fn apply(&self, out: &mut Mat<f64>, columns: MatRef<'_, f64>) {
+        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        out.resize_with(columns.nrows(), columns.ncols(), |_, _| 0.0);
+        match self {
+            Self::Inverse(inverse) => triangular::matmul(
+                out,
+                full,
+                Accum::Replace,
+                inverse.as_ref(),
+                lower,
+                columns,
+                full,
+                1.0,
+                Par::Seq,
+            ),
+            Self::Factor(factor) => {
+                out.copy_from(columns);
+                factor.solve(out.as_mut());
+            }
+        }
+        clear_registers();
     }
 }
 

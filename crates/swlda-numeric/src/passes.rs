@@ -20,6 +20,9 @@ pub fn in_parts<T: Send, E: Send>(
     parts: Vec<Range<usize>>,
     work: impl Fn(Range<usize>) -> Result<T, E> + Sync + Send,
 ) -> Result<Vec<T>, E> {
+    if let [whole] = &parts[..] {
+        return Ok(vec![work(whole.clone())?]);
+    }
     parts.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
 }
 

@@ -1,5 +1,7 @@
 //! One number from many.
 
+use crate::vector::{maximum_of, sum_of_decays};
+
 /// The median of values that are not empty.
 pub fn median(mut values: Vec<f64>) -> f64 {
     let count = values.len();
@@ -8,20 +10,17 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 }
 
 /// The place of the largest value; the first of equals.
+#[inline(always)]
 pub fn first_largest(values: &[f64]) -> usize {
-    let keep_larger = |best: (usize, f64), (at, &value): (usize, &f64)| {
-        if value > best.1 { (at, value) } else { best }
-    };
-    values.iter().enumerate().fold((0, f64::NEG_INFINITY), keep_larger).0
+    let top = maximum_of(values, |value| value);
+    values.iter().position(|&value| value == top).unwrap_or(0)
 }
 
 /// log Σ exp(value).
+#[inline(always)]
 pub fn log_sum_exp(values: &[f64]) -> f64 {
-    // A term this far below the largest cannot change the sum.
-    const VANISHING: f64 = -45.0;
-    let top = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let terms = values.iter().map(|value| value - top).filter(|&below| below > VANISHING);
-    top + terms.map(f64::exp).sum::<f64>().ln()
+    let top = maximum_of(values, |value| value);
+    top + sum_of_decays(values, top).ln()
 }
 
 /// Replaces scores with log-probabilities.
@@ -30,4 +29,10 @@ pub fn log_softmax(scores: &mut [f64]) {
     scores.iter_mut().for_each(|score| *score -= top);
     let total = log_sum_exp(scores);
     scores.iter_mut().for_each(|score| *score -= total);
+}
+
+/// The value that this share of the values, which are not empty, lie below.
+pub fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    let rank = (share * (values.len() - 1) as f64).round() as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }

@@ -41,6 +41,12 @@ pub fn dot<T: Copy + Into<f64>>(a: &[T], b: &[f64]) -> f64 {
     sum_pairs(a, b, |a, b| a.into() * b)
 }
 
+/// Σ weightᵢ·valueᵢ².
+#[inline(always)]
+pub fn weighted_squares(values: &[f64], weights: &[f64]) -> f64 {
+    sum_pairs(values, weights, |value, weight| weight * value * value)
+}
+
 /// The squared Euclidean distance.
 #[inline(always)]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
@@ -83,5 +89,62 @@ pub fn mirror_lower(matrix: &mut faer::Mat<f64>) {
                 matrix[(column, row)] = matrix[(row, column)];
             }
         }
+    }
+}
+
+/// The largest of `map(value)`, or −∞ if there is none.
+#[inline(always)]
+pub fn maximum_of(values: &[f64], map: impl Fn(f64) -> f64) -> f64 {
+    let larger = |best: f64, value: f64| if value > best { value } else { best };
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [f64::NEG_INFINITY; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            lanes[lane] = larger(lanes[lane], map(chunk[lane]));
+        }
+    }
+    let rest = rest.iter().fold(f64::NEG_INFINITY, |best, &value| larger(best, map(value)));
+    if chunks.is_empty() { rest } else { lanes.into_iter().fold(rest, larger) }
+}
+
+/// eˣ for x ≤ 0, to thirteen digits. Unlike the standard library's, a loop over it vectorises.
+#[inline(always)]
+pub fn decay(x: f64) -> f64 {
+    const LOWEST: f64 = -700.0;
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    const FACTORIALS: [f64; 11] =
+        [3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0];
+    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
+    let rest = x - (rounded - ROUNDER) * std::f64::consts::LN_2;
+    let mut series = 1.0 / 39916800.0;
+    for factorial in FACTORIALS {
+        series = series * rest + 1.0 / factorial;
+    }
+    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    if x < LOWEST { 0.0 } else { series * power }
+}
+
+/// Σ exp(value − top), for values up to `top`.
+#[inline(always)]
+pub fn sum_of_decays(values: &[f64], top: f64) -> f64 {
+    sum_pairs(
+        values,
+        values,
+        #[inline(always)]
+        |value, _| decay(value - top),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decay_is_the_exponential() {
+        for x in (0..7000).map(|step| -0.099_731 * f64::from(step)) {
+            assert!((decay(x) / x.exp() - 1.0).abs() < 2e-13, "{x}");
+        }
+        assert_eq!([0.0, -800.0, f64::NEG_INFINITY].map(decay), [1.0, 0.0, 0.0]);
     }
 }

@@ -112,9 +112,7 @@ impl Whitener {
     pub fn directions(&self, whitened: Mat<f64>) -> Mat<f64> {
         let directions = self.whiten_transposed(whitened);
         let Some(span) = &self.span else { return directions };
-        let mut outside = product(span.null.transpose(), directions.as_ref());
-        span.null_gram.solve(outside.as_mut());
-        span.null_gram.solve_transposed(outside.as_mut());
+        let outside = span.null_gram.divide(product(span.null.transpose(), directions.as_ref()));
         directions - product(span.null.as_ref(), outside.as_ref())
     }
 }
@@ -128,12 +126,7 @@ fn definite(scatter: MatRef<'_, f64>, total_weight: f64, deviations: &[f64]) -> 
     let largest = largest_eigenvalue(size, |vector| {
         scaled(product(scatter, scaled(vector, -1).as_ref()), -1)
     });
-    let smallest = largest_eigenvalue(size, |vector| {
-        let mut vector = scaled(vector, 1);
-        factor.solve(vector.as_mut());
-        factor.solve_transposed(vector.as_mut());
-        scaled(vector, 1)
-    })
-    .recip();
+    let smallest =
+        largest_eigenvalue(size, |vector| scaled(factor.divide(scaled(vector, 1)), 1)).recip();
     (smallest > SINGULAR * largest && smallest > NEGLIGIBLE * total_weight).then_some(factor)
 }

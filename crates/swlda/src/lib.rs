@@ -18,33 +18,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`cross_validate`] compares methods. Work runs on the current `rayon` pool, and the same input
+//! [`audit`] finds wrong labels, [`cross_validate`] and [`permutation_test`] judge methods,
+//! [`statistics`] gives the classical tests, and a [`Summary`] fits data in batches.
+//! Work runs on the current `rayon` pool, and the same input
 //! and thread count give the same bits.
 
-mod atomic;
-mod data;
-mod evaluate;
-mod fit;
-mod folds;
-mod method;
-mod metrics;
-mod missing;
+mod fitting;
+mod input;
 mod model;
-mod model_file;
-mod settings;
+mod validation;
 
-pub use atomic::write_atomically;
-pub use data::{Data, matrix};
-pub use evaluate::{Evaluation, EvaluationError, cross_validate};
 pub use faer;
-pub use fit::{Fit, fit_each};
-pub use folds::Folds;
-pub use method::Method;
-pub use metrics::Confusion;
-pub use model::{Model, Training};
-pub use model_file::{FORMAT_VERSION, ModelFileError};
-pub use settings::{Priors, Settings};
+pub use fitting::batches::Summary;
+pub use fitting::describe::{audit, audit_monitored, statistics};
+pub use fitting::fit::fit_each;
+pub use fitting::portion::Fit;
+pub use input::data::{Data, matrix};
+pub use input::folds::Folds;
+pub use input::method::Method;
+pub use input::settings::{Priors, Select, Settings};
+pub use model::atomic::write_atomically;
+pub use model::file::{FORMAT_VERSION, ModelFileError};
+pub use model::fitted::{Model, Selection, Training};
+pub use swlda_audit::{Audit, Finding, Mistake, Verdict};
 pub use swlda_core::saliency::graph::{EXACT_LIMIT, GraphKind, Kernel, Monitor, Progress};
 pub use swlda_core::{
-    Ablation, Adaptation, Discriminant, Error, Reason, RowScore, RowScores, Shrinkage, saliency,
+    Ablation, Adaptation, ClassStatistics, Discriminant, Error, Landmarks, Output, Reason,
+    RowScore, RowScores, Rows, Shrinkage, SparseRows, saliency,
 };
+pub use swlda_stats::{BoxTest, Classical, Estimate, FeatureTest, PillaiTest};
+pub use validation::confusion::Confusion;
+pub use validation::evaluate::{Evaluation, EvaluationError, cross_validate};
+pub use validation::permutations::permutation_test;

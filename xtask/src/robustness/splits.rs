@@ -7,11 +7,12 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::Serialize;
 use statrs::statistics::Statistics;
-use swlda::Folds;
+use swlda::{Data, Folds, matrix};
 use swlda_io::Dataset;
 
 pub const FOLDS: usize = 5;
 const FLIPPED_SHARE: f64 = 0.2;
+const CONFUSED_SHARE: f64 = 0.15;
 const JUNK_SHARE: f64 = 0.1;
 const JUNK_DEVIATIONS: f64 = 5.0;
 
@@ -22,6 +23,10 @@ pub enum Condition {
     Flip,
     Junk,
     Imbalance,
+    /// Rows take the label of their nearest row in another class.
+    Confusion,
+    /// The errors that the set came with.
+    Real,
 }
 
 impl Condition {
@@ -38,13 +43,78 @@ pub struct Rows {
 }
 
 impl Rows {
-    fn of(set: &Dataset, rows: &[usize]) -> Self {
+    pub fn of(set: &Dataset, rows: &[usize]) -> Self {
         let values = rows
             .iter()
             .flat_map(|row| &set.values[row * set.width..][..set.width])
             .copied()
             .collect();
         Self { values, classes: rows.iter().map(|&row| set.classes[row]).collect() }
+    }
+}
+
+impl Rows {
+    pub fn data(&self, set: &Dataset) -> Result<Data<'_>> {
+        Ok(Data::from_classes(
+            matrix(&self.values, set.width)?,
+            self.classes.clone(),
+            set.class_names.clone(),
+        )?)
+    }
+
+    /// Spoils some rows as the condition says, and tells which.
+    pub fn spoil(
+        &mut self,
+        set: &Dataset,
+        condition: Condition,
+        random: &mut ChaCha8Rng,
+    ) -> Vec<bool> {
+        let share = match condition {
+            Condition::Flip => FLIPPED_SHARE,
+            Condition::Junk => JUNK_SHARE,
+            Condition::Confusion => CONFUSED_SHARE,
+            _ => 0.0,
+        };
+        let (count, classes, given) =
+            (self.classes.len(), set.class_names.len(), self.classes.clone());
+        let deviation =
+            |column: usize| self.values.iter().skip(column).step_by(set.width).population_std_dev();
+        let deviations: Vec<f64> = (0..set.width).map(deviation).collect();
+        let mut bad = vec![false; count];
+        for row in index::sample(random, count, (share * count as f64).round() as usize) {
+            bad[row] = true;
+            match condition {
+                Condition::Flip => {
+                    self.classes[row] = (given[row] + random.random_range(1..classes)) % classes
+                }
+                Condition::Confusion => {
+                    let others = (0..count).filter(|&other| given[other] != given[row]);
+                    let gaps = others
+                        .map(|other| (self.squared_gap(row, other, &deviations), given[other]));
+                    self.classes[row] = gaps
+                        .min_by(|a, b| a.0.total_cmp(&b.0))
+                        .map_or(given[row], |nearest| nearest.1);
+                }
+                _ => {
+                    for (value, deviation) in
+                        self.values[row * set.width..].iter_mut().zip(&deviations)
+                    {
+                        *value +=
+                            JUNK_DEVIATIONS * deviation * random.sample::<f64, _>(StandardNormal);
+                    }
+                }
+            }
+        }
+        bad
+    }
+
+    fn squared_gap(&self, first: usize, second: usize, deviations: &[f64]) -> f64 {
+        let row = |row: usize| &self.values[row * deviations.len()..];
+        let pairs = row(first).iter().zip(row(second)).zip(deviations);
+        pairs
+            .filter(|(_, deviation)| **deviation > 0.0)
+            .map(|((a, b), deviation)| ((a - b) / deviation).powi(2))
+            .sum()
     }
 }
 
@@ -55,6 +125,8 @@ pub struct Split<'a> {
     /// Which training rows were spoiled.
     pub bad: Vec<bool>,
     pub test: Rows,
+    pub train_rows: Vec<usize>,
+    pub test_rows: Vec<usize>,
 }
 
 impl<'a> Split<'a> {
@@ -79,32 +151,18 @@ impl<'a> Split<'a> {
             rows.sort();
         }
 
-        let (mut train, mut bad) = (Rows::of(set, &rows), vec![false; rows.len()]);
-        let share = match condition {
-            Condition::Flip => FLIPPED_SHARE,
-            Condition::Junk => JUNK_SHARE,
-            _ => 0.0,
-        };
-        let deviation = |column: usize| {
-            train.values.iter().skip(column).step_by(set.width).population_std_dev()
-        };
-        let deviations: Vec<f64> = (0..set.width).map(deviation).collect();
-        for row in
-            index::sample(&mut random, rows.len(), (share * rows.len() as f64).round() as usize)
-        {
-            bad[row] = true;
-            if condition == Condition::Flip {
-                train.classes[row] =
-                    (train.classes[row] + random.random_range(1..classes)) % classes;
-            } else {
-                for (value, deviation) in
-                    train.values[row * set.width..].iter_mut().zip(&deviations)
-                {
-                    *value += JUNK_DEVIATIONS * deviation * random.sample::<f64, _>(StandardNormal);
-                }
-            }
-        }
-        Ok(Self { set, condition, train, bad, test: Rows::of(set, &folds.test_rows(fold)) })
+        let mut train = Rows::of(set, &rows);
+        let bad = train.spoil(set, condition, &mut random);
+        let (test_rows, train_rows) = (folds.test_rows(fold), rows);
+        Ok(Self {
+            set,
+            condition,
+            train,
+            bad,
+            test: Rows::of(set, &test_rows),
+            train_rows,
+            test_rows,
+        })
     }
 }
 

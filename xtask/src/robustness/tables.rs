@@ -1,12 +1,27 @@
-use super::Score;
 use super::contenders::{ADAPTIVE, CEILING};
 use super::splits::Condition;
 use crate::chart::{Dot, Panel, dot_chart};
 use crate::document::{Document, percent, row};
 use crate::statistics::{deviation, mean};
 use anyhow::Result;
+use serde::Serialize;
 
-fn distinct<'a, T: PartialEq>(scores: &'a [Score], key: impl Fn(&'a Score) -> Option<T>) -> Vec<T> {
+/// One method's scores on one split.
+#[derive(Serialize)]
+pub struct Score {
+    pub set: String,
+    pub condition: Condition,
+    pub seed: u64,
+    pub fold: usize,
+    pub method: String,
+    pub is_peer: bool,
+    /// Balanced, under imbalance.
+    pub accuracy: f64,
+    pub log_loss: f64,
+    pub auroc: Option<f64>,
+}
+
+pub fn distinct<'a, S, T: PartialEq>(scores: &'a [S], key: impl Fn(&'a S) -> Option<T>) -> Vec<T> {
     let mut keys = Vec::new();
     for key in scores.iter().filter_map(key) {
         if !keys.contains(&key) {
@@ -38,7 +53,7 @@ pub(super) fn document(scores: &[Score]) -> Result<Document> {
     let three_places =
         |value: Option<f64>| value.map_or_else(String::new, |value| format!("{value:.3}"));
 
-    let mut document = Document::new("robustness");
+    let mut document = Document::new("robustness/accuracy");
     let conditions = Condition::ALL.map(Condition::name);
     let header = row(
         "method",

@@ -1,13 +1,17 @@
 //! The odds, from held-out distances, that each row is mislabelled or an outlier.
 
 use crate::adaptive::outliers::outlier_log_odds;
+use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::model::scores::Reason;
 use crate::paper::prior::PRIOR_CAP;
-use crate::tune::calibration::scores;
-use crate::tune::search::{Sample, Trial};
-use swlda_numeric::summaries::{first_largest, log_sum_exp};
+use crate::tune::held_out::HeldOut;
+use crate::tune::sample::{Sample, classes_with_spare_rows};
+use crate::tune::trial::Trial;
+use rayon::prelude::*;
+use swlda_numeric::summaries::log_sum_exp;
+use swlda_numeric::vector::maximum_of;
 
 /// The case against one row.
 #[derive(Debug, Clone, Copy)]
@@ -21,6 +25,8 @@ pub(crate) struct Evidence {
     likeliest: u32,
 }
 
+/// New rows are taken to be this often unlike their class at most, however noisy the labels.
+pub(crate) const MOST_DOUBT: f64 = 0.02;
 const NO_CLASS: u32 = u32::MAX;
 /// Taken off the log-odds by plain distance, which honest rows of correlated features often reach.
 const PLAIN_DISCOUNT: f32 = 2.0;
@@ -32,6 +38,24 @@ impl Evidence {
 
     pub fn odds(self) -> f64 {
         self.odds.into()
+    }
+
+    pub fn outlier_log_odds(self) -> f32 {
+        self.outlier
+    }
+
+    /// The same row, with other evidence on its label.
+    pub fn relabelled(self, likeliest: usize, wrong_label: f64) -> Self {
+        Self::new(wrong_label as f32, self.outlier, likeliest as u32)
+    }
+
+    fn new(wrong_label: f32, outlier: f32, likeliest: u32) -> Self {
+        Self {
+            wrong_label,
+            outlier,
+            likeliest,
+            odds: (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32),
+        }
     }
 
     /// The probability that it is no outlier.
@@ -67,49 +91,58 @@ struct Observation {
     plain_distance: f32,
 }
 
+/// Judges every row by the model of `trial`. `known_outliers` replaces its log-odds of being one.
 pub(crate) fn gather_evidence(
-    set: &TrainingSet,
+    prepared: &Prepared,
     sample: &Sample,
     trial: &Trial,
+    known_outliers: Option<&[f32]>,
 ) -> Result<Vec<Evidence>, Error> {
-    let observe = |row: usize, residual: &[f64], distances: &mut [f64]| {
-        let class = set.classes()[row];
-        let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
-        trial.bias.remove(distances, class, trial.held_out.mean_variance_without(row));
-        scores(distances, &sample.log_priors, trial.calibration.sharpness);
-        let likeliest = first_largest(distances);
-        let plain = trial.held_out.plain_distance(row, residual, likeliest);
-        // Belonging to a rare class is no evidence against a label.
-        for (score, log_prior) in distances.iter_mut().zip(&sample.log_priors) {
-            *score -= (log_prior - sample.log_priors[class]).max(0.0);
-        }
-        Observation {
-            wrong_label: trial.calibration.wrong_label_log_odds(class, distances).clamp(-1e30, 1e30)
-                as f32,
-            likeliest: likeliest as u32,
-            to_nearest: nearest.max(1e-6).ln() as f32,
-            plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
+    let (set, within) = (&prepared.set, prepared.plain_within()?);
+    let held_out = HeldOut::new(prepared, &within, trial.ridge)
+        .ok_or(Error::NotConverged("Cholesky factorisation"))?;
+    let log_priors: Vec<f64> = sample.priors.iter().map(|prior| prior.ln()).collect();
+    let rows = held_out.map(
+        &(0..set.row_count()).collect::<Vec<_>>(),
+        #[inline(always)]
+        |sighting| {
+            let class = set.classes()[sighting.row];
+            let nearest = -maximum_of(sighting.distances, |distance| -distance);
+            trial.bias.remove(sighting.distances, class, sighting.mean_variance);
+            let (likeliest, wrong_label) =
+                trial.calibration.judge(class, sighting.distances, &log_priors);
+            let plain = held_out.plain_distance(&sighting, likeliest);
+            Observation {
+                wrong_label: wrong_label as f32,
+                likeliest: likeliest as u32,
+                to_nearest: nearest.max(1e-6).ln() as f32,
+                plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
+            }
+        },
+    )?;
+    let outliers =
+        known_outliers.map_or_else(|| outliers_among(set, sample, &rows), <[f32]>::to_vec);
+    let spare = classes_with_spare_rows(prepared);
+    let weigh = |((seen, &outlier), &class): ((&Observation, &f32), &usize)| {
+        if spare[class] {
+            Evidence::new(seen.wrong_label, outlier, seen.likeliest)
+        } else {
+            Evidence::NONE
         }
     };
-    let rows = trial.held_out.map(set.row_count(), |row| row, observe)?;
+    Ok(rows.par_iter().with_min_len(1 << 14).zip(&outliers).zip(set.classes()).map(weigh).collect())
+}
 
-    // Rows that stray together stretch the scatter along their way, and look far only by plain distance.
+/// Rows that stray together stretch the scatter along their way, and look far only by plain distance.
+fn outliers_among(set: &TrainingSet, sample: &Sample, rows: &[Observation]) -> Vec<f32> {
     let by = |distance: fn(&Observation) -> f32| {
         outlier_log_odds(set, &sample.rows, rows.iter().map(distance).collect())
     };
     let (held_out, plain) =
         rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));
-    let weigh = |(row, Observation { wrong_label, likeliest, .. }): (usize, Observation)| {
-        if set.members()[set.classes()[row]].len() == 1 {
-            return Evidence::NONE;
-        }
-        let outlier = held_out[row].max(plain[row] - PLAIN_DISCOUNT);
-        Evidence {
-            wrong_label,
-            outlier,
-            odds: (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32),
-            likeliest,
-        }
-    };
-    Ok(rows.into_iter().enumerate().map(weigh).collect())
+    held_out
+        .into_iter()
+        .zip(plain)
+        .map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT))
+        .collect()
 }

@@ -1,16 +1,23 @@
 //! `adaptive`: LDA on rows weighted by a saliency that comes from held-out evidence.
 
+use crate::adaptive::evidence::{Evidence, MOST_DOUBT};
+use crate::adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
 use crate::adaptive::rounds::{MOST_ROUNDS, Round, Search};
 use crate::adaptive::wild_values::wild_value_damping;
-use crate::data::prepared::Prepared;
+use crate::data::prepared::{Prepared, Space};
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::model::discriminant::Discriminant;
-use crate::model::scores::{Reason, RowScores};
 use crate::paper::class_graphs::{ClassSaliency, class_saliency};
-use crate::tune::shrinkage::Shrinkage;
-use serde::{Deserialize, Serialize};
-use swlda_saliency::{AffinityGraph, GraphSettings};
+use crate::solve::scatters::Scatters;
+use crate::solve::solver::check_solvable;
+use crate::tune::held_out::gamma_of;
+use crate::tune::sample::Sample;
+use crate::tune::search::gamma_at;
+use crate::tune::shrinkage::{Shrinkage, solve};
+use crate::tune::spread::{calibrate_typicality, ordinary_rows};
+use crate::tune::trial::Trial;
+use swlda_saliency::{AffinityGraph, GraphKind, GraphSettings};
 
 /// A row's edges together pull on its weight this many times as hard as a sound row's prior.
 const GRAPH_PULL: f64 = 3.0;
@@ -21,89 +28,187 @@ const OVERWHELMING_ODDS: f64 = 20.0;
 /// … at a cost of up to this much of the total Brier score: half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
 
-/// A part of a method to leave out, to measure what it does.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Ablation {
-    /// Every row of a class is equally salient.
-    UniformWeights,
-    /// `adaptive` weights each row by its own evidence alone.
-    NoGraph,
-}
-
-/// What `adaptive` found and chose. Its γ and sharpness are in the [`Discriminant`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Adaptation {
-    /// How many times the rows were reweighted for the model that was kept. At 0 the weights are
-    /// equal, but for rows with a wild value.
-    pub rounds: usize,
-    /// The estimated share of wrong labels.
-    pub label_noise: f64,
-    /// How many rows are more likely mislabelled than sound.
-    pub wrong_labels: usize,
-    /// How many rows are more likely outliers than sound.
-    pub outliers: usize,
-}
-
-/// The result of [`fit_adaptive`].
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct AdaptiveFit {
-    /// The model, with equal priors.
-    pub discriminant: Discriminant,
-    /// What was made of each row.
-    pub scores: RowScores,
-    /// What was found and chosen.
-    pub adaptation: Adaptation,
-}
-
-/// Alternates between fitting shrunken LDA, judging each row by a model fitted without it, and
-/// turning those judgements into weights by PSE on the class graphs.
+/// The class graphs are used up to this many rows in a class. In larger ones a row's neighbours add
+/// nothing to its own evidence, and cost more than the fit.
+const GRAPH_ROWS: usize = 100;
+/// In a large table, smaller odds leave a row's weight alone.
+const NEGLIGIBLE_ODDS: f64 = 0.05;
+/// [`fit_adaptive_with`] on the features as they are prepared.
 ///
 /// # Errors
-/// As [`solve`](crate::solve), or if a graph cannot be built with these settings.
+/// As that function.
 pub fn fit_adaptive(
     prepared: &Prepared,
     graph: &GraphSettings,
     shrinkage: Shrinkage,
     ablation: Option<Ablation>,
 ) -> Result<AdaptiveFit, Error> {
+    fit_adaptive_with(
+        prepared,
+        &AdaptiveOptions {
+            graph: *graph,
+            shrinkage,
+            ablation,
+            choose_scaling: false,
+            typicality: true,
+        },
+    )
+}
+
+/// Fits `adaptive`:
+///
+/// 1. Damps the rows that have a wild value.
+/// 2. Fits shrunken LDA, and judges each row by the model fitted without it.
+/// 3. Turns those judgements into weights, by PSE on the class graphs, and fits again.
+/// 4. Keeps the round that predicts held-out rows best.
+///
+/// # Errors
+/// As [`solve`](crate::solve), or if a graph cannot be built with these settings.
+pub fn fit_adaptive_with(
+    prepared: &Prepared,
+    options: &AdaptiveOptions,
+) -> Result<AdaptiveFit, Error> {
+    Ok(fit_on_sample(prepared, Sample::new(prepared), options, None)?.0)
+}
+
+/// Also gives the rows as the kept round weighted them. `known_outliers` are log-odds that replace
+/// the fit's own, and its search for wild values.
+pub(crate) fn fit_on_sample<'a>(
+    prepared: &Prepared<'a>,
+    sample: Sample,
+    options: &AdaptiveOptions,
+    known_outliers: Option<&'a [f32]>,
+) -> Result<(AdaptiveFit, Prepared<'a>), Error> {
     let (set, monitor) = (&prepared.set, prepared.monitor);
-    let reweights = ablation != Some(Ablation::UniformWeights);
-    let damping = if reweights { wild_value_damping(prepared)? } else { None };
+    let reweights = options.ablation != Some(Ablation::UniformWeights);
+    let damping =
+        if reweights && known_outliers.is_none() { wild_value_damping(prepared)? } else { None };
     monitor.report("rounds", 0, MOST_ROUNDS)?;
-    let mut search = Search::start(prepared, shrinkage, damping)?;
-    while reweights && !search.is_finished {
+    let (base, damping) = damped(prepared, damping)?;
+    let mut search = Search::start(base, sample, options, known_outliers)?;
+    while reweights
+        && !search.is_finished
+        && search.evidence.iter().any(|row| row.odds() > NEGLIGIBLE_ODDS)
+    {
         monitor.report("rounds", search.rounds.len(), MOST_ROUNDS)?;
-        let evidence = &search.evidence;
-        search.reweight(if ablation == Some(Ablation::NoGraph) {
-            ClassSaliency::proportional(set, |row| 1.0 / (1.0 + evidence[row].odds()))
-        } else {
-            let prior = |row: usize| 1.0 + evidence[row].odds();
-            class_saliency(search.current(), prior, graph, per_mean_degree)?
-        })?;
+        search.reweight(next_weights(set, &search, options)?)?;
     }
     let chosen = choose(&search);
     let cautious = if chosen == 0 { cautious_round(set, &mut search)? } else { None };
     monitor.report("rounds", MOST_ROUNDS, MOST_ROUNDS)?;
 
-    let (Round { discriminant, saliency, .. }, evidence, label_noise) =
-        search.keep(cautious.unwrap_or(chosen));
-    let mut scores = saliency.scores(set, evidence.iter().map(|evidence| evidence.odds()));
-    for (score, evidence) in scores.rows.iter_mut().zip(evidence) {
-        (score.suspicion, score.suggested, score.reason) =
-            (evidence.suspicion(), evidence.likeliest(), evidence.reason());
-    }
-    let count = |reason| scores.rows.iter().filter(|score| score.reason == Some(reason)).count();
-    let adaptation = Adaptation {
-        rounds: chosen + usize::from(cautious.is_some()),
-        label_noise,
-        wrong_labels: count(Reason::WrongLabel),
-        outliers: count(Reason::Outlier),
+    let kept = cautious.unwrap_or(chosen);
+    let (weighted, round) = (search.prepared(kept)?, &search.rounds[kept]);
+    let discriminant = solve_round(&weighted, round, &search.evidence, options)?;
+    let saliency = ClassSaliency {
+        approximated: round.saliency.approximated,
+        ..ClassSaliency::proportional(set, |row| {
+            round.saliency.probabilities[row] * damping.as_ref().map_or(1.0, |damping| damping[row])
+        })
     };
-    Ok(AdaptiveFit { discriminant, scores, adaptation })
+    let mut fit = AdaptiveFit {
+        discriminant,
+        scores: saliency.scores(set, search.evidence.iter().map(|evidence| evidence.odds())),
+        adaptation: Adaptation {
+            rounds: chosen + usize::from(cautious.is_some()),
+            label_noise: search.label_noise,
+            wrong_labels: 0,
+            outliers: 0,
+            separates: search.rounds.iter().any(|round| round.separates),
+        },
+        standardized: search.standardize,
+        losses: round.losses().to_vec(),
+        evidence: search.evidence,
+    };
+    fit.record_evidence();
+    Ok((fit, weighted))
+}
+
+/// The rows with their weights damped, unless that leaves nothing to separate.
+fn damped<'a>(
+    prepared: &Prepared<'a>,
+    damping: Option<Vec<f64>>,
+) -> Result<(Prepared<'a>, Option<Vec<f64>>), Error> {
+    if let Some(factors) = &damping {
+        let set = &prepared.set;
+        let shares = ClassSaliency::proportional(set, |row| factors[row]).shares(set);
+        let weights = shares
+            .iter()
+            .zip(set.classes())
+            .map(|(share, &class)| share * prepared.class_sizes()[class])
+            .collect();
+        let base = Prepared::new(
+            set.weighted(weights)?,
+            prepared.standardize,
+            Space::Auto,
+            prepared.monitor,
+        );
+        match base.and_then(|base| check_solvable(&base, &*base.plain_within()?).map(|()| base)) {
+            Err(Error::SameMeans | Error::NoVaryingFeature) => (),
+            base => return Ok((base?, damping)),
+        }
+    }
+    prepared.plain_within()?;
+    Ok((prepared.clone(), None))
+}
+
+fn next_weights(
+    set: &TrainingSet,
+    search: &Search,
+    options: &AdaptiveOptions,
+) -> Result<ClassSaliency, Error> {
+    let (graph, odds) = (&options.graph, |row: usize| search.evidence[row].odds());
+    let is_small =
+        search.sample.is_whole && set.members().iter().all(|rows| rows.len() <= GRAPH_ROWS);
+    if options.ablation != Some(Ablation::NoGraph)
+        && (is_small || graph.exact || graph.kind != GraphKind::Full)
+    {
+        return class_saliency(
+            &search.prepared(search.rounds.len() - 1)?,
+            |row| 1.0 + odds(row),
+            graph,
+            per_mean_degree,
+        );
+    }
+    let least = if search.sample.is_whole { 0.0 } else { NEGLIGIBLE_ODDS };
+    Ok(ClassSaliency::proportional(set, |row| {
+        if odds(row) > least { 1.0 / (1.0 + odds(row)) } else { 1.0 }
+    }))
+}
+
+fn solve_round(
+    weighted: &Prepared,
+    round: &Round,
+    evidence: &[Evidence],
+    options: &AdaptiveOptions,
+) -> Result<Discriminant, Error> {
+    let scatters = Scatters::plain(weighted)?;
+    let unsearched =
+        if options.shrinkage == Shrinkage::Auto { Shrinkage::Rule } else { options.shrinkage };
+    let mut discriminant = solve(
+        weighted,
+        &scatters,
+        round.step.map_or(unsearched, |step| Shrinkage::Fixed(gamma_at(step))),
+    )?;
+    if let Some(Trial { ridge, bias, calibration, .. }) = &round.trial {
+        // Held-out distances are longer than the projection's by this factor.
+        let stretch = 1.0 + gamma_of(weighted, &scatters.within, *ridge);
+        let offsets = bias.by_class.iter().map(|bias| bias.max(0.0) / stretch).collect();
+        discriminant = discriminant.calibrated(
+            calibration.sharpness * stretch,
+            offsets,
+            calibration.noise.min(MOST_DOUBT),
+        )?;
+    }
+    if !options.typicality {
+        return Ok(discriminant);
+    }
+    calibrate_typicality(discriminant, weighted, &scatters, &sound_rows(weighted, evidence))
+}
+
+/// A sample without the plain outliers. Doubtful ones stay, since new rows have heavy tails too.
+pub(crate) fn sound_rows(prepared: &Prepared, evidence: &[Evidence]) -> Vec<usize> {
+    ordinary_rows(prepared, |row| evidence[row].inlier() > 0.2)
 }
 
 /// A strength for the graph that does not swamp the prior as the class grows.
@@ -114,15 +219,12 @@ fn per_mean_degree(graph: &AffinityGraph) -> f64 {
 
 /// The earliest round that the held-out rows do not show to be worse than the best.
 fn choose(Search { rounds, sample, .. }: &Search) -> usize {
-    let total = |round: &Round| sample.total(&round.losses);
+    let total = |round: &Round| sample.total(round.losses());
     let Some(best) = rounds.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else { return 0 };
-    let as_good = |round: &Round| {
-        let gaps = round.losses.iter().zip(&best.losses).zip(&sample.weights);
-        let standard_error =
-            gaps.map(|((loss, best), weight)| (weight * (loss - best)).powi(2)).sum::<f64>().sqrt();
-        total(round) - total(best) <= CLEAR_GAIN * standard_error
-    };
-    rounds.iter().position(as_good).unwrap_or(0)
+    rounds
+        .iter()
+        .position(|round| sample.gain(best.losses(), round.losses()) <= CLEAR_GAIN)
+        .unwrap_or(0)
 }
 
 /// A round that takes the weight from plainly bad rows, if there are any and that does no harm.
@@ -139,7 +241,7 @@ fn cautious_round(set: &TrainingSet, search: &mut Search) -> Result<Option<usize
             1.0 / (1.0 + odds(row).unwrap_or(0.0))
         }))?;
     }
-    let total = |round: &Round| search.sample.total(&round.losses);
+    let total = |round: &Round| search.sample.total(round.losses());
     let is_harmless = |round: &Round| total(round) <= total(&search.rounds[0]) + HARMLESS_LOSS;
     Ok(search.rounds.get(candidate).is_some_and(is_harmless).then_some(candidate))
 }

@@ -3,6 +3,8 @@
 
 pub(crate) mod evidence;
 pub(crate) mod fit;
+pub(crate) mod options;
 pub(crate) mod outliers;
 pub(crate) mod rounds;
+pub(crate) mod verdicts;
 pub(crate) mod wild_values;

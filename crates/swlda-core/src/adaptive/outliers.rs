@@ -9,6 +9,7 @@ const OUTLIER_DEVIATIONS: f64 = 3.5;
 const OUTLIER_RATIO: f64 = 2.5;
 /// The median absolute deviation of a normal sample, in standard deviations.
 const NORMAL_MAD: f64 = 0.6745;
+const MEDIAN_ROWS: usize = 2048;
 const LEAST_DEVIATION: f64 = 0.1;
 /// A class's median and deviation lean towards those of all rows, as if by this many rows.
 const MEDIAN_LEAN: f64 = 3.0;
@@ -21,10 +22,24 @@ pub(crate) fn outlier_log_odds(
     mut values: Vec<f32>,
 ) -> Vec<f32> {
     let leaning_medians = |lean: f64, values: &[f32], map: fn(f32) -> f32| -> Vec<f64> {
-        let of = |rows: &[usize]| median(rows.iter().map(|&row| map(values[row]).into()).collect());
-        let overall = of(sample);
+        // Copies count once, or a class that is half copies would have no spread.
+        let of = |rows: &[usize]| {
+            let mut distinct: Vec<f32> = rows
+                .iter()
+                .step_by(rows.len().div_ceil(MEDIAN_ROWS))
+                .map(|&row| values[row])
+                .collect();
+            distinct.sort_unstable_by(f32::total_cmp);
+            distinct.dedup_by(|a, b| (*a - *b).abs() < 1e-5);
+            (
+                median(distinct.iter().map(|&value| map(value).into()).collect()),
+                distinct.len() as f64,
+            )
+        };
+        let (overall, _) = of(sample);
         let leaning = |rows: &Vec<usize>| {
-            (rows.len() as f64 * of(rows) + lean * overall) / (rows.len() as f64 + lean)
+            let (own, count) = of(rows);
+            (count * own + lean * overall) / (count + lean)
         };
         set.members().iter().map(leaning).collect()
     };

@@ -1,167 +1,240 @@
 //! The rounds of `adaptive`: each fits weighted rows, scores the fit, and judges the rows afresh.
 
 use crate::adaptive::evidence::{Evidence, gather_evidence};
+use crate::adaptive::options::AdaptiveOptions;
 use crate::data::prepared::{Prepared, Space};
 use crate::error::Error;
-use crate::model::discriminant::Discriminant;
 use crate::paper::class_graphs::ClassSaliency;
 use crate::solve::scatters::Scatters;
-use crate::solve::solver::ridge_for;
-use crate::tune::search::{FIRST_STEP, Sample, Trial, gamma_at, search_ridge};
+use crate::solve::solver::check_solvable;
+use crate::tune::sample::Sample;
+use crate::tune::search::{expected_step, search_ridge, try_step};
 use crate::tune::shrinkage::{Shrinkage, solve};
+use crate::tune::spread::workable_ridge;
+use crate::tune::trial::Trial;
+use swlda_numeric::dense::LARGE_SIDE;
 
 pub(crate) const MOST_ROUNDS: usize = 3;
 /// A large table gets another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
-/// Held-out distances need some ridge even where the model has none.
-const LEAST_SHRINKAGE: f64 = 1e-8;
-/// New rows are taken to be this often unlike their class at most, however noisy the labels.
-const MOST_DOUBT: f64 = 0.02;
+/// Unscaled features must beat scaled ones by this many standard errors.
+const UNSCALED_GAIN: f64 = 1.0;
+/// A signal that the sample does not show is sought among this many times the rows.
+const SECOND_LOOK: usize = 16;
 
-/// A model fitted with one set of weights, and how it did on the held-out sample.
-pub(crate) struct Round {
-    pub discriminant: Discriminant,
+/// One set of weights, and how the model for them did on the held-out sample.
+pub(crate) struct Round<'a> {
     pub saliency: ClassSaliency,
-    /// Empty if no row could be held out.
-    pub losses: Vec<f64>,
+    /// `None` where keeping it would take too much memory, as it can be made again.
+    prepared: Option<Prepared<'a>>,
+    /// The step of γ, if it was searched for.
+    pub step: Option<i32>,
+    /// `None` if no row could be held out.
+    pub trial: Option<Trial>,
+    pub separates: bool,
+}
+
+impl Round<'_> {
+    pub fn losses(&self) -> &[f64] {
+        self.trial.as_ref().map_or(&[], |trial| &trial.losses)
+    }
 }
 
 pub(crate) struct Search<'a> {
-    pub rounds: Vec<Round>,
+    pub rounds: Vec<Round<'a>>,
     pub sample: Sample,
     /// Against each row, from the latest round that judged them.
     pub evidence: Vec<Evidence>,
+    pub label_noise: f64,
     pub is_finished: bool,
-    prepared: &'a Prepared<'a>,
-    /// The rows as the latest round weighted them.
-    reweighted: Option<Prepared<'a>>,
-    /// Factors on the weights of every round.
-    damping: Option<Vec<f64>>,
+    pub standardize: bool,
+    /// The rows with the weights that every round starts from.
+    base: Prepared<'a>,
     shrinkage: Shrinkage,
-    step: i32,
-    label_noise: f64,
+    known_outliers: Option<&'a [f32]>,
 }
 
 impl<'a> Search<'a> {
-    /// Runs the first round, whose weights are equal but for `damping`.
+    /// Runs the first round, on `base` as it is weighted.
     pub fn start(
-        prepared: &'a Prepared<'a>,
-        shrinkage: Shrinkage,
-        damping: Option<Vec<f64>>,
+        base: Prepared<'a>,
+        sample: Sample,
+        options: &AdaptiveOptions,
+        known_outliers: Option<&'a [f32]>,
     ) -> Result<Self, Error> {
+        base.plain_within()?;
         let mut search = Self {
             rounds: Vec::new(),
-            sample: Sample::new(prepared),
-            evidence: vec![Evidence::NONE; prepared.set.row_count()],
-            is_finished: false,
-            prepared,
-            reweighted: None,
-            damping,
-            shrinkage,
-            step: FIRST_STEP,
+            sample,
+            evidence: vec![Evidence::NONE; base.set.row_count()],
             label_noise: 0.0,
+            is_finished: false,
+            standardize: base.standardize,
+            shrinkage: options.shrinkage,
+            known_outliers,
+            base,
         };
-        let equal = || ClassSaliency::proportional(&prepared.set, |_| 1.0);
-        if search.damping.is_some() {
-            search.reweight(equal())?;
+        let mut first = search.attempt(
+            search.base.clone(),
+            ClassSaliency::proportional(&search.base.set, |_| 1.0),
+            None,
+        )?;
+        if options.choose_scaling
+            && search.standardize
+            && search.base.scaling_matters()
+            && let Some(unscaled) = search.better_unscaled(&first)?
+        {
+            (first, search.standardize) = (unscaled, false);
         }
-        if search.rounds.is_empty() {
-            search.reweighted = None;
-            search.run_round(equal())?;
-        }
+        search.admit(first)?;
         Ok(search)
     }
 
-    pub fn current(&self) -> &Prepared<'a> {
-        self.reweighted.as_ref().unwrap_or(self.prepared)
+    /// The rows as a round weighted them.
+    pub fn prepared(&self, round: usize) -> Result<Prepared<'a>, Error> {
+        let Round { prepared, saliency, .. } = &self.rounds[round];
+        prepared.clone().map_or_else(|| self.prepare(saliency), Ok)
     }
 
     /// Runs a round with these weights, or finishes if they leave nothing to separate.
-    pub fn reweight(&mut self, mut saliency: ClassSaliency) -> Result<(), Error> {
-        let Prepared { set, standardize, monitor, .. } = self.prepared;
-        if let Some(damping) = &self.damping {
-            let damped = |row: usize| saliency.probabilities[row] * damping[row];
-            saliency.probabilities = ClassSaliency::proportional(set, damped).probabilities;
-        }
-        let mut weights = saliency.shares(set);
-        for (weight, &class) in weights.iter_mut().zip(set.classes()) {
-            *weight *= self.prepared.class_sizes()[class];
-        }
-        self.reweighted = None;
-        let outcome = Prepared::new(set.weighted(weights)?, *standardize, Space::Auto, *monitor)
-            .and_then(|reweighted| {
-                self.reweighted = Some(reweighted);
-                self.run_round(saliency)
-            });
-        match outcome {
-            Err(Error::SameMeans | Error::NoVaryingFeature) => self.is_finished = true,
-            outcome => outcome?,
+    pub fn reweight(&mut self, saliency: ClassSaliency) -> Result<(), Error> {
+        let last = self.rounds.last().and_then(|last| {
+            last.step.zip(last.trial.as_ref().map(|trial| trial.calibration.sharpness))
+        });
+        match self.prepare(&saliency).and_then(|prepared| self.attempt(prepared, saliency, last)) {
+            Ok(round) if round.trial.is_some() => return self.admit(round),
+            Ok(_) | Err(Error::SameMeans | Error::NoVaryingFeature) => self.is_finished = true,
+            Err(error) => return Err(error),
         }
         Ok(())
     }
 
-    /// One round, the evidence, and the estimated share of wrong labels.
-    pub fn keep(mut self, round: usize) -> (Round, Vec<Evidence>, f64) {
-        (self.rounds.swap_remove(round), self.evidence, self.label_noise)
+    fn prepare(&self, saliency: &ClassSaliency) -> Result<Prepared<'a>, Error> {
+        let Prepared { set, monitor, .. } = &self.base;
+        if self.sample.is_whole {
+            let weights = saliency
+                .shares(set)
+                .into_iter()
+                .zip(set.classes())
+                .map(|(share, &class)| share * self.base.class_sizes()[class]);
+            return Prepared::new(
+                set.weighted(weights.collect())?,
+                self.standardize,
+                Space::Auto,
+                *monitor,
+            );
+        }
+        // Most rows of a large table keep their weight, and need not be read again.
+        let mut tops = vec![0.0f64; set.class_count()];
+        let rows = saliency.probabilities.iter().zip(set.classes());
+        rows.clone().for_each(|(&value, &class)| tops[class] = tops[class].max(value));
+        self.base.lightened(
+            &rows.map(|(value, &class)| value / tops[class]).collect::<Vec<_>>(),
+            self.standardize,
+        )
     }
 
-    fn run_round(&mut self, saliency: ClassSaliency) -> Result<(), Error> {
-        let (set, current) =
-            (&self.prepared.set, self.reweighted.as_ref().unwrap_or(self.prepared));
-        let scatters = Scatters::plain(current)?;
-        let (discriminant, trial) =
-            fit_and_try(current, &scatters, &self.sample, self.shrinkage, &mut self.step)?;
-        let Some(trial) = trial else {
-            if self.rounds.is_empty() {
-                self.rounds.push(Round { discriminant, saliency, losses: Vec::new() });
+    /// Finds the ridge for these rows, from `start`: a step and a sharpness.
+    fn attempt(
+        &self,
+        prepared: Prepared<'a>,
+        saliency: ClassSaliency,
+        start: Option<(i32, f64)>,
+    ) -> Result<Round<'a>, Error> {
+        let within = prepared.plain_within()?;
+        check_solvable(&prepared, &within)?;
+        let (step, trial) = if self.shrinkage == Shrinkage::Auto {
+            search_ridge(&prepared, &within, &self.sample, start)?.unzip()
+        } else {
+            let ridge = solve(&prepared, &Scatters::plain(&prepared)?, self.shrinkage)?.ridge();
+            let trial = workable_ridge(&prepared, &within, ridge)
+                .map(|ridge| Trial::new(&prepared, &within, &self.sample, ridge, 1.0));
+            (None, trial.transpose()?.flatten())
+        };
+        Ok(Round { saliency, prepared: Some(prepared), step, trial, separates: true })
+    }
+
+    fn better_unscaled(&self, scaled: &Round) -> Result<Option<Round<'a>>, Error> {
+        let Some(trial) = &scaled.trial else { return Ok(None) };
+        let start = scaled.step.map(|step| (step, trial.calibration.sharpness));
+        let unscaled = self
+            .base
+            .rescaled(false)
+            .and_then(|unscaled| self.attempt(unscaled, scaled.saliency.clone(), start));
+        let is_better = |round: &Round| {
+            round.trial.is_some()
+                && self.sample.gain(round.losses(), scaled.losses()) > UNSCALED_GAIN
+        };
+        match unscaled {
+            Err(Error::SameMeans) => Ok(None),
+            round => Ok(Some(round?).filter(is_better)),
+        }
+    }
+
+    /// Tests the round for a signal, judges the rows by it if that is worth the cost, and keeps it.
+    fn admit(&mut self, mut round: Round<'a>) -> Result<(), Error> {
+        let prepared = round.prepared.take().map_or_else(|| self.prepare(&round.saliency), Ok)?;
+        if !self.rounds.last().is_some_and(|last| last.separates) {
+            self.test_signal(&prepared, &mut round)?;
+        }
+        let is_large = prepared.dimension() > LARGE_SIDE;
+        let gains_little = |last: &Round| {
+            is_large
+                || self.sample.total(round.losses())
+                    > (1.0 - WORTHWHILE_GAIN) * self.sample.total(last.losses())
+        };
+        self.is_finished = round.trial.is_none()
+            || self.rounds.len() + 1 >= MOST_ROUNDS
+            || !self.sample.is_whole && self.rounds.last().is_some_and(gains_little);
+        if let Some(trial) = &mut round.trial {
+            trial.shed();
+            self.label_noise = trial.calibration.noise;
+            // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
+            if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
+                self.evidence =
+                    gather_evidence(&prepared, &self.sample, trial, self.known_outliers)?;
+                self.sample.weights = self
+                    .sample
+                    .rows
+                    .iter()
+                    .zip(&self.sample.stands_for)
+                    .map(|(&row, weight)| weight * self.evidence[row].inlier())
+                    .collect();
             }
-            self.is_finished = true;
+        }
+        round.prepared = (!is_large).then_some(prepared);
+        self.rounds.push(round);
+        Ok(())
+    }
+
+    /// Without a signal the search has only followed noise, so the ridge goes back to what theory expects.
+    fn test_signal(&self, prepared: &Prepared, round: &mut Round) -> Result<(), Error> {
+        let (Some(trial), within) = (&mut round.trial, prepared.plain_within()?) else {
             return Ok(());
         };
-
-        let gains_little = |last: &Round| {
-            self.sample.total(&trial.losses)
-                > (1.0 - WORTHWHILE_GAIN) * self.sample.total(&last.losses)
-        };
-        self.is_finished = self.rounds.len() + 1 >= MOST_ROUNDS
-            || !self.sample.is_whole && self.rounds.last().is_some_and(gains_little);
-        // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
-        if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
-            self.evidence = Vec::new();
-            self.evidence = gather_evidence(set, &self.sample, &trial)?;
-            let weight = |&row: &usize| set.weight(row) * self.evidence[row].inlier();
-            self.sample.weights = self.sample.rows.iter().map(weight).collect();
+        round.separates = trial.separates(prepared, &self.sample);
+        if !round.separates
+            && !self.sample.is_whole
+            && self.sample.rows.len() * prepared.set.class_count() < 1 << 20
+        {
+            let larger = Sample::of_size(&self.base, SECOND_LOOK * self.sample.rows.len());
+            let again =
+                Trial::new(prepared, &within, &larger, trial.ridge, trial.calibration.sharpness)?;
+            if let Some(again) = again.filter(|again| again.separates(prepared, &larger)) {
+                (trial.calibration, round.separates) = (again.calibration, true);
+            }
         }
-        self.label_noise = trial.calibration.noise;
-        let doubt = self.label_noise.min(MOST_DOUBT);
-        let discriminant =
-            discriminant.calibrated(trial.calibration.sharpness, trial.bias.by_class(), doubt)?;
-        self.rounds.push(Round { discriminant, saliency, losses: trial.losses });
+        if round.separates {
+            return Ok(());
+        }
+        let expected = expected_step(prepared, &within);
+        if round.step.is_some_and(|step| step != expected)
+            && let Some(plain) =
+                try_step(prepared, &within, &self.sample, expected, trial.calibration.sharpness)?
+        {
+            (*trial, round.step) = (plain, Some(expected));
+        }
+        trial.disown(&self.sample);
         Ok(())
     }
-}
-
-/// The model for these weights, and its trial on the sample where rows can be held out.
-fn fit_and_try<'a>(
-    prepared: &'a Prepared<'a>,
-    scatters: &'a Scatters,
-    sample: &Sample,
-    shrinkage: Shrinkage,
-    step: &mut i32,
-) -> Result<(Discriminant, Option<Trial<'a>>), Error> {
-    if shrinkage == Shrinkage::Auto {
-        let Some((best, trial)) = search_ridge(prepared, &scatters.within, sample, *step)? else {
-            return Ok((solve(prepared, scatters, Shrinkage::Rule)?, None));
-        };
-        *step = best;
-        return Ok((solve(prepared, scatters, Shrinkage::Fixed(gamma_at(best)))?, Some(trial)));
-    }
-    let discriminant = solve(prepared, scatters, shrinkage)?;
-    let trial = match ridge_for(prepared, &scatters.within, LEAST_SHRINKAGE) {
-        Some(least) => {
-            Trial::new(prepared, &scatters.within, sample, discriminant.ridge().max(least))?
-        }
-        None => None,
-    };
-    Ok((discriminant, trial))
 }

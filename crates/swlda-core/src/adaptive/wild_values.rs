@@ -2,6 +2,7 @@
 //! cannot: on that scale such rows hide each other, and the feature looks useless.
 
 use crate::data::prepared::Prepared;
+use crate::data::scaler::Scaler;
 use crate::error::Error;
 use rayon::prelude::*;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
@@ -15,18 +16,14 @@ const SAMPLE_ROWS: usize = 256;
 
 /// A factor for each row's weight, below 1 for rows with a wild value. `None` if there are none.
 pub(crate) fn wild_value_damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
-    let (set, width) = (&prepared.set, prepared.set.features.ncols());
-    let step = set.row_count().div_ceil(SAMPLE_ROWS);
-    // Class by class, so that rows which take turns cannot fall in step with the sample.
-    let sample: Vec<usize> = set.members().iter().flatten().copied().step_by(step).collect();
-    let columns = (0..width).into_par_iter().with_min_len(32);
-    let (middles, per_span): (Vec<f64>, Vec<f64>) = columns
-        .map(|column| {
-            let cell = |&row: &usize| set.features[(set.source_row(row), column)];
-            middle_and_inverse_span(sample.iter().map(cell).collect())
-        })
-        .unzip();
-
+    let (set, width) = (&prepared.set, prepared.set.features.width());
+    let (middles, per_span) = middles_and_inverse_spans(prepared);
+    let Scaler { center, reach, .. } = &prepared.scaler;
+    if (0..width).all(|column| {
+        (reach[column] + (center[column] - middles[column]).abs()) * per_span[column] <= WILD_SPANS
+    }) {
+        return Ok(None);
+    }
     let mut factors = fill_in_parts(set.row_count(), worth_a_thread(width), |rows, reaches| {
         let (mut reaches, mut spare) = (reaches.iter_mut(), Vec::new());
         for block in blocks(rows, BLOCK_ROWS) {
@@ -60,6 +57,44 @@ pub(crate) fn wild_value_damping(prepared: &Prepared) -> Result<Option<Vec<f64>>
             .for_each(|&row| factors[row] = (limit / factors[row]).powi(4).clamp(1e-90, 1.0));
     }
     Ok(factors.iter().any(|&factor| factor < 1.0).then_some(factors))
+}
+
+/// Of each feature, on a sample. Those that plainly have no wild value are spared the sorting, and get 0.
+fn middles_and_inverse_spans(prepared: &Prepared) -> (Vec<f64>, Vec<f64>) {
+    let (set, Scaler { center, reach, .. }) = (&prepared.set, &prepared.scaler);
+    // Class by class, so that rows which take turns cannot fall in step with the sample.
+    let sample: Vec<usize> = set
+        .members()
+        .iter()
+        .flatten()
+        .copied()
+        .step_by(set.row_count().div_ceil(SAMPLE_ROWS))
+        .collect();
+    // With a tenth of the rows beyond each of two marks, the span covers both marks.
+    let (mut sides, mut spare) = (vec![[0u32; 2]; center.len()], Vec::new());
+    vectorized(
+        #[inline(always)]
+        || {
+            for &row in &sample {
+                for ((sides, value), (center, reach)) in
+                    sides.iter_mut().zip(set.raw_row(row, &mut spare)).zip(center.iter().zip(reach))
+                {
+                    sides[0] += u32::from(value - center < -reach / WILD_SPANS);
+                    sides[1] += u32::from(value - center > reach / WILD_SPANS);
+                }
+            }
+        },
+    );
+    let measure = |column: usize| match sides[column]
+        .iter()
+        .all(|&beyond| beyond as usize > sample.len() / 10)
+    {
+        true => (0.0, 0.0),
+        false => middle_and_inverse_span(
+            sample.iter().map(|&row| set.features.cell(set.source_row(row), column)).collect(),
+        ),
+    };
+    (0..center.len()).into_par_iter().with_min_len(256).map(measure).unzip()
 }
 
 /// A feature that mostly has one value has no span to judge by, and gets 0.

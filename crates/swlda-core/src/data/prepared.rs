@@ -1,15 +1,15 @@
 use crate::data::sample_space::SampleSpace;
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
+use crate::data::units::{Units, kept_value};
 use crate::data::within::Within;
 use crate::error::Error;
-use faer::{Mat, MatRef, Par};
-use rayon::prelude::*;
+use faer::{Mat, MatRef};
 use std::sync::{Arc, OnceLock};
-use swlda_numeric::dense::{add_outer, parallelism};
+use swlda_numeric::dense::summed_outer;
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use swlda_numeric::vector::{add_scaled, dot, mirror_lower, vectorized};
+use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
 /// The coordinates in which scatters are built and solved. All give the same model.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub enum Space {
 
 /// A training set with its standardisation and class statistics: what every method starts from.
 /// Shared results are kept, so several methods can use one value.
+#[derive(Clone)]
 pub struct Prepared<'a> {
     pub(crate) set: TrainingSet<'a>,
     pub(crate) monitor: Monitor<'a>,
@@ -36,8 +37,8 @@ pub struct Prepared<'a> {
     /// The same in the coordinates of the [`Space`].
     pub(crate) means: Mat<f64>,
     class_sizes: Vec<f64>,
-    samples: Option<SampleSpace>,
-    plain_within: OnceLock<Result<Arc<Within>, Error>>,
+    pub(crate) samples: Option<Arc<SampleSpace>>,
+    pub(crate) plain_within: OnceLock<Result<Arc<Within>, Error>>,
     pub(crate) mean_distances: OnceLock<Result<Mat<f64>, Error>>,
     pub(crate) prior: OnceLock<Result<Vec<f64>, Error>>,
 }
@@ -55,36 +56,74 @@ impl<'a> Prepared<'a> {
     ) -> Result<Self, Error> {
         let class_sizes = set.class_totals(|row| set.weight(row));
         let (scaler, feature_means) = Scaler::fit(&set, &class_sizes, standardize, monitor)?;
-        let mut prepared = Self {
-            means: feature_means.clone(),
-            set,
-            monitor,
-            standardize,
-            scaler,
-            feature_means,
-            class_sizes,
-            samples: None,
-            plain_within: OnceLock::new(),
-            mean_distances: OnceLock::new(),
-            prior: OnceLock::new(),
-        };
+        let mut prepared = Self::assemble(set, standardize, scaler, feature_means, monitor);
         let (width, count) = (prepared.feature_count(), prepared.set.row_count());
         if space == Space::Samples || (space == Space::Auto && width > count) {
-            let mut rows = Mat::zeros(width, count);
-            let columns =
-                rows.par_col_iter_mut().enumerate().with_min_len(worth_a_thread(width).max(1));
-            columns.for_each_init(Vec::new, |spare, (row, column)| {
-                if let Some(column) = column.try_as_col_major_mut() {
-                    prepared.fill_features(row, spare, column.as_slice_mut());
-                }
-            });
-            prepared.samples = Some(SampleSpace::new(rows, monitor)?);
+            prepared.samples =
+                Some(Arc::new(SampleSpace::new(&prepared.set, &prepared.scaler, monitor)?));
             prepared.means = Mat::zeros(prepared.dimension(), prepared.set.class_count());
             let share =
                 |row| prepared.set.weight(row) / prepared.class_sizes[prepared.set.classes()[row]];
             prepared.means = prepared.residual_sums(share)?;
         }
         Ok(prepared)
+    }
+
+    pub(crate) fn assemble(
+        set: TrainingSet<'a>,
+        standardize: bool,
+        scaler: Scaler,
+        feature_means: Mat<f64>,
+        monitor: Monitor<'a>,
+    ) -> Self {
+        Self {
+            means: feature_means.clone(),
+            class_sizes: set.class_totals(|row| set.weight(row)),
+            set,
+            monitor,
+            standardize,
+            scaler,
+            feature_means,
+            samples: None,
+            plain_within: OnceLock::new(),
+            mean_distances: OnceLock::new(),
+            prior: OnceLock::new(),
+        }
+    }
+
+    /// The rows that are held out together. Among very many rows a copy has too little pull on a
+    /// linear model to be worth looking for.
+    pub(crate) fn units(&self) -> Option<&Units> {
+        let is_tall = self.set.row_count() > 10_000 + 100 * self.dimension();
+        if is_tall && self.set.groups.is_none() { None } else { self.set.units() }
+    }
+
+    /// The features that vary, in order.
+    pub fn varying_features(&self) -> Vec<usize> {
+        self.scaler.kept().collect()
+    }
+
+    /// Writes a row in the coordinates of the [`Space`].
+    #[inline(always)]
+    pub fn fill_point(&self, row: usize, spare: &mut Vec<f64>, out: &mut [f64]) {
+        match &self.samples {
+            Some(samples) => out.copy_from_slice(samples.coordinates.col_as_slice(row)),
+            None => self.fill_features(row, spare, out),
+        }
+    }
+
+    /// These rows in the coordinates of the [`Space`], one in each column.
+    pub fn points(&self, rows: &[usize]) -> Mat<f64> {
+        let (mut points, mut spare) = (Mat::zeros(self.dimension(), rows.len()), Vec::new());
+        vectorized(
+            #[inline(always)]
+            || {
+                for (at, &row) in rows.iter().enumerate() {
+                    self.fill_point(row, &mut spare, points.col_as_slice_mut(at));
+                }
+            },
+        );
+        points
     }
 
     /// The rows, classes and weights.
@@ -143,10 +182,7 @@ impl<'a> Prepared<'a> {
             #[inline(always)]
             || {
                 for (row, out) in rows.zip(out.chunks_exact_mut(dimension)) {
-                    match &self.samples {
-                        Some(samples) => out.copy_from_slice(samples.coordinates.col_as_slice(row)),
-                        None => self.fill_features(row, &mut spare, out),
-                    }
+                    self.fill_point(row, &mut spare, out);
                     let (mean, factor) =
                         (self.means.col_as_slice(self.set.classes()[row]), factor(row));
                     for (value, mean) in out.iter_mut().zip(mean) {
@@ -197,7 +233,7 @@ impl<'a> Prepared<'a> {
     /// Maps directions from the [`Space`] to the varying features.
     pub(crate) fn to_features(&self, directions: Mat<f64>) -> Mat<f64> {
         match &self.samples {
-            Some(samples) => samples.to_features(directions.as_ref()),
+            Some(samples) => samples.to_features(&self.set, &self.scaler, directions.as_ref()),
             None => directions,
         }
     }
@@ -209,19 +245,12 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// The value in `cell`, computed on first use. No lock is held meanwhile, since rayon may run
-/// other work on this thread.
+/// The outcome in `cell`, computed on first use.
 pub(crate) fn kept<T>(
     cell: &OnceLock<Result<T, Error>>,
     compute: impl FnOnce() -> Result<T, Error>,
 ) -> Result<&T, Error> {
-    let result = match cell.get() {
-        Some(result) => result,
-        None => {
-            let computed = compute();
-            cell.get_or_init(|| computed)
-        }
-    };
+    let result = kept_value(cell, compute);
     result.as_ref().map_err(Error::clone)
 }
 
@@ -245,26 +274,10 @@ impl Within {
         if total_weight == 0.0 {
             return Err(Error::ZeroWeights);
         }
-        // Each part needs a matrix of its own, which must not outweigh its rows.
-        let parts = parts(count, worth_a_thread(dimension).max(dimension));
-        let par =
-            if parts.len() == 1 { parallelism(dimension, dimension, BLOCK_ROWS) } else { Par::Seq };
-        let partial = in_parts(parts, |rows| {
-            let (mut sum, mut values) = (Mat::zeros(dimension, dimension), Vec::new());
-            for block in blocks(rows, 2 * BLOCK_ROWS) {
-                prepared.monitor.check()?;
-                let residuals =
-                    prepared.residuals(block, |row| row_weights[row].sqrt(), &mut values);
-                add_outer(sum.as_mut(), 1.0, residuals, par);
-            }
-            Ok::<_, Error>(sum)
-        })?;
-        let add = |mut total: Mat<f64>, part| {
-            total += part;
-            total
+        let fill = |block, values: &mut Vec<f64>| {
+            prepared.residuals(block, |row| row_weights[row].sqrt(), values);
         };
-        let mut matrix = partial.into_iter().reduce(add).unwrap_or_else(Mat::new);
-        mirror_lower(&mut matrix);
+        let matrix = summed_outer(dimension, count, &fill, prepared.monitor)?;
         Ok(Arc::new(Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }))
     }
 

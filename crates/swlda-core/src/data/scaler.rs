@@ -6,7 +6,7 @@ use faer::Mat;
 use std::ops::Range;
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use swlda_numeric::vector::{add_scaled, vectorized};
+use swlda_numeric::vector::{add_scaled, largest, vectorized};
 
 /// Variances outside this range would overflow or underflow in the scatters.
 const USABLE_VARIANCE: Range<f64> = 1e-280..1e280;
@@ -17,7 +17,10 @@ pub(crate) struct Scaler {
     pub center: Vec<f64>,
     /// What each feature is divided by; 0 for a dropped one.
     pub scale: Vec<f64>,
-    reciprocal: Vec<f64>,
+    /// A bound on how far each feature strays from its centre, in its own units.
+    pub reach: Vec<f64>,
+    /// 0 for a dropped feature.
+    pub reciprocal: Vec<f64>,
     /// The kept features, as unbroken runs.
     runs: Vec<Range<usize>>,
 }
@@ -27,6 +30,7 @@ pub(crate) struct Scaler {
 struct Sums {
     by_class: Mat<f64>,
     squares: Vec<f64>,
+    /// The largest differences.
     magnitudes: Vec<f64>,
 }
 
@@ -38,10 +42,11 @@ impl Scaler {
         standardize: bool,
         monitor: Monitor,
     ) -> Result<(Self, Mat<f64>), Error> {
-        let (width, classes) = (set.features.ncols(), set.class_count());
+        let (width, classes) = (set.features.width(), set.class_count());
         let first_row = |class: usize| set.source_row(set.members()[class][0]);
-        let firsts =
-            Mat::from_fn(width, classes, |column, class| set.features[(first_row(class), column)]);
+        let firsts = Mat::from_fn(width, classes, |column, class| {
+            set.features.cell(first_row(class), column)
+        });
         let Sums { by_class, squares, magnitudes } = shifted_sums(set, &firsts, monitor)?;
         let total: f64 = class_sizes.iter().sum();
         let offset = |column: usize, class: usize| by_class[(column, class)] / class_sizes[class];
@@ -51,7 +56,7 @@ impl Scaler {
             (0..classes).map(|class| class_sizes[class] * value(class)).sum::<f64>() / total
         };
 
-        let (mut center, mut scale) = (vec![0.0; width], vec![0.0; width]);
+        let [mut center, mut scale, mut reach] = [(); 3].map(|()| vec![0.0; width]);
         for column in 0..width {
             let first = firsts[(column, 0)];
             let mean = first + over_classes(&|class| from(first, column, class));
@@ -68,23 +73,45 @@ impl Scaler {
                 return Err(first_unusable(set, column));
             }
             center[column] = mean;
-            // A spread of a few rounding errors is no signal, and scaling would make it one.
-            if variance.sqrt() > 2.0 * f64::EPSILON * mean.abs() {
-                scale[column] = if standardize { variance.sqrt() } else { 1.0 };
-            }
+            scale[column] = scale_for(mean, variance, standardize);
+            reach[column] = magnitudes[column]
+                + largest(firsts.row(column).iter().map(|first| (first - mean).abs()));
         }
+        let scaler = Self::new(center, scale, reach)?;
+        let (kept, Self { center, reciprocal, .. }) = (scaler.kept().collect::<Vec<_>>(), &scaler);
+        let means = Mat::from_fn(kept.len(), classes, |at, class| {
+            from(center[kept[at]], kept[at], class) * reciprocal[kept[at]]
+        });
+        Ok((scaler, means))
+    }
 
-        let kept: Vec<usize> = (0..width).filter(|&column| scale[column] > 0.0).collect();
+    pub fn new(center: Vec<f64>, scale: Vec<f64>, reach: Vec<f64>) -> Result<Self, Error> {
+        let kept: Vec<usize> = (0..scale.len()).filter(|&column| scale[column] > 0.0).collect();
         if kept.is_empty() {
             return Err(Error::NoVaryingFeature);
         }
         let runs =
             kept.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
-        let reciprocal: Vec<f64> = scale.iter().map(|scale| scale.recip()).collect();
-        let means = Mat::from_fn(kept.len(), classes, |at, class| {
-            from(center[kept[at]], kept[at], class) * reciprocal[kept[at]]
-        });
-        Ok((Self { center, scale, reciprocal, runs }, means))
+        let reciprocal =
+            scale.iter().map(|&scale| if scale > 0.0 { scale.recip() } else { 0.0 }).collect();
+        Ok(Self { center, scale, reach, reciprocal, runs })
+    }
+
+    /// These columns of every row, one row in each column. Dropped features are zeros.
+    pub fn slab(&self, set: &TrainingSet, columns: Range<usize>) -> Mat<f64> {
+        let (mut slab, mut spare) = (Mat::zeros(columns.len(), set.row_count()), Vec::new());
+        let (center, reciprocal) =
+            (&self.center[columns.clone()], &self.reciprocal[columns.clone()]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in 0..set.row_count() {
+                    let raw = set.features.span(set.source_row(row), columns.clone(), &mut spare);
+                    rescale(raw, center, reciprocal, slab.col_as_slice_mut(row));
+                }
+            },
+        );
+        slab
     }
 
     pub fn kept(&self) -> impl Iterator<Item = usize> {
@@ -95,13 +122,33 @@ impl Scaler {
     pub fn apply(&self, raw: &[f64], out: &mut [f64]) {
         let mut written = 0;
         for run in &self.runs {
-            let maps = self.center[run.clone()].iter().zip(&self.reciprocal[run.clone()]);
-            let values = out[written..].iter_mut().zip(&raw[run.clone()]);
-            for ((out, value), (center, reciprocal)) in values.zip(maps) {
-                *out = (value - center) * reciprocal;
-            }
+            rescale(
+                &raw[run.clone()],
+                &self.center[run.clone()],
+                &self.reciprocal[run.clone()],
+                &mut out[written..],
+            );
             written += run.len();
         }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn rescale(raw: &[f64], center: &[f64], reciprocal: &[f64], out: &mut [f64]) {
+    for ((out, value), (center, reciprocal)) in
+        out.iter_mut().zip(raw).zip(center.iter().zip(reciprocal))
+    {
+        *out = (value - center) * reciprocal;
+    }
+}
+
+/// What a feature is divided by, or 0 if it is dropped.
+pub(crate) fn scale_for(mean: f64, variance: f64, standardize: bool) -> f64 {
+    // A spread of a few rounding errors is no signal, and scaling would make it one.
+    match variance.sqrt() {
+        spread if spread <= 2.0 * f64::EPSILON * mean.abs() => 0.0,
+        spread if standardize => spread,
+        _ => 1.0,
     }
 }
 
@@ -131,7 +178,11 @@ fn shifted_sums(set: &TrainingSet, firsts: &Mat<f64>, monitor: Monitor) -> Resul
                                 let difference = value - first;
                                 *sum += weight * difference;
                                 *square += weight * difference * difference;
-                                *magnitude += difference.abs();
+                                *magnitude = if difference.abs() > *magnitude {
+                                    difference.abs()
+                                } else {
+                                    *magnitude
+                                };
                             }
                         }
                     },
@@ -142,17 +193,21 @@ fn shifted_sums(set: &TrainingSet, firsts: &Mat<f64>, monitor: Monitor) -> Resul
     let total = partial.into_iter().reduce(|mut total, part| {
         total.by_class += part.by_class;
         add_scaled(&mut total.squares, 1.0, &part.squares);
-        add_scaled(&mut total.magnitudes, 1.0, &part.magnitudes);
+        total
+            .magnitudes
+            .iter_mut()
+            .zip(part.magnitudes)
+            .for_each(|(total, part)| *total = total.max(part));
         total
     });
     Ok(total.unwrap_or_else(zero))
 }
 
 /// Why a column's statistics came out unusable.
-fn first_unusable(set: &TrainingSet, column: usize) -> Error {
+pub(crate) fn first_unusable(set: &TrainingSet, column: usize) -> Error {
     let mut rows = (0..set.row_count()).map(|row| set.source_row(row));
-    match rows.find(|&row| !set.features[(row, column)].is_finite()) {
-        Some(row) => Error::NotFinite { row, column, value: set.features[(row, column)] },
+    match rows.find(|&row| !set.features.cell(row, column).is_finite()) {
+        Some(row) => Error::NotFinite { row, column, value: set.features.cell(row, column) },
         None => Error::ColumnOutOfRange { column },
     }
 }

@@ -1,12 +1,20 @@
+use crate::data::units::Units;
 use crate::error::Error;
 use faer::MatRef;
-use std::sync::Arc;
-use swlda_numeric::vector::{largest, row_slice};
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+use swlda_numeric::rows::Rows;
+use swlda_numeric::vector::largest;
 
 /// Labelled rows to learn from, borrowed from a matrix in any memory layout.
 #[derive(Debug, Clone)]
 pub struct TrainingSet<'a> {
-    pub(crate) features: MatRef<'a, f64>,
+    pub(crate) features: Rows<'a>,
+    /// Which rows of the features are taken; all, if `None`.
+    rows: Option<Arc<Vec<usize>>>,
+    /// The groups that were given, numbered from 0.
+    pub(crate) groups: Option<Arc<Vec<usize>>>,
+    pub(crate) units: Arc<OnceLock<Option<Units>>>,
     layout: Arc<Layout>,
     /// Positive, with mean 1.
     weights: Option<Arc<Vec<f64>>>,
@@ -14,7 +22,6 @@ pub struct TrainingSet<'a> {
 
 #[derive(Debug)]
 struct Layout {
-    rows: Option<Vec<usize>>,
     classes: Vec<usize>,
     members: Vec<Vec<usize>>,
 }
@@ -30,12 +37,21 @@ impl<'a> TrainingSet<'a> {
         rows: Option<Vec<usize>>,
         classes: Vec<usize>,
     ) -> Result<Self, Error> {
+        Self::from_rows(features.into(), rows, classes)
+    }
+
+    /// As [`new`](Self::new), for features stored in any way.
+    pub fn from_rows(
+        features: Rows<'a>,
+        rows: Option<Vec<usize>>,
+        classes: Vec<usize>,
+    ) -> Result<Self, Error> {
         Error::check_length(
             "labels",
             classes.len(),
-            rows.as_ref().map_or(features.nrows(), Vec::len),
+            rows.as_ref().map_or(features.count(), Vec::len),
         )?;
-        if rows.iter().flatten().any(|&row| row >= features.nrows()) {
+        if rows.iter().flatten().any(|&row| row >= features.count()) {
             return Err(Error::Invalid("a chosen row lies outside the matrix".into()));
         }
         let last = *classes.iter().max().ok_or(Error::NoRows)?;
@@ -51,7 +67,14 @@ impl<'a> TrainingSet<'a> {
         if members.len() == 1 {
             return Err(Error::OneClass);
         }
-        Ok(Self { features, layout: Arc::new(Layout { rows, classes, members }), weights: None })
+        Ok(Self {
+            features,
+            rows: rows.map(Arc::new),
+            groups: None,
+            units: Arc::default(),
+            layout: Arc::new(Layout { classes, members }),
+            weights: None,
+        })
     }
 
     /// The same rows with these weights, of which only the ratios matter.
@@ -69,6 +92,76 @@ impl<'a> TrainingSet<'a> {
         // The floor keeps products of weights from underflowing to zero.
         weights.iter_mut().for_each(|weight| *weight = (*weight / top / mean).max(1e-100));
         Ok(Self { weights: Some(Arc::new(weights)), ..self.clone() })
+    }
+
+    /// The same rows in groups, such as subjects, that are held out whole.
+    ///
+    /// # Errors
+    /// Unless there is one group number for each row.
+    pub fn grouped(&self, groups: &[usize]) -> Result<Self, Error> {
+        Error::check_length("groups", groups.len(), self.row_count())?;
+        let mut numbers = HashMap::new();
+        let renumber = |group| {
+            let next = numbers.len();
+            *numbers.entry(group).or_insert(next)
+        };
+        Ok(Self {
+            groups: Some(Arc::new(groups.iter().map(renumber).collect())),
+            units: Arc::default(),
+            ..self.clone()
+        })
+    }
+
+    /// The same classes, weights and units, with other features: one row for each of this set's.
+    pub fn with_features<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
+        TrainingSet {
+            features,
+            rows: None,
+            groups: self.groups.clone(),
+            units: self.units.clone(),
+            layout: self.layout.clone(),
+            weights: self.weights.clone(),
+        }
+    }
+
+    /// Some of the rows, among which is one of each class.
+    pub(crate) fn subset(&self, rows: &[usize]) -> Result<Self, Error> {
+        let sources = rows.iter().map(|&row| self.source_row(row)).collect();
+        let set = Self::from_rows(
+            self.features,
+            Some(sources),
+            rows.iter().map(|&row| self.classes()[row]).collect(),
+        )?;
+        let set = set.weighted(rows.iter().map(|&row| self.weight(row)).collect())?;
+        match self.units() {
+            Some(units) => set
+                .grouped(&rows.iter().map(|&row| units.numbers[row] as usize).collect::<Vec<_>>()),
+            None => Ok(set),
+        }
+    }
+
+    /// About `wanted` of the `eligible` rows, evenly spaced within each class, and at least `least` of
+    /// each class that has so many.
+    pub fn spread_rows(
+        &self,
+        wanted: usize,
+        least: usize,
+        eligible: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
+        let candidates: Vec<Vec<usize>> = self
+            .members()
+            .iter()
+            .map(|rows| rows.iter().copied().filter(|&row| eligible(row)).collect())
+            .collect();
+        let available = candidates.iter().map(Vec::len).sum::<usize>().max(1);
+        let (wanted, mut passed, mut taken) = (wanted.min(available), 0, Vec::new());
+        for rows in candidates {
+            let due = (passed + rows.len()) * wanted / available - passed * wanted / available;
+            let count = due.max(least).min(rows.len());
+            taken.extend((0..count).map(|at| rows[at * rows.len() / count]));
+            passed += rows.len();
+        }
+        taken
     }
 
     /// N.
@@ -98,7 +191,7 @@ impl<'a> TrainingSet<'a> {
 
     /// Where a training row lies in the matrix.
     pub fn source_row(&self, row: usize) -> usize {
-        self.layout.rows.as_ref().map_or(row, |rows| rows[row])
+        self.rows.as_ref().map_or(row, |rows| rows[row])
     }
 
     /// Each class's total of a value given for each row.
@@ -108,8 +201,9 @@ impl<'a> TrainingSet<'a> {
         totals
     }
 
+    /// A row as it was given: borrowed if it can be, otherwise written into `spare`.
     #[inline(always)]
-    pub(crate) fn raw_row<'s>(&'s self, row: usize, spare: &'s mut Vec<f64>) -> &'s [f64] {
-        row_slice(self.features, self.source_row(row), spare)
+    pub fn raw_row<'s>(&'s self, row: usize, spare: &'s mut Vec<f64>) -> &'s [f64] {
+        self.features.row(self.source_row(row), spare)
     }
 }

@@ -1,4 +1,5 @@
 use crate::error::Error;
+use crate::model::typicality::Typicality;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 
@@ -6,11 +7,11 @@ use serde::{Deserialize, Serialize};
 ///
 /// A row x is projected to z = ((x − center) / scale)·W. Its probabilities are
 /// softmax(−sharpness·(‖z − centroid‖² − offset)/2 + log prior), mixed with a share `doubt` of
-/// equal probabilities. Only `adaptive` sets the sharpness, offsets and doubt.
+/// equal probabilities. Only the adaptive methods set the offsets and doubt.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Parts", into = "Parts")]
 pub struct Discriminant {
-    parts: Parts,
+    pub(crate) parts: Parts,
     /// W divided by the scales, to apply to raw centred rows.
     scalings: Mat<f64>,
 }
@@ -20,11 +21,11 @@ pub struct Discriminant {
 pub(crate) struct Parts {
     pub center: Vec<f64>,
     pub scale: Vec<f64>,
-    #[serde(with = "rows")]
+    #[serde(with = "crate::matrix_text")]
     pub projection: Mat<f64>,
-    #[serde(with = "rows")]
+    #[serde(with = "crate::matrix_text")]
     pub centroids: Mat<f64>,
-    #[serde(with = "rows")]
+    #[serde(with = "crate::matrix_text")]
     pub class_means: Mat<f64>,
     pub separations: Vec<f64>,
     pub priors: Vec<f64>,
@@ -33,6 +34,8 @@ pub(crate) struct Parts {
     pub doubt: f64,
     pub ridge: f64,
     pub shrinkage: Option<f64>,
+    #[serde(default)]
+    pub typicality: Option<Typicality>,
 }
 
 impl TryFrom<Parts> for Discriminant {
@@ -57,12 +60,17 @@ impl TryFrom<Parts> for Discriminant {
         let checks = [
             (classes >= 2, "fewer than two classes"),
             (
+                parts.typicality.as_ref().is_none_or(|typicality| typicality.fits(classes)),
+                "an unusable calibration of typicality",
+            ),
+            (
                 (1..=parts.separations.len()).contains(&components),
                 "an impossible number of components",
             ),
             (non_negative(&parts.scale), "a negative scale"),
             (
-                non_negative(&parts.separations) && parts.separations.first() > Some(&0.0),
+                non_negative(&parts.separations)
+                    && (parts.separations.first() > Some(&0.0) || scalings.norm_max() == 0.0),
                 "no separation",
             ),
             (non_negative(&parts.priors), "a negative prior"),
@@ -89,12 +97,39 @@ impl From<Discriminant> for Parts {
 }
 
 impl Discriminant {
+    /// A model that learns nothing from the features, and gives every row equal priors. `center`
+    /// has a value for each feature.
+    ///
+    /// # Errors
+    /// If there are fewer than two classes.
+    pub fn uninformed(center: Vec<f64>, classes: usize) -> Result<Self, Error> {
+        let width = center.len();
+        Self::try_from(Parts {
+            scale: vec![0.0; width],
+            projection: Mat::zeros(width, 1),
+            centroids: Mat::zeros(classes, 1),
+            class_means: Mat::from_fn(classes, width, |_, column| center[column]),
+            center,
+            separations: vec![0.0],
+            priors: vec![1.0 / classes as f64; classes],
+            offsets: vec![0.0; classes],
+            sharpness: 1.0,
+            doubt: 0.0,
+            ridge: 0.0,
+            shrinkage: None,
+            typicality: None,
+        })
+    }
+
     /// Keeps only the first `components`, for projecting and for classifying.
     ///
     /// # Errors
     /// If that is 0, or more than there are.
     pub fn with_components(mut self, components: usize) -> Result<Self, Error> {
         self.check_components(components)?;
+        if components < self.component_count() {
+            self.parts.typicality = self.parts.typicality.map(Typicality::without_projection);
+        }
         for matrix in [&mut self.parts.projection, &mut self.parts.centroids, &mut self.scalings] {
             matrix.truncate(matrix.nrows(), components);
         }
@@ -210,7 +245,7 @@ impl Discriminant {
     /// Each component's share of the sum of all λ′.
     pub fn explained_variance_ratio(&self) -> Vec<f64> {
         let total: f64 = self.parts.separations.iter().sum();
-        self.separations().iter().map(|value| value / total).collect()
+        self.separations().iter().map(|value| value / total.max(f64::MIN_POSITIVE)).collect()
     }
 
     /// The class priors, which sum to 1.
@@ -218,7 +253,7 @@ impl Discriminant {
         &self.parts.priors
     }
 
-    /// The factor on squared distances in the probabilities; 1 unless it was calibrated.
+    /// The factor on squared distances in the probabilities; 1 + γ unless it was calibrated.
     pub fn sharpness(&self) -> f64 {
         self.parts.sharpness
     }
@@ -229,6 +264,23 @@ impl Discriminant {
         self.parts.doubt
     }
 
+    /// Whether the model can give [`Output::Typicality`](crate::Output::Typicality).
+    pub fn has_typicality(&self) -> bool {
+        self.parts.typicality.is_some()
+    }
+
+    /// The same model, with its typicality calibrated on the [`Output::Strangeness`](crate::Output::Strangeness)
+    /// of rows in models that had not seen them.
+    #[doc(hidden)]
+    pub fn with_strangeness(mut self, held_out: Vec<f64>) -> Self {
+        self.parts.typicality = self
+            .parts
+            .typicality
+            .filter(|_| !held_out.is_empty())
+            .map(|typicality| typicality.recalibrated(held_out));
+        self
+    }
+
     /// ε.
     pub fn ridge(&self) -> f64 {
         self.parts.ridge
@@ -237,24 +289,5 @@ impl Discriminant {
     /// γ, if ε was set as γ·tr(S_w)/D.
     pub fn shrinkage(&self) -> Option<f64> {
         self.parts.shrinkage
-    }
-}
-
-/// A matrix as a list of rows.
-mod rows {
-    use faer::Mat;
-    use serde::{Deserialize, Deserializer, Serializer, de::Error};
-
-    pub fn serialize<S: Serializer>(matrix: &Mat<f64>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(matrix.row_iter().map(|row| row.iter().collect::<Vec<_>>()))
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Mat<f64>, D::Error> {
-        let rows = Vec::<Vec<f64>>::deserialize(deserializer)?;
-        let width = rows.first().map_or(0, Vec::len);
-        if rows.iter().any(|row| row.len() != width) {
-            return Err(D::Error::custom("the rows of a matrix differ in length"));
-        }
-        Ok(Mat::from_fn(rows.len(), width, |row, column| rows[row][column]))
     }
 }

@@ -3,3 +3,4 @@
 pub(crate) mod discriminant;
 pub(crate) mod predict;
 pub(crate) mod scores;
+pub(crate) mod typicality;

@@ -2,56 +2,89 @@
 
 use crate::error::Error;
 use crate::model::discriminant::Discriminant;
+use crate::model::typicality::{Placement, Typicality};
 use faer::{Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 use swlda_numeric::dense::multiply_into;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, worth_a_thread};
+use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::{first_largest, log_softmax};
-use swlda_numeric::vector::{row_slice, vectorized};
+use swlda_numeric::vector::{add_scaled, vectorized};
+
+/// What a model can say of a row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// Its coordinates, one for each component.
+    Projection,
+    /// The number of its likeliest class. A tie goes to the first.
+    Class,
+    /// Log-probabilities up to a constant, one for each class.
+    Scores,
+    /// One for each class.
+    Probabilities,
+    /// Their logarithms, accurate where those underflow.
+    LogProbabilities,
+    /// The probability that a member of its predicted class lies at least this far out.
+    Typicality,
+    /// The distance that typicality ranks.
+    #[doc(hidden)]
+    Strangeness,
+}
+
+/// One row on its way through the model.
+pub(crate) struct Passage<'a> {
+    pub row: usize,
+    centred: &'a [f64],
+    pub projected: &'a [f64],
+    pub scores: &'a mut [f64],
+}
 
 /// Each method takes rows × features, and fails if the width is wrong or a value is not finite.
 impl Discriminant {
     /// The projected rows: rows × components.
     pub fn transform(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        let width = self.component_count();
-        let values =
-            self.map_rows(rows, false, width, |projected, out| out.copy_from_slice(projected))?;
-        Ok(MatRef::from_row_major_slice(&values, rows.nrows(), width).to_owned())
+        self.table(rows, Output::Projection)
     }
 
     /// Each row's likeliest class. A tie goes to the first.
     pub fn predict(&self, rows: MatRef<'_, f64>) -> Result<Vec<usize>, Error> {
-        self.map_rows(rows, true, 1, |scores, out| out[0] = first_largest(scores))
+        Ok(self
+            .apply(rows.into(), Output::Class)?
+            .into_iter()
+            .map(|class| class as usize)
+            .collect())
     }
 
     /// The logarithms of [`predict_proba`](Self::predict_proba), accurate where those underflow.
     pub fn predict_log_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.map_scores(rows, |scores| {
-            if self.doubt() == 0.0 {
-                return log_softmax(scores);
-            }
-            self.to_probabilities(scores);
-            scores.iter_mut().for_each(|probability| *probability = probability.ln());
-        })
+        self.table(rows, Output::LogProbabilities)
     }
 
     /// Class probabilities: rows × classes.
     pub fn predict_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.map_scores(rows, |scores| self.to_probabilities(scores))
-    }
-
-    fn to_probabilities(&self, scores: &mut [f64]) {
-        log_softmax(scores);
-        let possible = self.priors().iter().map(|&prior| f64::from(prior > 0.0));
-        let floor = self.doubt() / possible.clone().sum::<f64>();
-        for (score, possible) in scores.iter_mut().zip(possible) {
-            *score = (1.0 - self.doubt()) * score.exp() + floor * possible;
-        }
+        self.table(rows, Output::Probabilities)
     }
 
     /// Log-probabilities up to a constant in each row, linear in the row: rows × classes.
     pub fn decision_function(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.map_scores(rows, |_| ())
+        self.table(rows, Output::Scores)
+    }
+
+    /// Any output for rows stored in any way: [`output_width`](Self::output_width) numbers for each
+    /// row in turn.
+    pub fn apply(&self, rows: Rows, output: Output) -> Result<Vec<f64>, Error> {
+        self.check_output(output)?;
+        self.map_rows(rows, output, &|passage, out| self.write(passage, output, None, out))
+    }
+
+    /// How many numbers an output has for each row.
+    pub fn output_width(&self, output: Output) -> usize {
+        match output {
+            Output::Projection => self.component_count(),
+            Output::Scores | Output::Probabilities | Output::LogProbabilities => self.class_count(),
+            Output::Class | Output::Typicality | Output::Strangeness => 1,
+        }
     }
 
     /// Each class's score for a row at the training mean.
@@ -64,80 +97,175 @@ impl Discriminant {
             .collect()
     }
 
-    fn map_scores(
-        &self,
-        rows: MatRef<'_, f64>,
-        finish: impl Fn(&mut [f64]) + Sync,
-    ) -> Result<Mat<f64>, Error> {
-        let values = self.map_rows(rows, true, self.class_count(), |scores, out| {
-            out.copy_from_slice(scores);
-            finish(out);
-        })?;
-        Ok(MatRef::from_row_major_slice(&values, rows.nrows(), self.class_count()).to_owned())
+    pub(crate) fn check_output(&self, output: Output) -> Result<(), Error> {
+        match output {
+            Output::Typicality | Output::Strangeness if !self.has_typicality() => {
+                Err(Error::NoTypicality)
+            }
+            _ => Ok(()),
+        }
     }
 
-    /// Passes each row's projection, or its class scores, to `write` with `width` places to fill.
-    fn map_rows<T: Clone + Default + Send>(
+    fn table(&self, rows: MatRef<'_, f64>, output: Output) -> Result<Mat<f64>, Error> {
+        Ok(MatRef::from_row_major_slice(
+            &self.apply(rows.into(), output)?,
+            rows.nrows(),
+            self.output_width(output),
+        )
+        .to_owned())
+    }
+
+    /// `plain` replaces the row's own plain distance.
+    pub(crate) fn write(
         &self,
-        rows: MatRef<'_, f64>,
-        scored: bool,
-        width: usize,
-        write: impl Fn(&[f64], &mut [T]) + Sync,
-    ) -> Result<Vec<T>, Error> {
-        let features = self.feature_count();
-        if rows.ncols() != features {
-            return Err(Error::WrongWidth { found: rows.ncols(), expected: features });
-        }
-        let (intercepts, components) = (self.intercepts(), self.component_count());
-        let block_rows = worth_a_thread(features).clamp(32, BLOCK_ROWS);
-        let task_rows =
-            rows.nrows().div_ceil(rayon::current_num_threads()).next_multiple_of(block_rows).max(1);
-        let mut out = vec![T::default(); rows.nrows() * width];
-        let tasks = out.par_chunks_mut(task_rows * width).enumerate().map(|(task, out)| {
-            let (mut centred, mut projected, mut scores) = (Vec::new(), Vec::new(), Vec::new());
-            let first = task * task_rows;
-            let each_block = blocks(first..first + out.len() / width, block_rows);
-            for (block, out) in each_block.zip(out.chunks_mut(block_rows * width)) {
-                self.centre(rows.subrows(block.start, block.len()), &mut centred);
-                multiply(&mut projected, 1.0, self.scalings().transpose(), &centred);
-                let (values, stride) = if scored {
-                    multiply(&mut scores, self.sharpness(), self.centroids(), &projected);
-                    (&mut scores, intercepts.len())
-                } else {
-                    (&mut projected, components)
-                };
-                for ((row, values), out) in
-                    block.zip(values.chunks_exact_mut(stride)).zip(out.chunks_exact_mut(width))
-                {
-                    // Any value that is not finite spreads to here, even from a dropped feature.
-                    if !values.iter().fold(true, |usable, value| usable & (value.abs() < 1e300)) {
-                        return Err(unusable_row(rows, row));
-                    }
-                    if scored {
-                        values
-                            .iter_mut()
-                            .zip(&intercepts)
-                            .for_each(|(score, intercept)| *score += intercept);
-                    }
-                    write(values, out);
+        passage: Passage,
+        output: Output,
+        plain: Option<f64>,
+        out: &mut [f64],
+    ) {
+        match output {
+            Output::Projection => out.copy_from_slice(passage.projected),
+            Output::Class => out[0] = first_largest(passage.scores) as f64,
+            Output::Scores => out.copy_from_slice(passage.scores),
+            Output::LogProbabilities if self.doubt() == 0.0 => {
+                out.copy_from_slice(passage.scores);
+                log_softmax(out);
+            }
+            Output::Probabilities | Output::LogProbabilities => {
+                out.copy_from_slice(passage.scores);
+                self.to_probabilities(out);
+                if output == Output::LogProbabilities {
+                    out.iter_mut().for_each(|probability| *probability = probability.ln());
                 }
             }
+            Output::Typicality | Output::Strangeness => {
+                let read = if output == Output::Typicality {
+                    Typicality::probability
+                } else {
+                    Typicality::strangeness
+                };
+                out[0] =
+                    self.parts.typicality.as_ref().map_or(1.0, |typicality| {
+                        read(typicality, self.placement(&passage, plain))
+                    });
+            }
+        }
+    }
+
+    fn placement(&self, passage: &Passage, plain: Option<f64>) -> Placement {
+        let class = first_largest(passage.scores);
+        let projected = passage
+            .projected
+            .iter()
+            .zip(self.centroids().row(class).iter())
+            .map(|(value, centroid)| (value - centroid).powi(2))
+            .sum();
+        let gap = |column: usize| {
+            (passage.centred[column] + self.center()[column] - self.class_means()[(class, column)])
+                / self.scale()[column]
+        };
+        let varying = (0..self.feature_count()).filter(|&column| self.scale()[column] > 0.0);
+        Placement {
+            class,
+            projected,
+            plain: plain.unwrap_or_else(|| varying.map(|column| gap(column).powi(2)).sum()),
+        }
+    }
+
+    pub(crate) fn to_probabilities(&self, scores: &mut [f64]) {
+        log_softmax(scores);
+        let possible = self.priors().iter().map(|&prior| f64::from(prior > 0.0));
+        let floor = self.doubt() / possible.clone().sum::<f64>();
+        for (score, possible) in scores.iter_mut().zip(possible) {
+            *score = (1.0 - self.doubt()) * score.exp() + floor * possible;
+        }
+    }
+
+    /// Hands `write` each row, and its places in the result.
+    pub(crate) fn map_rows(
+        &self,
+        rows: Rows,
+        output: Output,
+        write: &(dyn Fn(Passage, &mut [f64]) + Sync),
+    ) -> Result<Vec<f64>, Error> {
+        let (features, width) = (self.feature_count(), self.output_width(output));
+        if rows.width() != features {
+            return Err(Error::WrongWidth { found: rows.width(), expected: features });
+        }
+        let intercepts = if output == Output::Projection { Vec::new() } else { self.intercepts() };
+        let block_rows = worth_a_thread(features.max(intercepts.len() / 8)).clamp(32, BLOCK_ROWS);
+        let task = |first: usize, out: &mut [f64]| {
+            let mut buffers = Default::default();
+            for (block, out) in blocks(first..first + out.len() / width, block_rows)
+                .zip(out.chunks_mut(block_rows * width))
+            {
+                self.map_block(rows, block, &intercepts, &mut buffers, write, out)?;
+            }
             Ok(())
-        });
+        };
+        let mut out = vec![0.0; rows.count() * width];
+        if rows.count() <= block_rows {
+            return task(0, &mut out).map(|()| out);
+        }
+        let task_rows =
+            rows.count().div_ceil(rayon::current_num_threads()).next_multiple_of(block_rows);
+        let tasks = out
+            .par_chunks_mut(task_rows * width)
+            .enumerate()
+            .map(|(number, out)| task(number * task_rows, out));
         tasks.collect::<Vec<_>>().into_iter().collect::<Result<(), Error>>()?;
         Ok(out)
     }
 
+    fn map_block(
+        &self,
+        rows: Rows,
+        block: std::ops::Range<usize>,
+        intercepts: &[f64],
+        [centred, projected, scores]: &mut [Vec<f64>; 3],
+        write: &(dyn Fn(Passage, &mut [f64]) + Sync),
+        out: &mut [f64],
+    ) -> Result<(), Error> {
+        let (features, components, classes) =
+            (self.feature_count(), self.component_count(), intercepts.len());
+        self.centre(rows, block.clone(), centred);
+        multiply(projected, 1.0, self.scalings().transpose(), centred);
+        if classes > 0 {
+            multiply(scores, self.sharpness(), self.centroids(), projected);
+        }
+        let width = out.len() / block.len();
+        for (at, (row, out)) in block.zip(out.chunks_exact_mut(width)).enumerate() {
+            let (projected, scores) = (
+                &projected[at * components..][..components],
+                &mut scores[at * classes..][..classes],
+            );
+            // Any value that is not finite spreads to here, even from a dropped feature.
+            let is_usable = |values: &[f64]| {
+                values.iter().fold(true, |usable, value| usable & (value.abs() < 1e300))
+            };
+            if !(is_usable(projected) && is_usable(scores)) {
+                return Err(unusable_row(rows, row));
+            }
+            add_scaled(scores, 1.0, intercepts);
+            write(
+                Passage { row, centred: &centred[at * features..][..features], projected, scores },
+                out,
+            );
+        }
+        Ok(())
+    }
+
     /// Subtracting first, not folding the mean into the intercept, keeps large offsets harmless.
-    fn centre(&self, rows: MatRef<'_, f64>, out: &mut Vec<f64>) {
+    fn centre(&self, rows: Rows, block: std::ops::Range<usize>, out: &mut Vec<f64>) {
         let mut spare = Vec::new();
-        out.resize(rows.nrows() * rows.ncols(), 0.0);
+        out.resize(block.len() * rows.width(), 0.0);
         vectorized(
             #[inline(always)]
             || {
-                for (row, out) in out.chunks_exact_mut(rows.ncols()).enumerate() {
-                    let values = row_slice(rows, row, &mut spare).iter().zip(self.center());
-                    for (out, (value, center)) in out.iter_mut().zip(values) {
+                for (row, out) in block.zip(out.chunks_exact_mut(rows.width())) {
+                    for (out, (value, center)) in
+                        out.iter_mut().zip(rows.row(row, &mut spare).iter().zip(self.center()))
+                    {
                         *out = value - center;
                     }
                 }
@@ -151,13 +279,18 @@ fn multiply(out: &mut Vec<f64>, factor: f64, matrix: MatRef<'_, f64>, columns: &
     let count = columns.len() / matrix.ncols();
     out.resize(matrix.nrows() * count, 0.0);
     let out = MatMut::from_column_major_slice_mut(out, matrix.nrows(), count);
-    let columns = MatRef::from_column_major_slice(columns, matrix.ncols(), count);
-    multiply_into(out, factor, matrix, columns, Par::Seq);
+    multiply_into(
+        out,
+        factor,
+        matrix,
+        MatRef::from_column_major_slice(columns, matrix.ncols(), count),
+        Par::Seq,
+    );
 }
 
-fn unusable_row(rows: MatRef<'_, f64>, row: usize) -> Error {
-    match rows.row(row).iter().position(|value| !value.is_finite()) {
-        Some(column) => Error::NotFinite { row, column, value: rows[(row, column)] },
+pub(crate) fn unusable_row(rows: Rows, row: usize) -> Error {
+    match rows.row(row, &mut Vec::new()).iter().position(|value| !value.is_finite()) {
+        Some(column) => Error::NotFinite { row, column, value: rows.cell(row, column) },
         None => Error::RowOutOfRange { row },
     }
 }

@@ -9,6 +9,7 @@ use swlda_saliency::graph::EXACT_LIMIT;
 use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
 
 /// p for each row, summing to 1 within each class.
+#[derive(Clone)]
 pub(crate) struct ClassSaliency {
     pub probabilities: Vec<f64>,
     /// How many classes had their graph approximated.

@@ -42,10 +42,12 @@ pub(crate) fn solve_at(
         separations,
         priors: vec![1.0 / classes as f64; classes],
         offsets: vec![0.0; classes],
-        sharpness: 1.0,
+        // The ridge adds γ times the variance, which would otherwise let the priors swamp the distances.
+        sharpness: 1.0 + gamma.filter(|_| ridge > 0.0).unwrap_or(0.0),
         doubt: 0.0,
         ridge,
         shrinkage: gamma,
+        typicality: None,
     })
 }
 

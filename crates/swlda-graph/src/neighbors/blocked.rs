@@ -26,7 +26,7 @@ pub(super) fn search(
                     let mut nearest = Nearest(list);
                     let mut bound = f64::INFINITY;
                     for (other, &estimate) in estimates.iter().enumerate() {
-                        if estimate < bound && other != row {
+                        if estimate < bound && points.may_be_neighbors(row, other) {
                             nearest.offer(Neighbor::measure(points, row, other));
                             bound = nearest.farthest().squared_distance * SLACK;
                         }

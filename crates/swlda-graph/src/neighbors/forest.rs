@@ -27,7 +27,7 @@ pub(super) fn search(
         for (leaf, found) in leaves.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
             for (&point, found) in leaf.iter().zip(found.chunks_exact(k)) {
                 let mut nearest = Nearest(&mut lists[point * k..][..k]);
-                for neighbor in found {
+                for neighbor in found.iter().filter(|&&neighbor| neighbor != Neighbor::NONE) {
                     nearest.offer(Neighbor { index: leaf[neighbor.index], ..*neighbor });
                 }
             }

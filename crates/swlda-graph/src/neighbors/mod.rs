@@ -6,9 +6,12 @@ mod forest;
 mod nearest;
 mod tree;
 
+use crate::error::GraphError;
+use crate::neighbors::nearest::Neighbor;
 use crate::points::{Points, sampled_mean_distance};
-use crate::settings::{GraphSettings, Heat};
+use crate::settings::{EXACT_LIMIT, GraphSettings, Heat};
 use crate::sparse::Sparse;
+use swlda_numeric::memory::can_hold;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 
 pub(crate) fn neighbor_graph(
@@ -16,16 +19,21 @@ pub(crate) fn neighbor_graph(
     settings: &GraphSettings,
     approximate: bool,
     monitor: Monitor,
-) -> Result<Sparse, Cancelled> {
+) -> Result<Sparse, GraphError> {
     let k = settings.neighbors_among(points.len());
+    // The lists, the edges and the graph.
+    let bytes = 100.0 * points.len() as f64 * k as f64;
+    if !can_hold(bytes, settings.memory_limit) {
+        return Err(GraphError::TooManyNeighbors {
+            points: points.len(),
+            neighbors: k,
+            bytes: bytes as u64,
+        });
+    }
     if k == 0 {
         return Ok(Sparse::new(points.len(), std::iter::empty()));
     }
-    let lists = match tree::search(points, k, monitor)? {
-        Some(lists) => lists,
-        None if approximate => forest::search(points, k, monitor)?,
-        None => blocked::search(points, k, monitor)?,
-    };
+    let lists = find_lists(points, k, approximate, monitor)?;
     let sigma = if approximate {
         sampled_mean_distance((points.len(), points.width), |row, out| {
             out.copy_from_slice(points.row(row))
@@ -40,6 +48,52 @@ pub(crate) fn neighbor_graph(
         .map(|(at, neighbor)| (at / k, neighbor.index, heat.affinity(neighbor.squared_distance)))
         .collect();
     Ok(Sparse::new(points.len(), edges.iter().copied()))
+}
+
+fn find_lists(
+    points: &Points,
+    k: usize,
+    approximate: bool,
+    monitor: Monitor,
+) -> Result<Vec<Neighbor>, Cancelled> {
+    let by_tree = if points.groups.is_empty() { tree::search(points, k, monitor)? } else { None };
+    match by_tree {
+        Some(lists) => Ok(lists),
+        None if approximate => forest::search(points, k, monitor),
+        None => blocked::search(points, k, monitor),
+    }
+}
+
+/// Each point's `k` nearest others, nearest first, for a `shape` of (points, features) of which
+/// `fill(i, out)` writes point `i`. Points with the same entry in `groups` are not neighbours.
+/// Above four times [`EXACT_LIMIT`] points the search is approximate.
+///
+/// # Errors
+/// If there is no point, a value is not finite, or the monitor cancels.
+///
+/// # Panics
+/// If there are groups, but not one for each point.
+pub fn nearest_neighbors(
+    shape: (usize, usize),
+    fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+    k: usize,
+    groups: Option<&[u32]>,
+    monitor: Monitor,
+) -> Result<Vec<Vec<u32>>, GraphError> {
+    let mut points = Points::new(shape.0, shape.1, fill)?;
+    points.groups = groups.unwrap_or_default().to_vec();
+    let k = k.min(points.len() - 1);
+    if k == 0 {
+        return Ok(vec![Vec::new(); points.len()]);
+    }
+    let lists = find_lists(&points, k, points.len() > 4 * EXACT_LIMIT, monitor)?;
+    let indices = |list: &[Neighbor]| {
+        list.iter()
+            .filter(|&&found| found != Neighbor::NONE)
+            .map(|found| found.index as u32)
+            .collect()
+    };
+    Ok(lists.chunks(k).map(indices).collect())
 }
 
 #[cfg(test)]

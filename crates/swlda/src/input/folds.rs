@@ -1,14 +1,25 @@
-use crate::{Data, Error};
+use crate::input::data::Data;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
+use swlda_core::Error;
+use swlda_core::internal::copied_rows;
 
 /// An assignment of rows to cross-validation folds. Rows of weight 0 are in none.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Folds {
     count: usize,
     assignment: Vec<Option<usize>>,
+    split: Split,
+}
+
+/// How the folds were made, so that they can be made again for other labels.
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Split {
+    Stratified(Option<u64>),
+    Grouped(Vec<usize>, Option<u64>),
+    Fixed,
 }
 
 impl Folds {
@@ -36,7 +47,7 @@ impl Folds {
                 first_fold += rows.len();
             }
         }
-        Ok(Self { count, assignment })
+        Ok(Self { count, assignment, split: Split::Stratified(seed) })
     }
 
     /// Keeps the rows of each group in one fold, and spreads the classes as evenly as that allows.
@@ -56,6 +67,12 @@ impl Folds {
         check_count(count, by_name.len(), "groups")?;
         let mut groups: Vec<Vec<usize>> = by_name.into_values().collect();
         groups.sort();
+        let mut numbers = vec![0; data.classes().len()];
+        groups
+            .iter()
+            .enumerate()
+            .for_each(|(number, rows)| rows.iter().for_each(|&row| numbers[row] = number));
+        let split = Split::Grouped(numbers, seed);
         if let Some(seed) = seed {
             groups.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
         }
@@ -81,7 +98,68 @@ impl Folds {
                 assignment[row] = Some(fold);
             }
         }
-        Ok(Self { count, assignment })
+        Ok(Self { count, assignment, split })
+    }
+
+    /// One fold for each row, or for each of the data's groups if it has any.
+    ///
+    /// # Errors
+    /// If there are fewer than two.
+    pub fn leave_one_out(data: &Data) -> Result<Self, Error> {
+        let (mut numbers, mut assignment) = (BTreeMap::new(), vec![None; data.classes().len()]);
+        for row in counted_rows(data) {
+            let next = numbers.len();
+            assignment[row] = Some(
+                *numbers.entry(data.groups().map_or(row, |groups| groups[row])).or_insert(next),
+            );
+        }
+        check_count(2, numbers.len(), if data.groups().is_some() { "groups" } else { "rows" })?;
+        Ok(Self { count: numbers.len(), assignment, split: Split::Fixed })
+    }
+
+    /// One fixed split: the rows from `first_test_row` on are held out, and those before train.
+    ///
+    /// # Errors
+    /// If either part is empty.
+    pub fn test_from(data: &Data, first_test_row: usize) -> Result<Self, Error> {
+        let assignment: Vec<_> = (0..data.classes().len())
+            .map(|row| (row >= first_test_row && data.counts(row)).then_some(0))
+            .collect();
+        if first_test_row == 0 || !assignment.contains(&Some(0)) {
+            return Err(Error::Invalid("a split needs both training rows and test rows".into()));
+        }
+        Ok(Self { count: 1, assignment, split: Split::Fixed })
+    }
+
+    /// How many rows have an exact copy on the other side of a split, which flatters accuracy.
+    pub fn straddling_copies(&self, data: &Data) -> usize {
+        let pairs =
+            copied_rows(data.rows(), self.assignment.len().min(data.classes().len()), &|row| row);
+        let straddles = |&&(first, copy): &&(usize, usize)| {
+            data.counts(first)
+                && data.counts(copy)
+                && self.assignment[first] != self.assignment[copy]
+        };
+        let apart: std::collections::BTreeSet<usize> =
+            pairs.iter().filter(straddles).map(|pair| pair.0).collect();
+        apart.len() + pairs.iter().filter(|pair| apart.contains(&pair.0)).count()
+    }
+
+    /// Each row's group, if the folds or the data have groups.
+    pub(crate) fn groups<'a>(&'a self, data: &'a Data) -> Option<&'a [usize]> {
+        match &self.split {
+            Split::Grouped(groups, _) => Some(groups),
+            _ => data.groups(),
+        }
+    }
+
+    /// The folds that the same call would give for other labels.
+    pub(crate) fn remade(&self, data: &Data) -> Result<Self, Error> {
+        match &self.split {
+            Split::Stratified(seed) => Self::stratified(data, self.count, *seed),
+            Split::Grouped(groups, seed) => Self::grouped(data, groups, self.count, *seed),
+            Split::Fixed => Ok(self.clone()),
+        }
     }
 
     /// The number of folds.

@@ -1,6 +1,5 @@
-use crate::Error;
 use serde::{Deserialize, Serialize};
-use swlda_core::{BetweenKind, WithinKind};
+use swlda_core::{BetweenKind, Error, WithinKind};
 
 /// A way to fit a model. In `SwldaIJ`, I picks the paper's between-class scatter and J its
 /// within-class scatter.
@@ -35,10 +34,12 @@ pub enum Method {
     /// This project's extension: saliency from held-out evidence, which resists bad rows.
     #[default]
     Adaptive,
+    /// `adaptive` on heat-kernel features, for curved boundaries. Its models hold training rows.
+    AdaptiveKernel,
 }
 
 impl Method {
-    /// Every method: the baselines, the published variants in the paper's order, and `adaptive`.
+    /// Every linear method: the baselines, the published variants in the paper's order, and `adaptive`.
     pub const ALL: &[Self] = &[
         Self::Lda,
         Self::Loog,
@@ -71,12 +72,23 @@ impl Method {
             Self::Swlda32 => "swlda-32",
             Self::Swlda42 => "swlda-42",
             Self::Adaptive => "adaptive",
+            Self::AdaptiveKernel => "adaptive-kernel",
         }
     }
 
     /// Whether the method builds class graphs and scores its rows.
     pub fn has_saliency(self) -> bool {
-        self == Self::Adaptive || self.variant().is_some()
+        self.is_adaptive() || self.variant().is_some()
+    }
+
+    /// Whether the method tunes itself on held-out rows.
+    pub fn is_adaptive(self) -> bool {
+        matches!(self, Self::Adaptive | Self::AdaptiveKernel)
+    }
+
+    /// [`ALL`](Self::ALL), and then the methods that are not linear.
+    pub fn every() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().chain([Self::AdaptiveKernel])
     }
 
     pub(crate) fn variant(self) -> Option<(BetweenKind, WithinKind)> {
@@ -106,17 +118,13 @@ impl std::str::FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|method| method.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| {
-                let names: Vec<_> = Self::ALL.iter().map(|method| method.name()).collect();
-                Error::Invalid(format!(
-                    "there is no method {name:?}; the methods are {}",
-                    names.join(", ")
-                ))
-            })
+        Self::every().find(|method| method.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = Self::every().map(Self::name).collect();
+            Error::Invalid(format!(
+                "there is no method {name:?}; the methods are {}",
+                names.join(", ")
+            ))
+        })
     }
 }
 

@@ -1,7 +1,7 @@
-use crate::Error;
 use faer::MatRef;
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
+use swlda_core::{Error, Rows};
 
 /// Views a slice that holds one row after another as a matrix of `width` columns.
 ///
@@ -17,9 +17,10 @@ pub fn matrix(values: &[f64], width: usize) -> Result<MatRef<'_, f64>, Error> {
 /// Labelled rows. The features are borrowed; rows that are contiguous in memory are the fastest.
 #[derive(Debug, Clone)]
 pub struct Data<'a> {
-    features: MatRef<'a, f64>,
-    classes: Vec<usize>,
+    pub(crate) features: Rows<'a>,
+    pub(crate) classes: Vec<usize>,
     class_names: Vec<String>,
+    groups: Option<Vec<usize>>,
     pub(crate) feature_names: Option<Vec<String>>,
     pub(crate) weights: Option<Vec<f64>>,
 }
@@ -30,17 +31,8 @@ impl<'a> Data<'a> {
     /// # Errors
     /// If the numbers of rows and labels differ.
     pub fn new<L: Ord + Display>(features: MatRef<'a, f64>, labels: &[L]) -> Result<Self, Error> {
-        // Numbered as they appear, and then again in order: one search for each row.
-        let mut numbers = BTreeMap::new();
-        let number = |label| {
-            let next = numbers.len();
-            *numbers.entry(label).or_insert(next)
-        };
-        let mut classes: Vec<usize> = labels.iter().map(number).collect();
-        let mut ranks = vec![0; numbers.len()];
-        numbers.values().enumerate().for_each(|(rank, &number)| ranks[number] = rank);
-        classes.iter_mut().for_each(|class| *class = ranks[*class]);
-        Self::from_classes(features, classes, numbers.keys().map(ToString::to_string).collect())
+        let (classes, distinct) = numbered(labels);
+        Self::from_classes(features, classes, distinct.iter().map(ToString::to_string).collect())
     }
 
     /// Rows whose labels are already numbered: each of `classes` is an index into `class_names`.
@@ -52,12 +44,31 @@ impl<'a> Data<'a> {
         classes: Vec<usize>,
         class_names: Vec<String>,
     ) -> Result<Self, Error> {
-        Error::check_length("labels", classes.len(), features.nrows())?;
+        Self::from_rows(features.into(), classes, class_names)
+    }
+
+    /// As [`from_classes`](Self::from_classes), for 32-bit or sparse features too. They are not copied.
+    ///
+    /// # Errors
+    /// As that function.
+    pub fn from_rows(
+        features: Rows<'a>,
+        classes: Vec<usize>,
+        class_names: Vec<String>,
+    ) -> Result<Self, Error> {
+        Error::check_length("labels", classes.len(), features.count())?;
         if let Some(row) = classes.iter().position(|&class| class >= class_names.len()) {
             return Err(Error::Invalid(format!("the class of row {} has no name", row + 1)));
         }
         check_distinct("classes", &class_names)?;
-        Ok(Self { features, classes, class_names, feature_names: None, weights: None })
+        Ok(Self {
+            features,
+            classes,
+            class_names,
+            groups: None,
+            feature_names: None,
+            weights: None,
+        })
     }
 
     /// Names the columns. The model keeps the names.
@@ -65,7 +76,7 @@ impl<'a> Data<'a> {
     /// # Errors
     /// Unless each column has a name of its own.
     pub fn with_feature_names(self, names: Vec<String>) -> Result<Self, Error> {
-        Error::check_length("feature names", names.len(), self.features.ncols())?;
+        Error::check_length("feature names", names.len(), self.features.width())?;
         check_distinct("features", &names)?;
         Ok(Self { feature_names: Some(names), ..self })
     }
@@ -87,9 +98,40 @@ impl<'a> Data<'a> {
         Ok(Self { weights: Some(weights), ..self })
     }
 
-    /// Rows × features.
-    pub fn features(&self) -> MatRef<'a, f64> {
+    /// Puts the rows in groups, such as subjects or replicates. Wherever a fit or an audit holds a row
+    /// out, it holds out its whole group. Exact copies are held out together unasked.
+    ///
+    /// # Errors
+    /// Unless there is one group for each row.
+    pub fn with_groups<G: Ord>(self, groups: &[G]) -> Result<Self, Error> {
+        Error::check_length("groups", groups.len(), self.classes.len())?;
+        Ok(Self { groups: Some(numbered(groups).0), ..self })
+    }
+
+    /// Each row's group, numbered from 0.
+    pub fn groups(&self) -> Option<&[usize]> {
+        self.groups.as_deref()
+    }
+
+    /// Rows × features, however they are stored.
+    pub fn rows(&self) -> Rows<'a> {
         self.features
+    }
+
+    /// Rows × features.
+    ///
+    /// # Panics
+    /// If the data was made [`from_rows`](Self::from_rows) that are not dense and 64-bit.
+    pub fn features(&self) -> MatRef<'a, f64> {
+        match self.features {
+            Rows::Double(matrix) => matrix,
+            _ => panic!("these features are not a 64-bit matrix; use `Data::rows`"),
+        }
+    }
+
+    /// A feature's name, or its number counted from 1.
+    pub fn feature_name(&self, feature: usize) -> String {
+        name_or_number(self.feature_names.as_deref(), feature)
     }
 
     /// Each row's class, as an index into [`class_names`](Self::class_names).
@@ -114,4 +156,26 @@ pub(crate) fn check_distinct(what: &str, names: &[String]) -> Result<(), Error> 
         Some(name) => Err(Error::Invalid(format!("two {what} are both named {name:?}"))),
         None => Ok(()),
     }
+}
+
+pub(crate) fn name_or_number(names: Option<&[String]>, feature: usize) -> String {
+    names
+        .and_then(|names| names.get(feature))
+        .cloned()
+        .unwrap_or_else(|| format!("feature {}", feature + 1))
+}
+
+/// Each label's rank among the distinct ones, and those in order.
+fn numbered<L: Ord>(labels: &[L]) -> (Vec<usize>, Vec<&L>) {
+    // Numbered as they appear, and then again in order: one search for each row.
+    let mut numbers = BTreeMap::new();
+    let number = |label| {
+        let next = numbers.len();
+        *numbers.entry(label).or_insert(next)
+    };
+    let mut classes: Vec<usize> = labels.iter().map(number).collect();
+    let mut ranks = vec![0; numbers.len()];
+    numbers.values().enumerate().for_each(|(rank, &number)| ranks[number] = rank);
+    classes.iter_mut().for_each(|class| *class = ranks[*class]);
+    (classes, numbers.into_keys().collect())
 }

@@ -1,6 +1,7 @@
-use crate::{Ablation, Data, Error, Fit, GraphKind, Kernel, Method, Monitor, Shrinkage, fit};
+use crate::input::method::Method;
 use serde::{Deserialize, Serialize};
-use swlda_core::saliency::GraphSettings;
+use swlda_core::saliency::{GraphKind, GraphSettings, Kernel};
+use swlda_core::{Ablation, Shrinkage};
 
 /// How likely each class is before a row is seen. Priors affect prediction, not the projection.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -13,6 +14,31 @@ pub enum Priors {
     Empirical,
     /// One for each of [`Data::class_names`]. They are divided by their sum.
     Given(Vec<f64>),
+}
+
+/// How many features a model keeps: those with the largest F.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Select {
+    /// This many, or all that vary if they are fewer.
+    Count(usize),
+    /// Those that pass a false discovery rate of 5%, or fewer if held-out rows do as well.
+    Auto,
+}
+
+impl std::str::FromStr for Select {
+    type Err = swlda_core::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse() {
+            Ok(count @ 1..) => Ok(Self::Count(count)),
+            _ if text == "auto" => Ok(Self::Auto),
+            _ => Err(swlda_core::Error::Invalid(format!(
+                "the features to select must be a number from 1, or auto, not {text:?}"
+            ))),
+        }
+    }
 }
 
 /// What to fit. Set fields directly or with the methods of the same names; `None` leaves the
@@ -43,6 +69,13 @@ pub struct Settings {
     pub priors: Option<Priors>,
     /// Whether features are scaled to unit variance; true by default.
     pub standardize: bool,
+    /// Whether the adaptive methods may leave the features unscaled where held-out rows do clearly
+    /// better so. True until [`standardize`](Self::standardize()) is called.
+    #[serde(default)]
+    pub choose_scaling: bool,
+    /// Keeps only some features; by default all.
+    #[serde(default)]
+    pub select: Option<Select>,
     /// Whether NaN means "missing" and takes the feature's training mean; false by default.
     pub fill_missing: bool,
     /// Whether classes above [`EXACT_LIMIT`](crate::EXACT_LIMIT) rows get exact graphs too.
@@ -71,6 +104,8 @@ impl Settings {
             shrinkage: None,
             priors: None,
             standardize: true,
+            choose_scaling: true,
+            select: None,
             fill_missing: false,
             exact: false,
             memory_limit: GraphSettings::default().memory_limit,
@@ -110,7 +145,12 @@ impl Settings {
 
     /// Sets whether features are scaled.
     pub fn standardize(self, standardize: bool) -> Self {
-        Self { standardize, ..self }
+        Self { standardize, choose_scaling: false, ..self }
+    }
+
+    /// Sets how many features are kept.
+    pub fn select(self, select: Select) -> Self {
+        Self { select: Some(select), ..self }
     }
 
     /// Sets whether missing values are filled.
@@ -126,20 +166,6 @@ impl Settings {
     /// Leaves a part of the method out.
     pub fn ablation(self, ablation: Ablation) -> Self {
         Self { ablation: Some(ablation), ..self }
-    }
-
-    /// Fits a model.
-    ///
-    /// # Errors
-    /// If the data has no rows, one class, no varying feature, a value that is not finite or no
-    /// difference between its class means, or if a setting does not suit it.
-    pub fn fit(&self, data: &Data) -> Result<Fit, Error> {
-        self.fit_monitored(data, Monitor::default())
-    }
-
-    /// As [`fit`](Self::fit), with a callback that hears of progress and can cancel.
-    pub fn fit_monitored(&self, data: &Data, monitor: Monitor) -> Result<Fit, Error> {
-        fit::fit_one(data, self, monitor)
     }
 
     pub(crate) fn graph_settings(&self) -> GraphSettings {
@@ -159,11 +185,12 @@ impl Settings {
 
     /// The same settings with the method's defaults written out, as a model records them.
     pub(crate) fn resolved(&self) -> Self {
-        let resolved = self.clone().kernel(self.graph_settings().kernel);
+        let choose_scaling = self.choose_scaling && self.standardize && self.method.is_adaptive();
+        let resolved = Self { choose_scaling, ..self.clone() }.kernel(self.graph_settings().kernel);
         resolved.shrinkage(self.shrinkage_or_default()).priors(self.priors_or_default())
     }
 
     fn by_method<T>(&self, adaptive: T, others: T) -> T {
-        if self.method == Method::Adaptive { adaptive } else { others }
+        if self.method.is_adaptive() { adaptive } else { others }
     }
 }

@@ -1,10 +1,10 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Writes a file whole or not at all: if `write` fails, whatever was at `path` is untouched.
 ///
-/// A link is followed, and an existing file keeps its permissions. Devices and pipes cannot be
+/// A link is followed and never replaced, and an existing file keeps its permissions. Devices and pipes cannot be
 /// replaced, and are written directly.
 pub fn write_atomically(
     path: &Path,
@@ -22,8 +22,13 @@ pub fn write_atomically(
         if !existing.is_file() {
             return fill(&file);
         }
+        // A link such as that for standard output may lead to a file that has no name left.
+        if fs::canonicalize(path).is_err() {
+            file.set_len(0)?;
+            return fill(&file);
+        }
     }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let path = final_target(path)?;
     let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
     let temporary = tempfile::Builder::new()
         .prefix(".swlda-")
@@ -34,4 +39,15 @@ pub fn write_atomically(
     fill(temporary.as_file())?;
     temporary.as_file().sync_all()?;
     temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Where a chain of links ends, whether or not anything is there.
+fn final_target(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path = path.parent().unwrap_or(&path).join(target);
+    }
+    Err(io::Error::other("it is a symbolic link that leads in a circle"))
 }

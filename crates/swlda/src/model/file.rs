@@ -1,14 +1,17 @@
 //! Models as JSON. A change to what is written needs a new version, a migration from each older
 //! one, and a saved file of it in `tests/data/models`.
 
-use crate::{Discriminant, Model, Settings, Training, write_atomically};
+use crate::input::settings::Settings;
+use crate::model::atomic::write_atomically;
+use crate::model::fitted::{Model, Selection, Training};
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use swlda_core::{Discriminant, Landmarks};
 
 /// The version of the model files that this release writes. It reads all up to this one.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
 const FORMAT: &str = "swlda-model";
 
 /// Why a model could not be saved or loaded.
@@ -56,6 +59,11 @@ struct Fields {
     fills: Option<Vec<f64>>,
     transform_components: usize,
     discriminant: Discriminant,
+    // Format 1 is format 2 without the fields that have defaults.
+    #[serde(default)]
+    selection: Option<Selection>,
+    #[serde(default)]
+    landmarks: Option<Landmarks>,
 }
 
 impl Model {
@@ -85,7 +93,7 @@ impl Model {
                 _ => ModelFileError::NotAModel,
             })?;
         match (header.format.as_deref(), header.format_version) {
-            (Some(FORMAT), Some(FORMAT_VERSION)) => serde_json::from_str::<File>(text)
+            (Some(FORMAT), Some(1..=FORMAT_VERSION)) => serde_json::from_str::<File>(text)
                 .map_err(damaged)?
                 .model
                 .checked()

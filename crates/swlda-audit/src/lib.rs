@@ -1,0 +1,33 @@
+//! Finds the wrong labels that people make, and outliers.
+//!
+//! Several models each score every row without having seen it. Their blend is compared with the
+//! row's label. Most programs call this through `swlda::audit`. Start reading at `review`.
+//!
+//! ```
+//! use swlda_audit::{Verdict, audit};
+//! use swlda_core::{Monitor, TrainingSet, faer::Mat};
+//!
+//! let rows = Mat::from_fn(40, 2, |row, column| (row / 20 * 9) as f64 + ((row * row + column) as f64).sin());
+//! let mut classes: Vec<usize> = (0..40).map(|row| row / 20).collect();
+//! classes[3] = 1;
+//! let found = audit(&TrainingSet::new(rows.as_ref(), None, classes)?, Monitor::default())?;
+//! assert_eq!((found.worst_first()[0], found.rows[3].verdict), (3, Some(Verdict::WrongLabel)));
+//! # Ok::<(), swlda_core::Error>(())
+//! ```
+
+mod anchors;
+mod blend;
+mod findings;
+mod outliers;
+mod review;
+mod ridge;
+mod verdicts;
+mod views;
+mod votes;
+
+pub use findings::{Audit, Finding, Mistake, Verdict};
+pub use review::audit;
+
+fn knob(n: &str, d: f64) -> f64 {
+    std::env::var(n).map_or(d, |v| v.parse().unwrap())
+} //KNOB

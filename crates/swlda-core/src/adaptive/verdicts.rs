@@ -1,0 +1,67 @@
+//! Writes the evidence against rows into a fit.
+
+use crate::adaptive::evidence::MOST_DOUBT;
+use crate::adaptive::options::AdaptiveFit;
+use crate::data::prepared::Prepared;
+use crate::error::Error;
+use crate::model::scores::Reason;
+use crate::tune::referee::Referee;
+use rayon::prelude::*;
+
+impl AdaptiveFit {
+    /// Each row's log-odds of being an outlier.
+    #[doc(hidden)]
+    pub fn outlier_log_odds(&self) -> Vec<f32> {
+        self.evidence.iter().map(|row| row.outlier_log_odds()).collect()
+    }
+
+    /// Judges the labels and calibrates the probabilities afresh, where the fit's own held-out scores
+    /// are flattered. `fill` writes a row's log-likelihoods in a like model that had not seen it.
+    #[doc(hidden)]
+    pub fn rejudged(
+        mut self,
+        prepared: &Prepared,
+        fill: &dyn Fn(usize, &mut [f64]),
+    ) -> Result<Self, Error> {
+        let Some(Referee { calibration, log_priors, separates }) = Referee::new(prepared, fill)
+        else {
+            return Ok(self);
+        };
+        let mut scores = vec![0.0; log_priors.len()];
+        for (row, evidence) in self
+            .evidence
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, evidence)| evidence.likeliest().is_some())
+        {
+            fill(row, &mut scores);
+            scores.iter_mut().for_each(|score| *score *= -2.0);
+            let (likeliest, wrong_label) =
+                calibration.judge(prepared.set.classes()[row], &mut scores, &log_priors);
+            *evidence = evidence.relabelled(likeliest, wrong_label);
+        }
+        (self.adaptation.separates, self.adaptation.label_noise) = (separates, calibration.noise);
+        let (sharpness, offsets) =
+            (self.discriminant.sharpness(), self.discriminant.offsets().to_vec());
+        self.discriminant = self.discriminant.calibrated(
+            sharpness * calibration.sharpness,
+            offsets,
+            calibration.noise.min(MOST_DOUBT),
+        )?;
+        self.record_evidence();
+        Ok(self)
+    }
+
+    pub(crate) fn record_evidence(&mut self) {
+        self.scores.rows.par_iter_mut().with_min_len(1 << 14).zip(&self.evidence).for_each(
+            |(score, evidence)| {
+                (score.suspicion, score.suggested, score.reason) =
+                    (evidence.suspicion(), evidence.likeliest(), evidence.reason());
+            },
+        );
+        let count =
+            |reason| self.evidence.iter().filter(|row| row.reason() == Some(reason)).count();
+        (self.adaptation.wrong_labels, self.adaptation.outliers) =
+            (count(Reason::WrongLabel), count(Reason::Outlier));
+    }
+}

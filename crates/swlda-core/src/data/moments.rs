@@ -1,0 +1,155 @@
+//! New [`Prepared`] rows from the means and scatter of old ones, which spares a pass over the data.
+
+use crate::data::prepared::{Prepared, Space};
+use crate::data::scaler::Scaler;
+use crate::data::training::TrainingSet;
+use crate::data::within::Within;
+use crate::error::Error;
+use faer::Mat;
+use std::sync::{Arc, OnceLock};
+use swlda_numeric::dense::{add_outer, parallelism, summed_outer};
+use swlda_numeric::monitor::Monitor;
+use swlda_numeric::vector::{add_scaled, largest, mirror_lower};
+
+/// A scatter that has lost all but this share of an entry has lost too many digits with it.
+const LEAST_LEFT: f64 = 1e-5;
+
+/// Class means, one in each column, and the plain S_w, over the features that a scaler keeps.
+pub(crate) struct Moments {
+    pub means: Mat<f64>,
+    pub scatter: Mat<f64>,
+}
+
+impl Moments {
+    /// Centres and scales afresh. `set` has the weights that the moments were found with.
+    pub fn prepare<'a>(
+        mut self,
+        set: TrainingSet<'a>,
+        old: &Scaler,
+        standardize: bool,
+        monitor: Monitor<'a>,
+    ) -> Result<Prepared<'a>, Error> {
+        let (sizes, total) = (set.class_totals(|row| set.weight(row)), set.row_count() as f64);
+        let Scaler { mut center, mut scale, mut reach, .. } = old.clone();
+        let mut ratios = Vec::new();
+        for (at, column) in old.kept().enumerate() {
+            let over_classes = |map: &dyn Fn(f64) -> f64| {
+                self.means
+                    .row(at)
+                    .iter()
+                    .zip(&sizes)
+                    .map(|(&mean, size)| size * map(mean))
+                    .sum::<f64>()
+                    / total
+            };
+            let middle = over_classes(&|mean| mean);
+            let variance =
+                self.scatter[(at, at)] / total + over_classes(&|mean| (mean - middle).powi(2));
+            let unit = old.scale[column];
+            center[column] += middle * unit;
+            reach[column] += middle.abs() * unit;
+            scale[column] = if standardize { variance.sqrt() * unit } else { 1.0 };
+            let ratio = unit / scale[column];
+            self.means.row_mut(at).iter_mut().for_each(|mean| *mean = (*mean - middle) * ratio);
+            ratios.push(ratio);
+        }
+        for (column, ratio) in ratios.iter().enumerate() {
+            self.scatter
+                .col_as_slice_mut(column)
+                .iter_mut()
+                .zip(&ratios)
+                .for_each(|(entry, other)| *entry *= ratio * other);
+        }
+        let row_weights = (0..set.row_count()).map(|row| set.weight(row)).collect();
+        let within = Within {
+            matrix: self.scatter,
+            row_weights,
+            total_weight: total,
+            unridged: OnceLock::new(),
+        };
+        let mut prepared = Prepared::assemble(
+            set,
+            standardize,
+            Scaler::new(center, scale, reach)?,
+            self.means,
+            monitor,
+        );
+        prepared.plain_within = Ok(Arc::new(within)).into();
+        Ok(prepared)
+    }
+}
+
+impl Prepared<'_> {
+    /// Whether the features' spreads differ enough for scaling them to change a model.
+    pub fn scaling_matters(&self) -> bool {
+        let scales = self.scaler.scale.iter().copied().filter(|&scale| scale > 0.0);
+        largest(scales.clone()) > 1.5 * scales.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The same rows, scaled or not.
+    pub fn rescaled(&self, standardize: bool) -> Result<Self, Error> {
+        if self.samples.is_some() {
+            return Self::new(self.set.clone(), standardize, Space::Auto, self.monitor);
+        }
+        let moments =
+            Moments { means: self.means.clone(), scatter: self.plain_within()?.matrix.clone() };
+        moments.prepare(self.set.clone(), &self.scaler, standardize, self.monitor)
+    }
+
+    /// The same rows with each weight multiplied by a factor of at most 1. Only the rows whose
+    /// weight changes are read.
+    #[doc(hidden)]
+    pub fn lightened(&self, factors: &[f64], standardize: bool) -> Result<Self, Error> {
+        let weights: Vec<f64> =
+            factors.iter().enumerate().map(|(row, factor)| factor * self.set.weight(row)).collect();
+        let (total, totals) =
+            (weights.iter().sum::<f64>(), self.set.class_totals(|row| weights[row]));
+        let set = self.set.weighted(weights)?;
+        let changed: Vec<usize> = (0..factors.len()).filter(|&row| factors[row] < 1.0).collect();
+        let keeps_classes =
+            totals.iter().zip(self.class_sizes()).all(|(new, old)| *new > LEAST_LEFT * old);
+        if self.samples.is_none() && keeps_classes && 2 * changed.len() < factors.len() {
+            let lost = |row: usize| (1.0 - factors[row]) * self.set.weight(row);
+            if let Some(mut moments) = self.moments_without(&changed, &lost, &totals)? {
+                moments.scatter *= faer::Scale(factors.len() as f64 / total);
+                return moments.prepare(set, &self.scaler, standardize, self.monitor);
+            }
+        }
+        Self::new(set, standardize, Space::Auto, self.monitor)
+    }
+
+    /// `None` if the subtraction cancels. `totals` is the weight that each class keeps.
+    fn moments_without(
+        &self,
+        rows: &[usize],
+        lost: &(dyn Fn(usize) -> f64 + Sync),
+        totals: &[f64],
+    ) -> Result<Option<Moments>, Error> {
+        let (dimension, within) = (self.dimension(), self.plain_within()?);
+        let fill = |block: std::ops::Range<usize>, values: &mut Vec<f64>| {
+            self.residuals(rows[block].iter().copied(), |row| lost(row).sqrt(), values);
+        };
+        let mut scatter = summed_outer(dimension, rows.len(), &fill, self.monitor)?;
+        let (mut shifts, mut values) = (Mat::zeros(dimension, totals.len()), Vec::new());
+        for &row in rows {
+            let class = self.set.classes()[row];
+            self.residuals([row].into_iter(), |row| lost(row) / totals[class].sqrt(), &mut values);
+            add_scaled(shifts.col_as_slice_mut(class), 1.0, &values);
+        }
+        add_outer(
+            scatter.as_mut(),
+            1.0,
+            shifts.as_ref(),
+            parallelism(dimension, dimension, totals.len()),
+        );
+        mirror_lower(&mut scatter);
+        scatter *= faer::Scale(-1.0);
+        scatter += &within.matrix;
+        let means = Mat::from_fn(dimension, totals.len(), |at, class| {
+            self.means[(at, class)] - shifts[(at, class)] / totals[class].sqrt()
+        });
+        let is_exact =
+            (0..dimension).all(|at| scatter[(at, at)] >= LEAST_LEFT * within.matrix[(at, at)]);
+        Ok(is_exact.then_some(Moments { means, scatter }))
+    }
+}

@@ -1,0 +1,7 @@
+//! What a caller describes: data, method, settings and folds. Uses no other folder.
+
+pub(crate) mod data;
+pub(crate) mod folds;
+pub(crate) mod method;
+pub(crate) mod missing;
+pub(crate) mod settings;

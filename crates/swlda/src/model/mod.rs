@@ -1,0 +1,5 @@
+//! The fitted model and its file. Start at `fitted`. Uses `input`.
+
+pub(crate) mod atomic;
+pub(crate) mod file;
+pub(crate) mod fitted;
