@@ -27,7 +27,3 @@ mod votes;
 
 pub use findings::{Audit, Finding, Mistake, Verdict};
 pub use review::audit;
-
-fn knob(n: &str, d: f64) -> f64 {
-    std::env::var(n).map_or(d, |v| v.parse().unwrap())
-} //KNOB

@@ -197,7 +197,6 @@ fn held_out_misses(
 mod tests {
     use super::*;
     use swlda_core::{Monitor, Prepared, Space, TrainingSet};
-    use swlda_numeric::monitor::Monitor;
 
     #[test]
     fn a_rows_score_owes_nothing_to_the_labels_of_its_group() {

@@ -7,35 +7,18 @@ use swlda_core::internal::{Referee, classes_with_spare_rows};
 use swlda_numeric::summaries::first_largest;
 
 /// Another class must lead by this much for a label to be doubted, …
-const DOUBTFUL_MARGIN: f64 = 0.03;
-/// … and by this much, also without the allowance for rare classes, for it to be called wrong.
+const DOUBTFUL_MARGIN: f64 = 0.06;
+/// … and by this much, also without its allowance, for it to be called wrong.
 const WRONG_MARGIN: f64 = 0.4;
 /// Scores times this are roughly log-likelihoods. The referee finds the exact factor.
 const SCORE_SCALE: f64 = 6.0;
 /// Log-odds of being an outlier are divided by this to rank among the margins.
-const OUTLIER_SCALE: f64 = 3.0;
+const OUTLIER_SCALE: f64 = 6.0;
 
 pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) -> Audit {
     let (set, priors, spare) =
         (prepared.set(), prepared.class_frequencies(), classes_with_spare_rows(prepared));
-    if let Ok(dir) = std::env::var("DUMP") {
-        let key: usize = set.classes().iter().enumerate().map(|(a, b)| a * b).sum();
-        std::fs::write(
-            format!("{dir}/{}_{key}_{:.3}.json", set.row_count(), scores[(0, 0)]),
-            format!(
-                "{:?}",
-                (
-                    set.classes(),
-                    (0..set.row_count()).map(|r| scores.col_as_slice(r)).collect::<Vec<_>>(),
-                    outliers.iter().map(|o| o.max(-99.)).collect::<Vec<_>>()
-                )
-            ),
-        )
-        .unwrap();
-    } //DUMP
-    // Halfway to equal priors: a rare class is weak evidence against a label, but is some.
-    let allowances: Vec<f64> =
-        priors.iter().map(|prior| (prior * priors.len() as f64).sqrt().recip()).collect();
+    let allowances = allowances(prepared, scores);
     let likelihoods = |row: usize, out: &mut [f64]| {
         for (class, out) in out.iter_mut().enumerate() {
             *out = SCORE_SCALE * (scores[(class, row)] - priors[class]);
@@ -88,4 +71,18 @@ fn lead(own: usize, scores: impl Iterator<Item = f64>) -> (usize, f64) {
     let given = std::mem::replace(&mut scores[own], f64::NEG_INFINITY);
     let rival = first_largest(&scores);
     (rival, scores[rival] - given)
+}
+
+/// What each class's scores are multiplied by. A class that is rare, or hard to recognise, scores low
+/// even on its own rows. That is weak evidence against them, so half of it is forgiven.
+fn allowances(prepared: &Prepared, scores: &Mat<f64>) -> Vec<f64> {
+    let classes = prepared.set().members().iter().zip(prepared.class_frequencies()).enumerate();
+    let usual = |(class, (rows, prior)): (usize, (&Vec<usize>, f64))| {
+        (rows.iter().map(|&row| scores[(class, row)]).sum::<f64>() / rows.len() as f64)
+            .max(prior)
+            .sqrt()
+    };
+    let roots: Vec<f64> = classes.map(usual).collect();
+    let mean = roots.iter().sum::<f64>() / roots.len() as f64;
+    roots.iter().map(|root| mean / root).collect()
 }

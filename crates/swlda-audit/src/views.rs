@@ -39,7 +39,7 @@ pub(crate) fn make_views<'a>(
         Recipe::Votes => return vote_views(space, anchors, monitor),
         Recipe::Linear => Box::new(|rows| space.points(rows)),
         Recipe::Heat(factor) => {
-            let count = anchors.count.min(crate::knob("LM", VIEW_LANDMARKS as f64) as usize);
+            let count = anchors.count.min(VIEW_LANDMARKS);
             let landmarks = space.points(
                 &(0..count).map(|at| anchors.near[at * anchors.count / count]).collect::<Vec<_>>(),
             );

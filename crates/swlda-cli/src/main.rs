@@ -2,17 +2,17 @@
 
 mod commands;
 mod console;
-mod input;
-mod method_flags;
-mod output;
-mod report;
+mod flags;
+mod steps;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{evaluate, fit, inspect, predict, saliency, transform};
+use commands::{audit, evaluate, fit, inspect, predict, report, saliency, stats, transform};
 use console::Console;
+use flags::usage::BadUsage;
 use std::io::ErrorKind;
 use std::process::ExitCode;
+use steps::output;
 
 /// Linear discriminant analysis for wide, imbalanced or partly mislabelled data.
 #[derive(Parser)]
@@ -24,7 +24,7 @@ Examples:
   swlda evaluate faces.npz --method all     compare every method
   swlda fit wine.csv -o model.json          fit and save a model
   swlda predict model.json new.csv --proba  classify new rows
-  swlda saliency wine.csv --top 10          list the most suspicious rows
+  swlda audit wine.csv                      find wrong labels and outliers
   swlda report photos/ -o report.html       see it all on one page"
 )]
 struct Cli {
@@ -36,6 +36,10 @@ struct Cli {
     /// Print no notes or progress; warnings and errors still show
     #[arg(long, short, global = true, help_heading = "General")]
     quiet: bool,
+
+    /// Write labels such as -ve to CSV as they are, without the apostrophe that guards a spreadsheet
+    #[arg(long, global = true, help_heading = "General")]
+    raw: bool,
 }
 
 #[derive(Subcommand)]
@@ -48,28 +52,20 @@ enum Command {
     Transform(transform::Arguments),
     /// Compare methods by cross-validation
     Evaluate(evaluate::Arguments),
-    /// Score each row, and point out wrong labels and outliers
+    /// Find wrong labels and outliers
+    Audit(audit::Arguments),
+    /// Print the classical test statistics and coefficients
+    Stats(stats::Arguments),
+    /// Show the weight that a method gives each row
     Saliency(saliency::Arguments),
     /// Describe a saved model
     Inspect(inspect::Arguments),
     /// Write a self-contained HTML page about a data set
-    Report(commands::report::Arguments),
+    Report(report::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(swlda completions bash)")]
     Completions { shell: clap_complete::Shell },
 }
-
-/// Flags that do not make sense together.
-#[derive(Debug)]
-struct BadUsage(String);
-
-impl std::fmt::Display for BadUsage {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for BadUsage {}
 
 fn main() -> ExitCode {
     match run(Cli::parse()) {
@@ -92,7 +88,7 @@ fn run(cli: Cli) -> Result<()> {
     output::exit_cleanly_on_interrupt()?;
     let (pool, console) = (
         rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)),
-        Console::new(cli.quiet),
+        Console { quiet: cli.quiet, raw: cli.raw },
     );
     pool.build()?.install(|| match cli.command {
         Command::Fit(arguments) => fit::run(&arguments, console),
@@ -100,12 +96,14 @@ fn run(cli: Cli) -> Result<()> {
         Command::Transform(arguments) => transform::run(&arguments, console),
         Command::Evaluate(arguments) => evaluate::run(&arguments, console),
         Command::Saliency(arguments) => saliency::run(&arguments, console),
+        Command::Audit(arguments) => audit::run(&arguments, console),
+        Command::Stats(arguments) => stats::run(&arguments, console),
         Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Report(arguments) => commands::report::run(&arguments, console),
+        Command::Report(arguments) => report::run(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "swlda", &mut script);
-            output::write(None, |out| out.write_all(&script))
+            output::write_output(None, |out| out.write_all(&script))
         }
     })
 }

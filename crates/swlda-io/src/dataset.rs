@@ -1,3 +1,5 @@
+use crate::options::{Category, Expected};
+
 /// Rows of numbers with their labels, and an account of how they were read.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -32,12 +34,31 @@ pub struct Dataset {
     pub notes: Vec<String>,
     /// What may be a mistake in the data.
     pub warnings: Vec<String>,
+    /// The columns that were encoded. Their indicators are the last features.
+    pub categories: Vec<Category>,
+    /// What to give as [`label`](crate::ReadOptions::label) to read a like table's labels.
+    pub label_column: Option<String>,
+    /// Set if these are some of the rows, from [`read_in_batches`](crate::read_in_batches).
+    pub is_batch: bool,
 }
 
 impl Dataset {
     /// The number of rows.
     pub fn row_count(&self) -> usize {
         self.row_numbers.len()
+    }
+
+    /// What to expect of other rows with the same features.
+    pub fn expected(&self) -> Expected {
+        Expected {
+            width: self.width,
+            feature_names: self.feature_names.clone(),
+            feature_columns: self.feature_columns.clone(),
+            image_size: self.image_size,
+            categories: self.categories.clone(),
+            selected: None,
+            labelled: false,
+        }
     }
 }
 
@@ -59,7 +80,8 @@ pub(crate) fn retain_cells(
 }
 
 pub(crate) fn row_place(row: usize, line: Option<usize>) -> String {
-    match line {
+    // A record that is no line of a file has line 0.
+    match line.filter(|&line| line > 0) {
         Some(line) if line != row + 1 => format!("line {line} (data row {})", row + 1),
         Some(line) => format!("line {line}"),
         None => format!("row {}", row + 1),

@@ -48,6 +48,13 @@ impl ReadError {
         if self.place.is_empty() { Self { place: place.to_string(), ..self } } else { self }
     }
 
+    pub(crate) fn with_hint(self, hint: Option<impl Display>) -> Self {
+        match hint {
+            Some(hint) => Self { cause: format!("{}; {hint}", self.cause), ..self },
+            None => self,
+        }
+    }
+
     pub(crate) fn in_file(self, file: impl Display) -> Self {
         if self.file.is_empty() { Self { file: file.to_string(), ..self } } else { self }
     }

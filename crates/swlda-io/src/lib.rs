@@ -1,7 +1,8 @@
 //! Reads tables, arrays and image folders into labelled data sets.
 //!
-//! The format is found from the content: delimited text, `.xlsx`, `.npy`, `.npz`, MATLAB `.mat`,
-//! an image or a folder of images. Any file may be gzipped, and the path `-` is standard input.
+//! The format is found from the content: delimited text, workbooks, ARFF, LIBSVM, Matrix Market,
+//! NumPy, SciPy and MATLAB files, images, and with the Cargo features `parquet` and `feather` those.
+//! Any file may be gzipped, and the path `-` is standard input.
 //!
 //! ```
 //! use swlda_io::{ReadOptions, read_from};
@@ -25,6 +26,7 @@ mod roles;
 
 pub use dataset::Dataset;
 pub use error::ReadError;
-pub use options::{Axis, Decimal, Expected, Missing, ReadOptions};
+pub use options::{Axis, Category, Decimal, Expected, Missing, ReadOptions};
 pub use read::images::read_labelled_images;
-pub use read::source::{read, read_from};
+pub use read::source::{read, read_from, read_in_batches};
+pub use roles::labels::sorted_class_names;

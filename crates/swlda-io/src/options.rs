@@ -6,9 +6,10 @@ use std::path::PathBuf;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The column or variable that holds the labels.
+    /// The column or variable that holds the labels, or several indicator columns, as in `4,5,6`.
     pub label: Option<String>,
-    /// A separate file of labels: `.npy`, or text with one on each line.
+    /// A separate file of labels: any table, joined by identifier where both sides have one, or an
+    /// array. `label` and `group` may then name its columns.
     pub labels_file: Option<PathBuf>,
     /// A regular expression whose first group, or group `label`, takes the label from an image's path.
     pub label_pattern: Option<String>,
@@ -22,7 +23,7 @@ pub struct ReadOptions {
     pub group: Option<String>,
     /// What to do about missing values.
     pub missing: Missing,
-    /// A workbook's sheet, by name or number; by default the first.
+    /// A workbook's sheet, by name or number; by default the first that is visible.
     pub sheet: Option<String>,
     /// The delimiter. A space stands for any run of spaces and tabs.
     pub delimiter: Option<u8>,
@@ -36,7 +37,7 @@ pub struct ReadOptions {
     pub index: Option<bool>,
     /// How many lines come before the table.
     pub skip_rows: Option<usize>,
-    /// Which axis of an array runs over the samples.
+    /// Which axis of an array or table runs over the samples.
     pub samples: Option<Axis>,
     /// The (width, height) to scale images to.
     pub resize: Option<(u32, u32)>,
@@ -44,6 +45,14 @@ pub struct ReadOptions {
     pub size_limit: u64,
     /// Set to read rows for a fitted model: its features are picked out, and no labels are read.
     pub expected: Option<Expected>,
+    /// Columns of text or codes to encode as indicators. `all` stands for every one that has few values.
+    pub categories: Vec<String>,
+    /// Columns that stay features though they look like identifiers.
+    pub keep: Vec<String>,
+    /// Labels that mean "unknown", such as `NA`.
+    pub missing_labels: Vec<String>,
+    /// Whether a file of labels is matched by position even if it has identifiers.
+    pub by_position: bool,
 }
 
 impl Default for ReadOptions {
@@ -68,6 +77,10 @@ impl Default for ReadOptions {
             resize: None,
             size_limit: 8 << 30,
             expected: None,
+            categories: Vec::new(),
+            keep: Vec::new(),
+            missing_labels: Vec::new(),
+            by_position: false,
         }
     }
 }
@@ -90,7 +103,22 @@ impl ReadOptions {
 
     /// Whether the labels are to come from the data file itself.
     pub(crate) fn wants_own_labels(&self) -> bool {
-        self.expected.is_none() && self.labels_file.is_none()
+        self.wants_labels() && self.labels_file.is_none()
+    }
+
+    pub(crate) fn wants_labels(&self) -> bool {
+        self.expected.as_ref().is_none_or(|expected| expected.labelled)
+    }
+
+    /// Zeros, if they are within the limit and the system grants them.
+    pub(crate) fn zeros(&self, count: usize) -> Result<Vec<f64>> {
+        self.check_values(count)?;
+        let mut probe = Vec::<f64>::new();
+        probe.try_reserve_exact(count).map_err(|_| {
+            fault(format!("{count} numbers need more memory than the system's limit allows"))
+        })?;
+        drop(std::hint::black_box(probe));
+        Ok(vec![0.0; count])
     }
 }
 
@@ -106,6 +134,33 @@ pub struct Expected {
     pub feature_columns: Option<Vec<bool>>,
     /// The (width, height) that images are scaled to.
     pub image_size: Option<(u32, u32)>,
+    /// The columns that were encoded. Their indicators are the last features.
+    pub categories: Vec<Category>,
+    /// The places of the only features that are needed. The rows that are read have just these.
+    pub selected: Option<Vec<usize>>,
+    /// Whether labels are read too, as for a test set.
+    pub labelled: bool,
+}
+
+/// A column that is encoded as one indicator for each level but the first.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Category {
+    /// Its name, or in a table without a header its number.
+    pub column: String,
+    /// Its values, in order.
+    pub levels: Vec<String>,
+}
+
+impl Category {
+    /// Of this column and these levels.
+    pub fn new(column: String, levels: Vec<String>) -> Self {
+        Self { column, levels }
+    }
+
+    pub(crate) fn feature_names(&self) -> impl Iterator<Item = String> {
+        self.levels.iter().skip(1).map(|level| format!("{}={level}", self.column))
+    }
 }
 
 /// What to do about a missing value.

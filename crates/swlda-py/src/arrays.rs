@@ -1,12 +1,16 @@
 //! Between NumPy's arrays and faer's matrices.
 
+use crate::{library_error, value_error};
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    Element, IntoPyArray, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use swlda::faer::MatRef;
+use swlda::{Data, Rows, SparseRows};
 
 /// Borrows an array that is contiguous in either order.
-pub fn view<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64>> {
+pub fn view<'a, T: Element>(array: &'a PyReadonlyArray2<'_, T>) -> PyResult<MatRef<'a, T>> {
     let (values, rows, columns) = (array.as_slice()?, array.shape()[0], array.shape()[1]);
     Ok(if array.is_c_contiguous() {
         MatRef::from_row_major_slice(values, rows, columns)
@@ -17,4 +21,63 @@ pub fn view<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatRef<'a, f64
 
 pub fn to_numpy<'py>(py: Python<'py>, matrix: MatRef<'_, f64>) -> Bound<'py, PyArray2<f64>> {
     Array2::from_shape_fn(matrix.shape(), |place| matrix[place]).into_pyarray(py)
+}
+
+/// Rows × features, borrowed from Python.
+#[derive(FromPyObject)]
+pub enum Features<'py> {
+    Double(PyReadonlyArray2<'py, f64>),
+    Single(PyReadonlyArray2<'py, f32>),
+    /// Row starts, columns, values and the width.
+    Sparse(
+        PyReadonlyArray1<'py, usize>,
+        PyReadonlyArray1<'py, u32>,
+        PyReadonlyArray1<'py, f64>,
+        usize,
+    ),
+}
+
+impl Features<'_> {
+    pub fn rows(&self) -> PyResult<Rows<'_>> {
+        Ok(match self {
+            Self::Double(array) => view(array)?.into(),
+            Self::Single(array) => view(array)?.into(),
+            Self::Sparse(starts, columns, values, width) => {
+                SparseRows::new(starts.as_slice()?, columns.as_slice()?, values.as_slice()?, *width)
+                    .ok_or_else(|| value_error("the sparse matrix's indices are inconsistent"))?
+                    .into()
+            }
+        })
+    }
+}
+
+/// The fields of `_data.Labelled`.
+#[derive(FromPyObject)]
+pub struct Labelled<'py> {
+    features: Features<'py>,
+    indices: PyReadonlyArray1<'py, usize>,
+    class_names: Vec<String>,
+    feature_names: Option<Vec<String>>,
+    weights: Option<PyReadonlyArray1<'py, f64>>,
+    groups: Option<PyReadonlyArray1<'py, usize>>,
+}
+
+impl Labelled<'_> {
+    pub fn data(&self) -> PyResult<Data<'_>> {
+        let mut data = Data::from_rows(
+            self.features.rows()?,
+            self.indices.as_array().to_vec(),
+            self.class_names.clone(),
+        );
+        if let Some(weights) = &self.weights {
+            data = data.and_then(|data| data.with_weights(weights.as_array().to_vec()));
+        }
+        if let Some(groups) = &self.groups {
+            data = data.and_then(|data| data.with_groups(&groups.as_array().to_vec()));
+        }
+        if let Some(names) = &self.feature_names {
+            data = data.and_then(|data| data.with_feature_names(names.clone()));
+        }
+        data.map_err(library_error)
+    }
 }

@@ -1,64 +1,20 @@
-use crate::arrays::{to_numpy, view};
-use crate::{value_error, worker};
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
-use pyo3::exceptions::PyOSError;
+//! A fitted model.
+
+use crate::arrays::{Features, to_numpy};
+use crate::{file_error, library_error, value_error, worker};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray1, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swlda::{Data, ModelFileError, Reason, RowScore, Settings};
+use swlda::Output;
 
+/// So few rows are not worth waking a thread for.
+const FEW_ROWS: usize = 32;
 /// The model metadata that records the labels' Python type.
 const LABELS: &str = "python_labels";
 
 #[pyclass(frozen, module = "swlda._native")]
-pub struct Model(swlda::Model);
-
-/// `changes` is JSON for the fields of the settings that differ from the defaults.
-#[pyfunction]
-pub fn fit<'py>(
-    rows: PyReadonlyArray2<'py, f64>,
-    labels: (PyReadonlyArray1<'py, usize>, Vec<String>),
-    weights: Option<PyReadonlyArray1<'py, f64>>,
-    feature_names: Option<Vec<String>>,
-    changes: &str,
-    threads: usize,
-) -> PyResult<(Model, Option<Bound<'py, PyDict>>)> {
-    let py = rows.py();
-    let mut settings = serde_json::to_value(Settings::default()).map_err(value_error)?;
-    for (field, value) in
-        serde_json::from_str::<serde_json::Map<_, _>>(changes).map_err(value_error)?
-    {
-        settings[field] = value;
-    }
-    let settings: Settings = serde_json::from_value(settings).map_err(value_error)?;
-    let mut data = Data::from_classes(view(&rows)?, labels.0.as_array().to_vec(), labels.1)
-        .map_err(value_error)?;
-    if let Some(weights) = weights {
-        data = data.with_weights(weights.as_array().to_vec()).map_err(value_error)?;
-    }
-    if let Some(names) = feature_names {
-        data = data.with_feature_names(names).map_err(value_error)?;
-    }
-    let fit = worker::run(py, threads, |monitor| settings.fit_monitored(&data, monitor))?;
-    Ok((Model(fit.model), fit.scores.map(|scores| columns(py, &scores.rows)).transpose()?))
-}
-
-fn columns<'py>(py: Python<'py>, rows: &[RowScore]) -> PyResult<Bound<'py, PyDict>> {
-    let (columns, each) = (PyDict::new(py), || rows.iter());
-    columns.set_item("saliency", PyArray1::from_iter(py, each().map(|row| row.saliency)))?;
-    columns.set_item("weight", PyArray1::from_iter(py, each().map(|row| row.weight)))?;
-    columns.set_item("suspicion", PyArray1::from_iter(py, each().map(|row| row.suspicion)))?;
-    columns.set_item(
-        "suggested",
-        PyArray1::from_iter(py, each().map(|row| row.suggested.map_or(-1, |class| class as isize))),
-    )?;
-    for reason in [Reason::WrongLabel, Reason::Outlier] {
-        columns.set_item(
-            reason.to_string(),
-            PyArray1::from_iter(py, each().map(|row| row.reason == Some(reason))),
-        )?;
-    }
-    Ok(columns)
-}
+pub struct Model(pub swlda::Model);
 
 #[pymethods]
 impl Model {
@@ -73,12 +29,8 @@ impl Model {
     }
 
     fn save(&self, path: std::path::PathBuf) -> PyResult<()> {
-        self.0.save(path).map_err(|error| match error {
-            ModelFileError::Io { ref cause, .. } => {
-                std::io::Error::new(cause.kind(), error.to_string()).into()
-            }
-            _ => PyOSError::new_err(error.to_string()),
-        })
+        swlda::write_atomically(&path, |file| file.write_all(self.0.to_json().as_bytes()))
+            .map_err(|cause| file_error(&path, &cause))
     }
 
     fn finished(&self, labels: &str, transform_components: Option<usize>) -> PyResult<Self> {
@@ -97,10 +49,26 @@ impl Model {
             .set_item("settings", serde_json::to_string(model.settings()).map_err(value_error)?)?;
         facts.set_item("classes", model.class_names())?;
         facts.set_item("labels", model.metadata(LABELS))?;
-        facts.set_item("features", model.feature_names())?;
+        facts.set_item(
+            "features",
+            model.selection().map_or(model.feature_names(), |selection| selection.names.as_deref()),
+        )?;
+        facts.set_item("width", model.offered_count())?;
+        facts.set_item(
+            "selection",
+            model.selection().map(|selection| (&selection.features, &selection.frequencies)),
+        )?;
+        facts.set_item("is_linear", model.landmarks().is_none())?;
+        facts.set_item(
+            "separates",
+            model.training().adaptation.as_ref().is_none_or(|found| found.separates),
+        )?;
+        facts.set_item("ridge", discriminant.ridge_variance())?;
+        facts.set_item("scale", PyArray1::from_slice(py, discriminant.scale()))?;
+        facts.set_item("doubt", discriminant.doubt())?;
         facts.set_item("components", model.transform_components())?;
         facts.set_item("approximated_classes", model.training().approximated_classes)?;
-        facts.set_item("center", PyArray1::from_slice(py, discriminant.center()))?;
+        facts.set_item("center", PyArray1::from_slice(py, model.feature_means()))?;
         facts.set_item("priors", PyArray1::from_slice(py, discriminant.priors()))?;
         facts.set_item("intercepts", discriminant.intercepts().into_pyarray(py))?;
         facts.set_item("ratios", discriminant.explained_variance_ratio().into_pyarray(py))?;
@@ -112,33 +80,31 @@ impl Model {
         Ok(facts)
     }
 
-    fn predict<'py>(
-        &self,
-        rows: PyReadonlyArray2<'py, f64>,
-        threads: usize,
-    ) -> PyResult<Bound<'py, PyArray1<usize>>> {
-        let matrix = view(&rows)?;
-        Ok(worker::run(rows.py(), threads, |_| self.0.predict_indices(matrix))?
-            .into_pyarray(rows.py()))
-    }
-
     fn apply<'py>(
         &self,
+        py: Python<'py>,
         operation: &str,
-        rows: PyReadonlyArray2<'py, f64>,
-        threads: usize,
+        features: Features<'py>,
+        threads: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let operation = match operation {
-            "transform" => swlda::Model::transform,
-            "predict_proba" => swlda::Model::predict_proba,
-            "predict_log_proba" => swlda::Model::predict_log_proba,
-            "decision_function" => swlda::Model::decision_function,
+        let output = match operation {
+            "transform" => Output::Projection,
+            "predict" => Output::Class,
+            "predict_proba" => Output::Probabilities,
+            "predict_log_proba" => Output::LogProbabilities,
+            "decision_function" => Output::Scores,
+            "typicality" => Output::Typicality,
             other => return Err(value_error(format!("there is no operation {other:?}"))),
         };
-        let matrix = view(&rows)?;
-        Ok(to_numpy(
-            rows.py(),
-            worker::run(rows.py(), threads, |_| operation(&self.0, matrix))?.as_ref(),
-        ))
+        let rows = features.rows()?;
+        let work = || self.0.apply(rows, output).map_err(library_error);
+        let values = if rows.count() <= FEW_ROWS && self.0.landmarks().is_none() {
+            work()
+        } else {
+            worker::run(py, threads.call0()?.extract()?, |_| work())
+        }?;
+        Ok(Array2::from_shape_vec((rows.count(), self.0.output_width(output)), values)
+            .map_err(value_error)?
+            .into_pyarray(py))
     }
 }

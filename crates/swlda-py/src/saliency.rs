@@ -1,5 +1,5 @@
 use crate::arrays::view;
-use crate::{value_error, worker};
+use crate::{library_error, value_error, worker};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use swlda::Monitor;
@@ -10,11 +10,16 @@ type Estimate<'py> = (Bound<'py, PyArray1<f64>>, bool, f64);
 
 fn estimate<'py>(
     prior: PyReadonlyArray1<'py, f64>,
+    threads: usize,
     graph: impl FnOnce(Monitor) -> Result<AffinityGraph, GraphError> + Send,
 ) -> PyResult<Estimate<'py>> {
     let values = prior.as_slice()?;
-    let saliency = worker::run(prior.py(), 0, |monitor| {
-        Pse::default().monitor(monitor).estimate(&graph(monitor)?, values)
+    let saliency = worker::run(prior.py(), threads, |monitor| {
+        let graph = graph(monitor).map_err(|error| library_error(error.into()))?;
+        Pse::default()
+            .monitor(monitor)
+            .estimate(&graph, values)
+            .map_err(|error| library_error(error.into()))
     })?;
     Ok((saliency.probabilities.into_pyarray(prior.py()), saliency.regularized, saliency.residual))
 }
@@ -23,6 +28,7 @@ fn estimate<'py>(
 pub fn pse_points<'py>(
     points: PyReadonlyArray2<'py, f64>,
     prior: PyReadonlyArray1<'py, f64>,
+    threads: usize,
     graph: &str,
     kernel: &str,
     neighbors: Option<usize>,
@@ -35,16 +41,19 @@ pub fn pse_points<'py>(
     let fill = |row: usize, out: &mut [f64]| {
         out.iter_mut().zip(points.row(row).iter()).for_each(|(out, value)| *out = *value)
     };
-    estimate(prior, |monitor| AffinityGraph::from_rows(points.shape(), fill, &settings, monitor))
+    estimate(prior, threads, |monitor| {
+        AffinityGraph::from_rows(points.shape(), fill, &settings, monitor)
+    })
 }
 
 #[pyfunction]
 pub fn pse_matrix<'py>(
     affinities: PyReadonlyArray2<'py, f64>,
     prior: PyReadonlyArray1<'py, f64>,
+    threads: usize,
 ) -> PyResult<Estimate<'py>> {
     let affinities = view(&affinities)?;
-    estimate(prior, |_| AffinityGraph::from_matrix(affinities))
+    estimate(prior, threads, |_| AffinityGraph::from_matrix(affinities))
 }
 
 #[pyfunction]
@@ -52,6 +61,7 @@ pub fn pse_edges<'py>(
     nodes: usize,
     edges: Vec<(usize, usize, f64)>,
     prior: PyReadonlyArray1<'py, f64>,
+    threads: usize,
 ) -> PyResult<Estimate<'py>> {
-    estimate(prior, |_| AffinityGraph::from_edges(nodes, edges))
+    estimate(prior, threads, |_| AffinityGraph::from_edges(nodes, edges))
 }

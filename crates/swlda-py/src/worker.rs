@@ -3,23 +3,45 @@
 use crate::value_error;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use swlda::Monitor;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Each call has a pool of its own, since a lasting one would not survive a fork. 0 threads means all.
-pub fn run<T: Send, E: ToString + Send>(
+/// A process and a number of threads.
+type PoolKey = (u32, usize);
+
+/// A forked process has none of its parent's threads, so it makes its
+/// own. The lock is taken only under the interpreter's, so no fork finds it held.
+static POOLS: Mutex<Vec<(PoolKey, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
+
+fn pool(_: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
+    let (mut pools, key) =
+        (POOLS.lock().unwrap_or_else(PoisonError::into_inner), (std::process::id(), threads));
+    // Python's own threads must not queue behind each other.
+    if let Some((_, idle)) =
+        pools.iter().find(|(known, pool)| *known == key && Arc::strong_count(pool) == 1)
+    {
+        return Ok(idle.clone());
+    }
+    let pool =
+        Arc::new(ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?);
+    pools.push((key, pool.clone()));
+    Ok(pool)
+}
+
+pub fn run<T: Send>(
     py: Python<'_>,
     threads: usize,
-    work: impl FnOnce(Monitor) -> Result<T, E> + Send,
+    work: impl FnOnce(Monitor) -> PyResult<T> + Send,
 ) -> PyResult<T> {
+    let pool = pool(py, threads)?;
     py.detach(|| {
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?;
         let (cancelled, (sender, receiver)) = (AtomicBool::new(false), channel());
         let listen = |_| {
             if cancelled.load(Ordering::Relaxed) {
@@ -33,14 +55,12 @@ pub fn run<T: Send, E: ToString + Send>(
             scope.spawn(move |_| drop(sender.send(work(monitor))));
             loop {
                 match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                    Ok(result) => return result.map_err(value_error),
+                    Ok(result) => return result,
                     Err(RecvTimeoutError::Disconnected) => {
                         return Err(PyRuntimeError::new_err("the worker thread failed"));
                     }
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals())
-                            .inspect_err(|_| cancelled.store(true, Ordering::Relaxed))?;
-                    }
+                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
+                        .inspect_err(|_| cancelled.store(true, Ordering::Relaxed))?,
                 }
             }
         })

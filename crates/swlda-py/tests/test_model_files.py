@@ -37,6 +37,7 @@ def test_a_truncated_file_is_a_value_error(wine, tmp_path):
     with pytest.raises(ValueError, match="truncated"):
         SwLDA.load(path)
 
+
 def test_a_program_written_for_the_first_release_still_works(data_folder):
     ran = runpy.run_path(data_folder.parent / "releases" / "0.1.0" / "program.py")
     assert isinstance(ran["pickled"], SwLDA)

@@ -90,18 +90,6 @@ fn score(set: &Set, condition: Condition, arguments: &Arguments) -> Result<Vec<S
         }
     };
     let mut findings = our_findings(&rows.data(&set.data)?)?;
-    if let Ok(d) = std::env::var("DUMP") {
-        let key: usize = rows.classes.iter().enumerate().map(|(a, b)| a * b).sum();
-        std::fs::write(
-            format!("{d}/bad_{}_{key}_{}_{}", bad.len(), condition.name(), set.name),
-            format!(
-                "{:?}",
-                (bad.iter().map(|&b| b as u8).collect::<Vec<u8>>(), &findings[0].rankings[0])
-            ),
-        )
-        .unwrap();
-    } //DUMP
-
     if arguments.peers {
         findings.extend(peers::ask("detection.py", condition, &[&rows])?);
     }

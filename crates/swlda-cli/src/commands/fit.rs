@@ -1,10 +1,11 @@
-use super::training::Training;
-use crate::console::{Console, counted};
-use crate::method_flags::method_parser;
-use crate::output;
+use crate::console::Console;
+use crate::flags::method::method_parser;
+use crate::steps::output::write_text;
+use crate::steps::training::Training;
 use anyhow::Result;
 use std::path::PathBuf;
 use swlda::Method;
+use swlda_report::counted;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -19,22 +20,28 @@ pub struct Arguments {
     /// The method
     #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M")]
     method: Method,
+    /// Read the whole file into memory, where lda would take a large one in batches
+    #[arg(long)]
+    in_memory: bool,
     #[command(flatten)]
     training: Training,
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
-    let Arguments { output, method, training } = arguments;
-    let model = training.fit(*method, &training.read(None, Some(output), console)?, console)?.model;
-    output::write_text(Some(output), &model.to_json())?;
+    let Arguments { output, method, in_memory, training } = arguments;
+    let model = if training.settings(*method)?.fits_in_batches() && !in_memory {
+        training.fit_in_batches(output, console)?
+    } else {
+        training.fit(*method, &training.read(Some(output), console)?, console)?.model
+    };
+    write_text(Some(output), &model.to_json())?;
     if let Some(found) =
         model.training().adaptation.as_ref().filter(|found| found.wrong_labels + found.outliers > 0)
     {
         let (labels, outliers) =
             (counted(found.wrong_labels, "label"), counted(found.outliers, "outlier"));
-        console.note(&format!(
-            "  {labels} in doubt and {outliers}; `swlda saliency --top 10` lists the worst"
-        ));
+        console
+            .note(&format!("  {labels} in doubt and {outliers}; `swlda audit` looks more closely"));
     }
     console.note(&format!(
         "saved {} ({method}, {})",

@@ -1,9 +1,11 @@
-use crate::console::{counted, percent, printable, some_of, table};
-use crate::{input, output};
+use crate::steps::destinations::check_destinations;
+use crate::steps::input::load_model;
+use crate::steps::output::write_text;
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
-use swlda::{Model, Shrinkage};
+use swlda::Model;
+use swlda_report::{model_facts, percent, printable, table};
 
 const MOST_LINES: usize = 50;
 
@@ -18,20 +20,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let model = input::load_model(&arguments.model)?;
-    output::write_text(
+    check_destinations(&[], [&arguments.model])?;
+    let model = load_model(&arguments.model)?;
+    write_text(
         None,
         &if arguments.json { format!("{:#}\n", as_json(&model)) } else { as_text(&model) },
     )
-}
-
-fn dropped(model: &Model) -> Vec<String> {
-    model
-        .discriminant()
-        .dropped_features()
-        .into_iter()
-        .map(|feature| model.feature_name(feature))
-        .collect()
 }
 
 fn as_json(model: &Model) -> serde_json::Value {
@@ -42,9 +36,10 @@ fn as_json(model: &Model) -> serde_json::Value {
         "classes": model.class_names(),
         "class_rows": model.training().class_rows,
         "priors": discriminant.priors(),
-        "features": discriminant.feature_count(),
+        "features": model.feature_count(),
         "feature_names": model.feature_names(),
-        "dropped_features": dropped(model),
+        "dropped_features": model.dropped_features().into_iter().map(|feature| model.feature_name(feature)).collect::<Vec<_>>(),
+    "selection": model.selection(), "landmarks": model.landmarks().map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()})), "typicality": discriminant.has_typicality(),
         "image_size": model.image_size(),
         "components": discriminant.component_count(),
         "rank": discriminant.rank(),
@@ -57,85 +52,6 @@ fn as_json(model: &Model) -> serde_json::Value {
         "approximated_classes": model.training().approximated_classes,
         "adaptation": model.training().adaptation,
     })
-}
-
-/// What a model is and what it chose, as (topic, fact).
-pub fn facts(model: &Model) -> Vec<(&'static str, String)> {
-    let (settings, discriminant, training) =
-        (model.settings(), model.discriminant(), model.training());
-    let images = model
-        .image_size()
-        .map(|(width, height)| format!(" ({width}×{height} images)"))
-        .unwrap_or_default();
-    let scaling = if settings.standardize { "standardised" } else { "not scaled" };
-    let shrinkage = match (discriminant.shrinkage(), discriminant.ridge()) {
-        (Some(gamma), _) if settings.shrinkage == Some(Shrinkage::Auto) => {
-            format!(
-                "{gamma:.*}, chosen on held-out rows",
-                (2.0 - gamma.log10().floor()).clamp(0.0, 9.0) as usize
-            )
-        }
-        (Some(gamma), _) => gamma.to_string(),
-        (None, 0.0) => "none".into(),
-        (None, ridge) => format!("a ridge of {ridge:.3e}, as the within-class scatter is singular"),
-    };
-    let mut facts = vec![
-        ("method", settings.method.to_string()),
-        (
-            "rows",
-            format!(
-                "{} in {}",
-                training.class_rows.iter().map(|&rows| rows as u128).sum::<u128>(),
-                counted(discriminant.class_count(), "class")
-            ),
-        ),
-        ("features", format!("{}{images}, {scaling}", discriminant.feature_count())),
-        ("dropped", some_of(dropped(model))),
-        (
-            "missing",
-            if settings.fill_missing { "filled with the training mean" } else { "" }.into(),
-        ),
-        ("components", format!("{} of {}", discriminant.component_count(), discriminant.rank())),
-        ("shrinkage", shrinkage),
-    ];
-    if settings.method.has_saliency() {
-        let kinds =
-            format!("{:?}, {:?} kernel", settings.graph, settings.kernel.unwrap_or_default())
-                .to_lowercase();
-        let neighbors = settings.neighbors.map(|k| format!(", k = {k}")).unwrap_or_default();
-        let approximate = (training.approximated_classes > 0).then(|| {
-            format!(", approximate for {}", counted(training.approximated_classes, "class"))
-        });
-        facts.push(("graph", kinds + &neighbors + &approximate.unwrap_or_default()));
-    }
-    if let Some(found) = &training.adaptation {
-        let weights = match found.rounds {
-            0 => "equal, as reweighting did not help on held-out rows".into(),
-            rounds => format!("from {} of reweighting", counted(rounds, "round")),
-        };
-        facts.extend([
-            ("weights", weights),
-            ("label noise", format!("about {:.1}%", 100.0 * found.label_noise)),
-            (
-                "flagged",
-                format!(
-                    "{}, {}",
-                    counted(found.wrong_labels, "wrong label"),
-                    counted(found.outliers, "outlier")
-                ),
-            ),
-            (
-                "calibration",
-                format!(
-                    "sharpness {:.3}, doubt {:.4}",
-                    discriminant.sharpness(),
-                    discriminant.doubt()
-                ),
-            ),
-        ]);
-    }
-    facts.retain(|fact| !fact.1.is_empty());
-    facts
 }
 
 fn as_text(model: &Model) -> String {
@@ -159,7 +75,17 @@ fn as_text(model: &Model) -> String {
     let components = components.map(|((eigenvalue, share), number)| {
         vec![format!("LD{number}"), format!("{eigenvalue:.6}"), percent(share)]
     });
-    let facts: String = facts(model)
+    let selected = model.selection().map(|selection| {
+        selection
+            .features
+            .iter()
+            .enumerate()
+            .map(|(at, &feature)| {
+                vec![model.feature_name(at), percent(selection.frequencies[feature])]
+            })
+            .collect()
+    });
+    let facts: String = model_facts(model)
         .into_iter()
         .map(|(topic, fact)| format!("{topic:13}{}\n", printable(&fact)))
         .collect();
@@ -168,5 +94,8 @@ fn as_text(model: &Model) -> String {
         listing(&["class", "rows", "prior"], classes.collect()),
         listing(&["component", "eigenvalue", "separation"], components.collect()),
     ]
+    .into_iter()
+    .chain(selected.map(|rows| listing(&["feature", "chosen in inner folds"], rows)))
+    .collect::<Vec<_>>()
     .join("\n")
 }

@@ -1,11 +1,11 @@
-//! One module for each subcommand, and the arguments that several share.
+//! One module for each subcommand. Uses `steps` and `flags`.
 
-mod applying;
+pub mod audit;
 pub mod evaluate;
 pub mod fit;
 pub mod inspect;
 pub mod predict;
 pub mod report;
 pub mod saliency;
-mod training;
+pub mod stats;
 pub mod transform;

@@ -1,10 +1,13 @@
-use super::training::{FoldFlags, Training};
 use crate::console::{Console, warn};
-use crate::method_flags::method_parser;
-use crate::{output, report};
+use crate::flags::folds::FoldFlags;
+use crate::flags::method::method_parser;
+use crate::steps::input::labelled;
+use crate::steps::output::write_text;
+use crate::steps::training::Training;
 use anyhow::Result;
 use std::path::PathBuf;
 use swlda::Method;
+use swlda_report::{Subject, page};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -28,15 +31,23 @@ pub fn run(
     Arguments { output, method, folds, training }: &Arguments,
     console: Console,
 ) -> Result<()> {
-    let set = training.read(folds.group.as_ref(), Some(output), console)?;
-    let fit = training.fit(*method, &set, console)?;
-    let evaluations =
-        training.evaluate(Method::ALL, folds, &set, console).map_err(|error| error.to_string());
-    if let Err(cause) = &evaluations {
+    let (set, path) = (training.read(Some(output), console)?, &training.source.data);
+    let (model, data) = (training.fit(*method, &set, console)?.model, labelled(&set)?);
+    let (folds, settings) = (folds.split(&data), training.settings(*method)?);
+    if let Err(cause) = &folds {
         warn(&format!("the report has no held-out accuracy: {cause}"));
     }
-    let title = training.data.file_name().unwrap_or(training.data.as_os_str()).to_string_lossy();
-    output::write_text(Some(output), &report::page(&title, &set, &fit, &evaluations)?)?;
+    let title = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+    let mut subject = Subject::new(&title, &data, &model);
+    (subject.row_numbers, subject.files, subject.notes) = (
+        Some(&set.row_numbers[..]),
+        set.files.as_deref(),
+        [&set.warnings[..], &set.notes].concat(),
+    );
+    write_text(
+        Some(output),
+        &console.with_progress("fits", |monitor| page(&subject, &settings, folds, monitor))?,
+    )?;
     console.note(&format!("saved {}", output.display()));
     Ok(())
 }

@@ -1,11 +1,13 @@
-use super::training::Training;
-use crate::console::{Console, table};
-use crate::method_flags::method_parser;
-use crate::{BadUsage, output};
+use crate::console::Console;
+use crate::flags::method::method_parser;
+use crate::flags::usage::BadUsage;
+use crate::steps::output::{exact_number, write_csv, write_text};
+use crate::steps::training::Training;
 use anyhow::{Context, Result, ensure};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use swlda::Method;
+use swlda_report::table;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,7 +29,7 @@ pub struct Arguments {
     /// Only the N most suspicious rows: a readable table, or CSV with -o
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
-    /// The method: adaptive or one of swlda-ij
+    /// The method: adaptive, adaptive-kernel or one of swlda-ij
     #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M", hide_possible_values = true)]
     method: Method,
     #[command(flatten)]
@@ -42,7 +44,7 @@ pub fn run(
         method.has_saliency(),
         BadUsage(format!("{method} does not score rows; use adaptive, or swlda-11 to swlda-42"))
     );
-    let set = training.read(None, output.as_deref(), console)?;
+    let set = training.read(output.as_deref(), console)?;
     let scores =
         training.fit(*method, &set, console)?.scores.context("the method gave no scores")?;
     let order = top.map_or_else(
@@ -57,7 +59,7 @@ pub fn run(
     };
     let columns =
         ["row", "label", "saliency", "weight", "suspicion", "suggested", "reason", "prior", "file"];
-    let number = |value: f64| if readable { format!("{value:.3}") } else { output::number(value) };
+    let number = |value: f64| if readable { format!("{value:.3}") } else { exact_number(value) };
     let rows = order.into_iter().map(|row| {
         let score = scores.rows[row];
         let cells = [
@@ -80,7 +82,12 @@ pub fn run(
     });
     let header: Vec<&str> = columns.into_iter().filter(shown).collect();
     if readable {
-        return output::write_text(None, &table(&header, rows));
+        return write_text(None, &table(&header, rows));
     }
-    output::write_csv(output.as_deref(), header.into_iter().map(String::from).collect(), rows)
+    write_csv(
+        output.as_deref(),
+        header.into_iter().map(String::from).collect(),
+        rows.map(Ok),
+        console,
+    )
 }

@@ -1,13 +1,14 @@
-use super::applying::{Applying, Batch};
 use crate::console::Console;
-use crate::report::plane::{self, Point};
-use crate::{BadUsage, input, output};
+use crate::flags::usage::BadUsage;
+use crate::steps::applying::{Answer, Answers, Applying};
+use crate::steps::input::{expected_by, quietly};
+use crate::steps::output::{exact_number, write_output, write_text};
 use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
 use std::path::{Path, PathBuf};
-use swlda::Model;
-use swlda::faer::Mat;
-use swlda_io::Dataset;
+use swlda::{Model, Output};
+
+use swlda_report::{Point, plane_svg};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -32,79 +33,84 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
         plot.as_ref().is_none_or(|plot| has_extension(plot, "svg")),
         BadUsage("--plot draws SVG; give a name that ends in .svg".into())
     );
-    output::check_destination(plot.as_deref(), applying.inputs())?;
-    let (model, batches) = applying.apply(console, Model::transform)?;
+    let model = applying.load(plot.as_deref())?;
+    let outputs = [Output::Projection, Output::Class];
+    let (mut answers, width) = (
+        applying.apply(&model, &outputs[..1 + usize::from(plot.is_some())], console)?,
+        model.transform_components(),
+    );
     match applying.output.as_deref() {
         None if plot.is_some() => {}
-        Some(path) if has_extension(path, "npy") => write_npy(path, &batches)?,
-        _ => {
-            let header =
-                (1..=model.transform_components()).map(|component| format!("LD{component}"));
-            applying.write_csv(&batches, header, |projected, row| {
-                projected.row(row).iter().copied().map(output::number).collect()
-            })?;
-        }
+        Some(path) if has_extension(path, "npy") => write_npy(path, &mut answers, width)?,
+        _ => applying.write_csv(
+            &mut answers,
+            (1..=width).map(|component| format!("LD{component}")),
+            |values| values[..width].iter().copied().map(exact_number).collect(),
+            console,
+        )?,
     }
     let Some(plot) = plot else { return Ok(()) };
-    let mut points = Vec::new();
-    for (Batch { set, result }, path) in batches.iter().zip(&applying.data) {
-        let labels = own_labels(applying, path, set, &model);
+    let labels: Vec<_> = applying
+        .data
+        .iter()
+        .zip(&answers.inputs)
+        .map(|(path, tally)| own_labels(applying, path, tally.rows, &model))
+        .collect();
+    for (path, labels) in applying.data.iter().zip(&labels) {
         console.note(&format!(
             "  {} is coloured by {}",
             path.display(),
             if labels.is_some() { "its labels" } else { "predicted class" }
         ));
-        let classes = labels
-            .map_or_else(|| model.predict_indices(swlda::matrix(&set.values, set.width)?), Ok)?;
-        points.extend(
-            classes
-                .into_iter()
-                .enumerate()
-                .map(|(row, class)| Point::new(result.row(row), class, None)),
-        );
     }
-    output::write_text(Some(plot), &plane::draw(&points, &model)?)
+    let point = |Answer { input, row, values, .. }| {
+        Point::new(
+            &values[..width],
+            labels[input].as_ref().map_or(values[width] as usize, |labels| labels[row]),
+        )
+    };
+    let points =
+        answers.rows()?.map(|answer| answer.map(point)).collect::<std::io::Result<Vec<_>>>()?;
+    write_text(Some(plot), &plane_svg(&points, &[], &model)?)
 }
 
 /// The rows' labels, if the file has any and the model knows them all.
-fn own_labels(
-    applying: &Applying,
-    path: &Path,
-    set: &Dataset,
-    model: &Model,
-) -> Option<Vec<usize>> {
-    let mut options = applying.read_flags.options();
-    options.resize = set.image_size;
-    let labelled =
-        (path.is_file() || path.is_dir()).then(|| input::read_silently(path, &options).ok())??;
-    let known: Option<Vec<usize>> = labelled
+fn own_labels(applying: &Applying, path: &Path, rows: usize, model: &Model) -> Option<Vec<usize>> {
+    let (mut options, mut expected) = (applying.read_flags.options(), expected_by(model).ok()?);
+    expected.labelled = true;
+    options.expected = Some(expected);
+    if model.settings().fill_missing {
+        options.missing = swlda_io::Missing::Keep;
+    }
+    let set = (path.is_file() || path.is_dir())
+        .then(|| quietly(path, || Ok(swlda_io::read(path, &options)?)).ok())??;
+    let known: Vec<usize> = set
         .class_names
         .iter()
         .map(|name| model.class_names().iter().position(|known| known == name))
-        .collect();
-    let known =
-        known.filter(|_| labelled.row_numbers == set.row_numbers && labelled.width >= set.width)?;
-    Some(labelled.classes.iter().map(|&class| known[class]).collect())
+        .collect::<Option<_>>()?;
+    (set.classes.len() == rows).then(|| set.classes.iter().map(|&class| known[class]).collect())
 }
 
 /// An array has no row numbers, so a dropped row keeps its place as NaN.
-fn write_npy(path: &Path, batches: &[Batch<Mat<f64>>]) -> Result<()> {
-    let (width, mut values) = (batches[0].result.ncols(), Vec::new());
-    for Batch { set, result } in batches {
-        let start = values.len();
-        values.resize(start + width * (set.row_count() + set.dropped_rows), f64::NAN);
-        for (row, number) in result.row_iter().zip(&set.row_numbers) {
-            values[start + width * (number - 1)..]
-                .iter_mut()
-                .zip(row.iter())
-                .for_each(|(slot, value)| *slot = *value);
+fn write_npy(path: &Path, answers: &mut Answers, width: usize) -> Result<()> {
+    let sizes: Vec<usize> =
+        answers.inputs.iter().map(|tally| tally.rows + tally.dropped_rows).collect();
+    write_output(Some(path), |out| {
+        let (total, mut written) = (sizes.iter().sum::<usize>(), 0);
+        let mut writer = npyz::WriteOptions::new()
+            .default_dtype()
+            .shape(&[total as u64, width as u64])
+            .writer(out)
+            .begin_nd()?;
+        let gap = |rows: usize| std::iter::repeat_n(f64::NAN, rows * width);
+        for answer in answers.rows()? {
+            let Answer { input, number, values, .. } = answer?;
+            let place = sizes[..input].iter().sum::<usize>() + number;
+            writer.extend(gap(place - 1 - written).chain(values[..width].iter().copied()))?;
+            written = place;
         }
-    }
-    output::write(Some(path), |out| {
-        let shape = [(values.len() / width) as u64, width as u64];
-        let mut writer =
-            npyz::WriteOptions::new().default_dtype().shape(&shape).writer(out).begin_nd()?;
-        writer.extend(values)?;
+        writer.extend(gap(total - written))?;
         writer.finish()
     })
 }

@@ -44,6 +44,16 @@ impl Landmarks {
         self.center.len()
     }
 
+    /// Each feature's training mean.
+    pub fn center(&self) -> &[f64] {
+        &self.center
+    }
+
+    /// The features that were constant in training.
+    pub fn dropped_features(&self) -> Vec<usize> {
+        (0..self.center.len()).filter(|&feature| self.reciprocal[feature] == 0.0).collect()
+    }
+
     /// The kernel's width, or `None` if a straight boundary did as well and was kept.
     pub fn width(&self) -> Option<f64> {
         self.width

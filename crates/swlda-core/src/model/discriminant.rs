@@ -33,6 +33,8 @@ pub(crate) struct Parts {
     pub sharpness: f64,
     pub doubt: f64,
     pub ridge: f64,
+    #[serde(default)]
+    pub ridge_variance: f64,
     pub shrinkage: Option<f64>,
     #[serde(default)]
     pub typicality: Option<Typicality>,
@@ -116,6 +118,7 @@ impl Discriminant {
             sharpness: 1.0,
             doubt: 0.0,
             ridge: 0.0,
+            ridge_variance: 0.0,
             shrinkage: None,
             typicality: None,
         })
@@ -284,6 +287,12 @@ impl Discriminant {
     /// ε.
     pub fn ridge(&self) -> f64 {
         self.parts.ridge
+    }
+
+    /// ε over the total weight of the scatter: what it adds to each scaled feature's variance. It is 0 in
+    /// models of format 1.
+    pub fn ridge_variance(&self) -> f64 {
+        self.parts.ridge_variance
     }
 
     /// γ, if ε was set as γ·tr(S_w)/D.

@@ -46,6 +46,7 @@ pub(crate) fn solve_at(
         sharpness: 1.0 + gamma.filter(|_| ridge > 0.0).unwrap_or(0.0),
         doubt: 0.0,
         ridge,
+        ridge_variance: ridge / scatters.within.total_weight,
         shrinkage: gamma,
         typicality: None,
     })

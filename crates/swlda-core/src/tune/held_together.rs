@@ -93,10 +93,14 @@ impl HeldOut<'_> {
 
 /// The points in coordinates in which the metric (I − Z·Zᵀ)⁻¹ is the plain one.
 fn stretched(removed: MatRef<'_, f64>, mut points: Mat<f64>) -> Result<Mat<f64>, Error> {
-    // The margin covers rounding where the rows were all that varied in some direction.
+    // The margin covers rounding where the rows were all that varied in some direction, and scatters
+    // whose weights are not those of the class means.
     let remainder = |factor| {
-        Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), 1.0 + 1e-10)
-            .or_else(|| Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), 1.0 + 1e-4))
+        let lost = outer(factor) * Scale(-1.0);
+        let margins = [1e-10, 1e-4, 1e-2, 1.0, 2.0 * lost.norm_l2()];
+        margins
+            .into_iter()
+            .find_map(|margin| Cholesky::new(lost.as_ref(), 1.0 + margin))
             .ok_or(Error::NotConverged("removal of a group"))
     };
     if removed.ncols() >= removed.nrows() {

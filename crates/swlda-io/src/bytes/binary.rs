@@ -39,6 +39,21 @@ impl Packing {
         Ok(values)
     }
 
+    /// Whether 16-byte floats are x87's. IEEE's binary128 has the same size and name in NumPy.
+    fn is_extended(self, bytes: &[u8]) -> bool {
+        let numbers = || {
+            bytes.as_chunks().0.iter().map(|&item| {
+                if self.big_endian { u128::from_be_bytes(item) } else { u128::from_le_bytes(item) }
+            })
+        };
+        let is_normal = |bits: u128| {
+            bits >> 63 & 1 == 1 && ((bits >> 64) as i32 & 0x7fff).abs_diff(16_383) < 1024
+        };
+        let is_special = |bits: u128| bits << 49 == 0 || bits >> 63 & 0xffff == 0xffff;
+        numbers().all(|bits| is_normal(bits) || is_special(bits))
+            && (numbers().any(is_normal) || numbers().all(|bits| bits == 0))
+    }
+
     fn append(self, bytes: &[u8], values: &mut Vec<f64>) -> Result<()> {
         macro_rules! each {
             ($type:ty, $widen:expr) => {
@@ -63,7 +78,7 @@ impl Packing {
             (Family::Float, 2) => each!(half::f16, f64::from),
             (Family::Float, 4) => each!(f32, f64::from),
             (Family::Float, 8) => each!(f64, f64::from),
-            (Family::Float, 16) => each!(u128, from_extended),
+            (Family::Float, 16) if self.is_extended(bytes) => each!(u128, from_extended),
             _ => {
                 return Err(fault(format!(
                     "numbers of {} bytes cannot be read; save them as float64",
@@ -75,7 +90,7 @@ impl Packing {
     }
 }
 
-/// NumPy's `longdouble` on x86: 80 bits, padded. Other layouts lack the leading bit, and give NaN.
+/// NumPy's `longdouble` on x86: 80 bits, padded.
 fn from_extended(bits: u128) -> f64 {
     let (mantissa, exponent) = (bits as u64, (bits >> 64) as i32 & 0x7fff);
     let size = match (mantissa >> 63, exponent) {

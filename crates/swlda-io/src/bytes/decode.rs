@@ -73,7 +73,7 @@ impl<R: Read> Decoded<R> {
         let refuse = |error| Err(io::Error::other(error));
         if memchr::memchr(0, &bytes).is_some() {
             return refuse(fault(
-                "this is neither text nor a format that can be read (CSV, .xlsx, .npy, .npz, .mat, images)",
+                "this is neither text nor a format that can be read (tables, workbooks, arrays or images)",
             ));
         } else if outcome != DecoderResult::InputEmpty {
             let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding).name();

@@ -7,9 +7,7 @@ use std::io::{self, Cursor, Read};
 const HEAD_BYTES: u64 = 1024;
 
 /// The first bytes, and a reader that still gives them.
-pub(crate) fn peek<'a>(
-    mut reader: impl Read + Send + 'a,
-) -> Result<(Vec<u8>, Box<dyn Read + Send + 'a>)> {
+fn peek<'a>(mut reader: impl Read + Send + 'a) -> Result<(Vec<u8>, Box<dyn Read + Send + 'a>)> {
     let mut head = Vec::new();
     reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
@@ -28,4 +26,22 @@ impl<R: Read> Read for Limited<'_, R> {
         self.passed += count as u64;
         self.options.check_size(self.passed).map(|()| count).map_err(io::Error::other)
     }
+}
+
+/// As [`peek`], but gzip is unpacked. Also says whether it was.
+pub(crate) fn peek_unpacked<'a>(
+    reader: impl Read + Send + 'a,
+) -> Result<(Vec<u8>, Box<dyn Read + Send + 'a>, bool)> {
+    let (head, reader) = peek(reader)?;
+    if !head.starts_with(b"\x1f\x8b") {
+        return Ok((head, reader, false));
+    }
+    peek(flate2::read::MultiGzDecoder::new(reader)).map(|(head, reader)| (head, reader, true))
+}
+
+/// All the bytes, within the size limit.
+pub(crate) fn read_whole(reader: impl Read, options: &ReadOptions) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    Limited { reader, passed: 0, options }.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
 }

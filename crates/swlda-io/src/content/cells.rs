@@ -44,6 +44,15 @@ impl Cells {
         self.ends.push(self.text.len());
     }
 
+    #[cfg(any(feature = "feather", feature = "parquet"))]
+    pub fn push_shown(&mut self, value: impl std::fmt::Display) {
+        use std::fmt::Write;
+        self.text.extend(self.spaced.then_some(' '));
+        // Writing to a string cannot fail.
+        let _ = write!(self.text, "{value}");
+        self.ends.push(self.text.len());
+    }
+
     /// Takes the cells of a line without quotation marks, several times quicker than a parser.
     pub fn split_plain(&mut self, line: &str, delimiter: u8) {
         self.clear();

@@ -13,7 +13,35 @@ pub(crate) fn trimmed(cell: &str) -> &str {
 }
 
 pub(crate) fn is_missing(cell: &str) -> bool {
-    MISSING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    MISSING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)) || is_cell_error(cell)
+}
+
+/// What a spreadsheet shows where a formula failed.
+pub(crate) fn is_cell_error(cell: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
+        .contains(&cell)
+}
+
+/// Stands for a workbook's formula that has no stored value.
+pub(crate) const UNCOMPUTED: &str = "#UNCOMPUTED!";
+pub(crate) const UNCOMPUTED_CAUSE: &str =
+    "formulas without stored values; open the workbook in a spreadsheet and save it again";
+
+/// TRUE and Yes are 1, and FALSE and No are 0.
+pub(crate) fn parse_boolean(cell: &str) -> Option<f64> {
+    let is_one_of = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    is_one_of(["true", "yes", "t", "y"])
+        .then_some(1.0)
+        .or(is_one_of(["false", "no", "f", "n"]).then_some(0.0))
+}
+
+/// Without a per cent or currency sign, and with an ordinary minus.
+pub(crate) fn without_unit(cell: &str) -> String {
+    let is_sign = |letter: char| "%$€£¥₹₩₽".contains(letter);
+    let digits = cell.strip_prefix(['-', '\u{2212}']);
+    let bare = digits.unwrap_or(cell);
+    let bare = bare.strip_prefix(is_sign).or(bare.strip_suffix(is_sign)).map_or(bare, trimmed);
+    format!("{}{bare}", if digits.is_some() { "-" } else { "" })
 }
 
 /// Whether a trimmed cell is a number with either decimal mark.
@@ -23,7 +51,8 @@ pub(crate) fn is_number(cell: &str) -> bool {
 
 /// A trimmed cell's value, which may be infinite but is never NaN.
 pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
-    parse_plain(cell, decimal).or_else(|| parse_plain(&without_grouping(cell, decimal)?, decimal))
+    parse_plain(cell, decimal)
+        .or_else(|| parse_plain(&without_grouping(&without_unit(cell), decimal)?, decimal))
 }
 
 /// As [`parse`], but with no mark between thousands.

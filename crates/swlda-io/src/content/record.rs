@@ -2,7 +2,7 @@
 
 use crate::content::cells::Cells;
 use crate::content::number::trimmed;
-use crate::error::Result;
+use crate::error::{Result, fault, listed, quoted};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Default)]
@@ -20,7 +20,14 @@ pub(crate) trait Records: Send {
     /// Fills `record`, or returns false at the end.
     fn next(&mut self, record: &mut Record) -> Result<bool>;
 
-    fn notes(&self) -> Vec<String>;
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether the format itself says that the first record names the columns and the rest are data.
+    fn is_typed(&self) -> bool {
+        false
+    }
 }
 
 impl Record {
@@ -45,9 +52,9 @@ impl Record {
 
     pub fn is_comment(&self) -> bool {
         let first = self.cell(0);
-        let is_cell_error = first == "#N/A"
+        let is_error = first == "#N/A"
             || first.starts_with('#') && first.ends_with(['!', '?']) && !first.contains(' ');
-        first.starts_with('#') && !is_cell_error || self.line == 1 && first.starts_with("sep=")
+        first.starts_with('#') && !is_error || self.line == 1 && first.starts_with("sep=")
     }
 
     pub fn pad(&mut self, cells: usize) {
@@ -74,4 +81,24 @@ pub(crate) fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
     let mut counts = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
+}
+
+/// Every record that is left.
+pub(crate) fn all_records(source: &mut dyn Records) -> Result<Vec<Record>> {
+    let (mut records, mut record) = (Vec::new(), Record::default());
+    while source.next(&mut record)? {
+        records.push(record.clone());
+    }
+    Ok(records)
+}
+
+/// As [`find_named`], with an error that lists the columns.
+pub(crate) fn find_column(wanted: &str, names: Option<&[String]>, count: usize) -> Result<usize> {
+    find_named(wanted, names.unwrap_or_default(), count).ok_or_else(|| {
+        let known = names.map_or_else(
+            || format!("numbered 1 to {count}"),
+            |names| listed(names.iter().map(|name| quoted(name))),
+        );
+        fault(format!("there is no column {}; the columns are {known}", quoted(wanted)))
+    })
 }

@@ -34,11 +34,37 @@ impl<'a> Budget<'a> {
     pub fn claim(&mut self, shape: &[usize]) -> Result<usize> {
         // An empty array must not pass with other sides that are absurd.
         let bound = shape.iter().fold(1usize, |count, &side| count.saturating_mul(side.max(1)));
-        self.values = self.values.saturating_add(bound);
-        self.options.check_values(self.values).map_err(|error| {
+        self.options.check_values(self.values.saturating_add(bound)).map_err(|error| {
             fault(format!("its header claims {} values: {}", sides(shape), error.cause))
         })?;
+        self.values += bound;
         Ok(if shape.contains(&0) { 0 } else { bound })
+    }
+
+    /// A sparse matrix written out in full, from its (row, column, value) entries. One that is too large
+    /// is unusable, which matters only if it is needed.
+    pub fn densified(
+        &mut self,
+        name: &str,
+        [height, width]: [usize; 2],
+        entries: &mut dyn Iterator<Item = Option<(usize, usize, f64)>>,
+    ) -> Result<Variable> {
+        let mut values =
+            match self.claim(&[height, width]).and_then(|count| self.options.zeros(count)) {
+                Ok(values) => values,
+                Err(error) => return Ok(Variable::unusable(name, error.cause)),
+            };
+        for entry in entries {
+            let (row, column, value) = entry
+                .filter(|entry| entry.0 < height && entry.1 < width)
+                .ok_or_else(|| damaged("a sparse matrix's indices are inconsistent"))?;
+            values[row * width + column] += value;
+        }
+        Ok(Variable {
+            name: name.into(),
+            shape: vec![height, width],
+            content: Content::Numbers { values, column_major: false },
+        })
     }
 }
 
@@ -155,7 +181,27 @@ pub(crate) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<S
         _ if value.abs() >= EXACT_WHOLE => Err(fault(format!(
             "the label {value:e} is too large to tell from its neighbours; save the labels as text"
         ))),
+        // 0.1 saved in 32 bits is still 0.1.
+        _ if value.fract() != 0.0 && f64::from(value as f32) == value => {
+            Ok((value as f32).to_string())
+        }
         _ => Ok(value.to_string()),
     };
     values.map(text).collect()
+}
+
+/// The (outer, inner, value) entries of compressed sparse rows or columns; `None` for one that is absent.
+pub(crate) fn compressed_entries<'a>(
+    starts: &'a [usize],
+    inner: &'a [usize],
+    values: &'a [f64],
+) -> impl Iterator<Item = Option<(usize, usize, f64)>> + 'a {
+    let spans = starts
+        .windows(2)
+        .enumerate()
+        .flat_map(|(outer, span)| (span[0]..span[1]).map(move |at| (outer, at)));
+    (!starts.is_sorted())
+        .then_some(None)
+        .into_iter()
+        .chain(spans.map(|(outer, at)| Some((outer, *inner.get(at)?, *values.get(at)?))))
 }

@@ -2,7 +2,7 @@
 
 use crate::bytes::decode::Decoded;
 use crate::content::number::is_number;
-use crate::content::record::{Record, Records, commonest};
+use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, unreadable};
 use crate::options::ReadOptions;
 use std::cmp::Reverse;
@@ -19,6 +19,8 @@ pub(crate) struct Delimited<'a> {
     text: BufReader<Box<dyn Read + Send + 'a>>,
     parser: csv_core::Reader,
     delimiter: u8,
+    /// Set where spare tabs only align this many columns.
+    aligned_width: Option<usize>,
     line: String,
     lines_read: usize,
     assumed_legacy: Arc<AtomicBool>,
@@ -50,7 +52,11 @@ pub(crate) fn delimited_records<'a>(
             "the delimiter must be an ASCII character other than a quotation mark or line end",
         ));
     }
+    let aligned_width = (options.delimiter.is_none() && delimiter == b'\t')
+        .then(|| aligned_width(&sample))
+        .flatten();
     Ok(Delimited {
+        aligned_width,
         lines_read: skipped_lines,
         assumed_legacy,
         ..Delimited::new(Cursor::new(sample).chain(text), delimiter)
@@ -58,13 +64,14 @@ pub(crate) fn delimited_records<'a>(
 }
 
 impl<'a> Delimited<'a> {
-    fn new(text: impl Read + Send + 'a, delimiter: u8) -> Self {
+    pub fn new(text: impl Read + Send + 'a, delimiter: u8) -> Self {
         let text: Box<dyn Read + Send> =
             if delimiter == b' ' { Box::new(TabsAsSpaces(text)) } else { Box::new(text) };
         Self {
             text: BufReader::with_capacity(1 << 16, text),
             parser: csv_core::ReaderBuilder::new().delimiter(delimiter).build(),
             delimiter,
+            aligned_width: None,
             line: String::new(),
             lines_read: 0,
             assumed_legacy: Arc::default(),
@@ -94,11 +101,15 @@ impl Records for Delimited<'_> {
             record.cells.split_plain(&self.line, self.delimiter);
         }
         if self.lines_read > record.line
-            && record.cells.iter().any(|cell| self.holds_rows(cell, record.cells.len()))
+            && (self.line.is_empty() || self.has_swallowed_rows(record))
         {
             return Err(fault("a quotation mark is not closed").at(format!("line {}", record.line)));
         }
-        if self.delimiter == b' ' {
+        let is_padded = |width| {
+            record.cells.len() > width
+                && record.cells.iter().filter(|cell| !cell.is_empty()).count() == width
+        };
+        if self.delimiter == b' ' || self.aligned_width.is_some_and(is_padded) {
             record.cells = record.cells.iter().filter(|cell| !cell.is_empty()).collect();
         }
         Ok(true)
@@ -106,16 +117,64 @@ impl Records for Delimited<'_> {
 
     fn notes(&self) -> Vec<String> {
         let note = "the text is not UTF-8, and was read as Windows-1252 (--encoding names another)";
-        self.assumed_legacy.load(Ordering::Relaxed).then(|| note.into()).into_iter().collect()
+        let aligned = self.aligned_width.map(|_| {
+            "runs of tabs were taken as one separator (--delimiter tab keeps them apart)".into()
+        });
+        self.assumed_legacy
+            .load(Ordering::Relaxed)
+            .then(|| note.into())
+            .into_iter()
+            .chain(aligned)
+            .collect()
     }
 }
 
 impl Delimited<'_> {
     /// Whether two stray quotation marks have swallowed the rows between them.
-    fn holds_rows(&self, cell: &str, width: usize) -> bool {
-        let cells = || cell.split([char::from(self.delimiter), '\n']);
-        cell.contains('\n') && cells().count() > width && cells().any(is_number)
+    fn has_swallowed_rows(&self, record: &Record) -> bool {
+        let (width, delimiter) = (record.cells.len(), char::from(self.delimiter));
+        record.cells.iter().enumerate().any(|(column, cell)| {
+            let counts: Vec<usize> =
+                cell.split('\n').map(|line| line.split(delimiter).count()).collect();
+            let [first, .., last] = counts[..] else { return false };
+            // The first line would end one row, and the last begin another.
+            column + first == last + (width - column - 1)
+                && first + last > 2
+                && cell.split([delimiter, '\n']).any(is_number)
+        })
     }
+}
+
+/// The number of columns, if rows differ in their tabs and not in how many cells they fill.
+fn aligned_width(sample: &[u8]) -> Option<usize> {
+    let records = all_records(&mut Delimited::new(sample, b'\t')).ok()?;
+    let rows: Vec<&Record> = records
+        .iter()
+        .filter(|record| !record.is_comment() && record.cells().any(is_number))
+        .collect();
+    let filled = |record: &&Record| record.cells().filter(|cell| !cell.is_empty()).count();
+    let width = commonest(rows.iter().map(filled))?;
+    let is_padded = |row: &&Record| row.used_cells() > width;
+    (rows.iter().any(is_padded)
+        && rows.iter().any(|row| row.cells.len() != rows[0].cells.len())
+        && rows.iter().all(|row| filled(row) <= width))
+    .then_some(width)
+}
+
+/// The delimiter that gives every line but perhaps the first the same cells, two or more, for text
+/// that need hold no numbers.
+pub(crate) fn regular_delimiter(sample: &[u8]) -> Option<u8> {
+    let is_regular = |delimiter: &u8| {
+        let records = all_records(&mut Delimited::new(sample, *delimiter)).unwrap_or_default();
+        let widths: Vec<usize> = records
+            .iter()
+            .filter(|record| !record.is_comment())
+            .skip(1)
+            .map(|record| record.cells.len())
+            .collect();
+        widths.first().is_some_and(|&first| first > 1 && widths.iter().all(|&width| width == first))
+    };
+    DELIMITERS.into_iter().find(is_regular)
 }
 
 /// How well a delimiter splits a sample, over its rows of the commonest width.
@@ -163,31 +222,8 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
     };
     let usable = splits.iter().rev().filter(|split| split.rows > 0);
     let best = usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.torn)));
-    best.map_or(b',', |split| split.delimiter)
-}
-
-/// One label on each line, or all on one, perhaps under a header or beside an index.
-pub(crate) fn label_lines(
-    source: impl Read + Send,
-    row_counts: &[usize],
-    options: &ReadOptions,
-) -> Result<Vec<String>> {
-    let mut records = Delimited::new(Decoded::new(source, options.encoding.as_deref())?, b',');
-    let (mut record, mut rows) = (Record::default(), Vec::new());
-    while records.next(&mut record)? {
-        rows.push(record.cells().map(String::from).collect::<Vec<_>>());
-    }
-    let indexed = rows.first().is_some_and(|first| first.len() == 2 && first[0].is_empty());
-    let labels: Vec<String> = match rows.len() {
-        1 => rows.concat(),
-        _ => rows.iter().map(|cells| cells[usize::from(indexed)..].join(",")).collect(),
-    };
-    let headed = !row_counts.contains(&labels.len())
-        && labels.split_first().is_some_and(|(first, rest)| {
-            row_counts.contains(&rest.len())
-                && (indexed || !is_number(first) && !rest.contains(first))
-        });
-    Ok(labels.into_iter().skip(usize::from(headed)).collect())
+    let in_words = || regular_delimiter(sample).filter(|&delimiter| delimiter != b' ');
+    best.map(|split| split.delimiter).or_else(in_words).unwrap_or(b',')
 }
 
 struct TabsAsSpaces<R>(R);

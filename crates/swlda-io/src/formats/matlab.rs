@@ -4,7 +4,7 @@
 //! allocate whatever a header claims.
 
 use crate::bytes::binary::{Family, Packing};
-use crate::content::variable::{Budget, Variable};
+use crate::content::variable::{Budget, Variable, compressed_entries};
 use crate::error::{Result, damaged, unreadable};
 use crate::options::ReadOptions;
 use flate2::read::ZlibDecoder;
@@ -267,15 +267,13 @@ pub(crate) fn from_sparse(
 ) -> Result<Variable> {
     let broken = || damaged("a sparse matrix's indices are inconsistent");
     let [height, width] = shape[..] else { return Err(broken()) };
-    if starts.len().checked_sub(1) != Some(width) || !starts.is_sorted() {
+    if starts.len().checked_sub(1) != Some(width) {
         return Err(broken());
     }
-    let mut dense = vec![0.0; budget.claim(&shape)?];
-    for (column, span) in starts.windows(2).enumerate() {
-        for at in span[0]..span[1] {
-            let row = rows.get(at).filter(|&&row| row < height).ok_or_else(broken)?;
-            dense[column * height + row] = *values.get(at).ok_or_else(broken)?;
-        }
-    }
-    Variable::column_major(name, shape, dense)
+    budget.densified(
+        name,
+        [height, width],
+        &mut compressed_entries(starts, rows, values)
+            .map(|entry| entry.map(|(column, row, value)| (row, column, value))),
+    )
 }

@@ -32,18 +32,16 @@ fn members(
 ) -> Result<Vec<Variable>> {
     let mut variables = Vec::new();
     for name in group.datasets().map_err(damaged)? {
-        variables.push(array(
-            &group.dataset(&name).map_err(damaged)?,
-            &format!("{prefix}{name}"),
-            depth,
-            budget,
-        )?);
+        let (dataset, name) = (group.dataset(&name).map_err(damaged)?, format!("{prefix}{name}"));
+        variables.push(or_unusable(&name, array(&dataset, &name, depth, budget)));
     }
     // Groups such as #refs# hold the contents of cells and objects.
     for name in group.groups().map_err(damaged)?.iter().filter(|name| !name.starts_with('#')) {
         let (member, name) = (group.group(name).map_err(damaged)?, format!("{prefix}{name}"));
         match member.attrs().map_err(damaged)?.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
-            Some(height) => variables.push(sparse(&member, &name, height as usize, budget)?),
+            Some(height) => {
+                variables.push(or_unusable(&name, sparse(&member, &name, height as usize, budget)))
+            }
             None if depth < DEEPEST_NESTING => {
                 variables.extend(members(&member, &format!("{name}."), depth + 1, budget)?)
             }
@@ -51,6 +49,11 @@ fn members(
         }
     }
     Ok(variables)
+}
+
+/// A variable that cannot be read matters only if it is needed.
+fn or_unusable(name: &str, read: Result<Variable>) -> Variable {
+    read.unwrap_or_else(|error| Variable::unusable(name, error.cause))
 }
 
 /// Its shape as MATLAB sees it, once there is known to be room.
@@ -77,6 +80,9 @@ fn array(dataset: &Dataset, name: &str, depth: usize, budget: &mut Budget) -> Re
                 });
             Ok(from_cells(name, shape, cells.collect::<Result<_>>()?))
         }
+        _ if !attributes.contains_key("MATLAB_class") && dataset.dereference().is_ok() => Ok(
+            Variable::unusable(name, "a field of an array of structures; save it as a plain array"),
+        ),
         class if NUMERIC_CLASSES.contains(&class) => {
             Variable::column_major(name, shape, numbers()?)
         }
@@ -85,6 +91,9 @@ fn array(dataset: &Dataset, name: &str, depth: usize, budget: &mut Budget) -> Re
 }
 
 fn sparse(group: &Group, name: &str, height: usize, budget: &mut Budget) -> Result<Variable> {
+    if group.dataset("data").is_ok_and(|data| matches!(data.dtype(), Ok(DType::Compound(_)))) {
+        return Ok(Variable::unusable(name, COMPLEX));
+    }
     // A matrix of zeros has no rows or data.
     let mut part = |part: &str| match group.dataset(part) {
         Ok(dataset) => claim(&dataset, budget).and_then(|_| dataset.read_f64().map_err(damaged)),

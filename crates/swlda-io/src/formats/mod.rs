@@ -1,10 +1,20 @@
 //! One module for each format, yielding records or arrays. Start at `detect`. Uses `content`, and
 //! knows nothing of labels or features.
 
+pub(crate) mod arff;
 pub(crate) mod delimited;
 pub(crate) mod detect;
+#[cfg(feature = "feather")]
+pub(crate) mod feather;
+pub(crate) mod libsvm;
 pub(crate) mod matlab;
 pub(crate) mod matlab_hdf5;
+pub(crate) mod matrix_market;
 pub(crate) mod numpy;
+#[cfg(feature = "parquet")]
+pub(crate) mod parquet;
 pub(crate) mod picture;
+pub(crate) mod scipy;
+pub(crate) mod tiff;
+pub(crate) mod unread;
 pub(crate) mod workbook;

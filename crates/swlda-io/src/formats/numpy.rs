@@ -3,9 +3,11 @@
 use crate::bytes::binary::{Family, Packing};
 use crate::content::variable::{Budget, Content, Variable};
 use crate::error::{Result, damaged, fault, guarded, unreadable};
+use crate::formats::scipy::scipy_matrix;
 use crate::options::ReadOptions;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
-use std::io::{Read, Seek};
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use zip::ZipArchive;
 
 pub(crate) const PICKLED: &str = "pickled Python objects are never loaded; save it again with np.savez(path, X=np.asarray(X, dtype=float), y=np.asarray(y, dtype=str))";
@@ -33,10 +35,10 @@ pub(crate) fn npz_variables(
     }
     if variables.is_empty() {
         return Err(fault(
-            "this archive holds neither NumPy arrays nor an .xlsx workbook; unpack it first",
+            "this zip archive holds neither NumPy arrays nor a workbook; unpack it first",
         ));
     }
-    Ok(variables)
+    Ok(scipy_matrix(&variables, &mut budget)?.map_or(variables, |matrix| vec![matrix]))
 }
 
 pub(crate) fn read_array(
@@ -44,39 +46,130 @@ pub(crate) fn read_array(
     name: &str,
     budget: &mut Budget,
 ) -> Result<Variable> {
-    let records = || Variable::unusable(name, "a record array; save its fields as plain arrays");
-    let Some(header) = read_header(reader)? else { return Ok(records()) };
-    let DType::Plain(kind) = header.dtype() else { return Ok(records()) };
-    let shape: Vec<usize> =
-        header.shape().iter().map(|&side| usize::try_from(side).unwrap_or(usize::MAX)).collect();
-    let size = usize::try_from(kind.size_field()).unwrap_or(usize::MAX);
-    let packing =
-        |family, bytes| Packing { family, bytes, big_endian: kind.endianness() == Endianness::Big };
+    let header = read_header(reader)?;
+    read_body(header.as_ref(), reader, name, budget)
+}
+
+/// A .npy file whose header has been read.
+pub(crate) struct NpyFile<'a> {
+    header: Option<NpyHeader>,
+    reader: Box<dyn Read + Send + 'a>,
+    file: Option<File>,
+}
+
+impl<'a> NpyFile<'a> {
+    /// `file` is the same bytes, where they can be read in any order.
+    pub fn new(mut reader: Box<dyn Read + Send + 'a>, file: Option<File>) -> Result<Self> {
+        Ok(Self { header: read_header(&mut reader)?, reader, file })
+    }
+
+    pub fn whole(mut self, options: &ReadOptions) -> Result<Variable> {
+        read_body(self.header.as_ref(), &mut self.reader, "array", &mut Budget::new(options))
+    }
+
+    /// Its rows and the values in each, if it can be read some rows at a time.
+    pub fn divisible_shape(&self) -> Option<(usize, usize)> {
+        let header = self.header.as_ref().filter(|header| {
+            packing_of(header).is_some() && (header.order() == Order::C || self.file.is_some())
+        })?;
+        let (&rows, rest) = header.shape().split_first().filter(|shape| !shape.1.is_empty())?;
+        let width = rest
+            .iter()
+            .try_fold(1u64, |width, &side| width.checked_mul(side))
+            .filter(|&width| width > 0)?;
+        rows.checked_mul(width)?.checked_mul(32).map(|_| (rows as usize, width as usize))
+    }
+
+    /// These rows, which must follow the last that were read.
+    pub fn rows(
+        &mut self,
+        rows: std::ops::Range<usize>,
+        options: &ReadOptions,
+    ) -> Result<Variable> {
+        let whole = self
+            .header
+            .as_ref()
+            .and_then(|header| Some((header, packing_of(header)?, self.divisible_shape()?)));
+        let (header, packing, (count, width)) =
+            whole.ok_or_else(|| fault("this array cannot be read in parts"))?;
+        let shape: Vec<usize> = [rows.len()]
+            .into_iter()
+            .chain(header.shape()[1..].iter().map(|&side| side as usize))
+            .collect();
+        let wanted = Budget::new(options).claim(&shape)?;
+        let Some(file) = self.file.as_mut().filter(|_| header.order() == Order::Fortran) else {
+            let content = Content::Numbers {
+                values: packing.read(&mut self.reader, wanted)?,
+                column_major: false,
+            };
+            return Ok(Variable { name: "array".into(), shape, content });
+        };
+        let start = file
+            .rewind()
+            .map_err(unreadable)
+            .and_then(|()| read_header(file))
+            .and_then(|_| file.stream_position().map_err(unreadable))?;
+        let mut values = Vec::new();
+        for column in 0..width {
+            file.seek(SeekFrom::Start(
+                start + ((column * count + rows.start) * packing.bytes) as u64,
+            ))
+            .map_err(unreadable)?;
+            values.extend(packing.read(&mut *file, rows.len())?);
+        }
+        Variable::column_major("array", shape, values)
+    }
+}
+
+/// `None` unless it holds real numbers.
+fn packing_of(header: &NpyHeader) -> Option<Packing> {
+    let DType::Plain(kind) = header.dtype() else { return None };
     let family = match kind.type_char() {
         TypeChar::Int => Family::Signed,
         TypeChar::Uint | TypeChar::Bool => Family::Unsigned,
         TypeChar::Float => Family::Float,
-        letters @ (TypeChar::UnicodeStr | TypeChar::ByteStr) => {
-            let (wide, size) = (letters == TypeChar::UnicodeStr, size.max(1));
-            let count = budget.claim(&[&shape[..], &[size]].concat())?;
-            let codes = packing(Family::Unsigned, if wide { 4 } else { 1 }).read(reader, count)?;
-            let items = codes.chunks(size).map(|codes| text(codes, wide)).collect::<Result<_>>()?;
-            return Ok(Variable { name: name.into(), shape, content: Content::Text(items) });
-        }
-        TypeChar::Object => return Ok(Variable::unusable(name, PICKLED)),
-        _ => {
-            return Ok(Variable::unusable(
-                name,
-                format!("its type {kind} is neither real numbers nor text"),
-            ));
-        }
+        _ => return None,
     };
-    let values = packing(family, size).read(reader, budget.claim(&shape)?)?;
-    Ok(Variable {
-        name: name.into(),
-        shape,
-        content: Content::Numbers { values, column_major: header.order() == Order::Fortran },
+    Some(Packing {
+        family,
+        bytes: usize::try_from(kind.size_field()).ok()?,
+        big_endian: kind.endianness() == Endianness::Big,
     })
+}
+
+fn read_body(
+    header: Option<&NpyHeader>,
+    reader: &mut dyn Read,
+    name: &str,
+    budget: &mut Budget,
+) -> Result<Variable> {
+    let Some((header, DType::Plain(kind))) = header.map(|header| (header, header.dtype())) else {
+        return Ok(Variable::unusable(name, "a record array; save its fields as plain arrays"));
+    };
+    let shape: Vec<usize> =
+        header.shape().iter().map(|&side| usize::try_from(side).unwrap_or(usize::MAX)).collect();
+    let content = match (packing_of(header), kind.type_char()) {
+        (Some(packing), _) => Content::Numbers {
+            values: packing.read(reader, budget.claim(&shape)?)?,
+            column_major: header.order() == Order::Fortran,
+        },
+        (_, letters @ (TypeChar::UnicodeStr | TypeChar::ByteStr)) => {
+            let (wide, size) = (
+                letters == TypeChar::UnicodeStr,
+                usize::try_from(kind.size_field()).unwrap_or(usize::MAX).max(1),
+            );
+            let packing = Packing {
+                family: Family::Unsigned,
+                bytes: if wide { 4 } else { 1 },
+                big_endian: kind.endianness() == Endianness::Big,
+            };
+            let codes = packing.read(reader, budget.claim(&[&shape[..], &[size]].concat())?)?;
+            Content::Text(codes.chunks(size).map(|codes| text(codes, wide)).collect::<Result<_>>()?)
+        }
+        (_, TypeChar::Object) => Content::Unusable(PICKLED.into()),
+        _ => Content::Unusable(format!("its type {kind} is neither real numbers nor text")),
+    };
+    Ok(Variable { name: name.into(), shape, content })
 }
 
 /// `None` for a record array. The length is checked here, as the parser allocates whatever is claimed.

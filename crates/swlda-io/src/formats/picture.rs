@@ -1,6 +1,8 @@
 //! An image file as grey levels from 0 to 255.
 
-use crate::error::{Result, damaged, fault, guarded, unreadable};
+use crate::content::levels::{luminance, over_white, pixels, unsupported_image};
+use crate::error::{ReadError, Result, damaged, fault, guarded, unreadable};
+use crate::formats::tiff::{is_tiff, scientific_tiff};
 use crate::options::ReadOptions;
 use image::imageops::{self, FilterType};
 use image::{DynamicImage, ImageBuffer, ImageDecoder, ImageFormat, ImageReader, Luma};
@@ -15,7 +17,9 @@ pub(crate) fn is_image(head: &[u8], path: &Path) -> bool {
         ImageFormat::Bmp => head.get(6..10) == Some(&[0; 4]),
         _ => format.reading_enabled() && is_binary,
     });
-    by_content || ImageFormat::from_path(path).is_ok_and(|format| format.reading_enabled())
+    by_content
+        || is_tiff(head)
+        || ImageFormat::from_path(path).is_ok_and(|format| format.reading_enabled())
 }
 
 pub(crate) struct Grey {
@@ -25,25 +29,34 @@ pub(crate) struct Grey {
 
 impl Grey {
     pub fn decode(bytes: &[u8], options: &ReadOptions) -> Result<Self> {
+        if bytes.starts_with(b"\xff\xd8")
+            && memchr::memmem::rfind(bytes, b"\xff\xd9") < memchr::memmem::rfind(bytes, b"\xff\xda")
+        {
+            return Err(damaged("the JPEG data has no end"));
+        }
+        if let Some((size, levels)) = guarded(|| scientific_tiff(bytes, options))? {
+            return Ok(Self { size, levels });
+        }
         let image = guarded(|| {
             let mut decoder = ImageReader::new(Cursor::new(bytes))
                 .with_guessed_format()
                 .map_err(unreadable)?
                 .into_decoder()
-                .map_err(damaged)?;
+                .map_err(undecodable)?;
             image::Limits::default()
                 .reserve(decoder.total_bytes())
                 .map_err(|_| fault("the image unpacks past the limit of 512 MiB"))?;
             options.check_values(pixels(decoder.dimensions()))?;
             let orientation = decoder.orientation().map_err(damaged)?;
-            let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+            let mut image = DynamicImage::from_decoder(decoder).map_err(undecodable)?;
             image.apply_orientation(orientation);
-            Ok(image.into_rgb16())
+            Ok(image.into_rgba16())
         })?;
-        // The weights of ITU-R BT.601, in whole numbers so that grey stays exact.
-        let level = |[red, green, blue]: [u16; 3]| {
-            f64::from(299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue))
-                / 257_000.0
+        let level = |[red, green, blue, alpha]: [u16; 4]| {
+            over_white(
+                luminance([red, green, blue].map(f64::from)) / 257.0,
+                f64::from(alpha) / 65_535.0,
+            )
         };
         Ok(Self {
             size: image.dimensions(),
@@ -56,8 +69,11 @@ impl Grey {
             return self;
         }
         // The filter clamps to 0..1, so the levels go in the middle of that, with room to overshoot.
-        let reach =
-            4.0 * self.levels.iter().fold(255.0, |reach: f64, level| reach.max(level.abs()));
+        let reach = 4.0
+            * self
+                .levels
+                .iter()
+                .fold(f64::MIN_POSITIVE, |reach: f64, level| reach.max(level.abs()));
         let level = |x: u32, y: u32| {
             Luma([
                 (self.levels[y as usize * self.size.0 as usize + x as usize] / reach + 0.5) as f32
@@ -76,6 +92,9 @@ impl Grey {
     }
 }
 
-pub(crate) fn pixels((width, height): (u32, u32)) -> usize {
-    (width as usize).saturating_mul(height as usize)
+fn undecodable(error: image::ImageError) -> ReadError {
+    match error {
+        image::ImageError::Unsupported(kind) => unsupported_image(kind),
+        other => damaged(other),
+    }
 }

@@ -2,10 +2,13 @@
 
 use crate::dataset::{Dataset, column_place, retain_cells, row_place, taken};
 use crate::error::{ReadError, Result, fault, listed};
-use crate::options::{Decimal, Missing, ReadOptions};
-use crate::read::labels_file::read_labels;
+use crate::options::{Decimal, Expected, Missing, ReadOptions};
+use crate::read::labels_file::{FileLabels, read_labels};
 use crate::read::resize::fit_size;
+use crate::roles::identifiers::leaking_feature;
 use crate::roles::labels::{Classes, TextColumn};
+use crate::roles::layout::TURNED_HINT;
+use crate::roles::sheet::Key;
 
 /// What a format's reader found, before the checks that all formats share.
 #[derive(Default)]
@@ -16,41 +19,116 @@ pub(crate) struct Draft {
     /// Each row's line in the file, where it has lines.
     pub lines: Vec<usize>,
     pub decimal: Option<Decimal>,
+    /// Columns that may name the rows, where there is a file of labels to join.
+    pub keys: Vec<Key>,
+    /// How many rows came before, in earlier batches.
+    pub first_row: usize,
+    /// Why another column may be the label.
+    pub label_doubt: Option<String>,
+    /// Whether the rows have names and no column looks like classes, as when samples are columns.
+    pub may_be_turned: bool,
 }
+
+/// Takes each batch as it is read.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Draft) -> Result<()>;
 
 impl Draft {
     pub fn finish(mut self, options: &ReadOptions) -> Result<Dataset> {
+        let doubt = self.label_doubt.take();
+        let mut data = self.checked(options).map_err(|error| error.with_hint(doubt.as_ref()))?;
+        data.warnings.extend(doubt);
+        if let Some(feature) =
+            leaking_feature(&data.values, data.width, &data.classes, data.class_names.len())
+                .filter(|_| data.image_size.is_none() && data.width > 1)
+        {
+            data.warnings.push(format!("{} runs with the row order and alone predicts almost every label; if it is an identifier or a time, leave it out with --ignore", feature_place(&data, feature)));
+        }
+        Ok(data)
+    }
+
+    pub fn take_labels(&mut self, found: FileLabels) {
+        (self.labels, self.data.label_source) = (Some(found.labels), Some(found.source));
+        self.groups = self.groups.take().or(found.groups);
+        self.data.notes.extend(found.note);
+        self.data.warnings.extend(found.warning);
+    }
+
+    /// Keeps just the features that the model uses.
+    fn match_model(&mut self, expected: &Expected) -> Result<()> {
+        let data = &mut self.data;
+        let Some(selected) = expected
+            .selected
+            .as_ref()
+            .filter(|_| data.width == expected.width || !data.categories.is_empty())
+        else {
+            if data.width == expected.selected.as_ref().map_or(expected.width, Vec::len) {
+                return Ok(());
+            }
+            return Err(fault(format!(
+                "the data has {} features, but the model takes {}",
+                data.width, expected.width
+            )));
+        };
+        let mut used = vec![false; data.width];
+        for &feature in selected {
+            let by_name = || {
+                data.feature_names.as_ref()?.iter().position(|name| {
+                    Some(name)
+                        == expected.feature_names.as_ref().and_then(|names| names.get(feature))
+                })
+            };
+            let place = if data.width == expected.width { Some(feature) } else { by_name() };
+            *place
+                .and_then(|place| used.get_mut(place))
+                .ok_or_else(|| fault("the data lacks a feature that the model selected"))? = true;
+        }
+        retain_cells(&mut data.values, data.width, |_, column| used[column]);
+        data.feature_names = data.feature_names.take().map(|names| taken(names, &used).collect());
+        let columns = data.feature_columns.get_or_insert_with(|| vec![true; used.len()]);
+        columns
+            .iter_mut()
+            .filter(|is_feature| **is_feature)
+            .zip(&used)
+            .for_each(|(is_feature, used)| *is_feature = *used);
+        data.width = selected.len();
+        Ok(())
+    }
+
+    fn checked(mut self, options: &ReadOptions) -> Result<Dataset> {
         let rows = self.data.values.len().checked_div(self.data.width).unwrap_or(0);
         if rows == 0 {
             return Err(fault("there are no rows of numbers"));
         }
         fit_size(&mut self.data, options)?;
-        if let Some(expected) =
-            options.expected.as_ref().filter(|expected| expected.width != self.data.width)
+        options.expected.iter().try_for_each(|expected| self.match_model(expected))?;
+        if let Some(path) =
+            options.labels_file.as_ref().filter(|_| self.labels.is_none() && options.wants_labels())
         {
-            return Err(fault(format!(
-                "the data has {} features, but the model takes {}",
-                self.data.width, expected.width
-            )));
-        }
-        if let Some(path) = options
-            .labels_file
-            .as_ref()
-            .filter(|_| self.labels.is_none() && options.expected.is_none())
-        {
-            self.labels = Some(read_labels(path, &[rows], options)?);
-            self.data.label_source = Some(path.display().to_string());
+            self.take_labels(read_labels(
+                path,
+                &[rows],
+                &self.keys,
+                self.groups.is_none(),
+                options,
+            )?);
         }
         let decimal = self.decimal.unwrap_or(Decimal::Point);
-        let [labels, groups] = [self.labels.take(), self.groups.take()]
-            .map(|column| column.map(|column| column.into_classes(decimal)));
-        if let Some(labels) = &labels {
+        let labels = self.labels.take().map(|column| {
+            column.into_classes(decimal, &|label| {
+                options.missing_labels.iter().any(|unknown| unknown == label)
+            })
+        });
+        let groups = self.groups.take().map(|column| column.into_classes(decimal, &|_| false));
+        if let Some(labels) = labels.as_ref().filter(|_| self.first_row == 0) {
             let chose = options.label.is_some()
                 || options.labels_file.is_some()
+                || options.expected.is_some()
                 || self.data.files.is_some();
-            labels
-                .check_discrete(chose)
-                .map_err(|error| error.at(self.data.label_source.as_deref().unwrap_or_default()))?;
+            labels.check_discrete(chose).map_err(|error| {
+                error
+                    .at(self.data.label_source.as_deref().unwrap_or_default())
+                    .with_hint(self.may_be_turned.then_some(TURNED_HINT))
+            })?;
         }
         let whole = (0..rows)
             .map(|row| self.is_whole(row, labels.as_ref(), groups.as_ref(), options.missing));
@@ -123,28 +201,25 @@ impl Draft {
     }
 
     fn fault_at(&self, row: usize, feature: Option<usize>, cause: &str) -> ReadError {
-        let column = feature.map(|feature| {
-            let columns =
-                self.data.feature_columns.iter().flatten().enumerate().filter(|(_, used)| **used);
-            let column = columns.map(|(column, _)| column).nth(feature).unwrap_or(feature);
-            column_place(
-                column,
-                self.data.feature_names.as_ref().map(|names| names[feature].as_str()),
-            )
-        });
-        fault(cause)
-            .at(listed([row_place(row, self.lines.get(row).copied())].into_iter().chain(column)))
+        let column = feature.map(|feature| feature_place(&self.data, feature));
+        fault(cause).at(listed(
+            [row_place(self.first_row + row, self.lines.get(row).copied())]
+                .into_iter()
+                .chain(column),
+        ))
     }
 
     fn keep(&mut self, kept: &[bool]) -> Result<()> {
         let data = &mut self.data;
-        data.row_numbers = taken(1.., kept).collect();
-        if data.row_numbers.is_empty() {
+        data.row_numbers = taken(self.first_row + 1.., kept).collect();
+        if data.row_numbers.is_empty() && !data.is_batch {
             return Err(fault("every row has a missing value, so none is left"));
         }
         data.dropped_rows = kept.len() - data.row_count();
         if data.dropped_rows > 0 {
-            let dropped = (1..=kept.len()).filter(|number| !kept[number - 1]);
+            let dropped = (1..=kept.len())
+                .filter(|number| !kept[number - 1])
+                .map(|number| self.first_row + number);
             data.notes.push(format!(
                 "dropped {} of {} rows for missing values: row {}",
                 data.dropped_rows,
@@ -157,4 +232,10 @@ impl Draft {
         }
         Ok(())
     }
+}
+
+fn feature_place(data: &Dataset, feature: usize) -> String {
+    let columns = data.feature_columns.iter().flatten().enumerate().filter(|(_, used)| **used);
+    let column = columns.map(|(column, _)| column).nth(feature).unwrap_or(feature);
+    column_place(column, data.feature_names.as_ref().map(|names| names[feature].as_str()))
 }

@@ -1,19 +1,26 @@
 //! Folders of images, labelled by subfolder or by a pattern in the file names.
 
+use crate::bytes::stream::peek_unpacked;
 use crate::error::{Result, fault, listed, quoted, unreadable};
 use crate::formats::picture::is_image;
 use crate::options::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::images::read_files;
+use crate::roles::names::is_split_name;
+use crate::roles::sheet::Key;
 use regex::Regex;
 use std::fs;
-use std::io::Read;
+
 use std::path::Path;
 
 const DEEPEST_FOLDER: usize = 16;
 
 pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
-    if options.label.is_some() || options.weights.is_some() || !options.ignore.is_empty() {
+    let has_sheet = options.labels_file.is_some();
+    if options.label.is_some() && !has_sheet
+        || options.weights.is_some()
+        || !options.ignore.is_empty()
+    {
         return Err(fault(
             "a folder of images has no columns for --label, --weights or --ignore; see --label-pattern",
         ));
@@ -25,7 +32,7 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
         .transpose()
         .map_err(|error| fault(format!("--label-pattern: {error}")))?;
     if let Some(group) = options.group.as_deref().filter(|group| {
-        !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
+        !has_sheet && !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
     }) {
         return Err(fault(format!(
             "for images, --group names a part of --label-pattern, written (?<{group}>...)"
@@ -33,23 +40,35 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
     }
     let (mut paths, mut labels, mut groups, mut strays, mut unlabelled) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for name in list_files(root, "", 0)? {
-        let (path, mut head) = (root.join(&name), Vec::new());
-        fs::File::open(&path)
-            .and_then(|file| file.take(64).read_to_end(&mut head))
-            .map_err(|error| unreadable(error).in_file(path.display()))?;
+    let names = list_files(root, "", 0)?;
+    let splits = split_folders(&names);
+    let label_group =
+        pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
+    for name in names.iter().cloned() {
+        let path = root.join(&name);
+        let (head, ..) = fs::File::open(&path)
+            .map_err(unreadable)
+            .and_then(peek_unpacked)
+            .map_err(|error| error.in_file(path.display()))?;
         let file_name = name.rsplit('/').next().unwrap_or(&name);
         let found = pattern
             .as_ref()
             .map(|pattern| pattern.captures(file_name).or_else(|| pattern.captures(&name)));
-        let label = match &found {
-            Some(found) => found
+        let label = match (&found, label_group) {
+            (Some(found), Some(group)) => found
                 .as_ref()
-                .and_then(|found| found.name("label").or(found.get(1)).or(found.get(0)))
+                .and_then(|found| found.get(group).or(found.get(0)))
                 .map(|part| part.as_str()),
-            None => name.split_once('/').map(|(folder, _)| folder),
+            _ => name
+                .split('/')
+                .rev()
+                .skip(1)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .rev()
+                .nth(usize::from(!splits.is_empty())),
         };
-        if !is_image(&head, &path) {
+        if !is_image(&head, Path::new(name.trim_end_matches(".gz"))) {
             strays.push(quoted(&name));
         } else if label.is_none() && options.wants_own_labels() {
             unlabelled.push(quoted(&name));
@@ -76,13 +95,54 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
         (!unlabelled.is_empty())
             .then(|| format!("passed over images without a label: {}", listed(unlabelled))),
     );
-    draft.groups = options.group.as_ref().map(|_| groups.into_iter().collect());
+    draft.data.notes.extend((!splits.is_empty()).then(|| format!("the folders {} are splits, not classes, and were pooled; give one of them as the data to use it alone", listed(splits))));
+    draft.groups = options
+        .group
+        .as_ref()
+        .filter(|_| !has_sheet || groups.iter().any(|group| !group.is_empty()))
+        .map(|_| groups.into_iter().collect());
+    let key = |part: fn(&Path) -> Option<&std::ffi::OsStr>| Key {
+        name: None,
+        cells: paths
+            .iter()
+            .map(|path| {
+                part(path.strip_prefix(root).unwrap_or(path))
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into()
+            })
+            .collect(),
+    };
+    draft.keys =
+        vec![key(Path::file_stem), key(Path::file_name), key(|path| Some(path.as_os_str()))];
     if options.wants_own_labels() {
         draft.labels = Some(labels.into_iter().collect());
         draft.data.label_source =
-            Some(if pattern.is_some() { "file names" } else { "folder names" }.into());
+            Some(if label_group.is_some() { "file names" } else { "folder names" }.into());
     }
     Ok(draft)
+}
+
+/// The top folders, if each is named as a split and holds folders of its own.
+fn split_folders(files: &[String]) -> Vec<String> {
+    let mut tops: Vec<String> =
+        files.iter().filter_map(|file| Some(file.split_once('/')?.0.to_string())).collect();
+    tops.dedup();
+    let is_nested = files.iter().any(|file| file.matches('/').count() > 1);
+    let are_plain = tops.iter().any(|top| top.eq_ignore_ascii_case("train"));
+    if (is_nested || are_plain) && tops.iter().all(|top| is_split_name(top)) {
+        tops
+    } else {
+        Vec::new()
+    }
+}
+
+/// The part of the pattern that is the label. `None` if its only part is the rows' group.
+fn label_group(pattern: &Regex, row_group: Option<&str>) -> Option<usize> {
+    let parts = || pattern.capture_names().enumerate().skip(1);
+    let named = parts().find(|part| part.1 == Some("label"));
+    let first = parts().find(|part| part.1.is_none() || part.1 != row_group);
+    named.or(first).map(|part| part.0).or((pattern.captures_len() == 1).then_some(0))
 }
 
 /// The files below `root`/`prefix`, hidden ones apart, with 2.png before 10.png.

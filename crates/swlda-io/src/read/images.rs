@@ -1,13 +1,15 @@
 //! Image files as rows.
 
+use crate::bytes::stream::{peek_unpacked, read_whole};
+use crate::content::levels::pixels;
 use crate::dataset::Dataset;
 use crate::error::{ReadError, Result, fault, unreadable};
-use crate::formats::picture::{Grey, pixels};
+use crate::formats::picture::Grey;
 use crate::options::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::resize::wanted_size;
 use rayon::prelude::*;
-use std::fs;
+use std::fs::File;
 use std::path::PathBuf;
 
 pub(crate) fn read_one(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Draft> {
@@ -43,8 +45,10 @@ pub fn read_labelled_images(
 
 pub(crate) fn read_files(paths: &[PathBuf], options: &ReadOptions) -> Result<Dataset> {
     let open = |path: &PathBuf| {
-        fs::read(path)
+        File::open(path)
             .map_err(unreadable)
+            .and_then(peek_unpacked)
+            .and_then(|(_, reader, _)| read_whole(reader, options))
             .and_then(|bytes| Grey::decode(&bytes, options))
             .map_err(|error| error.in_file(path.display()))
     };
@@ -53,10 +57,10 @@ pub(crate) fn read_files(paths: &[PathBuf], options: &ReadOptions) -> Result<Dat
         .ok_or_else(|| fault("there are no images (PGM, PNG, JPEG, TIFF, BMP or GIF)"))?;
     let wanted = wanted_size(options)?;
     let size = wanted.map_or_else(|| open(first).map(|image| image.size), Ok)?;
-    options
-        .check_values(paths.len().saturating_mul(pixels(size)))
+    let mut values = options
+        .zeros(paths.len().saturating_mul(pixels(size)))
         .map_err(|error| fault(format!("{}, and --resize shrinks the images", error.cause)))?;
-    let mut values = vec![0.0; paths.len() * pixels(size)];
+
     let outcomes = values.par_chunks_mut(pixels(size).max(1)).zip(paths).map(|(out, path)| {
         let image = open(path)?;
         let (width, height) = image.size;

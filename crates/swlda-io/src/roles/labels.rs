@@ -1,17 +1,13 @@
 //! From the labels as typed to numbered classes.
 
-use crate::content::number::{is_missing, parse_plain, trimmed};
+use crate::content::number::{
+    UNCOMPUTED, UNCOMPUTED_CAUSE, is_cell_error, is_missing, parse_plain, trimmed,
+};
 use crate::content::variable::Variable;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::Decimal;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
-
-const USUAL_NAMES: &[&str] = &["label", "labels", "class", "classes", "target", "targets"];
-
-pub(crate) fn is_label_name(name: &str) -> bool {
-    USUAL_NAMES.iter().any(|usual| usual.eq_ignore_ascii_case(name))
-}
 
 /// A column of text, with each spelling stored once.
 #[derive(Default)]
@@ -38,6 +34,11 @@ pub(crate) struct Classes {
 
 impl TextColumn {
     pub fn push(&mut self, cell: &str) {
+        // Our own output guards such labels against spreadsheets.
+        let cell = cell
+            .strip_prefix('\'')
+            .filter(|rest| rest.len() > 1 && rest.starts_with(['=', '+', '-', '@']))
+            .unwrap_or(cell);
         let number = self.numbers.get(cell).copied().unwrap_or_else(|| {
             self.numbers.insert(cell.into(), self.numbers.len());
             self.numbers.len() - 1
@@ -45,24 +46,35 @@ impl TextColumn {
         self.cells.push(number);
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        let mut spellings = vec![""; self.numbers.len()];
+        self.numbers.iter().for_each(|(text, &number)| spellings[number] = text);
+        self.cells.iter().map(move |&number| spellings[number])
+    }
+
     pub fn len(&self) -> usize {
         self.cells.len()
     }
 
     /// Numbers come first, by value, and spellings of one number are one class.
-    pub fn into_classes(self, decimal: Decimal) -> Classes {
+    pub fn into_classes(self, decimal: Decimal, is_unknown: &dyn Fn(&str) -> bool) -> Classes {
         let value = |text: &str| {
             parse_plain(text, decimal)
                 .or_else(|| parse_plain(text, Decimal::Point))
                 .filter(|value| value.is_finite())
         };
         // Among words, "None" or "NA" may well be a class.
-        let has_words = self.numbers.keys().any(|text| value(text).is_none() && !is_missing(text));
-        let is_numeric = !has_words && self.numbers.keys().any(|text| value(text).is_some());
-        let present = self
+        let has_words = self
             .numbers
-            .iter()
-            .filter(|(text, _)| !(text.is_empty() || is_numeric && is_missing(text)));
+            .keys()
+            .any(|text| value(text).is_none() && !is_missing(text) && !is_unknown(text));
+        let is_numeric = !has_words && self.numbers.keys().any(|text| value(text).is_some());
+        let present = self.numbers.iter().filter(|(text, _)| {
+            !(text.is_empty()
+                || is_cell_error(text)
+                || is_unknown(text)
+                || is_numeric && is_missing(text))
+        });
         let mut spellings: Vec<Spelling> =
             present.map(|(text, &number)| Spelling { text, value: value(text), number }).collect();
         spellings
@@ -130,7 +142,7 @@ fn warnings(names: &[String]) -> Vec<String> {
     let blanks = names.iter().filter(|name| name.len() > 1 && is_missing(name) || *name == "?");
     twins
         .chain(blanks.map(|name| {
-            format!("the label {} is taken as a class, not as a missing label", quoted(name))
+            format!("the label {} is taken as a class, not as a missing label; --missing-label {name} makes it missing", quoted(name))
         }))
         .collect()
 }
@@ -138,6 +150,9 @@ fn warnings(names: &[String]) -> Vec<String> {
 impl Classes {
     /// Refuses measurements or identifiers. Labels that the user `chose` get the benefit of doubt.
     pub fn check_discrete(&self, chose: bool) -> Result<()> {
+        if self.names.iter().any(|name| name == UNCOMPUTED) {
+            return Err(fault(format!("the labels are {UNCOMPUTED_CAUSE}")));
+        }
         let (distinct, rows) = (self.names.len(), self.of_rows.len());
         let numeric = self.values.iter().all(Option::is_some);
         let fractional = numeric && self.values.iter().flatten().any(|value| value.fract() != 0.0);
@@ -161,4 +176,13 @@ impl Variable {
     pub fn to_labels(&self) -> Result<TextColumn> {
         Ok(self.to_text()?.into_iter().collect())
     }
+}
+
+/// Class names in the order that a data set gives them: numbers by value, then words.
+pub fn sorted_class_names(names: &[String]) -> Vec<String> {
+    let order =
+        names.iter().collect::<TextColumn>().into_classes(Decimal::Point, &|_| false).of_rows;
+    let mut names: Vec<_> = order.into_iter().zip(names.iter().cloned()).collect();
+    names.sort();
+    names.into_iter().map(|(_, name)| name).collect()
 }

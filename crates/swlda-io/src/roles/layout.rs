@@ -1,13 +1,12 @@
 //! Works out from a table's first records where it starts and what its columns hold.
 
-use crate::content::number::{is_missing, is_number, parse};
-use crate::content::record::{Record, commonest};
+use crate::content::number::{is_missing, is_number};
+use crate::content::record::{Record, commonest, find_column};
+use crate::dataset::column_place;
 use crate::error::{Result, fault, quoted};
-use crate::options::{Decimal, ReadOptions};
-use crate::roles::labels::is_label_name;
+use crate::options::ReadOptions;
+use crate::roles::names::suggests_classes;
 use std::collections::HashSet;
-
-const INDEX_NAMES: &[&str] = &["id", "index", "row", "#", "no", "no."];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -42,6 +41,10 @@ impl Layout {
         let mut rows = Some(with_numbers(false))
             .filter(|rows| !rows.is_empty())
             .unwrap_or_else(|| with_numbers(true));
+        // A table of words may still be encoded, and a numeric header is no guide to it.
+        if rows.is_empty() {
+            rows = records.iter().skip(1).filter(|record| record.cells.len() > 1).collect();
+        }
         let cells = commonest(rows.iter().map(|row| row.cells.len()))
             .ok_or_else(|| fault("there are no rows of numbers"))?;
         rows.retain(|row| row.cells.len() == cells);
@@ -58,6 +61,7 @@ impl Layout {
             warnings: Vec::new(),
         };
 
+        check_not_turned(records, &layout)?;
         if options.skip_rows.is_none() {
             layout.start = layout.find_start(records);
         }
@@ -88,7 +92,7 @@ impl Layout {
                 .map_err(|error| error.at(format!("line {}", table[0].line)))?,
             None => layout.notes.push("there is no header row".into()),
         }
-        layout.find_index(&body, options.index);
+        layout.find_index(options.index);
         Ok(layout)
     }
 
@@ -102,7 +106,7 @@ impl Layout {
         record.is_comment() && !is_data()
     }
 
-    fn number_cells<'r>(&self, record: &'r Record) -> impl Iterator<Item = &'r str> {
+    pub fn number_cells<'r>(&self, record: &'r Record) -> impl Iterator<Item = &'r str> {
         self.kinds
             .iter()
             .enumerate()
@@ -122,7 +126,7 @@ impl Layout {
         };
         let first_data = records.iter().position(is_data).unwrap_or(0);
         let used = self.kinds.iter().filter(|&&kind| kind != Kind::Empty).count();
-        let filled = |record: &Record| record.cells().filter(|cell| !cell.is_empty()).count();
+        let filled = |record: &Record| record.cells().filter(|cell| !is_missing(cell)).count();
         let could_start = |record: &Record| {
             let fits = record.cells.len() == self.kinds.len()
                 || record.used_cells() <= self.kinds.len() + 1;
@@ -136,63 +140,6 @@ impl Layout {
         candidates
             .max_by_key(|(_, record)| filled(record).min(used))
             .map_or(first_data, |(at, _)| at)
-    }
-
-    fn is_header(&self, first: &Record, rest: &[Record]) -> Result<bool> {
-        let words: Vec<&str> =
-            self.number_cells(first).filter(|cell| !is_number(cell) && !is_missing(cell)).collect();
-        let numbers: Vec<f64> =
-            self.number_cells(first).filter_map(|cell| parse(cell, Decimal::Point)).collect();
-        // In the last column of text, which is likely the label, a name stands alone and a class recurs.
-        let recurs = self.kinds.iter().rposition(|&kind| kind == Kind::Text).and_then(|column| {
-            let seen: HashSet<&str> = rest.iter().map(|record| record.cell(column)).collect();
-            (2 * seen.len() <= rest.len() || seen.contains(first.cell(column)))
-                .then(|| seen.contains(first.cell(column)))
-        });
-        if !first.cells().any(|cell| is_number(cell) || !cell.is_empty() && is_missing(cell))
-            && (recurs != Some(true) || words.len() > 1)
-        {
-            return Ok(true);
-        } else if recurs == Some(true) {
-            return Ok(false);
-        } else if first.cells().any(is_label_name) || words.len() >= numbers.len().max(2) {
-            return Ok(true);
-        }
-        // Names can be numbers: pandas' 0, 1, 2, or the wavelengths of a spectrum.
-        let counts = numbers.len() > 1
-            && numbers.iter().zip(0..).all(|(&number, count)| number == f64::from(count));
-        let fractions = rest
-            .iter()
-            .any(|record| self.number_cells(record).any(|cell| cell.contains(['.', ','])));
-        let ordered = numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b);
-        let unlike_data = !words.is_empty() || recurs == Some(false);
-        if counts
-            && (numbers.len() > 5
-                || fractions && (numbers.len() > 2 || unlike_data || first.cell(0).is_empty()))
-            || ordered && unlike_data && numbers.len() > 5
-        {
-            return Ok(true);
-        }
-        let Some(word) = words.first() else { return Ok(false) };
-        let cause = format!(
-            "{} is not a number; if this line names the columns, pass --header yes",
-            quoted(word)
-        );
-        let column = first.cells().position(|cell| cell == *word).unwrap_or(0);
-        Err(fault(cause).at(format!("line {}, column {}", first.line, column + 1)))
-    }
-
-    /// NumPy writes its header as a comment.
-    fn commented_header(&self, record: &Record) -> Option<Vec<String>> {
-        let first = record.cell(0).strip_prefix('#')?.trim();
-        let names: Vec<String> = Some(first)
-            .filter(|name| !name.is_empty())
-            .into_iter()
-            .chain(record.cells().skip(1))
-            .map(String::from)
-            .collect();
-        (names.len() == self.least_cells && !names.iter().any(|name| is_number(name)))
-            .then_some(names)
     }
 
     fn take_names(&mut self, mut names: Vec<String>, body: &[&Record]) -> Result<()> {
@@ -218,11 +165,13 @@ impl Layout {
         let mut seen = HashSet::new();
         for (column, name) in names.iter_mut().enumerate().filter(|(_, name)| !name.is_empty()) {
             while !seen.insert(name.clone()) {
-                self.warnings.push(format!(
-                    "two columns are named {}; the later is called \"{name}.{}\"",
-                    quoted(name),
-                    column + 1
-                ));
+                self.warnings.extend((self.warnings.len() < 5).then(|| {
+                    format!(
+                        "two columns are named {}; the later is called \"{name}.{}\"",
+                        quoted(name),
+                        column + 1
+                    )
+                }));
                 *name = format!("{name}.{}", column + 1);
             }
         }
@@ -230,28 +179,37 @@ impl Layout {
         Ok(())
     }
 
-    fn find_index(&mut self, body: &[&Record], given: Option<bool>) {
-        let counts_rows = |column: usize| {
-            let numbers: Option<Vec<i64>> =
-                body.iter().map(|record| record.cell(column).parse().ok()).collect();
-            numbers.is_some_and(|numbers| {
-                numbers.len() > 2 && numbers.is_sorted_by(|a, b| a.checked_add(1) == Some(*b))
-            })
-        };
+    /// pandas and R leave the index without a name.
+    fn find_index(&mut self, given: Option<bool>) {
         let is_index = |(column, name): &(usize, &String)| {
-            let usual = INDEX_NAMES.iter().any(|usual| usual.eq_ignore_ascii_case(name));
             (name.is_empty() && (*column == 0 || self.kinds[column - 1] == Kind::Empty))
                 || name.starts_with("Unnamed: 0")
-                || usual && counts_rows(*column)
         };
         self.index_columns = given.map_or_else(
             || self.names.iter().flatten().enumerate().take_while(is_index).count(),
             usize::from,
         );
-        if given.is_none() && self.index_columns == 0 && body.len() > 9 && counts_rows(0) {
-            self.warnings
-                .push("the first column counts the rows; --index yes leaves it out".into());
-        }
+    }
+}
+
+pub(crate) const TURNED_HINT: &str = "if each sample is a column, pass --samples-in columns";
+
+/// Fails if the labels are seen to run along a row.
+fn check_not_turned(records: &[Record], layout: &Layout) -> Result<()> {
+    let holds_labels = |record: &&Record| {
+        let words: Vec<&str> = layout
+            .number_cells(record)
+            .filter(|cell| !is_number(cell) && !is_missing(cell))
+            .collect();
+        layout.kinds[0] == Kind::Text
+            && suggests_classes(record.cell(0))
+            && words.len() > 3
+            && 2 * words.iter().collect::<HashSet<_>>().len() <= words.len()
+    };
+    match records.iter().take(10).find(holds_labels) {
+        Some(record) => Err(fault(format!("this row seems to hold the labels; {TURNED_HINT}"))
+            .at(format!("line {}", record.line))),
+        None => Ok(()),
     }
 }
 
@@ -264,30 +222,38 @@ fn kind_of(rows: &[&Record], column: usize) -> Kind {
     }
 }
 
-/// The mark under which more of the features' cells are numbers.
-pub(crate) fn decimal_mark(body: &[Record], columns: &[usize]) -> Result<Decimal> {
-    let (mut points, mut commas, mut doubtful) = (0, 0, None);
-    for (record, &column) in
-        body.iter().flat_map(|record| columns.iter().map(move |column| (record, column)))
-    {
-        let cell = record.cell(column);
-        match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
-            (Some(_), None) => points += 1,
-            (None, Some(_)) => commas += 1,
-            (Some(_), Some(_)) if cell.contains(',') => {
-                doubtful = doubtful.or(Some((record.line, column, cell)))
-            }
-            _ => {}
-        }
+impl Layout {
+    pub fn name(&self, column: usize) -> Option<&str> {
+        self.names
+            .as_ref()
+            .and_then(|names| names.get(column))
+            .map(String::as_str)
+            .filter(|name| !name.is_empty())
     }
-    match doubtful {
-        Some((line, column, cell)) if points + commas == 0 => {
-            let cause = format!(
-                "the comma in {} could mark decimals or thousands; pass --decimal comma or --decimal point",
-                quoted(cell)
-            );
-            Err(fault(cause).at(format!("line {line}, column {}", column + 1)))
-        }
-        _ => Ok(if commas > points { Decimal::Comma } else { Decimal::Point }),
+
+    pub fn place(&self, column: usize) -> String {
+        column_place(column, self.name(column))
+    }
+
+    /// What a feature is called in a table that has a header.
+    pub fn feature_name(&self, column: usize) -> String {
+        self.name(column).map_or_else(|| self.place(column), String::from)
+    }
+
+    /// How a flag names these columns.
+    pub fn flag_value(&self, columns: &[usize]) -> String {
+        columns
+            .iter()
+            .map(|&column| self.name(column).map_or_else(|| (column + 1).to_string(), String::from))
+            .collect::<Vec<_>>()
+            .join(",")
+    }
+
+    pub fn columns<'w>(&self, wanted: impl IntoIterator<Item = &'w String>) -> Result<Vec<usize>> {
+        wanted.into_iter().map(|wanted| self.column(wanted)).collect()
+    }
+
+    pub fn column(&self, wanted: &str) -> Result<usize> {
+        find_column(wanted, self.names.as_deref(), self.kinds.len())
     }
 }

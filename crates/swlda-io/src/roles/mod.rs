@@ -1,7 +1,16 @@
 //! Decides, once for all formats, what is a label, an identifier or a feature. Start at `columns`.
 //! Uses `content`, and knows of no format.
 
+pub(crate) mod categories;
 pub(crate) mod columns;
+pub(crate) mod decimal;
+pub(crate) mod for_model;
+pub(crate) mod header;
+pub(crate) mod identifiers;
+pub(crate) mod label_choice;
 pub(crate) mod labels;
 pub(crate) mod layout;
+pub(crate) mod names;
+pub(crate) mod profile;
+pub(crate) mod sheet;
 pub(crate) mod variables;

@@ -2,8 +2,8 @@
 
 use crate::content::variable::{Content, Variable};
 use crate::error::{ReadError, Result, fault, listed, quoted};
-use crate::options::{Axis, ReadOptions};
-use crate::roles::labels::is_label_name;
+use crate::options::{Axis, Expected, ReadOptions};
+use crate::roles::names::{is_label_name, suggests_classes};
 
 const FEATURE_NAMES: &[&str] =
     &["x", "fea", "features", "data", "images", "faces", "samples", "meas"];
@@ -23,7 +23,51 @@ fn has_label_name(variable: &Variable) -> bool {
     has_name(variable, |name| LABEL_NAMES.contains(&name) || is_label_name(name))
 }
 
+fn could_be_unread_labels(variable: &Variable) -> bool {
+    matches!(&variable.content, Content::Unusable(why) if why.starts_with("pickled") || why.starts_with("a MATLAB object") || suggests_classes(&variable.name))
+}
+
+/// The numbers, from 1, of the classes that a matrix of indicators stands for.
+pub(crate) fn from_indicators(variable: &Variable) -> Option<Variable> {
+    let (Content::Numbers { values, column_major }, &[height @ (2..), width @ (2..)]) =
+        (&variable.content, &variable.shape[..])
+    else {
+        return None;
+    };
+    let entry = |row: usize, column: usize| {
+        values[if *column_major { column * height + row } else { row * width + column }]
+    };
+    let class = |sample: usize| {
+        let mut set = (0..height.min(width))
+            .map(|class| {
+                (class, if height >= width { entry(sample, class) } else { entry(class, sample) })
+            })
+            .filter(|entry| entry.1 != 0.0);
+        match (set.next(), set.next()) {
+            (Some((class, 1.0)), None) => Some((class + 1).to_string()),
+            _ => None,
+        }
+    };
+    Some(Variable::text(&variable.name, (0..height.max(width)).map(class).collect::<Option<_>>()?))
+}
+
 impl Arrays<'_> {
+    /// Turns one-hot matrices that may be labels into vectors.
+    pub fn decode_indicators(&mut self, notes: &mut Vec<String>) {
+        let is_alone = self.variables.len() == 1;
+        for variable in self.variables.iter_mut().filter(|_| !is_alone) {
+            let is_features = self.options.features.as_ref() == Some(&variable.name)
+                || has_name(variable, |name| FEATURE_NAMES.contains(&name));
+            if let Some(labels) = (!is_features).then(|| from_indicators(variable)).flatten() {
+                notes.push(format!(
+                    "the indicators in {} are one label, numbered from 1",
+                    variable.place()
+                ));
+                *variable = labels;
+            }
+        }
+    }
+
     pub fn ask(&self, problem: &str) -> ReadError {
         let held = if self.variables.is_empty() {
             "nothing".into()
@@ -40,6 +84,9 @@ impl Arrays<'_> {
 
     pub fn vector(&self, name: &str, lengths: &[usize]) -> Result<&Variable> {
         let variable = &self.variables[self.named(name)?];
+        if matches!(variable.content, Content::Unusable(_)) {
+            variable.numbers()?;
+        }
         match variable.vector_length() {
             Some(length) if lengths.contains(&length) => Ok(variable),
             _ => Err(self.ask(&format!(
@@ -117,7 +164,10 @@ impl Arrays<'_> {
             candidates.iter().copied().filter(|variable| has_label_name(variable)).collect();
         match (&self.options.label, &fitting[..], &usual[..], &candidates[..]) {
             (Some(name), ..) => self.vector(name, &lengths),
-            (_, [only], ..) | (_, _, [], [only]) => Ok(only),
+            (_, [only], ..) => Ok(only),
+// An array that cannot be read may be the labels, so no other stands in for it.
+(_, _, [], _) if self.variables.iter().any(could_be_unread_labels) => Err(self.ask("the labels may be in a variable that cannot be read; if they are in another, name it with --label VAR")),
+(_, _, [], [only]) => Ok(only),
             (_, _, [misfit], _) => self.vector(&misfit.name, &lengths),
             (_, _, [], []) => Err(self.ask("there are no labels; give them with --labels FILE, or as a column with --label NUMBER")),
             _ => Err(self.ask("the labels cannot be told by name or shape; choose with --features VAR --label VAR")),
@@ -130,6 +180,14 @@ impl Arrays<'_> {
             (self.axes(features), self.variables[features].shape.iter().product::<usize>());
         let fits = |axis: &Axis| match (labels, &self.options.expected) {
             (Some(labels), _) => self.count(features, *axis) == labels,
+            // Images of another size are scaled, so their number says nothing.
+            (_, Some(Expected { image_size: Some((width, height)), .. }))
+                if self.variables[features].shape.len() > 2 =>
+            {
+                let shape = &self.variables[features].shape;
+                (if *axis == Axis::Rows { &shape[1..] } else { &shape[..shape.len() - 1] })
+                    == [*height as usize, *width as usize]
+            }
             (_, Some(expected)) => {
                 self.count(features, *axis).saturating_mul(expected.width) == size
             }

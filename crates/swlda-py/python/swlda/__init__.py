@@ -1,7 +1,24 @@
 """Linear discriminant analysis for wide, imbalanced or partly mislabelled data."""
 
+from ._audit import Audit, audit
+from ._display import DiscriminantDisplay
 from ._estimator import SwLDA
 from ._native import __version__
 from ._saliency import Saliency, pse
+from ._statistics import Statistics, stats
+from ._validation import Evaluation, evaluate, report
 
-__all__ = ["Saliency", "SwLDA", "__version__", "pse"]
+__all__ = [
+    "Audit",
+    "DiscriminantDisplay",
+    "Evaluation",
+    "Saliency",
+    "Statistics",
+    "SwLDA",
+    "__version__",
+    "audit",
+    "evaluate",
+    "pse",
+    "report",
+    "stats",
+]

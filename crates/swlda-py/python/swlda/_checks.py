@@ -1,6 +1,5 @@
 """Turns users' arguments into what the compiled module takes, or raises ValueError."""
 
-import os
 from numbers import Integral
 from typing import Any
 
@@ -36,11 +35,3 @@ def choice(name: str, value: Any, *allowed: Any) -> Any:
     if not (np.ndim(value) == 0 and value in allowed):
         raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
     return value
-
-
-def threads(n_jobs: int | None) -> int:
-    """0 means one for each core. joblib sets OMP_NUM_THREADS in its workers."""
-    if n_jobs is None:
-        limit = os.environ.get("OMP_NUM_THREADS", "")
-        return int(limit) if limit.isdecimal() else 0
-    return 0 if n_jobs == -1 else min(count("n_jobs", n_jobs) or 0, 1024)

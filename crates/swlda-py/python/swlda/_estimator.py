@@ -1,8 +1,6 @@
 from __future__ import annotations
 
-import json
 import warnings
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -15,11 +13,23 @@ from sklearn.base import (
     ClassNamePrefixFeaturesOutMixin,
     TransformerMixin,
 )
-from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from . import _labels, _native
-from ._checks import Floats, choice, count, floats, threads
+from . import _attributes, _dask, _data, _labels, _native
+from ._checks import Floats, count
+from ._settings import to_parameters, to_settings
+from ._threads import threads
+
+_NATIVE: dict[str, Any] = {"_model": _native.Model, "_summary": _native.Summary}
+# Pickles of earlier releases lack these.
+_ADDED = {"select": None}
+
+
+def _fits_in_batches(estimator: SwLDA) -> bool:
+    is_automatic = isinstance(estimator.shrinkage, str)
+    return str(estimator.method).lower() == "lda" and estimator.select is None and not is_automatic
 
 
 class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator):
@@ -28,7 +38,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     Parameters
     ----------
     method : str
-        "adaptive", "lda", "loog", "tang", "jarchi", or "swlda-11" to "swlda-42".
+        "adaptive", "adaptive-kernel", "lda", "loog", "tang", "jarchi", or "swlda-11" to "swlda-42".
     n_components : int, optional
         How many columns `transform` gives. It does not affect prediction.
     priors : "equal", "empirical" or array of shape (n_classes,), optional
@@ -42,16 +52,20 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         k for k-NN graphs; by default a tenth of the class, from 1 to 5.
     kernel : "paper" or "gaussian", optional
         By default "gaussian" for "adaptive", and "paper" for the others.
-    standardize : bool
-        Whether features are scaled to unit variance.
+    standardize : bool or "auto"
+        Whether features are scaled to unit variance. With "auto" they are, unless an adaptive
+        method does clearly better without on held-out rows.
+    select : int or "auto", optional
+        Keeps only the features with the largest F: this many, or as many as held-out rows need.
     exact : bool
         Whether classes of more than 2,000 rows get exact graphs too.
     n_jobs : int, optional
-        How many threads; by default OMP_NUM_THREADS, or one for each core.
+        How many threads, counted as joblib does. By default one for each core, within the limits of
+        threadpoolctl and the environment.
     solver, tol
         Accepted as by scikit-learn's LinearDiscriminantAnalysis, and without effect.
     store_covariance : bool
-        Whether to compute `covariance_`.
+        Whether to compute `covariance_`, which includes the ridge.
 
     Attributes
     ----------
@@ -65,11 +79,17 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     explained_variance_ratio_ : array of shape (n_components,)
     shrinkage_ : float or None
         The shrinkage that was used or chosen.
+    support_, selection_frequency_ : arrays of shape (n_features,)
+        Whether each feature is used, and the share of inner folds that chose it. A feature that is
+        not used has 0 in every other attribute.
+    separates_ : bool
+        False if an adaptive method found no clear evidence that the features separate the classes.
     saliency_, weights_, suspicion_, suggested_, reasons_ : arrays of shape (n_samples,)
         For each training row: its share of its class; that scaled so that 1 is typical; a score
         that is higher for worse rows; its likeliest class; and "wrong label", "outlier" or "".
     """
 
+    _summary: _native.Summary
     classes_: NDArray[Any]
     priors_: Floats
     means_: Floats
@@ -80,6 +100,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     covariance_: Floats
     explained_variance_ratio_: Floats
     shrinkage_: float | None
+    support_: NDArray[np.bool_]
+    selection_frequency_: Floats
+    separates_: bool
     saliency_: Floats
     weights_: Floats
     suspicion_: Floats
@@ -96,7 +119,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         graph: Literal["full", "knn"] = "full",
         neighbors: int | None = None,
         kernel: Literal["paper", "gaussian"] | None = None,
-        standardize: bool = True,
+        standardize: bool | Literal["auto"] = "auto",
+        select: int | Literal["auto"] | None = None,
         exact: bool = False,
         n_jobs: int | None = None,
         solver: Literal["svd", "lsqr", "eigen"] = "svd",
@@ -111,46 +135,98 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.neighbors = neighbors
         self.kernel = kernel
         self.standardize = standardize
+        self.select = select
         self.exact = exact
         self.n_jobs = n_jobs
         self.solver = solver
         self.tol = tol
         self.store_covariance = store_covariance
 
-    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> SwLDA:
-        """Fits the model. Only the ratios of the weights matter, and 0 removes a row."""
-        settings, components = self._settings(), count("n_components", self.n_components)
-        rows, labels = validate_data(
-            self, X, y, dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> SwLDA:
+        """Fits the model to an array, a data frame, a sparse matrix or a Dask array.
+
+        Only the ratios of the weights matter, and 0 removes a row. Rows of one group, such as a
+        subject, are held out together wherever the fit holds rows out.
+        """
+        settings = to_settings(self)
+        self._forget()
+        if _dask.is_dask(X):
+            if _fits_in_batches(self):
+                return self._fit_dask(X, y, sample_weight)
+            message = 'only "lda" without automatic shrinkage or selection is fitted on the workers'
+            warnings.warn(f"{message}; the array is gathered into memory", stacklevel=2)
+        if _data.has_plain_labels(X, y):
+            rows, labels = np.asarray(X), np.asarray(y)
+        else:
+            rows, labels = validate_data(self, X, y, ensure_min_samples=2, **_data.ACCEPTED)
+        data = _data.labelled(
+            rows, labels, vars(self).get("feature_names_in_"), sample_weight, groups
         )
-        try:
-            check_classification_targets(labels)
-            classes, indices = np.unique(labels, return_inverse=True)
-        except TypeError as error:
-            raise ValueError(
-                f"the labels must all be of one type, and none missing: {error}"
-            ) from error
-        weights = None if sample_weight is None else floats("sample_weight", sample_weight, 1)
-        feature_names = getattr(self, "feature_names_in_", None)
-        model, scores = _native.fit(
-            floats("X", rows, 2),
-            (indices.astype(np.uintp), [_labels.name(label) for label in classes]),
-            weights,
-            None if feature_names is None else list(feature_names),
-            settings,
-            threads(self.n_jobs),
+        model, scores, varies = _native.fit(data, settings, threads(self.n_jobs))
+        indices = data.indices.view(np.intp)
+        present = np.bincount(indices, data.weights) > 0
+        facts = self._adopt(
+            self._finished(model, data.classes[present], varies), data.classes[present]
         )
-        present = np.bincount(indices, weights) > 0
-        self._adopt(model.finished(_labels.record(classes[present]), components), classes[present])
-        self._keep_scores(scores, classes, indices, weights)
-        if self.store_covariance:
-            shares = self.weights_ * (1.0 if weights is None else weights)
-            kept = shares > 0
-            residuals = rows[kept] - self.means_[np.cumsum(present)[indices[kept]] - 1]
-            self.covariance_ = (residuals.T * shares[kept]) @ residuals / shares.sum()
-        if model.describe()["approximated_classes"]:
-            message = "large classes got approximate graphs; exact=True turns this off"
+        self.__dict__.update(_attributes.row_attributes(scores, data))
+        if self.store_covariance and facts["is_linear"]:
+            shares = self.weights_ * (1.0 if data.weights is None else data.weights)
+            pooled = _attributes.pooled_covariance(
+                rows, np.cumsum(present)[indices] - 1, shares, self.means_
+            )
+            self.covariance_ = _attributes.with_ridge(pooled, facts)
+        cautions = {
+            "no feature varies between the rows, so every row gets the priors": not varies,
+            f"{_native.NO_SIGNAL}, so probabilities stay near the priors": not self.separates_,
+            "large classes got approximate graphs; exact=True turns this off": facts[
+                "approximated_classes"
+            ],
+        }
+        for message in filter(cautions.get, cautions):
             warnings.warn(message, stacklevel=2)
+        return self
+
+    @available_if(_fits_in_batches)
+    def partial_fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        classes: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> SwLDA:
+        """Adds a batch. The model equals one fit to all the batches, but gives no typicality.
+
+        Only "lda" has it, and not with shrinkage="auto" or `select`. The first call needs
+        `classes`. A batch may lack some, and a class has probability 0 until it has rows.
+        """
+        is_first = "classes_" not in vars(self)
+        if is_first and classes is None:
+            raise ValueError("classes must be passed on the first call to partial_fit")
+        rows, labels = validate_data(self, X, y, reset=is_first, **_data.ACCEPTED)
+        known = self.classes_ if classes is None else np.unique(np.asarray(classes))
+        if not is_first and not np.array_equal(known, self.classes_):
+            raise ValueError(
+                f"classes={known!r} is not the same as on the last call to partial_fit"
+            )
+        data = _data.labelled(rows, labels, vars(self).get("feature_names_in_"), sample_weight)
+        if len(unknown := np.setdiff1d(data.classes, known)):
+            raise ValueError(f"the labels {unknown!r} are not among the classes {known!r}")
+        summary = _native.Summary.of(data, threads(self.n_jobs))
+        if "_summary" in vars(self):
+            summary = self._summary.merged(summary, threads(self.n_jobs))
+        elif not is_first:
+            warnings.warn(
+                "partial_fit starts afresh: it cannot add to the rows of fit", stacklevel=2
+            )
+            for name in ("saliency_", "weights_", "suspicion_", "suggested_", "reasons_", "_model"):
+                self.__dict__.pop(name, None)
+        self._adopt_summary(summary, known)
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
@@ -159,21 +235,28 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Each row's likeliest class."""
-        rows = self._rows(X)
-        return self.classes_[self._model.predict(rows, threads(self.n_jobs))]
+        indices = self._apply("predict", X)[:, 0].astype(np.intp)
+        return self.classes_[indices if self._seen is None else self._seen[indices]]
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Class probabilities, of shape (n_samples, n_classes)."""
-        return self._apply("predict_proba", X)
+        return self._by_class("predict_proba", X, 0.0)
 
     def predict_log_proba(self, X: ArrayLike) -> Floats:
         """The logarithms of the class probabilities."""
-        return self._apply("predict_log_proba", X)
+        return self._by_class("predict_log_proba", X, -np.inf)
 
     def decision_function(self, X: ArrayLike) -> Floats:
-        """Linear class scores; for two classes, one score that is positive for the second."""
-        scores = self._apply("decision_function", X)
+        """Class scores; for two classes, one score that is positive for the second."""
+        scores = self._by_class("decision_function", X, -np.inf)
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def typicality(self, X: ArrayLike) -> Floats:
+        """For each row, the probability that a member of its predicted class lies this far out.
+
+        About 5% of ordinary new rows fall under 0.05. A row of no known class gets a small value.
+        """
+        return self._apply("typicality", X)[:, 0]
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a model file, which the command line and the Rust crate also read."""
@@ -185,90 +268,120 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         """Reads a model file. The scores of the training rows are not in it."""
         model = _native.Model(Path(path).read_text(encoding="utf-8"))
         facts = model.describe()
-        settings = json.loads(facts["settings"])
-        priors, shrinkage = settings["priors"], settings["shrinkage"]
-        if isinstance(shrinkage, dict):
-            shrinkage = shrinkage["fixed"]
-        narrowed = settings["components"] or facts["components"] < facts["scalings"].shape[1]
-        shared = ("method", "graph", "neighbors", "kernel", "standardize", "exact")
-        estimator = cls(
-            n_components=facts["components"] if narrowed else None,
-            priors=priors["given"] if isinstance(priors, dict) else priors,
-            shrinkage=None if shrinkage == "rule" else shrinkage,
-            **{name: settings[name] for name in shared},
-        )
+        estimator = cls(**to_parameters(facts))
         estimator._adopt(model, _labels.restore(facts["classes"], facts["labels"]))
         return estimator
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_model")
+        return "_model" in vars(self)
 
-    def _settings(self) -> str:
-        choice("solver", self.solver, "svd", "lsqr", "eigen")
-        priors: Any = self.priors
-        if priors is None or isinstance(priors, str):
-            choice("priors", priors, None, "equal", "empirical")
-        else:
-            priors = {"given": floats("priors", priors, 1).tolist()}
-        shrinkage: Any = self.shrinkage
-        if isinstance(shrinkage, Real):
-            shrinkage = {"fixed": float(shrinkage)}
-        else:
-            choice("shrinkage, unless it is a number,", shrinkage, None, "auto")
-        settings = {
-            "method": str(self.method),
-            "graph": choice("graph", self.graph, "full", "knn"),
-            "neighbors": count("neighbors", self.neighbors),
-            "kernel": choice("kernel", self.kernel, None, "paper", "gaussian"),
-            "standardize": bool(choice("standardize", self.standardize, True, False)),
-            "exact": bool(choice("exact", self.exact, True, False)),
-            "priors": priors,
-            "shrinkage": shrinkage,
-        }
-        try:
-            return json.dumps(settings, allow_nan=False)
-        except ValueError as error:
-            raise ValueError("priors and shrinkage must be finite") from error
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
-    def _adopt(self, model: _native.Model, classes: NDArray[Any]) -> None:
+    def __getattr__(self, name: str) -> Any:
+        state = vars(self)
+        if name in _attributes.LINEAR_ONLY and "_model" in state and "coef_" not in state:
+            raise AttributeError(
+                f"{name} has no meaning for adaptive-kernel, which is not linear in the features"
+            )
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Holds the model as the text of its file, which skops can store too."""
+        state = dict(super().__getstate__())
+        return state | {name: state[name].__getnewargs__()[0] for name in _NATIVE if name in state}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        texts = [name for name in _NATIVE if isinstance(state.get(name), str)]
+        super().__setstate__(_ADDED | state | {name: _NATIVE[name](state[name]) for name in texts})
+        if "_model" in state and "_seen" not in state:
+            self._adopt(self._model, self.classes_)
+
+    def onnx_shape_calculator(self) -> Any:
+        """How skl2onnx learns the outputs' shapes."""
+        from . import onnx
+
+        return onnx.shape_calculator
+
+    def onnx_converter(self) -> Any:
+        """How skl2onnx exports the model."""
+        from . import onnx
+
+        return onnx.converter
+
+    def _forget(self) -> None:
+        fitted = [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]
+        for name in [*fitted, *_NATIVE]:
+            self.__dict__.pop(name, None)
+
+    def _fit_dask(self, X: Any, y: Any, weights: Any) -> SwLDA:
+        summary, classes = _dask.summarize(X, y, weights)
+        if summary is None or not self._adopt_summary(summary, classes):
+            raise ValueError("the rows must hold at least two classes whose means differ")
+        return self
+
+    def _finished(
+        self, model: _native.Model, classes: NDArray[Any], is_whole: bool
+    ) -> _native.Model:
+        """A model that is not whole may have fewer components than were asked for."""
+        components = count("n_components", self.n_components)
+        if components and not is_whole:
+            components = min(components, model.describe()["components"])
+        return model.finished(_labels.record(classes), components)
+
+    def _adopt(
+        self, model: _native.Model, classes: NDArray[Any], seen: NDArray[np.intp] | None = None
+    ) -> dict[str, Any]:
         facts = model.describe()
-        self._model, self.classes_, self._n_features_out = model, classes, facts["components"]
-        self.priors_, self.means_, self.xbar_ = facts["priors"], facts["means"], facts["center"]
-        self.scalings_, self.shrinkage_ = facts["scalings"], facts["shrinkage"]
-        self.explained_variance_ratio_ = facts["ratios"][: self._n_features_out]
-        self.n_features_in_ = len(self.xbar_)
-        if facts["features"] is not None:
-            self.feature_names_in_ = np.array(facts["features"], dtype=object)
-        coef = facts["sharpness"] * facts["centroids"] @ self.scalings_.T
-        intercept = facts["intercepts"] - coef @ self.xbar_
-        self.coef_ = np.diff(coef, axis=0) if len(classes) == 2 else coef
-        self.intercept_ = np.diff(intercept) if len(classes) == 2 else intercept
+        self._model, self.classes_, self._seen = model, classes, seen
+        self.__dict__.update(_attributes.model_attributes(facts, seen, len(classes)))
+        return facts
 
-    def _keep_scores(
-        self,
-        scores: dict[str, NDArray[Any]] | None,
-        classes: NDArray[Any],
-        indices: NDArray[np.intp],
-        weights: Floats | None,
-    ) -> None:
-        if scores is None:
-            # The baselines treat every row alike.
-            self.weights_ = np.ones(len(indices)) if weights is None else np.sign(weights)
-            self.saliency_ = self.weights_ / np.bincount(indices, self.weights_).clip(1)[indices]
-            self.suspicion_, self.suggested_ = np.zeros(len(indices)), classes[indices]
-            self.reasons_ = np.full(len(indices), "")
-            return
-        self.saliency_, self.weights_ = scores["saliency"], scores["weight"]
-        self.suspicion_ = scores["suspicion"]
-        self.suggested_ = classes[np.where(scores["suggested"] < 0, indices, scores["suggested"])]
-        reasons = ["wrong label", "outlier"]
-        self.reasons_ = np.select([scores[reason] for reason in reasons], reasons, "")
+    def _adopt_summary(self, summary: _native.Summary, classes: NDArray[Any]) -> bool:
+        """False while the rows are too few for a model."""
+        names = [_labels.name(label) for label in classes]
+        model = summary.fit(names, to_settings(self), threads(self.n_jobs))
+        self._summary, self.classes_ = summary, classes
+        if model is None:
+            return False
+        seen = np.flatnonzero(np.isin(names, model.describe()["classes"]))
+        model = self._finished(model, classes[seen], False)
+        facts = self._adopt(model, classes, None if len(seen) == len(classes) else seen)
+        if self.store_covariance:
+            self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
+        return True
 
-    def _rows(self, X: ArrayLike) -> Floats:
-        check_is_fitted(self)
-        rows = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite=False)
-        return floats("X", rows, 2)
+    def _rows(self, X: Any) -> Any:
+        state = vars(self)
+        if "_model" not in state:
+            if "_summary" in state:
+                raise NotFittedError("partial_fit has not yet seen two classes whose means differ")
+            check_is_fitted(self)
+        if (
+            _data.is_plain(X)
+            and X.shape[1] == self.n_features_in_
+            and "feature_names_in_" not in state
+        ):
+            return X
+        if not self.support_.all() and getattr(X, "shape", ())[1:] == (self.support_.sum(),):
+            return self._selected_rows(X)
+        return validate_data(self, X, reset=False, **_data.ACCEPTED)
+
+    def _selected_rows(self, X: Any) -> Any:
+        """A model that selected features takes those alone too."""
+        names = _data.column_names(X)
+        if names and "feature_names_in_" in vars(self):
+            chosen = list(self.feature_names_in_[self.support_])
+            if names != chosen:
+                raise ValueError(f"the columns must be all the features, or the selected {chosen}")
+        return check_array(X, **_data.ACCEPTED)
 
     def _apply(self, operation: str, X: ArrayLike) -> Floats:
-        rows = self._rows(X)
-        return self._model.apply(operation, rows, threads(self.n_jobs))
+        features = _data.features(self._rows(X))
+        return self._model.apply(operation, features, lambda: threads(self.n_jobs))
+
+    def _by_class(self, operation: str, X: ArrayLike, unseen: float) -> Floats:
+        values = self._apply(operation, X)
+        return _attributes.spread(values, self._seen, len(self.classes_), 1, unseen)

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from . import _native
 from ._checks import Floats, choice, count, floats
+from ._threads import threads
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,11 @@ def pse(
     values = floats("prior", prior, 1)
     if graph != "precomputed":
         points, k = floats("X", X, 2), count("neighbors", neighbors)
-        return Saliency(*_native.pse_points(points, values, graph, kernel, k, bool(exact)))
+        return Saliency(
+            *_native.pse_points(points, values, threads(None), graph, kernel, k, bool(exact))
+        )
     if not sparse.issparse(X):
-        return Saliency(*_native.pse_matrix(floats("X", X, 2), values))
+        return Saliency(*_native.pse_matrix(floats("X", X, 2), values, threads(None)))
     matrix = sparse.csr_array(X, dtype=float)
     if (
         matrix.shape[0] != matrix.shape[1]
@@ -57,4 +60,4 @@ def pse(
     entries = matrix.tocoo()
     halves = (entries.data / 2).tolist()
     edges = list(zip(entries.row.tolist(), entries.col.tolist(), halves, strict=True))
-    return Saliency(*_native.pse_edges(matrix.shape[0], edges, values))
+    return Saliency(*_native.pse_edges(matrix.shape[0], edges, values, threads(None)))

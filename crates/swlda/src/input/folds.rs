@@ -117,6 +117,19 @@ impl Folds {
         Ok(Self { count: numbers.len(), assignment, split: Split::Fixed })
     }
 
+    /// Folds that keep the data's groups whole, if it has any, and are otherwise stratified. Without a
+    /// `count` they [leave one out](Self::leave_one_out).
+    ///
+    /// # Errors
+    /// As the function that is chosen.
+    pub fn for_data(data: &Data, count: Option<usize>, seed: Option<u64>) -> Result<Self, Error> {
+        match (count, data.groups()) {
+            (None, _) => Self::leave_one_out(data),
+            (Some(count), Some(groups)) => Self::grouped(data, groups, count, seed),
+            (Some(count), None) => Self::stratified(data, count, seed),
+        }
+    }
+
     /// One fixed split: the rows from `first_test_row` on are held out, and those before train.
     ///
     /// # Errors

@@ -191,6 +191,18 @@ impl Model {
         self.landmarks.as_ref().map_or(self.discriminant.feature_count(), Landmarks::feature_count)
     }
 
+    /// The training mean of each feature that the model uses.
+    pub fn feature_means(&self) -> &[f64] {
+        self.landmarks.as_ref().map_or(self.discriminant.center(), Landmarks::center)
+    }
+
+    /// The features that were constant in training, and are ignored.
+    pub fn dropped_features(&self) -> Vec<usize> {
+        self.landmarks
+            .as_ref()
+            .map_or_else(|| self.discriminant.dropped_features(), Landmarks::dropped_features)
+    }
+
     /// The number of features in the data that it was fitted on.
     pub fn offered_count(&self) -> usize {
         self.selection

@@ -1,19 +1,20 @@
 //! The confusion matrix as a heat map.
 
-use super::{FONT, shortened, svg};
-use anyhow::Result;
+use crate::error::Result;
+use crate::pictures::canvas::{FONT, svg};
+use crate::text::wording::shortened;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 const RIGHT: RGBColor = RGBColor(0, 114, 178);
 const WRONG: RGBColor = RGBColor(204, 51, 17);
-const WIDEST: f64 = 640.0;
+const WIDEST: f64 = 520.0;
 const LARGEST_CELL: f64 = 56.0;
 /// Below these sizes a cell cannot hold its count, or its class's name beside it.
 const COUNTED_CELL: f64 = 26.0;
 const NAMED_CELL: f64 = 13.0;
 
-pub fn draw(counts: &[Vec<usize>], names: &[String]) -> Result<String> {
+pub(crate) fn confusion_svg(counts: &[Vec<usize>], names: &[String]) -> Result<String> {
     let cell = (WIDEST / names.len() as f64).min(LARGEST_CELL);
     let names: Vec<String> = names.iter().map(|name| shortened(name, 16)).collect();
     let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0) as f64;

@@ -1,9 +1,10 @@
 //! The flags that say what to fit.
 
+use crate::flags::usage::BadUsage;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::num::NonZeroUsize;
-use swlda::{GraphKind, Kernel, Method, Priors, Settings, Shrinkage};
+use swlda::{GraphKind, Kernel, Method, Priors, Select, Settings, Shrinkage};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Fitting")]
@@ -26,6 +27,12 @@ pub struct MethodFlags {
     /// Class priors; a list is in the classes' sorted order [default: equal; empirical for adaptive]
     #[arg(long, value_name = "equal|empirical|LIST", value_parser = priors, allow_hyphen_values = true)]
     priors: Option<Priors>,
+    /// Keep only the K features with the largest F, or as many as held-out rows need
+    #[arg(long, value_name = "K|auto")]
+    select: Option<Select>,
+    /// Scale features to unit variance [default: yes, unless adaptive does clearly better without]
+    #[arg(long, conflicts_with = "no_standardize")]
+    standardize: bool,
     /// Do not scale features to unit variance
     #[arg(long)]
     no_standardize: bool,
@@ -38,7 +45,7 @@ pub struct MethodFlags {
 }
 
 pub fn method_parser() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
+    PossibleValuesParser::new(Method::every().map(Method::name))
         .try_map(|name| name.parse::<Method>())
 }
 
@@ -74,10 +81,13 @@ impl MethodFlags {
     pub fn settings(&self, method: Method) -> Result<Settings> {
         ensure!(
             self.graph.as_deref() != Some("full") || self.neighbors.is_none(),
-            crate::BadUsage("--neighbors applies to --graph knn, not to the full graph".into())
+            BadUsage("--neighbors applies to --graph knn, not to the full graph".into())
         );
-        let mut settings =
-            Settings::new(method).standardize(!self.no_standardize).exact(self.exact);
+        let mut settings = Settings::new(method).exact(self.exact);
+        if self.standardize || self.no_standardize {
+            settings = settings.standardize(self.standardize);
+        }
+        settings.select = self.select;
         if self.graph.as_deref() == Some("knn") || self.neighbors.is_some() {
             settings.graph = GraphKind::Knn;
         }

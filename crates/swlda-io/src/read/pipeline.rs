@@ -8,17 +8,25 @@ use std::sync::{Mutex, PoisonError};
 
 const BATCH_CELLS: usize = 50_000;
 
-/// Pushes every remaining record in order, padded to `width`. The error is the first in the file.
-pub(crate) fn push_rest(source: &mut dyn Records, rows: &mut Rows, width: usize) -> Result<()> {
+/// Pushes records in order, padded to `width`, until they end or pass `most_cells`. Says whether more
+/// may follow. The error is the first in the file.
+pub(crate) fn push_rest(
+    source: &mut dyn Records,
+    rows: &mut Rows,
+    width: usize,
+    most_cells: usize,
+) -> Result<bool> {
     let parser = Mutex::new(rows.plain_numbers());
-    let (source, target) = (Mutex::new(Some(source)), Mutex::new((rows, Ok(()))));
+    let (source, target) = (Mutex::new(Some((source, most_cells))), Mutex::new((rows, Ok(true))));
     let work = || {
         let mut batch = Vec::new();
         while let Ok(mut reading) = source.lock()
-            && let Some(records) = reading.take()
+            && let Some((records, allowed)) = reading.take()
         {
-            let more = refill(&mut batch, records, width);
-            *reading = (more == Ok(true)).then_some(records);
+            let more = refill(&mut batch, records, width, allowed.min(BATCH_CELLS));
+            let left =
+                allowed.saturating_sub(batch.iter().map(|record| 1 + record.cells.len()).sum());
+            *reading = (more == Ok(true) && left > 0).then_some((records, left));
             // Taking each lock before giving up the last keeps the batches in order.
             let Ok(parsing) = parser.lock() else { return };
             drop(reading);
@@ -27,7 +35,7 @@ pub(crate) fn push_rest(source: &mut dyn Records, rows: &mut Rows, width: usize)
             drop(parsing);
             let (rows, outcome) = &mut *writing;
             if outcome.is_ok() {
-                *outcome = rows.push_all(&batch, &plain).and(more.map(drop));
+                *outcome = rows.push_all(&batch, &plain).and(more);
             }
             if outcome.is_err() {
                 return;
@@ -40,7 +48,12 @@ pub(crate) fn push_rest(source: &mut dyn Records, rows: &mut Rows, width: usize)
 
 /// Reads the next records over those in `batch`, and says whether more may follow. On an error,
 /// the batch holds the records before it.
-fn refill(batch: &mut Vec<Record>, source: &mut dyn Records, width: usize) -> Result<bool> {
+fn refill(
+    batch: &mut Vec<Record>,
+    source: &mut dyn Records,
+    width: usize,
+    most_cells: usize,
+) -> Result<bool> {
     let (mut count, mut cells) = (0, 0);
     let more = loop {
         batch.resize_with(batch.len().max(count + 1), Record::default);
@@ -49,7 +62,7 @@ fn refill(batch: &mut Vec<Record>, source: &mut dyn Records, width: usize) -> Re
             ended => break ended,
         }
         (count, cells) = (count + 1, cells + 1 + batch[count].cells.len());
-        if cells > BATCH_CELLS {
+        if cells > most_cells {
             break Ok(true);
         }
     };

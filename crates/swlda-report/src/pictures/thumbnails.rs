@@ -1,6 +1,6 @@
 //! Rows and directions as small PNG images, written into the page.
 
-use anyhow::{Context, Result};
+use crate::error::{Result, drawing};
 use base64::Engine;
 use image::{ImageFormat, RgbImage, imageops};
 use std::io::Cursor;
@@ -8,7 +8,7 @@ use std::io::Cursor;
 const LONGEST_SIDE: u32 = 160;
 
 /// Stretched so that its darkest pixel is black and its lightest white.
-pub fn grey(levels: &[f64], size: (u32, u32)) -> Result<String> {
+pub(crate) fn grey_thumbnail(levels: &[f64], size: (u32, u32)) -> Result<String> {
     let (low, high) = levels
         .iter()
         .fold((f64::MAX, f64::MIN), |(low, high), &level| (low.min(level), high.max(level)));
@@ -16,7 +16,7 @@ pub fn grey(levels: &[f64], size: (u32, u32)) -> Result<String> {
 }
 
 /// Red where positive and blue where negative.
-pub fn signed(values: &[f64], size: (u32, u32)) -> Result<String> {
+pub(crate) fn signed_thumbnail(values: &[f64], size: (u32, u32)) -> Result<String> {
     let full =
         3.0 * (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt();
     let shade = |value: &f64| {
@@ -28,12 +28,12 @@ pub fn signed(values: &[f64], size: (u32, u32)) -> Result<String> {
 
 fn encode(pixels: impl Iterator<Item = [u8; 3]>, (width, height): (u32, u32)) -> Result<String> {
     let mut image = RgbImage::from_raw(width, height, pixels.flatten().collect())
-        .context("the pixels do not fill the image")?;
+        .ok_or_else(|| drawing("the pixels do not fill the image"))?;
     let shrink = width.max(height).div_ceil(LONGEST_SIDE);
     if shrink > 1 {
         image = imageops::thumbnail(&image, width.div_ceil(shrink), height.div_ceil(shrink));
     }
     let mut bytes = Cursor::new(Vec::new());
-    image.write_to(&mut bytes, ImageFormat::Png)?;
+    image.write_to(&mut bytes, ImageFormat::Png).map_err(drawing)?;
     Ok(base64::prelude::BASE64_STANDARD.encode(bytes.into_inner()))
 }

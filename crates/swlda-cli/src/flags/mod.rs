@@ -1,0 +1,6 @@
+//! Flags that several commands share. Uses no other folder.
+
+pub(crate) mod folds;
+pub(crate) mod method;
+pub(crate) mod reading;
+pub(crate) mod usage;

@@ -1,0 +1,191 @@
+//! What the commands that apply a saved model share.
+
+use crate::console::Console;
+use crate::flags::reading::ReadFlags;
+use crate::steps::destinations::check_destinations;
+use crate::steps::input::{expected_by, in_file, load_model, read_batches};
+use anyhow::{Context, Result};
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use swlda::{Model, Output};
+use swlda_io::{Dataset, Missing};
+use tempfile::SpooledTempFile;
+
+/// Results wait in memory up to this size, and beyond it in a temporary file.
+const SPOOL_BYTES: usize = 16 << 20;
+const CHUNK_VALUES: usize = 1 << 21;
+
+#[derive(clap::Args)]
+pub struct Applying {
+    /// A model saved by `swlda fit`
+    model: PathBuf,
+    /// The rows, in any format that `fit` reads, or images. Columns are matched by name
+    #[arg(required = true)]
+    pub data: Vec<PathBuf>,
+    /// Where to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub read_flags: ReadFlags,
+}
+
+/// How one input was read.
+#[derive(Default)]
+pub struct Tally {
+    pub rows: usize,
+    pub dropped_rows: usize,
+    pub files: Option<Vec<String>>,
+}
+
+/// Every row's results. Nothing is written until all are known, so an error leaves no half output.
+pub struct Answers {
+    spool: SpooledTempFile,
+    pub width: usize,
+    pub inputs: Vec<Tally>,
+}
+
+/// One row's results.
+pub struct Answer {
+    pub input: usize,
+    pub row: usize,
+    pub number: usize,
+    pub values: Vec<f64>,
+}
+
+impl Answers {
+    pub fn rows(&mut self) -> io::Result<impl Iterator<Item = io::Result<Answer>>> {
+        self.spool.rewind()?;
+        let (mut reader, mut bytes) =
+            (BufReader::new(&mut self.spool), vec![0; 8 * (1 + self.width)]);
+        let places = self
+            .inputs
+            .iter()
+            .enumerate()
+            .flat_map(|(input, tally)| (0..tally.rows).map(move |row| (input, row)));
+        Ok(places.map(move |(input, row)| {
+            reader.read_exact(&mut bytes)?;
+            let mut values = bytes.as_chunks().0.iter().map(|&value| f64::from_ne_bytes(value));
+            Ok(Answer {
+                input,
+                row,
+                number: values.next().unwrap_or_default() as usize,
+                values: values.collect(),
+            })
+        }))
+    }
+}
+
+impl Applying {
+    /// `picture` is a second output.
+    pub fn load(&self, picture: Option<&Path>) -> Result<Model> {
+        check_destinations(
+            &[self.output.as_deref(), picture],
+            self.data.iter().chain([&self.model]).chain(self.read_flags.labels_file()),
+        )?;
+        load_model(&self.model)
+    }
+
+    /// Each row gets these outputs, one after another.
+    pub fn apply(&self, model: &Model, outputs: &[Output], console: Console) -> Result<Answers> {
+        let mut options = self.read_flags.options();
+        options.expected = Some(expected_by(model)?);
+        if model.settings().fill_missing && options.missing == Missing::Refuse {
+            options.missing = Missing::Keep;
+        }
+        let (mut spool, mut inputs) =
+            (BufWriter::new(SpooledTempFile::new(SPOOL_BYTES)), Vec::new());
+        for path in &self.data {
+            let mut tally = Tally::default();
+            read_batches(path, &options, console, |mut set| {
+                check_destinations(&[self.output.as_deref()], set.files.iter().flatten())?;
+                if !model.settings().fill_missing {
+                    set.values
+                        .iter_mut()
+                        .zip(model.feature_means().iter().cycle())
+                        .filter(|(value, _)| value.is_nan())
+                        .for_each(|(value, mean)| *value = *mean);
+                }
+                spool_batch(model, outputs, &set, path, &mut spool)?;
+                tally = Tally {
+                    rows: tally.rows + set.row_count(),
+                    dropped_rows: tally.dropped_rows + set.dropped_rows,
+                    files: set.files,
+                };
+                Ok(())
+            })?;
+            inputs.push(tally);
+        }
+        Ok(Answers {
+            spool: spool.into_inner().map_err(io::IntoInnerError::into_error)?,
+            width: outputs.iter().map(|&output| model.output_width(output)).sum(),
+            inputs,
+        })
+    }
+
+    /// One line for each row, led by its file and number wherever its position would not tell.
+    pub fn write_csv(
+        &self,
+        answers: &mut Answers,
+        header: impl Iterator<Item = String>,
+        cells: impl Fn(&[f64]) -> Vec<String>,
+        console: Console,
+    ) -> Result<()> {
+        let files: Vec<_> = answers.inputs.iter().map(|tally| tally.files.clone()).collect();
+        let with_files = files.len() > 1 || files[0].is_some();
+        let with_numbers = self.read_flags.missing() == Missing::Drop
+            || files.len() > 1 && files.iter().any(Option::is_none);
+        let line = |Answer { input, row, number, values }| {
+            let file = || {
+                files[input].as_ref().map_or_else(
+                    || self.data[input].display().to_string(),
+                    |files| files[row].clone(),
+                )
+            };
+            with_files
+                .then(file)
+                .into_iter()
+                .chain(with_numbers.then(|| number.to_string()))
+                .chain(cells(&values))
+                .collect()
+        };
+        let leading =
+            with_files.then(|| "file".into()).into_iter().chain(with_numbers.then(|| "row".into()));
+        crate::steps::output::write_csv(
+            self.output.as_deref(),
+            leading.chain(header).collect(),
+            answers.rows()?.map(|answer| answer.map(line)),
+            console,
+        )
+    }
+}
+
+fn spool_batch(
+    model: &Model,
+    outputs: &[Output],
+    set: &Dataset,
+    path: &Path,
+    spool: &mut impl Write,
+) -> Result<()> {
+    let step = (CHUNK_VALUES / model.class_names().len()).max(1);
+    for (chunk, (values, numbers)) in
+        set.values.chunks(step * set.width).zip(set.row_numbers.chunks(step)).enumerate()
+    {
+        let apply =
+            |&output: &Output| model.apply(swlda::matrix(values, set.width)?.into(), output);
+        let results =
+            outputs.iter().map(apply).collect::<Result<Vec<_>, _>>().map_err(|error| {
+                in_file(error.relocated(|row| chunk * step + row, |column| column), path, set)
+            })?;
+        for (row, &number) in numbers.iter().enumerate() {
+            let cells = results.iter().zip(outputs).flat_map(|(values, &output)| {
+                &values[row * model.output_width(output)..][..model.output_width(output)]
+            });
+            [&(number as f64)]
+                .into_iter()
+                .chain(cells)
+                .try_for_each(|value| spool.write_all(&value.to_ne_bytes()))
+                .context("cannot hold the results in a temporary file")?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! Refuses, before the work is done, an output that could not be saved or would replace an input.
+
+use crate::flags::usage::BadUsage;
+use anyhow::{Result, ensure};
+use same_file::Handle;
+use std::path::Path;
+
+/// `None` unless it is a plain file, since opening a pipe may block. `-` is the `standard` stream.
+fn identity(path: &Path, standard: fn() -> std::io::Result<Handle>) -> Option<Handle> {
+    let handle = if path == Path::new("-") {
+        standard()
+    } else {
+        Handle::from_path(Some(path).filter(|path| path.is_file())?)
+    };
+    handle.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|facts| facts.is_file()))
+}
+
+/// Files are compared by identity, so links and redirected standard streams count too.
+pub fn check_destinations<P: AsRef<Path>>(
+    outputs: &[Option<&Path>],
+    inputs: impl IntoIterator<Item = P>,
+) -> Result<()> {
+    let named: Vec<&Path> =
+        outputs.iter().flatten().copied().filter(|path| *path != Path::new("-")).collect();
+    let place = |path: &Path| {
+        Some((
+            std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?,
+            path.file_name().map(ToOwned::to_owned),
+        ))
+    };
+    let of_output = |path: &Path| identity(path, Handle::stdout);
+    for (at, &path) in named.iter().enumerate() {
+        ensure!(
+            place(path).is_some() || path.is_dir(),
+            "cannot write {}: its folder does not exist",
+            path.display()
+        );
+        let is_same = |&other: &&Path| {
+            place(other) == place(path)
+                || of_output(path).is_some() && of_output(other) == of_output(path)
+        };
+        ensure!(
+            !named[..at].iter().any(is_same),
+            BadUsage(format!("{} is named for two outputs", path.display()))
+        );
+    }
+    let written: Vec<Handle> =
+        named.into_iter().chain([Path::new("-")]).filter_map(of_output).collect();
+    for input in inputs.into_iter().take_while(|_| !written.is_empty()) {
+        let name = if input.as_ref() == Path::new("-") {
+            "the file on standard input".into()
+        } else {
+            input.as_ref().display().to_string()
+        };
+        ensure!(
+            identity(input.as_ref(), Handle::stdin).is_none_or(|read| !written.contains(&read)),
+            BadUsage(format!("{name} is an input, and would be overwritten"))
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! Steps that several commands share: reading, fitting, applying and writing. Uses `flags`.
+
+pub(crate) mod applying;
+pub(crate) mod destinations;
+pub(crate) mod input;
+pub(crate) mod output;
+pub(crate) mod test_set;
+pub(crate) mod training;

@@ -1,0 +1,141 @@
+//! What a column's first cells say about its role.
+
+use crate::content::number::{UNCOMPUTED, is_missing, parse, parse_boolean, without_unit};
+use crate::options::Decimal;
+use crate::roles::names::{
+    suggests_circumstance, suggests_classes, suggests_measurement, suggests_remarks,
+};
+use std::collections::HashMap;
+
+/// More distinct fractions than this are measurements, whatever else is seen.
+const MOST_FRACTIONS: usize = 20;
+
+pub(crate) struct Profile<'a> {
+    pub name: Option<&'a str>,
+    /// How many cells have a value.
+    rows: usize,
+    counts: HashMap<&'a str, usize>,
+    /// The distinct values, if all are numbers.
+    numbers: Option<Vec<f64>>,
+    /// Whether these are all the table's rows.
+    is_whole: bool,
+}
+
+impl<'a> Profile<'a> {
+    pub fn new(
+        name: Option<&'a str>,
+        cells: impl Iterator<Item = &'a str>,
+        is_whole: bool,
+    ) -> Self {
+        let (mut counts, mut rows, mut fractions) = (HashMap::new(), 0, 0);
+        let value =
+            |cell: &str| parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma));
+        for cell in cells.filter(|cell| !is_missing(cell)) {
+            rows += 1;
+            *counts.entry(cell).or_insert_with(|| {
+                fractions += usize::from(value(cell).is_some_and(|value| value.fract() != 0.0));
+                0
+            }) += 1;
+            if fractions > MOST_FRACTIONS {
+                break;
+            }
+        }
+        Self {
+            name,
+            rows,
+            numbers: counts.keys().map(|cell| value(cell)).collect(),
+            counts,
+            is_whole,
+        }
+    }
+
+    fn named(&self, test: fn(&str) -> bool) -> bool {
+        self.name.is_some_and(test)
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        // A lone F or N may be a sex or a direction.
+        let is_clear = self.counts.len() > 1 || self.counts.keys().all(|cell| cell.len() > 1);
+        self.rows > 0 && is_clear && self.counts.keys().all(|cell| parse_boolean(cell).is_some())
+    }
+
+    fn singles(&self) -> usize {
+        self.counts.values().filter(|&&count| count == 1).count()
+    }
+
+    /// Whether the values are whole numbers that lie close together, as codes do.
+    fn is_codes(&self) -> bool {
+        self.numbers.as_ref().is_some_and(|numbers| {
+            let (least, most) =
+                numbers.iter().fold((f64::MAX, f64::MIN), |(least, most), &value| {
+                    (least.min(value), most.max(value))
+                });
+            numbers.iter().all(|value| value.fract() == 0.0)
+                && most - least < 2.0 * numbers.len() as f64
+        })
+    }
+
+    /// Why it can hardly be the label.
+    pub fn objection(&self) -> Option<&'static str> {
+        let distinct = self.counts.len();
+        let mostly_distinct = self.is_whole && distinct > 5 && 2 * distinct > self.rows;
+        if self.counts.contains_key(UNCOMPUTED) || distinct == 0 {
+            return None;
+        }
+        if distinct == 1 && self.is_whole {
+            return Some("has one value");
+        }
+        let Some(numbers) = &self.numbers else {
+            let words: usize = self.counts.keys().map(|cell| cell.split_whitespace().count()).sum();
+            let is_prose = words >= 3 * distinct && distinct > 5 && 4 * self.singles() > distinct;
+            return if is_prose || self.named(suggests_remarks) {
+                Some("holds remarks")
+            } else {
+                mostly_distinct.then_some("holds identifiers")
+            };
+        };
+        let is_fractional = numbers.iter().any(|value| value.fract() != 0.0)
+            && (distinct > MOST_FRACTIONS || distinct > 2 && 4 * distinct > self.rows);
+        let is_scattered = self.is_whole
+            && !self.is_codes()
+            && distinct > 8
+            && (self.rows < 5 * distinct || 4 * self.singles() > distinct);
+        let has_unit = self.counts.keys().any(|cell| without_unit(cell) != *cell);
+        (is_fractional
+            || is_scattered
+            || mostly_distinct
+            || distinct > 5 && (has_unit || self.named(suggests_measurement)))
+        .then_some("holds measurements")
+    }
+
+    pub fn looks_like_classes(&self) -> bool {
+        let distinct = self.counts.len();
+        let is_few = distinct >= 2 && 2 * distinct <= self.rows && 4 * self.singles() <= distinct;
+        let fits = |numbers: &Vec<f64>| {
+            numbers.iter().all(|value| value.fract() == 0.0)
+                && (distinct <= 5 || self.is_codes() && numbers.iter().any(|&value| value <= 1.0))
+        };
+        is_few
+            && self.objection().is_none()
+            && self.numbers.as_ref().is_none_or(fits)
+            && !self.named(suggests_measurement)
+    }
+
+    /// Whether `--categories all` takes it: it has words, and few values.
+    pub fn is_category(&self) -> bool {
+        self.numbers.is_none()
+            && !self.is_boolean()
+            && 2 * self.counts.len() <= self.rows.max(4)
+            && self.counts.len() <= 100
+            && self.objection() != Some("holds remarks")
+    }
+
+    /// How likely a column that could be the label is to be it. Only differences mean anything.
+    pub fn promise(&self, is_first: bool) -> i32 {
+        6 * i32::from(self.named(suggests_classes))
+            + 2 * i32::from(self.numbers.is_none() && !self.is_boolean())
+            + 2 * i32::from(is_first)
+            - 4 * i32::from(self.named(suggests_circumstance) || self.named(suggests_measurement))
+            - 2 * i32::from(self.counts.len() > 10)
+    }
+}

@@ -1,0 +1,99 @@
+"""The fitted attributes of an estimator, from what the compiled module gives."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ._checks import Floats
+from ._data import Labelled
+
+LINEAR_ONLY = ("coef_", "intercept_", "scalings_", "means_", "covariance_")
+_BLOCK_VALUES = 1 << 22
+
+
+def spread(values: Floats, places: Any, size: int, axis: int, fill: float = 0.0) -> Floats:
+    """Puts `values` at these places of a longer axis. Without places they stay as they are."""
+    if places is None:
+        return values
+    wider = np.full((*values.shape[:axis], size, *values.shape[axis + 1 :]), fill)
+    np.moveaxis(wider, axis, 0)[places] = np.moveaxis(values, axis, 0)
+    return wider
+
+
+def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str, Any]:
+    """`seen` has the places of the model's classes, where some have no rows yet."""
+    width = facts["width"]
+    chosen, frequencies = facts["selection"] or (None, np.ones(width))
+    center = spread(facts["center"], chosen, width, 0)
+    found = {
+        "n_features_in_": width,
+        "_n_features_out": facts["components"],
+        "priors_": spread(facts["priors"], seen, classes, 0),
+        "xbar_": center,
+        "shrinkage_": facts["shrinkage"],
+        "explained_variance_ratio_": facts["ratios"][: facts["components"]],
+        "support_": spread(np.ones(len(facts["center"])), chosen, width, 0) > 0,
+        "selection_frequency_": np.asarray(frequencies),
+        "separates_": facts["separates"],
+    }
+    if facts["features"] is not None:
+        found["feature_names_in_"] = np.array(facts["features"], dtype=object)
+    if not facts["is_linear"]:
+        return found
+    scalings = spread(facts["scalings"], chosen, width, 0)
+    coef = spread(facts["sharpness"] * facts["centroids"] @ scalings.T, seen, classes, 0)
+    intercept = spread(facts["intercepts"], seen, classes, 0, -np.inf) - coef @ center
+    return found | {
+        "scalings_": scalings,
+        "means_": spread(spread(facts["means"], chosen, width, 1), seen, classes, 0),
+        "coef_": np.diff(coef, axis=0) if classes == 2 else coef,
+        "intercept_": np.diff(intercept) if classes == 2 else intercept,
+    }
+
+
+def row_attributes(scores: dict[str, Any] | None, data: Labelled) -> dict[str, Any]:
+    indices = data.indices.view(np.intp)
+    reasons = np.zeros(len(indices), dtype="U11" if scores else "U1")
+    if scores is None:
+        # The baselines treat every row alike.
+        weights = np.ones(len(indices)) if data.weights is None else np.sign(data.weights)
+        saliency = weights / np.bincount(indices, weights).clip(1)[indices]
+        suspicion, suggested = np.zeros(len(indices)), indices
+    else:
+        saliency, weights, suspicion = scores["saliency"], scores["weight"], scores["suspicion"]
+        suggested = np.where(scores["suggested"] < 0, indices, scores["suggested"])
+        for reason, rows in scores["reasons"]:
+            reasons[rows] = reason
+    return {
+        "saliency_": saliency,
+        "weights_": weights,
+        "suspicion_": suspicion,
+        "suggested_": data.classes[suggested],
+        "reasons_": reasons,
+    }
+
+
+def pooled_covariance(
+    rows: Any, classes: NDArray[np.intp], shares: Floats, means: Floats
+) -> Floats:
+    total, step = np.zeros((rows.shape[1],) * 2), max(1, _BLOCK_VALUES // rows.shape[1])
+    kept = np.flatnonzero(shares > 0)
+    for start in range(0, len(kept), step):
+        block = kept[start : start + step]
+        values = rows[block].toarray() if sparse.issparse(rows) else rows[block]
+        residuals = values - means[classes[block]]
+        total += (residuals.T * shares[block]) @ residuals
+    return total / float(shares.sum())
+
+
+def with_ridge(covariance: Floats, facts: dict[str, Any]) -> Floats:
+    """What the model uses: (S + ridge) / (1 + shrinkage), on the features that it keeps."""
+    chosen = facts["selection"][0] if facts["selection"] else None
+    if chosen is not None:
+        covariance = covariance[np.ix_(chosen, chosen)]
+    units, gamma = facts["scale"] ** 2, facts["shrinkage"] or 0.0
+    if facts["ridge"] > 0:
+        covariance = (covariance + np.diag(facts["ridge"] * units)) / (1 + gamma)
+    return spread(spread(covariance, chosen, facts["width"], 0), chosen, facts["width"], 1)

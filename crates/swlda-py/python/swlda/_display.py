@@ -1,0 +1,133 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _data, _native
+from ._checks import Floats
+from ._estimator import SwLDA
+
+_MOST_IN_LEGEND = 12
+
+
+class DiscriminantDisplay:
+    """The rows in the discriminant plane, with class ellipses and feature arrows.
+
+    Make one with `from_estimator`. It needs matplotlib. With one component it draws histograms.
+
+    Attributes
+    ----------
+    ax_, figure_ : where it was drawn
+    scatters_, ellipses_, arrows_ : lists of matplotlib artists
+    """
+
+    def __init__(
+        self,
+        *,
+        projection: Floats,
+        labels: NDArray[Any],
+        ellipses: list[Floats],
+        arrows: dict[str, tuple[float, float]],
+        shares: Floats,
+    ) -> None:
+        self.projection = projection
+        self.labels = labels
+        self.ellipses = ellipses
+        self.arrows = arrows
+        self.shares = shares
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: SwLDA,
+        X: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        n_arrows: int = 6,
+        ax: Any = None,
+        **kwargs: Any,
+    ) -> DiscriminantDisplay:
+        """Projects `X` and draws it, coloured by `y` or else by the predicted class.
+
+        An ellipse holds about 95% of a class. Arrows are features' correlations with the axes.
+        `kwargs` go to matplotlib's `scatter`, or with one component to its `hist`.
+        """
+        projection = np.asarray(estimator.transform(X))[:, :2].copy()
+        labels = estimator.predict(X) if y is None else np.asarray(y)
+        data = _data.checked(X, labels)
+        ellipses, arrows = _native.plane(
+            data.features, projection, data.indices.tolist(), len(data.classes), n_arrows
+        )
+        names = data.feature_names or []
+        display = cls(
+            projection=projection,
+            labels=labels,
+            ellipses=[np.reshape(outline, (-1, 2)) for outline in ellipses],
+            arrows={names[int(feature)]: tip for feature, tip in arrows},
+            shares=estimator.explained_variance_ratio_,
+        )
+        return display.plot(ax, **kwargs)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> DiscriminantDisplay:
+        """Draws on `ax`, or on a new figure."""
+        try:
+            from matplotlib import pyplot
+        except ImportError as error:
+            raise ImportError(
+                "DiscriminantDisplay needs matplotlib: pip install matplotlib"
+            ) from error
+        self.ax_: Any = pyplot.subplots()[1] if ax is None else ax
+        self.figure_, classes = self.ax_.figure, np.unique(self.labels)
+        self.scatters_: list[Any] = []
+        self.ellipses_: list[Any] = []
+        self.arrows_: list[Any] = []
+        titles = [
+            f"LD{at + 1} ({share:.0%} of the separation)"
+            for at, share in enumerate(self.shares[:2])
+        ]
+        if self.projection.shape[1] == 1:
+            bins = np.histogram_bin_edges(self.projection, 40)
+            for label in classes:
+                self.ax_.hist(
+                    self.projection[self.labels == label, 0],
+                    **{"bins": bins, "alpha": 0.55, "label": str(label)} | kwargs,
+                )
+            self.ax_.set(xlabel=titles[0], ylabel="rows")
+        else:
+            self._draw_plane(classes, kwargs)
+            self.ax_.set(xlabel=titles[0], ylabel=titles[1])
+        if len(classes) <= _MOST_IN_LEGEND:
+            self.ax_.legend()
+        return self
+
+    def _draw_plane(self, classes: NDArray[Any], style: dict[str, Any]) -> None:
+        for label, outline in zip(classes, self.ellipses, strict=True):
+            rows = self.projection[self.labels == label]
+            self.scatters_.append(
+                self.ax_.scatter(*rows.T, **{"s": 14, "alpha": 0.7, "label": str(label)} | style)
+            )
+            self.ellipses_ += self.ax_.plot(
+                *outline.T, color=self.scatters_[-1].get_edgecolor()[0], linewidth=1
+            )
+        reach = 0.8 * np.abs([*self.ax_.get_xlim(), *self.ax_.get_ylim()]).min()
+        taken: list[Floats] = []
+        for name, tip in self.arrows.items():
+            end = reach * np.array(tip)
+            self.arrows_.append(self.ax_.annotate("", end, (0, 0), arrowprops={"arrowstyle": "->"}))
+            # Names that would overlap move apart.
+            while any(
+                abs(end[0] - other[0]) < 0.7 * reach and abs(end[1] - other[1]) < 0.09 * reach
+                for other in taken
+            ):
+                end = end + np.array([0, np.copysign(0.03 * reach, tip[1])])
+            taken.append(end)
+            self.ax_.text(
+                *end,
+                name,
+                fontsize="small",
+                ha="left" if tip[0] > 0 else "right",
+                va="center",
+                parse_math=False,
+            )

@@ -1,0 +1,219 @@
+//! The classical statistics as tables.
+
+use crate::text::wording::{percent, printable, table};
+use swlda::Classical;
+
+/// Longer tables keep the features with the largest F, and wider ones the first functions.
+const LISTED_FEATURES: usize = 30;
+const LISTED_FUNCTIONS: usize = 6;
+
+/// A titled table, or in place of its rows the reason why it has none.
+pub(crate) struct Panel {
+    pub title: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+pub(crate) const ASSUMPTIONS: &str = "These describe classical LDA, with no shrinkage or reweighting. The tests assume independent rows, normal within each class, with one covariance.";
+
+fn panel(
+    title: impl Into<String>,
+    header: &[&str],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Panel {
+    Panel {
+        title: title.into(),
+        header: header.iter().map(|name| name.to_string()).collect(),
+        rows: rows.into_iter().collect(),
+    }
+}
+
+fn figure(value: f64) -> String {
+    if value == 0.0 || (1e-3..1e7).contains(&value.abs()) {
+        format!("{value:.3}")
+    } else {
+        format!("{value:.2e}")
+    }
+}
+
+fn probability(p: f64) -> String {
+    if p >= 1e-4 { format!("{p:.4}") } else { format!("{:.1e}", p.max(1e-300)) }
+}
+
+/// The tests of the functions and of the covariances.
+pub(crate) fn test_panels(found: &Classical) -> Vec<Panel> {
+    let mut panels = Vec::new();
+    if let Classical {
+        eigenvalues: Some(eigenvalues),
+        variance_shares: Some(shares),
+        canonical_correlations: Some(correlations),
+        wilks_lambda: Some(lambdas),
+        chi_square: Some(chi_square),
+        degrees_of_freedom: Some(freedom),
+        p_values: Some(p),
+        pillai: Some(pillai),
+        ..
+    } = found
+    {
+        let functions = || 0..eigenvalues.len().min(LISTED_FEATURES);
+        let title = if eigenvalues.len() > LISTED_FEATURES {
+            format!("Discriminant functions (the first {LISTED_FEATURES} of {})", eigenvalues.len())
+        } else {
+            "Discriminant functions".into()
+        };
+        panels.extend([
+            panel(
+                title,
+                &["function", "eigenvalue", "variance", "canonical correlation"],
+                functions().map(|at| {
+                    vec![
+                        format!("LD{}", at + 1),
+                        figure(eigenvalues[at]),
+                        percent(shares[at]),
+                        figure(correlations[at]),
+                    ]
+                }),
+            ),
+            panel(
+                "Wilks' lambda",
+                &["from", "lambda", "χ²", "df", "p"],
+                functions().map(|at| {
+                    vec![
+                        format!("LD{}", at + 1),
+                        probability(lambdas[at]),
+                        figure(chi_square[at]),
+                        freedom[at].to_string(),
+                        probability(p[at]),
+                    ]
+                }),
+            ),
+            panel(
+                "Pillai's trace",
+                &["trace", "F", "df1", "df2", "p"],
+                [vec![
+                    figure(pillai.trace),
+                    figure(pillai.f),
+                    pillai.degrees_of_freedom[0].to_string(),
+                    pillai.degrees_of_freedom[1].to_string(),
+                    probability(pillai.p),
+                ]],
+            ),
+        ]);
+    }
+    panels.extend(found.box_m.map(|test| {
+        panel(
+            "Box's M (equal covariances; very sensitive to non-normal data)",
+            &["M", "χ²", "df", "p"],
+            [vec![
+                figure(test.m),
+                figure(test.chi_square),
+                test.degrees_of_freedom.to_string(),
+                probability(test.p),
+            ]],
+        )
+    }));
+    let topic = |key: &str| match key {
+        "box_m" => "No Box's M",
+        "functions" => "No functions, coefficients or Wilks' lambda",
+        _ => "Note",
+    };
+    panels.extend(
+        found
+            .reasons
+            .iter()
+            .rev()
+            .map(|(key, reason)| panel(format!("{}: {reason}.", topic(key)), &[], [])),
+    );
+    panels
+}
+
+/// The features that vary, by falling F.
+pub(crate) fn ranked_tests(found: &Classical) -> Vec<swlda::FeatureTest> {
+    let mut tests = found.feature_tests.clone();
+    tests.sort_by(|a, b| a.wilks_lambda.total_cmp(&b.wilks_lambda));
+    tests
+}
+
+/// The tests of the features, and their part in each function.
+pub(crate) fn feature_panels(found: &Classical) -> Vec<Panel> {
+    let mut tests = ranked_tests(found);
+    let cut = if tests.len() > LISTED_FEATURES {
+        format!(" (the {LISTED_FEATURES} of {} with the largest F)", tests.len())
+    } else {
+        String::new()
+    };
+    tests.truncate(LISTED_FEATURES);
+    tests.sort_by_key(|test| test.feature);
+    let classes = found.classes.len();
+    let rows = tests.iter().map(|test| {
+        vec![
+            found.features[test.feature].clone(),
+            figure(test.wilks_lambda),
+            test.f.map_or("no spread".into(), figure),
+            probability(test.p),
+            probability(test.adjusted_p),
+        ]
+    });
+    let title = format!(
+        "Each feature alone{cut}: F on {} and {} df, with p adjusted by Benjamini–Hochberg",
+        classes - 1,
+        found.rows - classes
+    );
+    let mut panels = vec![panel(title, &["feature", "lambda", "F", "p", "adjusted p"], rows)];
+
+    let by_function = |title: String, kind: &str, rows: Vec<(&str, &Vec<f64>)>| {
+        let count = rows[0].1.len().min(LISTED_FUNCTIONS);
+        let lines = rows.iter().map(|(name, values)| {
+            [name.to_string()]
+                .into_iter()
+                .chain(values[..count].iter().copied().map(figure))
+                .collect()
+        });
+        Panel {
+            title,
+            header: [kind.into()]
+                .into_iter()
+                .chain((1..=count).map(|number| format!("LD{number}")))
+                .collect(),
+            rows: lines.collect(),
+        }
+    };
+    let tables = [
+        ("Raw coefficients", &found.raw_coefficients, &found.constants),
+        ("Standardised coefficients", &found.standardized_coefficients, &None),
+        ("Structure matrix: pooled within-class correlations", &found.structure, &None),
+    ];
+    for (title, values, constants) in tables {
+        let Some(values) = values else { continue };
+        let rows = tests
+            .iter()
+            .map(|test| (found.features[test.feature].as_str(), &values[test.feature]))
+            .chain(constants.iter().map(|constants| ("(constant)", constants)));
+        panels.push(by_function(format!("{title}{cut}"), "feature", rows.collect()));
+    }
+    panels.extend(found.centroids.iter().map(|centroids| {
+        by_function(
+            "Centroids".into(),
+            "class",
+            found.classes.iter().map(String::as_str).zip(centroids).collect(),
+        )
+    }));
+    panels
+}
+
+/// Every statistic, as aligned tables.
+pub fn statistics_text(found: &Classical) -> String {
+    let text = |Panel { title, header, rows }| {
+        let header: Vec<&str> = header.iter().map(String::as_str).collect();
+        format!(
+            "\n{}\n{}",
+            printable(&title),
+            if rows.is_empty() { String::new() } else { table(&header, rows) }
+        )
+    };
+    test_panels(found)
+        .into_iter()
+        .chain(feature_panels(found))
+        .map(text)
+        .fold(ASSUMPTIONS.replace(". ", ".\n") + "\n", |all, part| all + &part)
+}
