@@ -1,16 +1,5 @@
-use crate::support::{Table, every_method, normal};
+use crate::support::*;
 use swlda::{Ablation, Method, Priors, Reason, Settings, Shrinkage};
-
-/// Every second row for training, and the others for testing.
-fn digits() -> (Table, Table) {
-    let digits = Table::bundled("digits.csv");
-    (digits.select((0..1797).step_by(2)), digits.select((1..1797).step_by(2)))
-}
-
-fn share(rows: impl Iterator<Item = bool>) -> f64 {
-    let rows: Vec<bool> = rows.collect();
-    rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
-}
 
 #[test]
 fn wrong_labels_are_found_and_do_little_harm() {
@@ -115,15 +104,7 @@ fn a_rare_class_is_not_mistaken_for_noise() {
 #[test]
 fn probabilities_are_better_calibrated_than_plain_ldas() {
     let (train, test) = digits();
-    let log_loss = |settings: Settings| {
-        let log_probabilities = train.fit(&settings).predict_log_proba(test.rows.as_ref()).unwrap();
-        -test
-            .classes
-            .iter()
-            .enumerate()
-            .map(|(row, &class)| log_probabilities[(row, class)])
-            .sum::<f64>()
-    };
+    let log_loss = |settings: Settings| test.log_loss(&train.fit(&settings));
     assert!(
         log_loss(Settings::default())
             < 0.9 * log_loss(Settings::new(Method::Lda).priors(Priors::Empirical))

@@ -2,15 +2,23 @@
 #![cfg(test)]
 
 mod adaptive;
+mod audit;
+mod batches;
 mod edge_cases;
 mod evaluation;
 mod expected;
 mod graphs;
+mod honest_fits;
+mod kernel;
 mod model_files;
 mod properties;
 mod read_arrays;
-mod read_damaged;
+mod read_formats;
 mod read_images;
+mod read_roles;
 mod read_tables;
+mod selection;
 mod support;
+mod typicality;
+mod validation;
 mod weights;

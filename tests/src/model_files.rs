@@ -6,7 +6,10 @@ use swlda::{FORMAT_VERSION, Model, ModelFileError, Settings, write_atomically};
 fn every_released_format_opens_whole_and_predicts_as_it_did() {
     let wine = Table::bundled("wine.csv").select((0..178).step_by(20));
     for version in 1..=FORMAT_VERSION {
-        for method in ["adaptive", "swlda-42"] {
+        for method in ["adaptive", "swlda-42", "adaptive-kernel"]
+            .into_iter()
+            .take(if version == 1 { 2 } else { 3 })
+        {
             let path = data_path(&format!("models/v{version}-{method}.json"));
             let model = Model::load(&path).unwrap();
             let saved = swlda_io::read(
@@ -24,6 +27,14 @@ fn every_released_format_opens_whole_and_predicts_as_it_did() {
                 (model.settings().method.name(), model.feature_name(0).as_str()),
                 (method, "alcohol")
             );
+            // Each figure of the file is still there once it is saved again.
+            let [old, new] = [std::fs::read_to_string(&path).unwrap(), model.to_json()]
+                .map(|text| serde_json::from_str::<Value>(&text).unwrap());
+            old.as_object()
+                .unwrap()
+                .iter()
+                .filter(|field| field.0 != "format_version")
+                .for_each(|(name, value)| assert_kept(value, &new[name]));
             if version == FORMAT_VERSION {
                 assert_eq!(model.to_json(), std::fs::read_to_string(path).unwrap());
             }
@@ -77,4 +88,32 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     .unwrap_err();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+fn assert_kept(old: &Value, new: &Value) {
+    match old.as_object() {
+        Some(fields) => fields.iter().for_each(|(name, value)| assert_kept(value, &new[name])),
+        None => assert_eq!(old, new),
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_is_written_through_and_never_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, target, can_write) in [
+        ("dangling", "new.json", true),
+        ("lost", "absent/new.json", false),
+        ("circle", "circle", false),
+    ] {
+        let link = folder.path().join(name);
+        std::os::unix::fs::symlink(target, &link).unwrap();
+        assert_eq!(
+            write_atomically(&link, |out| out.write_all(b"new")).is_ok(),
+            can_write,
+            "{name}"
+        );
+        assert!(link.is_symlink(), "{name}");
+    }
+    assert_eq!(std::fs::read(folder.path().join("new.json")).unwrap(), b"new");
 }

@@ -138,3 +138,34 @@ pub fn assert_mentions(error: impl ToString, parts: &[&str]) {
     let message = error.to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
 }
+
+/// Every second row for training, and the others for testing.
+pub fn digits() -> (Table, Table) {
+    let digits = Table::bundled("digits.csv");
+    (digits.select((0..1797).step_by(2)), digits.select((1..1797).step_by(2)))
+}
+
+pub fn share(rows: impl Iterator<Item = bool>) -> f64 {
+    let rows: Vec<bool> = rows.collect();
+    rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
+}
+
+/// Two classes that nothing tells apart.
+pub fn pure_noise(seed: u64, shape: (usize, usize)) -> Table {
+    Table::blobs(seed, shape, 2, 0.0)
+}
+
+impl Table {
+    pub fn log_loss(&self, model: &Model) -> f64 {
+        let logs = model.predict_log_proba(self.rows.as_ref()).unwrap();
+        -self.classes.iter().enumerate().map(|(row, &class)| logs[(row, class)]).sum::<f64>()
+            / self.classes.len() as f64
+    }
+}
+
+pub fn read_text(
+    text: &str,
+    change: impl FnOnce(&mut ReadOptions),
+) -> Result<Dataset, swlda_io::ReadError> {
+    swlda_io::read_from(text.as_bytes(), "text", &options(change))
+}

@@ -5,7 +5,19 @@ use crate::reproduce;
 use anyhow::Result;
 use std::process::Command;
 
-const PYTHON_TOOLS: &[&str] = &["ruff", "mypy", "pytest", "scikit-learn", "pandas"];
+const PYTHON_TOOLS: &[&str] = &[
+    "ruff",
+    "mypy",
+    "pytest",
+    "scikit-learn",
+    "pandas",
+    "matplotlib",
+    "statsmodels",
+    "dask[array,distributed]",
+    "skl2onnx",
+    "onnxruntime",
+    "skops",
+];
 
 pub fn run() -> Result<()> {
     let interpreter = environment("checks", PYTHON_TOOLS)?;
@@ -28,7 +40,7 @@ pub fn run() -> Result<()> {
     )?;
     cargo("clippy --locked --workspace --all-targets --all-features -- -D warnings")?;
     cargo("doc --workspace --no-deps")?;
-    cargo("test --workspace")?;
+    cargo("test --release --workspace")?;
     reproduce::run(&reproduce::Arguments::quick_check())?;
     python("pip install --quiet --force-reinstall --no-deps ./crates/swlda-py")?;
     python("pytest --quiet crates/swlda-py/tests")

@@ -21,7 +21,7 @@ def wine(data_folder):
 @pytest.fixture(scope="session")
 def cli():
     def run(*arguments):
-        command = ["cargo", "run", "--quiet", "--", *map(str, arguments)]
+        command = ["cargo", "run", "--release", "--quiet", "--", *map(str, arguments)]
         return subprocess.run(
             command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True
         ).stdout

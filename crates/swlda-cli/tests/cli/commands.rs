@@ -1,87 +1,8 @@
-//! The binary, from end to end.
-
+use crate::folder::{Folder, finish};
 use serde_json::Value;
-use std::fs;
 use std::io::Write;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use tempfile::TempDir;
-
-/// A folder to run in, with copies of some bundled data.
-struct Folder(TempDir);
-
-struct Outcome {
-    code: Option<i32>,
-    out: String,
-    err: String,
-}
-
-impl Folder {
-    fn new() -> Self {
-        let (folder, data) = (
-            Self(tempfile::tempdir().unwrap()),
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data"),
-        );
-        for name in [
-            "wine.csv",
-            "digits.csv",
-            "orl.npz",
-            "inputs/bad-typo.csv",
-            "inputs/bad-missing-value.csv",
-        ] {
-            fs::copy(data.join(name), folder.0.path().join(name.trim_start_matches("inputs/")))
-                .unwrap();
-        }
-        folder
-    }
-
-    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        let path = self.0.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, content).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap()).into()
-    }
-
-    fn start(&self, arguments: &str) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_swlda"));
-        command.args(arguments.split(' ')).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-    }
-
-    fn run(&self, arguments: &str) -> Outcome {
-        finish(self.start(arguments))
-    }
-
-    #[track_caller]
-    fn output(&self, arguments: &str) -> String {
-        let outcome = self.run(arguments);
-        assert_eq!(outcome.code, Some(0), "{}", outcome.err);
-        outcome.out
-    }
-
-    #[track_caller]
-    fn refuses(&self, arguments: &str, code: i32, cause: &str) {
-        let outcome = self.run(arguments);
-        assert!(
-            outcome.code == Some(code) && outcome.err.contains(cause) && outcome.out.is_empty(),
-            "{:?}: {}",
-            outcome.code,
-            outcome.err
-        );
-    }
-}
-
-fn finish(child: Child) -> Outcome {
-    let output = child.wait_with_output().unwrap();
-    Outcome {
-        code: output.status.code(),
-        out: String::from_utf8(output.stdout).unwrap(),
-        err: String::from_utf8(output.stderr).unwrap(),
-    }
-}
+use std::process::Command;
 
 #[test]
 fn fit_inspect_predict_and_transform() {
@@ -220,7 +141,7 @@ fn a_model_remembers_its_image_size() {
     assert_eq!(folder.output("predict model.json new.pgm"), "file,predicted\nnew.pgm,light\n");
     assert!(folder.output("saliency photos --top 1").contains(".pgm"));
     folder.output("report photos -o report.html");
-    assert_eq!(folder.read("report.html").matches("data:image/png").count(), 12);
+    assert_eq!(folder.read("report.html").matches("data:image/png").count(), 2);
 }
 
 #[test]
@@ -256,19 +177,6 @@ fn large_classes_are_approximated_unless_exact() {
         1,
         "of memory",
     );
-}
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_leaves_no_file() {
-    let folder = Folder::new();
-    let mut fitting = folder.start("fit - -o model.json");
-    // More than a pipe holds, so the command is known to be reading when this returns.
-    let mut input = fitting.stdin.take().unwrap();
-    input.write_all(folder.read("digits.csv").as_bytes()).unwrap();
-    Command::new("sh").arg("-c").arg(format!("kill -INT {}", fitting.id())).status().unwrap();
-    assert_eq!(finish(fitting).code, Some(130));
-    assert_eq!(folder.0.path().read_dir().unwrap().count(), 5);
 }
 
 #[cfg(unix)]

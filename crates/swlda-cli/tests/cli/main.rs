@@ -1,0 +1,7 @@
+//! The binary, from end to end.
+
+mod analyses;
+mod cases;
+mod commands;
+mod folder;
+mod nothing_lost;

@@ -1,0 +1,44 @@
+use crate::support::*;
+use swlda::{Folds, Model, Monitor, Select, Settings, cross_validate};
+
+#[test]
+fn planted_markers_are_found_and_suffice_to_predict() {
+    let table = pure_noise(1, (80, 3000))
+        .map(|row, column, value| value + 1.6 * f64::from(column % 250 == 7 && row % 2 == 1));
+    let model =
+        Model::from_json(&table.fit(&Settings::default().select(Select::Auto)).to_json()).unwrap();
+    let selection = model.selection().unwrap();
+    assert!(
+        (7..3000)
+            .step_by(250)
+            .all(|marker| selection.features.contains(&marker)
+                && selection.frequencies[marker] >= 0.8)
+    );
+    assert!(selection.features.len() <= 15);
+    let chosen = faer::Mat::from_fn(80, selection.features.len(), |row, at| {
+        table.rows[(row, selection.features[at])]
+    });
+    assert_eq!(model.predict_proba(chosen.as_ref()).unwrap(), table.probabilities(&model));
+}
+
+#[test]
+fn selecting_from_pure_noise_flatters_nothing() {
+    let (settings, mut accuracy, mut loss) =
+        (Settings::default().select(Select::Count(10)), 0.0, 0.0);
+    for seed in 0..8 {
+        let table = pure_noise(seed, (50, 2000));
+        let folds = Folds::stratified(&table.data(), 5, Some(0)).unwrap();
+        accuracy += cross_validate(
+            &table.data(),
+            std::slice::from_ref(&settings),
+            &folds,
+            Monitor::default(),
+        )
+        .unwrap()[0]
+            .confusion
+            .accuracy()
+            / 8.0;
+        loss += pure_noise(100 + seed, (100, 2000)).log_loss(&table.fit(&settings)) / 8.0;
+    }
+    assert!((accuracy - 0.5).abs() < 0.08 && loss < 0.76, "{accuracy} and {loss}");
+}
