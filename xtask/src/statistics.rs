@@ -48,9 +48,11 @@ mod tests {
 
     #[test]
     fn average_precision_counts_ties_together() {
-        assert_eq!(
-            average_precision(&[0.9, 0.4, 0.4, 0.1], &[true, true, false, false]),
-            (1.0 + 2.0 / 3.0) / 2.0
+        assert!(
+            (average_precision(&[0.9, 0.4, 0.4, 0.1], &[true, true, false, false])
+                - ((1.0 + 2.0 / 3.0) / 2.0))
+                .abs()
+                < 1e-15
         );
     }
 

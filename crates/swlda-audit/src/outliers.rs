@@ -9,6 +9,9 @@ const COMMON_SHARE: f64 = 0.95;
 /// A rare feature's value is ordinary up to this many deviations of the widest other feature.
 const ORDINARY_DEVIATIONS: f64 = 10.0;
 
+/// The rest of the row must be ordinary: its squared deviations have at most this mean.
+const ORDINARY_SQUARE: f64 = 2.0;
+
 /// Each row's log-odds of being an outlier. They are `adaptive`'s, but for rows that look far only
 /// because scaling has blown up a rare feature, such as a pixel that is seldom inked.
 pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
@@ -40,7 +43,7 @@ pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
                 &mut rest
             }) += (gap / column.deviation).powi(2);
         }
-        if excused > 0.5 * rest {
+        if excused > 0.5 * rest && rest < ORDINARY_SQUARE * columns.len() as f64 {
             *odds = odds.min(0.0) - 3.0;
         }
     }

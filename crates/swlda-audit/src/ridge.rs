@@ -167,7 +167,7 @@ fn held_out_misses(
     kept: &[f64],
     mut misses: Mat<f64>,
 ) -> Mat<f64> {
-    const MARGIN: f64 = 1.0 + 1e-9;
+    const MARGIN: f64 = 1.0 + 1e-13;
     if let [place] = unit {
         let leverage = weighted_squares(coordinates.col_as_slice(*place), kept);
         misses.col_as_slice_mut(0).iter_mut().for_each(|miss| *miss /= MARGIN - leverage.min(1.0));
@@ -177,7 +177,7 @@ fn held_out_misses(
     let rows = Mat::from_fn(roots.len(), unit.len(), |axis, at| {
         roots[axis] * coordinates[(axis, unit[at])]
     });
-    let remainder = |factor| Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), MARGIN + 1e-6);
+    let remainder = |factor| Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), MARGIN + 1e-11);
     // Woodbury's identity keeps the system no larger than the coordinates.
     let solved = if unit.len() <= roots.len() {
         remainder(rows.transpose()).map(|factor| factor.divide(misses.transpose().to_owned()))
@@ -190,7 +190,11 @@ fn held_out_misses(
                 )
         })
     };
-    solved.map_or(misses, |solved| solved.transpose().to_owned())
+    // Where the unit cannot be left out, it is given no credit at all.
+    solved.map_or_else(
+        || Mat::full(misses.nrows(), misses.ncols(), 1.0),
+        |solved| solved.transpose().to_owned(),
+    )
 }
 
 #[cfg(test)]
@@ -227,7 +231,7 @@ mod tests {
             for place in (0..anchors.near.len()).filter(|&place| anchors.near[place] < size) {
                 let expected: f64 =
                     (0..5).map(|column| design(place, column) * refit[(column, 0)]).sum();
-                assert!((scores[(0, place)] - expected).abs() < 1e-4, "groups of {size}");
+                assert!((scores[(0, place)] - expected).abs() < 1e-7, "groups of {size}");
             }
         }
     }

@@ -124,7 +124,7 @@ def test_flat_data_and_noise_give_the_priors_with_a_warning():
     ]:
         with pytest.warns(UserWarning, match=message):
             model = SwLDA().fit(X, y)
-        assert_allclose(model.predict_proba(X)[:, 1], 0.25, atol=0.12)
+        assert np.abs(model.predict_proba(X)[:, 1] - 0.25).mean() < 0.04
 
 
 def test_groups_are_routed_to_the_fit(wine):

@@ -46,7 +46,7 @@ fn tables_are_read_rightly() {
             ("one-hot.csv --label 4,5,6", &[TREES]),
             ("one-hot.mat", &[TREES]),
             ("na-label.csv", &["--missing-label NA"]),
-            ("na-label.csv --missing-label NA --missing drop", &["27 rows"]),
+            ("na-label.csv --missing-label NA --missing drop", &["25 rows"]),
             ("samples-in-columns.csv --samples-in columns", &["12 rows, 14 features, 2 classes"]),
             ("percent-currency.csv", &["30 rows, 3 features"]),
             ("boolean-category.csv", &["30 rows, 3 features", "\"plan\" (--categories"]),

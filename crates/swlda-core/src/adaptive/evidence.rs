@@ -1,6 +1,7 @@
 //! The odds, from held-out distances, that each row is mislabelled or an outlier.
 
 use crate::adaptive::outliers::outlier_log_odds;
+use crate::adaptive::screen::{Glance, glance_at_rows, is_worth_screening};
 use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
@@ -10,7 +11,7 @@ use crate::tune::held_out::HeldOut;
 use crate::tune::sample::{Sample, classes_with_spare_rows};
 use crate::tune::trial::Trial;
 use rayon::prelude::*;
-use swlda_numeric::summaries::log_sum_exp;
+use swlda_numeric::summaries::{log_sum_exp, median, quantile};
 use swlda_numeric::vector::maximum_of;
 
 /// The case against one row.
@@ -27,6 +28,8 @@ pub(crate) struct Evidence {
 
 /// New rows are taken to be this often unlike their class at most, however noisy the labels.
 pub(crate) const MOST_DOUBT: f64 = 0.02;
+/// In a large table, smaller odds leave a row's weight alone.
+pub(crate) const NEGLIGIBLE_ODDS: f64 = 0.05;
 const NO_CLASS: u32 = u32::MAX;
 /// Taken off the log-odds by plain distance, which honest rows of correlated features often reach.
 const PLAIN_DISCOUNT: f32 = 2.0;
@@ -91,6 +94,48 @@ struct Observation {
     plain_distance: f32,
 }
 
+impl Observation {
+    #[inline(always)]
+    fn new(wrong_label: f64, likeliest: usize, [nearest, plain]: [f64; 2]) -> Self {
+        Self {
+            wrong_label: wrong_label as f32,
+            likeliest: likeliest as u32,
+            to_nearest: nearest.max(1e-6).ln() as f32,
+            plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
+        }
+    }
+}
+
+type Observer<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Observation>, Error>;
+
+/// Rows that pass the screen keep their glance, and their own class as the likeliest. The sample
+/// shows how far a glance may be off.
+fn observe_screened(
+    set: &TrainingSet,
+    sample: &[usize],
+    glances: &[Glance],
+    observe: Observer,
+) -> Result<Vec<Observation>, Error> {
+    let errors: Vec<f64> = observe(sample)?
+        .iter()
+        .zip(sample)
+        .map(|(seen, &row)| f64::from(seen.wrong_label) - glances[row].wrong_label)
+        .collect();
+    let (usual, worst) = (median(errors.clone()), quantile(errors, 0.98));
+    let doubted: Vec<usize> = (0..glances.len())
+        .filter(|&row| glances[row].wrong_label + worst > NEGLIGIBLE_ODDS.ln())
+        .collect();
+    let mut rows: Vec<Observation> = glances
+        .iter()
+        .zip(set.classes())
+        .map(|(glance, &class)| {
+            Observation::new(glance.wrong_label + usual, class, glance.distances)
+        })
+        .collect();
+    doubted.iter().zip(observe(&doubted)?).for_each(|(&row, seen)| rows[row] = seen);
+    Ok(rows)
+}
+
 /// Judges every row by the model of `trial`. `known_outliers` replaces its log-odds of being one.
 pub(crate) fn gather_evidence(
     prepared: &Prepared,
@@ -99,27 +144,28 @@ pub(crate) fn gather_evidence(
     known_outliers: Option<&[f32]>,
 ) -> Result<Vec<Evidence>, Error> {
     let (set, within) = (&prepared.set, prepared.plain_within()?);
-    let held_out = HeldOut::new(prepared, &within, trial.ridge)
+    let held_out = HeldOut::sketched(prepared, &within, trial.ridge)
         .ok_or(Error::NotConverged("Cholesky factorisation"))?;
     let log_priors: Vec<f64> = sample.priors.iter().map(|prior| prior.ln()).collect();
-    let rows = held_out.map(
-        &(0..set.row_count()).collect::<Vec<_>>(),
-        #[inline(always)]
-        |sighting| {
-            let class = set.classes()[sighting.row];
-            let nearest = -maximum_of(sighting.distances, |distance| -distance);
-            trial.bias.remove(sighting.distances, class, sighting.mean_variance);
-            let (likeliest, wrong_label) =
-                trial.calibration.judge(class, sighting.distances, &log_priors);
-            let plain = held_out.plain_distance(&sighting, likeliest);
-            Observation {
-                wrong_label: wrong_label as f32,
-                likeliest: likeliest as u32,
-                to_nearest: nearest.max(1e-6).ln() as f32,
-                plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
-            }
-        },
-    )?;
+    let observe = |rows: &[usize]| {
+        held_out.map(
+            rows,
+            #[inline(always)]
+            |sighting| {
+                let class = set.classes()[sighting.row];
+                let nearest = -maximum_of(sighting.distances, |distance| -distance);
+                trial.bias.remove(sighting.distances, class, sighting.mean_variance);
+                let (likeliest, wrong_label) =
+                    trial.calibration.judge(class, sighting.distances, &log_priors);
+                let plain = held_out.plain_distance(&sighting, likeliest);
+                Observation::new(wrong_label, likeliest, [nearest, plain])
+            },
+        )
+    };
+    let rows = match is_worth_screening(prepared) {
+        true => observe_screened(set, &sample.rows, &glance_at_rows(&held_out, trial)?, &observe)?,
+        false => observe(&(0..set.row_count()).collect::<Vec<_>>())?,
+    };
     let outliers =
         known_outliers.map_or_else(|| outliers_among(set, sample, &rows), <[f32]>::to_vec);
     let spare = classes_with_spare_rows(prepared);

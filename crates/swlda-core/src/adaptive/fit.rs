@@ -1,6 +1,6 @@
 //! `adaptive`: LDA on rows weighted by a saliency that comes from held-out evidence.
 
-use crate::adaptive::evidence::{Evidence, MOST_DOUBT};
+use crate::adaptive::evidence::{Evidence, MOST_DOUBT, NEGLIGIBLE_ODDS};
 use crate::adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
 use crate::adaptive::rounds::{MOST_ROUNDS, Round, Search};
 use crate::adaptive::wild_values::wild_value_damping;
@@ -31,8 +31,6 @@ const HARMLESS_LOSS: f64 = 1.0;
 /// The class graphs are used up to this many rows in a class. In larger ones a row's neighbours add
 /// nothing to its own evidence, and cost more than the fit.
 const GRAPH_ROWS: usize = 100;
-/// In a large table, smaller odds leave a row's weight alone.
-const NEGLIGIBLE_ODDS: f64 = 0.05;
 /// [`fit_adaptive_with`] on the features as they are prepared.
 ///
 /// # Errors

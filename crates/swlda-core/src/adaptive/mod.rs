@@ -6,5 +6,6 @@ pub(crate) mod fit;
 pub(crate) mod options;
 pub(crate) mod outliers;
 pub(crate) mod rounds;
+pub(crate) mod screen;
 pub(crate) mod verdicts;
 pub(crate) mod wild_values;

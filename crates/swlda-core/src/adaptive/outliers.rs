@@ -9,7 +9,7 @@ const OUTLIER_DEVIATIONS: f64 = 3.5;
 const OUTLIER_RATIO: f64 = 2.5;
 /// The median absolute deviation of a normal sample, in standard deviations.
 const NORMAL_MAD: f64 = 0.6745;
-const MEDIAN_ROWS: usize = 2048;
+const MEDIAN_ROWS: usize = 512;
 const LEAST_DEVIATION: f64 = 0.1;
 /// A class's median and deviation lean towards those of all rows, as if by this many rows.
 const MEDIAN_LEAN: f64 = 3.0;

@@ -2,6 +2,7 @@
 
 use crate::adaptive::evidence::{Evidence, gather_evidence};
 use crate::adaptive::options::AdaptiveOptions;
+use crate::adaptive::screen::is_worth_screening;
 use crate::data::prepared::{Prepared, Space};
 use crate::error::Error;
 use crate::paper::class_graphs::ClassSaliency;
@@ -15,7 +16,7 @@ use crate::tune::trial::Trial;
 use swlda_numeric::dense::LARGE_SIDE;
 
 pub(crate) const MOST_ROUNDS: usize = 3;
-/// A large table gets another round only if the last one took this share off the Brier score.
+/// There is another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
 /// Unscaled features must beat scaled ones by this many standard errors.
 const UNSCALED_GAIN: f64 = 1.0;
@@ -157,10 +158,16 @@ impl<'a> Search<'a> {
     fn better_unscaled(&self, scaled: &Round) -> Result<Option<Round<'a>>, Error> {
         let Some(trial) = &scaled.trial else { return Ok(None) };
         let start = scaled.step.map(|step| (step, trial.calibration.sharpness));
-        let unscaled = self
-            .base
-            .rescaled(false)
-            .and_then(|unscaled| self.attempt(unscaled, scaled.saliency.clone(), start));
+        let prepared = self.base.rescaled(false)?;
+        // Unscaled features that lose at the same ridge are not worth a search of their own.
+        if let Some((step, sharpness)) = start {
+            let glance =
+                try_step(&prepared, &*prepared.plain_within()?, &self.sample, step, sharpness)?;
+            if glance.is_none_or(|glance| self.sample.gain(&glance.losses, &trial.losses) < 0.0) {
+                return Ok(None);
+            }
+        }
+        let unscaled = self.attempt(prepared, scaled.saliency.clone(), start);
         let is_better = |round: &Round| {
             round.trial.is_some()
                 && self.sample.gain(round.losses(), scaled.losses()) > UNSCALED_GAIN
@@ -180,12 +187,13 @@ impl<'a> Search<'a> {
         let is_large = prepared.dimension() > LARGE_SIDE;
         let gains_little = |last: &Round| {
             is_large
+                || is_worth_screening(&prepared)
                 || self.sample.total(round.losses())
                     > (1.0 - WORTHWHILE_GAIN) * self.sample.total(last.losses())
         };
         self.is_finished = round.trial.is_none()
             || self.rounds.len() + 1 >= MOST_ROUNDS
-            || !self.sample.is_whole && self.rounds.last().is_some_and(gains_little);
+            || self.rounds.last().is_some_and(gains_little);
         if let Some(trial) = &mut round.trial {
             trial.shed();
             self.label_noise = trial.calibration.noise;

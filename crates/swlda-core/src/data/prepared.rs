@@ -94,7 +94,7 @@ impl<'a> Prepared<'a> {
     /// The rows that are held out together. Among very many rows a copy has too little pull on a
     /// linear model to be worth looking for.
     pub(crate) fn units(&self) -> Option<&Units> {
-        let is_tall = self.set.row_count() > 10_000 + 100 * self.dimension();
+        let is_tall = self.set.row_count() > 2000 + 100 * self.dimension();
         if is_tall && self.set.groups.is_none() { None } else { self.set.units() }
     }
 

@@ -18,6 +18,8 @@ const ASSUMED_RIGHT: f64 = 1.0;
 /// Each label's stray rate leans towards the common one, as if by this many rows.
 const STRAY_LEAN: f64 = 200.0;
 const STRAY_STEPS: usize = 6;
+/// With fewer rows for each class, rates of their own never pay.
+const ROWS_FOR_OWN_RATES: usize = 8;
 /// Without a clear signal, log-odds are spread by about as much as could hide in the rows, up to
 /// this. That ranks the classes, and costs 0.02 of log-loss on pure noise.
 const WIDEST_UNPROVEN_SPREAD: f64 = 0.4;
@@ -44,15 +46,26 @@ impl Calibration {
         let price = 0.5
             * (cases.priors.len() as f64 - 1.0)
             * cases.weights.iter().sum::<f64>().max(2.0).ln();
-        let mut separate = shared.clone().with_own_rates(cases, &own);
-        if separate.log_likelihood(cases, &own) - price <= shared.log_likelihood(cases, &own) {
+        let bar = shared.log_likelihood(cases, &own);
+        if cases.classes.len() < ROWS_FOR_OWN_RATES * cases.priors.len() {
             return shared;
         }
-        likeliest_sharpness(cases, shared.sharpness, |sharpness, own| {
+        // One rate explains lopsided noise as blunt probabilities, so rates of their own are tried sharper.
+        let (sharper, own) = (2.0 * shared.sharpness, cases.own(2.0 * shared.sharpness));
+        let common = Self::with_shared_rate(
+            sharper,
+            likeliest_noise(cases, &own, shared.noise),
+            cases.priors.len(),
+        );
+        let mut separate = common.clone().with_own_rates(cases, &own);
+        if separate.log_likelihood(cases, &own) - common.log_likelihood(cases, &own) < 0.5 * price {
+            return shared;
+        }
+        let (separate, own) = likeliest_sharpness(cases, sharper, |sharpness, own| {
             separate = Self { sharpness, ..separate.clone() }.with_own_rates(cases, own);
             separate.clone()
-        })
-        .0
+        });
+        if separate.log_likelihood(cases, &own) - price > bar { separate } else { shared }
     }
 
     /// For distances that may be noise: no label is doubted, and probabilities stay near the priors.
@@ -154,6 +167,11 @@ impl Calibration {
         )
     }
 
+    /// The log-odds of a wrong label for a row that is as like the other classes together as its own.
+    pub fn even_log_odds(&self, class: usize) -> f64 {
+        (self.strays[class] / self.kept(class)).ln()
+    }
+
     /// A row's likeliest class and the log-odds that its label is wrong. Its squared `distances` are used up.
     #[inline(always)]
     pub fn judge(&self, class: usize, distances: &mut [f64], log_priors: &[f64]) -> (usize, f64) {
@@ -166,7 +184,7 @@ impl Calibration {
             *score -= if log_prior > own_prior { log_prior - own_prior } else { 0.0 };
         }
         let own = std::mem::replace(&mut distances[class], f64::NEG_INFINITY);
-        let log_odds = log_sum_exp(distances) - own + (self.strays[class] / self.kept(class)).ln();
+        let log_odds = log_sum_exp(distances) - own + self.even_log_odds(class);
         (likeliest, log_odds.clamp(-1e30, 1e30))
     }
 }

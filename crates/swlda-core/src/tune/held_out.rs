@@ -12,7 +12,9 @@ use crate::solve::solver::ridge_for;
 use crate::tune::plane::Plane;
 use faer::{Mat, Par};
 use rayon::prelude::*;
-use swlda_numeric::dense::{Cholesky, Unmixer, multiply_into, outer, product_with, select_rows};
+use swlda_numeric::dense::{
+    Cholesky, Unmixer, generic_vectors, multiply_into, outer, product_with, select_rows,
+};
 use swlda_numeric::passes::{BLOCK_ROWS, fill_in_parts};
 use swlda_numeric::vector::{dot, vectorized};
 
@@ -20,6 +22,10 @@ use swlda_numeric::vector::{dot, vectorized};
 pub(crate) const LEAST_REMAINDER: f64 = 1e-9;
 /// The most distances in one block of rows.
 const BLOCK_DISTANCES: usize = 1 << 17;
+
+const SKETCH_WIDTH: usize = 64;
+/// With this many rows for each coordinate, a row's length hardly affects which class it is nearest.
+const SKETCH_ROWS: usize = 10;
 
 pub(crate) struct HeldOut<'a> {
     pub prepared: &'a Prepared<'a>,
@@ -38,6 +44,15 @@ pub(crate) struct HeldOut<'a> {
     pub scale: f64,
     /// Set where distances are to be measured within the projection.
     pub plane: Option<Plane>,
+    /// Set where lengths are estimated, in place of whitening each row.
+    sketch: Option<Sketch>,
+}
+
+/// Maps from raw residuals: to a few random whitened coordinates, which keep lengths to within about
+/// 18%, and to exact products with the whitened means.
+struct Sketch {
+    coordinates: Mat<f64>,
+    means: Mat<f64>,
 }
 
 /// A row as seen by the model fitted without it.
@@ -53,11 +68,48 @@ pub(crate) struct Sighting<'s> {
 impl<'a> HeldOut<'a> {
     /// `None` if S_w + ridge·I is not positive definite.
     pub fn new(prepared: &'a Prepared<'a>, within: &'a Within, ridge: f64) -> Option<Self> {
-        let (whitener, mut means) =
-            (Unmixer::new(Cholesky::new(within.matrix(), ridge)?), Mat::new());
+        Some(Self::with_whitener(
+            prepared,
+            within,
+            ridge,
+            Unmixer::new(Cholesky::new(within.matrix(), ridge)?),
+        ))
+    }
+
+    /// As [`new`](Self::new), but in a large table the part of the distances that all classes share is
+    /// only estimated, at a fraction of the cost.
+    pub fn sketched(prepared: &'a Prepared<'a>, within: &'a Within, ridge: f64) -> Option<Self> {
+        let dimension = prepared.dimension();
+        if dimension < 3 * SKETCH_WIDTH
+            || prepared.set.row_count() < SKETCH_ROWS * dimension
+            || prepared.units().is_some_and(|units| units.members.len() < SKETCH_ROWS * dimension)
+        {
+            return Self::new(prepared, within, ridge);
+        }
+        let (factor, random) =
+            (Cholesky::new(within.matrix(), ridge)?, generic_vectors(dimension, SKETCH_WIDTH));
+        let mut coordinates = Mat::from_fn(dimension, SKETCH_WIDTH, |at, column| {
+            (random[(at, column)] - 0.5) * (2.0 / SKETCH_WIDTH as f64).sqrt()
+        });
+        factor.solve_transposed(coordinates.as_mut());
+        let sketch = Some(Sketch { coordinates, means: factor.divide(prepared.means.clone()) });
+        Some(Self {
+            sketch,
+            ..Self::with_whitener(prepared, within, ridge, Unmixer::Factor(factor))
+        })
+    }
+
+    fn with_whitener(
+        prepared: &'a Prepared<'a>,
+        within: &'a Within,
+        ridge: f64,
+        whitener: Unmixer,
+    ) -> Self {
+        let mut means = Mat::new();
         whitener.apply(&mut means, prepared.means.as_ref());
         let classes = means.ncols();
-        Some(Self {
+        Self {
+            sketch: None,
             squared_lengths: (0..classes)
                 .map(|class| dot(means.col_as_slice(class), means.col_as_slice(class)))
                 .collect(),
@@ -70,7 +122,7 @@ impl<'a> HeldOut<'a> {
             within,
             whitener,
             means,
-        })
+        }
     }
 
     /// Measures distances as the discriminant does: within the flat that holds the class means.
@@ -123,18 +175,22 @@ impl<'a> HeldOut<'a> {
                     rows[places].chunks(block_rows).zip(results.chunks_mut(block_rows))
                 {
                     self.prepared.monitor.check()?;
-                    self.whitener.apply(
-                        &mut whitened,
-                        self.prepared.residuals(rows.iter().copied(), |_| 1.0, &mut values),
-                    );
+                    let residuals =
+                        self.prepared.residuals(rows.iter().copied(), |_| 1.0, &mut values);
                     table.resize_with(classes, rows.len(), |_, _| 0.0);
-                    multiply_into(
-                        table.as_mut(),
-                        1.0,
-                        self.means.transpose(),
-                        whitened.as_ref(),
-                        Par::Seq,
-                    );
+                    if let Some(Sketch { coordinates, means }) = &self.sketch {
+                        whitened = product_with(coordinates.transpose(), residuals, Par::Seq);
+                        multiply_into(table.as_mut(), 1.0, means.transpose(), residuals, Par::Seq);
+                    } else {
+                        self.whitener.apply(&mut whitened, residuals);
+                        multiply_into(
+                            table.as_mut(),
+                            1.0,
+                            self.means.transpose(),
+                            whitened.as_ref(),
+                            Par::Seq,
+                        );
+                    }
                     let (products, columns) = self.products_for(rows);
                     vectorized(
                         #[inline(always)]
@@ -207,6 +263,14 @@ impl<'a> HeldOut<'a> {
         )
     }
 
+    /// Without the row: how much its residual grows, and how much the metric stretches along it.
+    #[inline(always)]
+    pub fn leverage(&self, row: usize, length: f64) -> (f64, f64) {
+        let (own, weight) = (self.prepared.set.classes()[row], self.within.row_weights[row]);
+        let growth = self.totals[own] / self.remainder(own, weight);
+        (growth, (1.0 - weight * growth * length).max(1e-12).recip())
+    }
+
     /// `values` arrives as the whitened residual's products with the whitened means.
     #[inline(always)]
     fn products_to_distances(
@@ -221,9 +285,8 @@ impl<'a> HeldOut<'a> {
             self.within.row_weights[row],
             dot(residual, residual),
         );
-        let growth = self.totals[own] / self.remainder(own, weight);
+        let (growth, stretch) = self.leverage(row, length);
         let removed = weight * growth;
-        let stretch = (1.0 - removed * length).max(1e-12).recip();
         let outside = self
             .plane
             .as_ref()

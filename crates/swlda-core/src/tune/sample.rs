@@ -8,6 +8,9 @@ use swlda_numeric::vector::dot;
 
 /// Enough rows to fit three numbers. Fewer are taken where each costs much.
 const SAMPLE_ROWS: RangeInclusive<usize> = 1024..=4096;
+/// Very many classes make each row cost more, and say more.
+const MOST_DISTANCES: usize = 1 << 19;
+const FEWEST_ROWS: usize = 384;
 const SAMPLE_VALUES: usize = 1 << 19;
 
 #[derive(Clone)]
@@ -30,7 +33,8 @@ impl Sample {
             prepared,
             affordable
                 .min(prepared.set.row_count() / 16)
-                .clamp(*SAMPLE_ROWS.start(), *SAMPLE_ROWS.end()),
+                .clamp(*SAMPLE_ROWS.start(), *SAMPLE_ROWS.end())
+                .min((MOST_DISTANCES / prepared.set.class_count()).max(FEWEST_ROWS)),
         )
     }
 

@@ -7,6 +7,7 @@ use crate::solve::solver::ridge_for;
 use crate::tune::sample::Sample;
 use crate::tune::trial::Trial;
 use std::ops::RangeInclusive;
+use swlda_numeric::dense::LARGE_SIDE;
 
 /// γ = 10^(step/2).
 const STEPS: RangeInclusive<i32> = -12..=4;
@@ -56,16 +57,22 @@ pub(crate) fn search_ridge(
 ) -> Result<Option<(i32, Trial)>, Error> {
     let expected = expected_step(prepared, within);
     let (first, sharpness) = start.unwrap_or((expected, 1.0));
-    let Some(mut best) = try_step(prepared, within, sample, first, sharpness)? else {
-        return Ok(None);
+    let attempt = |step: i32, sharpness: f64| try_step(prepared, within, sample, step, sharpness);
+    let lower = || attempt(first - 1, sharpness);
+    // Both are always needed, and run side by side unless each takes much memory.
+    let (middle, lower) = if prepared.dimension() > LARGE_SIDE {
+        (attempt(first, sharpness), lower())
+    } else {
+        rayon::join(|| attempt(first, sharpness), lower)
     };
+    let (mut ready, Some(mut best)) = (Some(lower), middle?) else { return Ok(None) };
     let cost = |trial: &Trial, step: i32| {
         sample.total(&trial.losses) + STEP_PRICE * f64::from((step - expected).abs())
     };
     let mut step = first;
     for direction in [-1, 1] {
         while let Some(trial) =
-            try_step(prepared, within, sample, step + direction, best.calibration.sharpness)?
+            ready.take().unwrap_or_else(|| attempt(step + direction, best.calibration.sharpness))?
         {
             // The margin keeps rounding from deciding between equals.
             if cost(&trial, step + direction) >= cost(&best, step) * (1.0 - 1e-9) {

@@ -19,10 +19,15 @@ pub(crate) struct MeanBias {
 }
 
 impl MeanBias {
+    /// For a mean of this variance.
+    pub fn of(&self, variance: f64) -> f64 {
+        self.spread * variance
+    }
+
     /// Corrects a held-out row's distances. Its own class's mean has `own_variance` without it.
     #[inline(always)]
     pub fn remove(&self, distances: &mut [f64], own: usize, own_variance: f64) {
-        let to_own = distances[own] - self.spread * own_variance;
+        let to_own = distances[own] - self.of(own_variance);
         add_scaled(distances, -1.0, &self.by_class);
         distances[own] = to_own;
     }
@@ -48,7 +53,7 @@ impl Trial {
         sharpness: f64,
     ) -> Result<Option<Self>, Error> {
         let Some(held_out) =
-            HeldOut::new(prepared, within, ridge).filter(|_| !sample.rows.is_empty())
+            HeldOut::sketched(prepared, within, ridge).filter(|_| !sample.rows.is_empty())
         else {
             return Ok(None);
         };

@@ -257,7 +257,9 @@ impl<'a> Rows<'a> {
             _ if is_number(cell) => {
                 "its decimal mark differs from the others; see --decimal".into()
             }
-            _ if self.options.expected.is_some() => "correct it".into(),
+            _ if self.options.expected.is_some() => {
+                "correct it, or leave the column out with --ignore".into()
+            }
             _ => format!(
                 "correct it, leave the column out with --ignore, or encode it with --categories {}",
                 self.layout.flag_value(&[column])

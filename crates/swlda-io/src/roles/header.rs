@@ -71,8 +71,9 @@ impl Layout {
                 .fold((f64::MAX, f64::MIN), |(least, most), value| {
                     (least.min(value), most.max(value))
                 });
-            value(first, column)
-                .is_some_and(|own| (own - (least + most) / 2.0).abs() > 1.5 * (most - least))
+            value(first, column).is_some_and(|own| {
+                (own - (least + most) / 2.0).abs() > 1.5 * (most - least) && most > least
+            })
         };
         let beyond = || {
             (0..self.kinds.len())
@@ -84,7 +85,11 @@ impl Layout {
             && numbers
                 .windows(2)
                 .all(|pair| ((pair[1] - pair[0]) / (numbers[1] - numbers[0]) - 1.0).abs() < 0.05);
-        let is_named = first.cells().any(suggests_classes);
+        let is_named = first.cells().any(|cell| {
+            suggests_classes(cell)
+                && !cell.contains(|letter: char| letter.is_ascii_digit() || letter == ' ')
+        }) && numbers.len() > 2
+            && is_even;
         rest.len() >= 5
             && numbers.len() > 1
             && (unlike_data && (is_named || beyond() == numbers.len())

@@ -95,7 +95,9 @@ impl<'a> Profile<'a> {
             };
         };
         let is_fractional = numbers.iter().any(|value| value.fract() != 0.0)
-            && (distinct > MOST_FRACTIONS || distinct > 2 && 4 * distinct > self.rows);
+            && (distinct > MOST_FRACTIONS
+                || distinct > 2 && 4 * distinct > self.rows
+                || distinct > 10);
         let is_scattered = self.is_whole
             && !self.is_codes()
             && distinct > 8

@@ -41,7 +41,8 @@ def summarize(X: Any, y: Any, weights: Any) -> Part:
     def pieces(name: str, values: Any) -> Any:
         if values is None:
             return [None] * X.numblocks[0]
-        values = dask.array.asarray(values if is_dask(values) else np.asarray(values))
+        if not is_dask(values):
+            values = dask.array.from_array(np.asarray(values), chunks=-1)
         if np.isnan(values.shape[0]):
             values = values.copy().compute_chunk_sizes()
         if values.shape != X.shape[:1]:
