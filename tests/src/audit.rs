@@ -63,7 +63,7 @@ fn confidence_is_as_often_right_as_it_says() {
 
 #[test]
 fn a_group_cannot_vouch_for_itself() {
-    let (subjects, jitter) = (Table::blobs(2, (60, 40), 2, 0.6), normal(3, 480, 40));
+    let (subjects, jitter) = (Table::blobs(2, (60, 40), 2, 0.9), normal(3, 480, 40));
     let mut table = subjects
         .select((0..480).map(|row| row / 8))
         .map(|row, column, value| value + 0.05 * jitter[(row, column)]);

@@ -1,19 +1,26 @@
 """Times one peer and prints JSON.
 
-bench.py versions | read_csv FILE | SOLVER FILE FEATURES CLASSES
+bench.py versions | read_csv FILE | PEER FILE FEATURES CLASSES TYPE
 """
 
 import json
+import os
 import sys
 import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import sklearn
+from cleanlab.filter import find_label_issues
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, cross_val_predict
+from sklearn.preprocessing import scale
+from sklearn.svm import SVC
 from threadpoolctl import threadpool_info
 
 # The same rule for repeats as in measure.rs.
@@ -41,17 +48,36 @@ def measure(work: Callable[[], object], idle: float | None) -> Measurement:
     return {"seconds": seconds, "peak_bytes": peak - idle if peak and idle else None}
 
 
-def fit(solver: str, path: str, features: str, classes: str) -> Measurement | None:
-    """None where the solver refuses the data."""
+def cleanlab(rows: Any, labels: Any) -> object:
+    held_out = cross_val_predict(LogisticRegression(), scale(rows), labels, method="predict_proba")
+    return find_label_issues(labels, held_out, n_jobs=1)
+
+
+def svm(rows: Any, labels: Any) -> object:
+    grid = {"C": [0.3, 3, 30, 300], "gamma": np.array([1 / 16, 1 / 4, 1, 4]) / rows.shape[1]}
+    jobs = int(os.environ["OMP_NUM_THREADS"])
+    return GridSearchCV(SVC(), grid, cv=3, n_jobs=jobs).fit(scale(rows), labels)
+
+
+def fit(peer: str, path: str, features: str, classes: str, dtype: str) -> Measurement | None:
+    """`peer` is a search, or a solver perhaps followed by +auto. None where it refuses the data."""
     idle = memory("VmRSS:")
-    rows = np.fromfile(path).reshape(-1, int(features))
+    rows = np.empty((Path(path).stat().st_size // 8 // int(features), int(features)), dtype)
+    with Path(path).open("rb") as file:
+        for block in np.array_split(rows, 100):
+            block[:] = np.fromfile(file, count=block.size).reshape(block.shape)
     labels = np.arange(len(rows)) % int(classes)
-    settings = {"solver": "lsqr", "shrinkage": "auto"} if solver == "auto" else {"solver": solver}
-    model = LinearDiscriminantAnalysis(**settings)
+    if search := {"cleanlab": cleanlab, "svm": svm}.get(peer):
+        return measure(lambda: search(rows, labels), idle)
+    solver, _, shrinkage = peer.partition("+")
+    model = LinearDiscriminantAnalysis(solver=solver, shrinkage=shrinkage or None)
     try:
         fitted = measure(lambda: model.fit(rows, labels), idle)
     except np.linalg.LinAlgError:
         return None
+    # It would score every row for every class at once, in more memory than there may be.
+    if len(rows) * int(classes) > 10**8:
+        return fitted
     return fitted | {"predict_seconds": best_time(lambda: model.predict(rows))}
 
 

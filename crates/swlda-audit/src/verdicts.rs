@@ -10,6 +10,9 @@ use swlda_numeric::summaries::first_largest;
 const DOUBTFUL_MARGIN: f64 = 0.06;
 /// … and by this much, also without its allowance, for it to be called wrong.
 const WRONG_MARGIN: f64 = 0.4;
+/// A few sound rows reach that too. Where under this share of all rows do, it takes a wider margin.
+const RARE_WRONG: f64 = 0.02;
+const RARE_WRONG_MARGIN: f64 = 0.65;
 /// Scores times this are roughly log-likelihoods. The referee finds the exact factor.
 const SCORE_SCALE: f64 = 6.0;
 /// Log-odds of being an outlier are divided by this to rank among the margins.
@@ -26,6 +29,15 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
     };
     let referee = Referee::new(prepared, &likelihoods);
     let separates = referee.as_ref().is_some_and(|referee| referee.separates);
+    let plain_margins: Vec<f64> = set
+        .classes()
+        .iter()
+        .enumerate()
+        .map(|(row, &class)| lead(class, scores.col_as_slice(row).iter().copied()).1)
+        .collect();
+    let is_rare = (plain_margins.iter().filter(|&&margin| margin > WRONG_MARGIN).count() as f64)
+        < RARE_WRONG * set.row_count() as f64;
+    let wrong_margin = if is_rare { RARE_WRONG_MARGIN } else { WRONG_MARGIN };
     let mut values = vec![0.0; priors.len()];
     let find = |(row, &class): (usize, &usize)| {
         likelihoods(row, &mut values);
@@ -33,7 +45,7 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
             .as_ref()
             .filter(|_| spare[class])
             .map_or(priors[class], |referee| referee.probability(class, &mut values));
-        let (_, plain) = lead(class, scores.col_as_slice(row).iter().copied());
+
         let (rival, margin) = lead(
             class,
             scores
@@ -46,7 +58,7 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
         let verdict = match () {
             _ if outliers[row] > 0.0 => Some(Verdict::Outlier),
             _ if !separates || margin <= DOUBTFUL_MARGIN => None,
-            _ if margin.min(plain) > WRONG_MARGIN => Some(Verdict::WrongLabel),
+            _ if margin.min(plain_margins[row]) > wrong_margin => Some(Verdict::WrongLabel),
             _ => Some(Verdict::Doubtful),
         };
         let suggested = if separates && margin > 0.0 { rival } else { class };

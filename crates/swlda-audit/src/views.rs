@@ -19,7 +19,8 @@ pub(crate) enum Recipe {
 /// Each is followed on the scaled and on the unscaled features.
 pub(crate) const RECIPES: [Recipe; 5] =
     [Recipe::Votes, Recipe::Heat(0.125), Recipe::Heat(0.5), Recipe::Heat(2.0), Recipe::Linear];
-const VIEW_LANDMARKS: usize = 500;
+/// A quarter of the anchors, within these bounds.
+const VIEW_LANDMARKS: (usize, usize) = (250, 500);
 
 /// Class scores less the priors, one row in each column.
 pub(crate) struct View<'a> {
@@ -39,7 +40,8 @@ pub(crate) fn make_views<'a>(
         Recipe::Votes => return vote_views(space, anchors, monitor),
         Recipe::Linear => Box::new(|rows| space.points(rows)),
         Recipe::Heat(factor) => {
-            let count = anchors.count.min(VIEW_LANDMARKS);
+            let count =
+                (anchors.count / 4).clamp(VIEW_LANDMARKS.0, VIEW_LANDMARKS.1).min(anchors.count);
             let landmarks = space.points(
                 &(0..count).map(|at| anchors.near[at * anchors.count / count]).collect::<Vec<_>>(),
             );

@@ -11,7 +11,7 @@ use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
-use swlda::{Data, Settings, matrix};
+use swlda::{Data, Output, Rows, Settings, matrix};
 
 /// Work is repeated for this many seconds, and at least twice unless one run takes `LONG`.
 const BUDGET: f64 = 2.0;
@@ -20,6 +20,7 @@ const LONG: f64 = 8.0;
 #[derive(Serialize, Deserialize)]
 pub enum Job {
     Fit { shape: Shape, settings: Settings, wrong_labels: bool },
+    Audit(Shape),
     Floor(Shape),
     Read(PathBuf),
 }
@@ -33,7 +34,7 @@ pub struct Measurement {
 }
 
 pub fn ours(job: &Job, threads: usize) -> Result<Measurement> {
-    if let Job::Fit { shape, .. } | Job::Floor(shape) = job {
+    if let Job::Fit { shape, .. } | Job::Audit(shape) | Job::Floor(shape) = job {
         shape.file()?;
     }
     let mut command = Command::new(std::env::current_exe()?);
@@ -47,7 +48,13 @@ pub fn ours(job: &Job, threads: usize) -> Result<Measurement> {
 
 pub fn scikit_learn(shape: Shape, solver: &str, threads: usize) -> Result<Option<Measurement>> {
     let sizes = [shape.features, shape.classes].map(|size| size.to_string());
-    answer(python::peer("bench.py", threads)?.arg(solver).arg(shape.file()?).args(sizes))
+    answer(
+        python::peer("bench.py", threads)?
+            .arg(solver)
+            .arg(shape.file()?)
+            .args(sizes)
+            .arg(if shape.single { "float32" } else { "float64" }),
+    )
 }
 
 pub fn pandas(path: &Path, threads: usize) -> Result<Measurement> {
@@ -66,24 +73,42 @@ pub fn serve(job: &str) -> Result<()> {
     let peak = || Some(memory("VmHWM:")? - idle?);
     let measurement = match serde_json::from_str(job)? {
         Job::Fit { shape, settings, wrong_labels } => {
-            let (values, mut labels) = (load(shape)?, shape.labels());
+            let (singles, mut labels) = (
+                if shape.single { load(shape, |value| value as f32)? } else { Vec::new() },
+                shape.labels(),
+            );
+            let doubles = if shape.single { Vec::new() } else { load(shape, |value| value)? };
             // A step that shares no factor with the number of classes reaches them all.
             let spoiled = labels.iter_mut().enumerate().step_by(11).filter(|_| wrong_labels);
             spoiled.for_each(|(row, label)| {
                 *label = (*label + 1 + row / 110 % (shape.classes - 1)) % shape.classes
             });
-            let rows = matrix(&values, shape.features)?;
-            let (seconds, model) =
-                best_time(|| Ok(settings.fit(&Data::new(rows, &labels)?)?.model))?;
+            let rows: Rows = if shape.single {
+                MatRef::from_row_major_slice(&singles, shape.rows, shape.features).into()
+            } else {
+                matrix(&doubles, shape.features)?.into()
+            };
+            let names: Vec<String> = (0..shape.classes).map(|class| class.to_string()).collect();
+            let (seconds, model) = best_time(|| {
+                Ok(settings.fit(&Data::from_rows(rows, labels.clone(), names.clone())?)?.model)
+            })?;
             let peak_bytes = peak();
             Measurement {
                 seconds,
                 peak_bytes,
-                predict_seconds: Some(best_time(|| Ok(model.predict_indices(rows)?))?.0),
+                predict_seconds: Some(best_time(|| Ok(model.apply(rows, Output::Class)?))?.0),
             }
         }
+        Job::Audit(shape) => {
+            let (values, labels) = (load(shape, |value| value)?, shape.labels());
+            let seconds = best_time(|| {
+                Ok(swlda::audit(&Data::new(matrix(&values, shape.features)?, &labels)?)?)
+            })?
+            .0;
+            Measurement { seconds, predict_seconds: None, peak_bytes: peak() }
+        }
         Job::Floor(shape) => Measurement {
-            seconds: floor(matrix(&load(shape)?, shape.features)?)?,
+            seconds: floor(matrix(&load(shape, |value| value)?, shape.features)?)?,
             predict_seconds: None,
             peak_bytes: None,
         },
@@ -138,15 +163,15 @@ fn floor(rows: MatRef<'_, f64>) -> Result<f64> {
     ))
 }
 
-fn load(shape: Shape) -> Result<Vec<f64>> {
+fn load<T: Clone + Default>(shape: Shape, convert: fn(f64) -> T) -> Result<Vec<T>> {
     let (mut file, mut values) = (
         BufReader::new(std::fs::File::open(shape.file()?)?),
-        vec![0.0; shape.rows * shape.features],
+        vec![T::default(); shape.rows * shape.features],
     );
     for value in &mut values {
         let mut bytes = [0; 8];
         file.read_exact(&mut bytes)?;
-        *value = f64::from_ne_bytes(bytes);
+        *value = convert(f64::from_ne_bytes(bytes));
     }
     Ok(values)
 }

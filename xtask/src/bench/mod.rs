@@ -20,6 +20,8 @@ const READING_TURNS: usize = 9;
 enum Part {
     /// Fit, predict and memory beside scikit-learn
     Speed,
+    /// `audit` beside cleanlab, and `adaptive-kernel` beside an SVM
+    Searches,
     /// 100,000 rows against 1,000,000
     Scaling,
     /// Very many features, and very many classes
@@ -75,6 +77,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if wanted(Part::Speed) {
         bench.speed()?;
     }
+    if wanted(Part::Searches) {
+        bench.searches()?;
+    }
     if wanted(Part::Scaling) {
         bench.scaling()?;
     }
@@ -91,7 +96,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn seconds(value: f64) -> String {
-    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize)
+    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 5.0) as usize)
 }
 
 fn memory_ratio(measurement: Measurement, bytes: f64) -> String {
@@ -128,7 +133,7 @@ impl Bench {
 
     fn scaling(&mut self) -> Result<()> {
         let mut rows = vec![row("method", ["full graph or none", "k-NN graph"])];
-        for &method in Method::ALL {
+        for method in [Method::Lda, Method::Swlda42, Method::Adaptive] {
             let mut cells = Vec::new();
             for graph in [GraphKind::Full, GraphKind::Knn]
                 .into_iter()
@@ -155,7 +160,11 @@ impl Bench {
     }
 
     fn extremes(&mut self) -> Result<()> {
-        let shapes = [Shape::new(200, 50_000, 10), Shape::new(20_000, 400, 2000)];
+        let shapes = [
+            Shape::new(200, 50_000, 10),
+            Shape::new(100_000, 50, 2000),
+            Shape::new(100_000, 50, 20_000),
+        ];
         let cell = |found: Option<Measurement>, shape: Shape| {
             found.map_or_else(
                 || "fails".into(),
@@ -167,9 +176,7 @@ impl Bench {
         let mut rows = vec![row("method", shapes.map(Shape::name))];
         let default = shapes.map(|shape| Ok(cell(self.peer(shape, "svd")?, shape)));
         rows.push(row("scikit-learn `svd`", default.into_iter().collect::<Result<Vec<_>>>()?));
-        for method in
-            [Method::Lda, Method::Jarchi, Method::Swlda11, Method::Swlda42, Method::Adaptive]
-        {
+        for method in [Method::Lda, Method::Adaptive] {
             let cells = shapes
                 .map(|shape| Ok(cell(Some(self.fit(shape, Settings::new(method), false)?), shape)));
             rows.push(row(format!("`{method}`"), cells.into_iter().collect::<Result<Vec<_>>>()?));

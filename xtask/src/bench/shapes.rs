@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
-use swlda_graph::vector::add_scaled;
+use swlda_numeric::vector::add_scaled;
 
 const SHARED_FACTORS: usize = 8;
 
@@ -16,21 +16,29 @@ pub struct Shape {
     pub rows: usize,
     pub features: usize,
     pub classes: usize,
+    /// Whether it is fitted as 32-bit numbers.
+    pub single: bool,
 }
 
 pub const ORL: Shape = Shape::new(400, 1200, 40);
 
 impl Shape {
     pub const fn new(rows: usize, features: usize, classes: usize) -> Self {
-        Self { rows, features, classes }
+        Self { rows, features, classes, single: false }
     }
 
     pub fn name(self) -> String {
-        format!("{}×{}, {} classes", self.rows, self.features, self.classes)
+        format!(
+            "{}×{}, {} classes{}",
+            self.rows,
+            self.features,
+            self.classes,
+            if self.single { ", float32" } else { "" }
+        )
     }
 
     pub fn bytes(self) -> f64 {
-        8.0 * (self.rows * self.features) as f64
+        (if self.single { 4.0 } else { 8.0 }) * (self.rows * self.features) as f64
     }
 
     /// Gaussian classes that overlap and share strong correlations; row i is of class i mod C.
@@ -60,7 +68,7 @@ impl Shape {
     pub fn file(self) -> Result<PathBuf> {
         let folder = in_project("target/bench/data");
         let path = folder.join(format!("{}-{}-{}", self.rows, self.features, self.classes));
-        if !path.metadata().is_ok_and(|file| file.len() as f64 == self.bytes()) {
+        if !path.metadata().is_ok_and(|file| file.len() as usize == 8 * self.rows * self.features) {
             std::fs::create_dir_all(folder)?;
             python::write_numbers(
                 &path,

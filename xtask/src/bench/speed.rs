@@ -1,4 +1,4 @@
-//! Fit, predict and memory on the four main shapes.
+//! Fits, predictions and memory beside scikit-learn, and the searches beside their peers.
 
 use super::measure::{self, Job, Measurement};
 use super::shapes::{ORL, Shape};
@@ -7,119 +7,132 @@ use crate::document::row;
 use anyhow::{Context, Result};
 use swlda::{Method, Settings};
 
-const SHAPES: [Shape; 4] =
-    [ORL, Shape::new(2414, 1024, 38), Shape::new(60_000, 784, 10), Shape::new(1_000_000, 50, 10)];
-const SOLVERS: [(&str, &str); 4] = [
-    ("svd", "`svd`, its default"),
-    ("lsqr", "`lsqr`"),
-    ("eigen", "`eigen`"),
-    ("auto", "`shrinkage=\"auto\"`"),
+const SHAPES: [Shape; 8] = [
+    Shape::new(100, 32, 2),
+    Shape::new(200, 300, 2),
+    ORL,
+    Shape::new(5000, 20, 3),
+    Shape::new(3000, 384, 77),
+    Shape::new(60_000, 784, 10),
+    Shape { single: true, ..Shape::new(100_000, 384, 10) },
+    Shape::new(1_000_000, 50, 10),
 ];
 
-/// Everything measured on one shape.
-struct Column {
-    shape: Shape,
-    floor: f64,
-    peers: Vec<Option<Measurement>>,
-    ours: Vec<Measurement>,
-}
-
-/// Each method, and whether some of its labels are wrong.
-fn subjects() -> impl Iterator<Item = (Method, bool)> {
-    Method::ALL.iter().map(|&method| (method, false)).chain([(Method::Adaptive, true)])
-}
-
-fn name((method, wrong_labels): (Method, bool)) -> String {
-    format!("`{method}`{}", if wrong_labels { ", 9% wrong labels" } else { "" })
-}
-
-impl Column {
-    /// The time of the peer that a method stands in for.
-    fn rival(&self, method: Method) -> Option<f64> {
-        let rivals = match method {
-            Method::Adaptive => &self.peers[3..],
-            _ if method.has_saliency() => &self.peers[..1],
-            _ => &self.peers[..3],
-        };
-        rivals.iter().flatten().map(|peer| peer.seconds).reduce(f64::min)
-    }
+fn beside(ours: f64, theirs: f64) -> String {
+    format!("{} ({:.1}×)", seconds(ours), theirs / ours)
 }
 
 impl Bench {
-    fn column(&mut self, shape: Shape) -> Result<Column> {
-        let floor = measure::ours(&Job::Floor(shape), self.threads)?;
-        self.record(shape, "floor", Some(floor));
-        let peers =
-            SOLVERS.iter().map(|solver| self.peer(shape, solver.0)).collect::<Result<_>>()?;
-        let ours = subjects()
-            .map(|(method, wrong_labels)| self.fit(shape, Settings::new(method), wrong_labels))
-            .collect::<Result<_>>();
-        Ok(Column { shape, floor: floor.seconds, peers, ours: ours.with_context(|| shape.name())? })
+    fn fastest(&mut self, shape: Shape, solvers: &[&str]) -> Result<Measurement> {
+        let found =
+            solvers.iter().map(|solver| self.peer(shape, solver)).collect::<Result<Vec<_>>>()?;
+        found
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+            .context("every solver refused the data")
     }
 
     pub(super) fn speed(&mut self) -> Result<()> {
-        let columns =
-            SHAPES.into_iter().map(|shape| self.column(shape)).collect::<Result<Vec<_>>>()?;
-        let line = |first: &str, cell: &dyn Fn(&Column) -> Option<String>| {
-            row(first, columns.iter().map(|column| cell(column).unwrap_or_else(|| "fails".into())))
-        };
-        let header = || line("", &|column| Some(column.shape.name()));
-
-        let mut fits = vec![header(), line("floor", &|column| Some(seconds(column.floor)))];
-        for (at, (_, solver)) in SOLVERS.iter().enumerate() {
-            fits.push(line(&format!("scikit-learn {solver}"), &|column| {
-                Some(seconds(column.peers[at]?.seconds))
-            }));
+        let mut fits = vec![row(
+            "shape",
+            [
+                "floor",
+                "scikit-learn",
+                "`lda`",
+                "`swlda-42`",
+                "scikit-learn `auto`",
+                "`adaptive`",
+                "with 9% wrong labels",
+            ],
+        )];
+        let mut costs = vec![row(
+            "shape",
+            ["seconds to predict all rows", "memory: scikit-learn `auto`", "`lda`", "`adaptive`"],
+        )];
+        for shape in SHAPES {
+            let floor = measure::ours(&Job::Floor(shape), self.threads)?;
+            let (plain, shrunk) = (
+                self.fastest(shape, &["svd", "lsqr", "eigen"])?,
+                self.fastest(shape, &["lsqr+auto", "eigen+auto"])?,
+            );
+            let mut fit =
+                |method, wrong_labels| self.fit(shape, Settings::new(method), wrong_labels);
+            let [lda, paper, adaptive, noisy] = [
+                fit(Method::Lda, false)?,
+                fit(Method::Swlda42, false)?,
+                fit(Method::Adaptive, false)?,
+                fit(Method::Adaptive, true)?,
+            ];
+            fits.push(row(
+                shape.name(),
+                [
+                    seconds(floor.seconds),
+                    seconds(plain.seconds),
+                    beside(lda.seconds, plain.seconds),
+                    beside(paper.seconds, plain.seconds),
+                    seconds(shrunk.seconds),
+                    beside(adaptive.seconds, shrunk.seconds),
+                    beside(noisy.seconds, shrunk.seconds),
+                ],
+            ));
+            if shape.bytes() > 1e8
+                && let Some((ours, theirs)) = adaptive.predict_seconds.zip(shrunk.predict_seconds)
+            {
+                costs.push(row(
+                    shape.name(),
+                    [beside(ours, theirs)].into_iter().chain(
+                        [shrunk, lda, noisy].map(|found| memory_ratio(found, shape.bytes())),
+                    ),
+                ));
+            }
         }
-        for (at, subject) in subjects().enumerate() {
-            fits.push(line(&name(subject), &|column| {
-                let ours = column.ours[at].seconds;
-                Some(format!("{} ({:.1}×)", seconds(ours), column.rival(subject.0)? / ours))
-            }));
-        }
-        let caption = "Seconds to fit. In brackets, how many times faster than scikit-learn: than its fastest solver for the baselines, \
-                       its default for `swlda-ij`, and `shrinkage=\"auto\"` for `adaptive`.";
-        self.document.table("fit", caption, fits);
+        self.document.table("fit", "Seconds to fit. In brackets, how many times as fast as the scikit-learn column to its left, which is the fastest of its solvers, without and with `shrinkage=\"auto\"`.", fits);
+        self.document.table("memory", "Prediction, beside scikit-learn's; and peak memory while fitting over that of the input, the input included.", costs);
+        Ok(())
+    }
 
-        let theirs = |column: &Column| {
-            column.peers.iter().flatten().filter_map(|peer| peer.predict_seconds).reduce(f64::min)
-        };
-        let ours = |column: &Column| {
-            Some(format!(
-                "{} ({:.1}×)",
-                seconds(column.ours[0].predict_seconds?),
-                theirs(column)? / column.ours[0].predict_seconds?
-            ))
-        };
-        let predictions = [
-            header(),
-            line("scikit-learn, its best", &|column| theirs(column).map(seconds)),
-            line("ours", &ours),
-        ];
-        self.document.table(
-            "predict",
-            "Seconds to predict all the rows. Every method predicts with the same code.",
-            predictions,
-        );
-
-        let mut memory = vec![
-            header(),
-            line("scikit-learn `svd`", &|column| {
-                Some(memory_ratio(column.peers[0]?, column.shape.bytes()))
-            }),
-        ];
-        for (at, subject) in subjects().enumerate().filter(|(_, subject)| {
-            [Method::Lda, Method::Swlda42, Method::Adaptive].contains(&subject.0)
-        }) {
-            memory.push(line(&name(subject), &|column| {
-                Some(memory_ratio(column.ours[at], column.shape.bytes()))
-            }));
+    /// The SVM would take hours on the largest shape.
+    pub(super) fn searches(&mut self) -> Result<()> {
+        let mut rows = vec![row("task", ["shape", "peer", "ours", "peak memory over the input's"])];
+        let audits =
+            [Shape::new(1000, 50, 5), Shape::new(5000, 384, 10), Shape::new(100_000, 384, 10)]
+                .map(|shape| ("`audit`", shape, Some("cleanlab")));
+        let kernels = [(Shape::new(5000, 50, 5), true), (Shape::new(100_000, 50, 10), false)]
+            .map(|(shape, has_peer)| ("`adaptive-kernel`", shape, has_peer.then_some("svm")));
+        for (task, shape, peer) in audits.into_iter().chain(kernels) {
+            let job = if task == "`audit`" {
+                Job::Audit(shape)
+            } else {
+                Job::Fit {
+                    shape,
+                    settings: Settings::new(Method::AdaptiveKernel),
+                    wrong_labels: false,
+                }
+            };
+            let ours = measure::ours(&job, self.threads)?;
+            self.record(shape, task, Some(ours));
+            let theirs = peer
+                .map(|peer| self.peer(shape, peer))
+                .transpose()?
+                .flatten()
+                .map(|found| found.seconds);
+            let memory =
+                if shape.bytes() > 1e7 { memory_ratio(ours, shape.bytes()) } else { String::new() };
+            rows.push(row(
+                task,
+                [
+                    shape.name(),
+                    theirs.map(seconds).unwrap_or_default(),
+                    theirs.map_or_else(
+                        || seconds(ours.seconds),
+                        |theirs| beside(ours.seconds, theirs),
+                    ),
+                    memory,
+                ],
+            ));
         }
-        self.document.table(
-            "memory",
-            "Peak memory while fitting over that of the input, the input included.",
-            memory,
-        );
+        self.document.table("searches", "Seconds. The peer of `audit` is cleanlab on one untuned logistic regression in five folds; that of `adaptive-kernel` is an RBF SVM's grid of 16 settings in three folds.", rows);
         Ok(())
     }
 }

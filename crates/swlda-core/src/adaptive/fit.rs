@@ -23,6 +23,9 @@ use swlda_saliency::{AffinityGraph, GraphKind, GraphSettings};
 const GRAPH_PULL: f64 = 3.0;
 /// A later round must beat an earlier one by this many standard errors.
 const CLEAR_GAIN: f64 = 0.5;
+/// A round is scored on the rows that set its weights. It must do better by this much over the
+/// number of rows, which matters only where they are few.
+const FLATTERY: f64 = 40.0;
 /// A row with these odds against it loses its weight even where that shows no gain, …
 const OVERWHELMING_ODDS: f64 = 20.0;
 /// … at a cost of up to this much of the total Brier score: half a misclassified row.
@@ -206,7 +209,7 @@ fn solve_round(
 
 /// A sample without the plain outliers. Doubtful ones stay, since new rows have heavy tails too.
 pub(crate) fn sound_rows(prepared: &Prepared, evidence: &[Evidence]) -> Vec<usize> {
-    ordinary_rows(prepared, |row| evidence[row].inlier() > 0.2)
+    ordinary_rows(prepared, |row| evidence[row].inlier() > 0.1)
 }
 
 /// A strength for the graph that does not swamp the prior as the class grows.
@@ -221,7 +224,10 @@ fn choose(Search { rounds, sample, .. }: &Search) -> usize {
     let Some(best) = rounds.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else { return 0 };
     rounds
         .iter()
-        .position(|round| sample.gain(best.losses(), round.losses()) <= CLEAR_GAIN)
+        .position(|round| {
+            sample.gain(best.losses(), round.losses())
+                <= CLEAR_GAIN + FLATTERY / sample.rows.len().max(1) as f64
+        })
         .unwrap_or(0)
 }
 
@@ -240,6 +246,8 @@ fn cautious_round(set: &TrainingSet, search: &mut Search) -> Result<Option<usize
         }))?;
     }
     let total = |round: &Round| search.sample.total(round.losses());
-    let is_harmless = |round: &Round| total(round) <= total(&search.rounds[0]) + HARMLESS_LOSS;
+    let is_harmless = |round: &Round| {
+        total(round) <= total(&search.rounds[0]) + HARMLESS_LOSS - FLATTERY / set.row_count() as f64
+    };
     Ok(search.rounds.get(candidate).is_some_and(is_harmless).then_some(candidate))
 }

@@ -18,6 +18,8 @@ const CHOICE_LANDMARKS: usize = 600;
 /// The width is 2^step times the median squared distance.
 const WIDTH_STEPS: std::ops::RangeInclusive<i32> = -7..=3;
 const FIRST_WIDTH_STEP: i32 = -1;
+/// In standard errors.
+const NARROWER_GAIN: f64 = 1.0;
 
 pub(crate) struct Shape {
     pub center: Vec<f64>,
@@ -104,10 +106,11 @@ fn best_width(
     };
     let mut step = FIRST_WIDTH_STEP;
     for direction in [-1, 1] {
+        // A narrower kernel can learn wrong labels, so it must do clearly better.
+        let needed = if direction < 0 { NARROWER_GAIN } else { 0.0 };
         while let Some(next) =
-            attempt(step + direction, Some((ridge_step, best.calibration.sharpness)))?.filter(
-                |next| sample.total(&next.1.losses) < sample.total(&best.losses) * (1.0 - 1e-3),
-            )
+            attempt(step + direction, Some((ridge_step, best.calibration.sharpness)))?
+                .filter(|next| sample.gain(&next.1.losses, &best.losses) > needed)
         {
             ((ridge_step, best), step) = (next, step + direction);
         }

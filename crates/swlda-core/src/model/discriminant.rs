@@ -167,6 +167,29 @@ impl Discriminant {
         Ok(self)
     }
 
+    /// For a model that claims little, whose priors are the frequencies among `rows`. Its faint scores
+    /// would seldom outweigh them, so they are evened out by as much as they are uncertain.
+    #[doc(hidden)]
+    pub fn with_softened_priors(mut self, rows: usize) -> Self {
+        const MOST_COST: f64 = 0.05;
+        let Parts { priors, offsets, sharpness, .. } = &mut self.parts;
+        let cost = |power: f64| {
+            priors.iter().map(|prior| (1.0 - power) * prior * prior.ln()).sum::<f64>()
+                + priors.iter().map(|prior| prior.powf(power)).sum::<f64>().ln()
+        };
+        let allowed = MOST_COST.min(0.7 * (priors.len() - 1) as f64 / rows as f64);
+        let power = (0..20)
+            .map(|step| f64::from(step) / 20.0)
+            .find(|&power| cost(power) <= allowed)
+            .filter(|power| *power < 1.0 && *sharpness > 0.0);
+        if let Some(power) = power {
+            offsets.iter_mut().zip(priors.iter()).for_each(|(offset, prior)| {
+                *offset -= 2.0 * (1.0 - power) * prior.ln() / *sharpness
+            });
+        }
+        self
+    }
+
     pub(crate) fn calibrated(
         self,
         sharpness: f64,

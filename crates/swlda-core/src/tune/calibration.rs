@@ -82,7 +82,11 @@ impl Calibration {
             * (cases.gaps.chunks_exact(cases.priors.len()).map(variance).sum::<f64>() / rows)
                 .sqrt();
         let wanted = WIDEST_UNPROVEN_SPREAD.min(2.5 / rows.sqrt());
-        Self::with_shared_rate((wanted / spread).min(1.0), 0.0, cases.priors.len())
+        // A rate too small to doubt any label still ranks the rows.
+        Self {
+            noise: 0.0,
+            ..Self::with_shared_rate((wanted / spread).min(1.0), 0.015, cases.priors.len())
+        }
     }
 
     fn with_shared_rate(sharpness: f64, noise: f64, classes: usize) -> Self {

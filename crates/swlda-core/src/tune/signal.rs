@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use swlda_numeric::vector::dot;
 
-/// Held-out scores of pure noise reach this about once in fifty tables, since rows share their
+/// Held-out scores of pure noise reach this about once in a hundred tables, since rows share their
 /// errors and the best of several models is kept.
-const CLEAR_SIGNAL: f64 = 3.0;
+const CLEAR_SIGNAL: f64 = 3.25;
 
 /// Tallies how far each row's held-out probabilities lean towards its own label.
 pub(crate) struct SignalTest<'a> {

@@ -44,16 +44,16 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
     let splits = split_folders(&names);
     let label_group =
         pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
-    for name in names.iter().cloned() {
-        let path = root.join(&name);
+    for name in &names {
+        let path = root.join(name);
         let (head, ..) = fs::File::open(&path)
             .map_err(unreadable)
             .and_then(peek_unpacked)
             .map_err(|error| error.in_file(path.display()))?;
-        let file_name = name.rsplit('/').next().unwrap_or(&name);
+        let file_name = name.rsplit('/').next().unwrap_or(name);
         let found = pattern
             .as_ref()
-            .map(|pattern| pattern.captures(file_name).or_else(|| pattern.captures(&name)));
+            .map(|pattern| pattern.captures(file_name).or_else(|| pattern.captures(name)));
         let label = match (&found, label_group) {
             (Some(found), Some(group)) => found
                 .as_ref()
@@ -69,9 +69,9 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
                 .nth(usize::from(!splits.is_empty())),
         };
         if !is_image(&head, Path::new(name.trim_end_matches(".gz"))) {
-            strays.push(quoted(&name));
+            strays.push(quoted(name));
         } else if label.is_none() && options.wants_own_labels() {
-            unlabelled.push(quoted(&name));
+            unlabelled.push(quoted(name));
         } else {
             let group =
                 found.as_ref().and_then(|found| found.as_ref()?.name(options.group.as_deref()?));

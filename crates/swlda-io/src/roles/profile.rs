@@ -95,9 +95,7 @@ impl<'a> Profile<'a> {
             };
         };
         let is_fractional = numbers.iter().any(|value| value.fract() != 0.0)
-            && (distinct > MOST_FRACTIONS
-                || distinct > 2 && 4 * distinct > self.rows
-                || distinct > 10);
+            && (distinct > 5 || distinct > 2 && 4 * distinct > self.rows);
         let is_scattered = self.is_whole
             && !self.is_codes()
             && distinct > 8

@@ -32,6 +32,8 @@ impl<'a> Subject<'a> {
 
 pub(crate) struct Findings {
     pub audit: Audit,
+    /// Whether the audit or the fit found a clear signal.
+    pub separates: bool,
     /// `None` for weighted rows.
     pub statistics: Option<Classical>,
     /// The model's own method first; or why there are none.
@@ -41,13 +43,16 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub fn new(
-        data: &Data,
+        Subject { data, model, .. }: &Subject,
         settings: &Settings,
         folds: std::result::Result<Folds, Error>,
         monitor: Monitor,
     ) -> std::result::Result<Self, Error> {
+        let audit = audit_monitored(data, settings.fill_missing, monitor)?;
         let findings = Self {
-            audit: audit_monitored(data, settings.fill_missing, monitor)?,
+            separates: audit.separates
+                || model.training().adaptation.as_ref().is_some_and(|found| found.separates),
+            audit,
             statistics: statistics(data, settings.fill_missing, monitor).ok(),
             straddling_copies: folds.as_ref().map_or(0, |folds| folds.straddling_copies(data)),
             evaluations: folds

@@ -10,6 +10,9 @@ use crate::text::wording::printable;
 use serde_json::{Value, json};
 use swlda::{Folds, Monitor, Settings};
 
+/// The audit has already spoken of these, and knows better.
+const FIT_DOUBTS: [&str; 2] = ["flagged", "label noise"];
+
 /// A self-contained HTML page: a verdict in plain words, the plane, the suspect rows, the
 /// confusions, the statistics, and every method's accuracy.
 ///
@@ -29,7 +32,7 @@ pub fn page(
         subject.data.rows().width(),
         subject.model.offered_count(),
     )?;
-    let findings = Findings::new(subject.data, settings, folds, monitor)?;
+    let findings = Findings::new(subject, settings, folds, monitor)?;
     let (signal, statistics) = (shows_signal(&findings), findings.statistics.as_ref());
     let context = json!({
      "title": printable(subject.title),
@@ -45,7 +48,7 @@ pub fn page(
      "is_grouped": subject.data.groups().is_some(),
      "tests": statistics.map(|found| panel_values(test_panels(found))),
      "details": statistics.filter(|_| subject.model.image_size().is_none()).map(|found| panel_values(feature_panels(found))),
-     "facts": model_facts(subject.model).into_iter().map(|(topic, fact)| (topic, printable(&fact))).collect::<Vec<_>>(),
+     "facts": model_facts(subject.model).into_iter().filter(|fact| !FIT_DOUBTS.contains(&fact.0)).map(|(topic, fact)| (topic, printable(&fact))).collect::<Vec<_>>(),
      "folds": findings.own().map(|own| own.fold_accuracies.len()),
      "comparison": findings.evaluations.as_deref().ok().map(comparison),
     });

@@ -9,18 +9,20 @@ use serde_json::{Value, json};
 use swlda::{Evaluation, Method};
 
 const NAMED_FEATURES: usize = 4;
+const CLEAR_LEAD: f64 = 0.1;
 const NAMED_ROWS: usize = 5;
 
 /// Whether held-out rows show any difference between the classes.
 pub(crate) fn shows_signal(findings: &Findings) -> bool {
-    findings.audit.separates || findings.own().is_some_and(beats_chance)
-}
-
-fn beats_chance(result: &Evaluation) -> bool {
-    result.interval[0] > result.confusion.chance()
+    // Folds share their training rows, so on noise the interval misses chance too often to decide alone.
+    findings.separates
+        || findings.own().is_some_and(|own| own.interval[0] > own.confusion.chance() + CLEAR_LEAD)
 }
 
 pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
+    let beats_chance =
+        |own: &Evaluation| shows_signal(findings) && own.interval[0] > own.confusion.chance();
+    let curved = curved_sentence(findings);
     let headline = match findings.own() {
         Some(own)
             if beats_chance(own)
@@ -30,7 +32,10 @@ pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
             "The classes can be told apart well."
         }
         Some(own) if beats_chance(own) => "The classes can be told apart, but they overlap.",
-        Some(_) if findings.audit.separates => {
+        Some(_) if curved.is_some() => {
+            "The classes can be told apart, but not by a straight boundary."
+        }
+        Some(_) if findings.separates => {
             "The classes differ, but this model is not clearly better than always naming the largest."
         }
         Some(_) => "There is no clear evidence that the classes can be told apart.",
@@ -38,7 +43,7 @@ pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
     };
     let points = [
         ("How well", accuracy_sentence(findings)),
-        ("Curved boundary", curved_sentence(findings)),
+        ("Curved boundary", curved),
         ("By which features", features_sentence(subject, findings)),
         ("Rows to check", Some(rows_sentence(subject, findings))),
     ];
@@ -51,7 +56,7 @@ fn accuracy_sentence(findings: &Findings) -> Option<String> {
     };
     let copies = (findings.straddling_copies > 0).then(|| {
         format!(
-            " This is too hopeful: {} have an exact copy in another fold.",
+            " This may be too hopeful: {} have an exact copy in another fold.",
             counted(findings.straddling_copies, "row")
         )
     });
@@ -72,7 +77,7 @@ fn curved_sentence(findings: &Findings) -> Option<String> {
         .iter()
         .find(|result| result.settings.method == Method::AdaptiveKernel)?;
     let gain = curved.difference_from(findings.own()?);
-    (gain.interval[0] > 0.0 && gain.value >= 0.01).then(|| format!(
+    (shows_signal(findings) && gain.interval[0] > 0.0 && gain.value >= 0.01).then(|| format!(
   "A curved boundary is clearly better: the method adaptive-kernel reaches {:.1}%, which is {:.1} to {:.1} points more.", 100.0 * curved.confusion.accuracy(), 100.0 * gain.interval[0], 100.0 * gain.interval[1]
  ))
 }

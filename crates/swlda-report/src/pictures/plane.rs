@@ -70,7 +70,7 @@ pub fn plane_svg(
     svg((SIZE.0, SIZE.1 + legend_height), |root| {
         let (legend, area) = root.split_vertically(legend_height);
         for (class, name) in names[..listed].iter().enumerate() {
-            let step = 600 / listed.min(LEGEND_COLUMNS).max(3);
+            let step = 600 / listed.clamp(3, LEGEND_COLUMNS);
             let (x, y) = (
                 66 + (class % LEGEND_COLUMNS * step) as i32,
                 16 + (class / LEGEND_COLUMNS) as i32 * LEGEND_LINE as i32,
@@ -163,7 +163,7 @@ fn axes<'a, 'b>(
         .x_label_area_size(48)
         .y_label_area_size(58)
         .build_cartesian_2d(across, up)?;
-    let tick = |value: &f64| format!("{}", (*value + 0.0) as f32);
+    let tick = |value: &f64| format!("{}", ((value * 1e9).round() / 1e9 + 0.0) as f32);
     let mut mesh = chart.configure_mesh();
     mesh.x_labels(8)
         .y_labels(8)

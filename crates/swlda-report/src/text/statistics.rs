@@ -29,8 +29,10 @@ fn panel(
 }
 
 fn figure(value: f64) -> String {
-    if value == 0.0 || (1e-3..1e7).contains(&value.abs()) {
+    if value == 0.0 || (0.01..1e7).contains(&value.abs()) {
         format!("{value:.3}")
+    } else if (1e-4..0.01).contains(&value.abs()) {
+        format!("{value:.5}")
     } else {
         format!("{value:.2e}")
     }

@@ -17,6 +17,7 @@ pub(crate) enum Purpose {
     Validate,
 }
 
+#[expect(clippy::large_enum_variant, reason = "one is made for each fit, and moved once")]
 pub(crate) enum Learned {
     Fixed(Discriminant, Option<RowScores>),
     Adaptive(AdaptiveFit, Option<Landmarks>),

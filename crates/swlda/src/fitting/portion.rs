@@ -3,7 +3,7 @@
 use crate::fitting::learn::Learned;
 use crate::input::data::Data;
 use crate::input::missing::{filled, observed_mean};
-use crate::input::settings::Settings;
+use crate::input::settings::{Priors, Settings};
 use crate::model::fitted::Model;
 use faer::Mat;
 use swlda_core::{Discriminant, Error, RowScore, RowScores, Rows, TrainingSet};
@@ -118,6 +118,11 @@ impl<'a> Portion<'a> {
         let mut model = Model { landmarks, ..self.model(settings, discriminant, fills)? };
         model.training.approximated_classes =
             scores.as_ref().map_or(0, |scores| scores.approximated_classes);
+        if adaptation.as_ref().is_some_and(|found| !found.separates)
+            && settings.priors_or_default() == Priors::Empirical
+        {
+            model.discriminant = model.discriminant.with_softened_priors(self.rows().count());
+        }
         (model.training.adaptation, model.settings.standardize) = (adaptation, standardize);
         Ok(Fit { model, scores: scores.map(|scores| self.widen(scores)) })
     }
