@@ -52,3 +52,14 @@ impl<'a> Anchors<'a> {
         Self { units: places_by_unit(units, &near), set, near, count, far, priors, targets }
     }
 }
+
+/// Rows' features, one row in each column.
+pub(crate) type Features<'a> = Box<dyn Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a>;
+
+/// Class scores less the priors, one row in each column.
+pub(crate) struct View<'a> {
+    /// Of [`Anchors::near`].
+    pub near: Mat<f64>,
+    /// Of any far rows.
+    pub far: Features<'a>,
+}

@@ -1,7 +1,6 @@
 //! Joins the views by non-negative least squares against the given labels.
 
-use crate::anchors::Anchors;
-use crate::views::View;
+use crate::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
 use swlda_core::{Error, Monitor};

@@ -1,7 +1,7 @@
 //! Ridge regression of the class indicators, which is LDA in another form. One eigendecomposition
 //! gives exact held-out scores for every ridge.
 
-use crate::anchors::Anchors;
+use crate::anchors::{Anchors, Features};
 use faer::{Mat, MatRef, Scale};
 use swlda_core::Error;
 use swlda_numeric::dense::{Cholesky, leading_eigenpairs, outer, product, select_rows};
@@ -12,9 +12,6 @@ use swlda_numeric::vector::{add_scaled, weighted_squares};
 const CHOICE_ROWS: usize = 1000;
 /// The ridge is 10^(step/2) times the mean eigenvalue.
 const RIDGE_STEPS: std::ops::RangeInclusive<i32> = -10..=6;
-
-/// Rows' features, one row in each column.
-pub(crate) type Features<'a> = Box<dyn Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a>;
 
 pub(crate) struct Regression<'a> {
     features: Features<'a>,

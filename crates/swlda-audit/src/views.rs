@@ -1,7 +1,7 @@
 //! The ways of scoring a row's classes without having seen it.
 
-use crate::anchors::Anchors;
-use crate::ridge::{Features, Regression};
+use crate::anchors::{Anchors, Features, View};
+use crate::ridge::Regression;
 use crate::votes::vote_views;
 use faer::Mat;
 use swlda_core::internal::{HeatFeatures, squared_gaps, typical_gap};
@@ -21,14 +21,6 @@ pub(crate) const RECIPES: [Recipe; 5] =
     [Recipe::Votes, Recipe::Heat(0.125), Recipe::Heat(0.5), Recipe::Heat(2.0), Recipe::Linear];
 /// A quarter of the anchors, within these bounds.
 const VIEW_LANDMARKS: (usize, usize) = (250, 500);
-
-/// Class scores less the priors, one row in each column.
-pub(crate) struct View<'a> {
-    /// Of [`Anchors::near`].
-    pub near: Mat<f64>,
-    /// Of any far rows.
-    pub far: Features<'a>,
-}
 
 pub(crate) fn make_views<'a>(
     space: &'a Prepared<'a>,

@@ -1,7 +1,6 @@
 //! The labels of each row's neighbours, on a graph across the classes.
 
-use crate::anchors::Anchors;
-use crate::views::View;
+use crate::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The statistics of classical, unshrunken LDA.
 
-use crate::box_test::{BoxTest, box_test};
+use crate::covariances::{BoxTest, box_test};
 use crate::features::{FeatureTest, feature_tests};
 use crate::tails::{chi_square_tail, f_tail};
 use faer::Mat;

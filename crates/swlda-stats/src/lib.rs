@@ -6,13 +6,13 @@
 //! assert_eq!(format!("{low:.3} to {high:.3}"), "0.826 to 0.945");
 //! ```
 
-mod box_test;
 mod classical;
+mod covariances;
 mod features;
 mod intervals;
 mod tails;
 
-pub use box_test::BoxTest;
 pub use classical::{Classical, PillaiTest, classical};
+pub use covariances::BoxTest;
 pub use features::{FeatureTest, feature_tests, strongest_features};
 pub use intervals::{Estimate, auc, paired_difference, proportion_interval};

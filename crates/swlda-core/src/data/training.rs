@@ -1,4 +1,4 @@
-use crate::data::units::Units;
+use crate::data::units::{Units, copied_rows, kept_value};
 use crate::error::Error;
 use faer::MatRef;
 use std::collections::HashMap;
@@ -162,6 +162,16 @@ impl<'a> TrainingSet<'a> {
             passed += rows.len();
         }
         taken
+    }
+
+    /// The rows that are held out together: groups and copies. `None` if every row stands alone.
+    #[doc(hidden)]
+    pub fn units(&self) -> Option<&Units> {
+        let copies = || copied_rows(self.features, self.row_count(), &|row| self.source_row(row));
+        kept_value(&self.units, || {
+            Units::new(self.row_count(), self.groups.as_deref().map(Vec::as_slice), copies())
+        })
+        .as_ref()
     }
 
     /// N.

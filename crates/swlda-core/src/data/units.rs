@@ -1,6 +1,5 @@
 //! Rows that must be held out together, lest they vouch for each other: groups, and exact copies.
 
-use crate::data::training::TrainingSet;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use swlda_numeric::dense::generic_vectors;
@@ -36,23 +35,18 @@ pub fn places_by_unit(units: Option<&Units>, rows: &[usize]) -> Vec<Vec<usize>> 
     places.chunk_by(|&a, &b| unit(a) == unit(b)).map(<[usize]>::to_vec).collect()
 }
 
-impl TrainingSet<'_> {
-    /// The groups, joined wherever they share a copy. `None` if every row stands alone.
-    #[doc(hidden)]
-    pub fn units(&self) -> Option<&Units> {
-        kept_value(&self.units, || self.find_units()).as_ref()
-    }
-
-    fn find_units(&self) -> Option<Units> {
-        let (copies, count) = (
-            copied_rows(self.features, self.row_count(), &|row| self.source_row(row)),
-            self.row_count(),
-        );
-        if copies.is_empty() && self.groups.is_none() {
+impl Units {
+    /// The `groups`, joined wherever they share one of the `copies`. `None` if every row stands alone.
+    pub(crate) fn new(
+        count: usize,
+        groups: Option<&[usize]>,
+        copies: Vec<(usize, usize)>,
+    ) -> Option<Self> {
+        if copies.is_empty() && groups.is_none() {
             return None;
         }
         let (mut sets, mut firsts) = (UnionFind::new(count), vec![None; count]);
-        for (row, &group) in self.groups.iter().flat_map(|groups| groups.iter()).enumerate() {
+        for (row, &group) in groups.into_iter().flatten().enumerate() {
             sets.union(*firsts[group].get_or_insert(row), row);
         }
         for (first, copy) in copies {

@@ -168,7 +168,7 @@ pub(crate) fn regular_delimiter(sample: &[u8]) -> Option<u8> {
         let records = all_records(&mut Delimited::new(sample, *delimiter)).unwrap_or_default();
         let widths: Vec<usize> = records
             .iter()
-            .filter(|record| !record.is_comment())
+            .filter(|record| !record.is_comment() && record.used_cells() > 0)
             .skip(1)
             .map(|record| record.cells.len())
             .collect();

@@ -21,13 +21,15 @@ fn pair(word: &str) -> Option<(u32, f64)> {
 
 pub(crate) fn is_libsvm(head: &str) -> bool {
     // The head may end inside a pair.
-    let whole = head.rsplit_once([' ', '\n']).map_or(head, |parts| parts.0);
+    let whole =
+        head.rsplit_once([' ', '\n', '\r']).map_or(head, |parts| parts.0).replace('\r', "\n");
     let mut later_words = whole.lines().flat_map(|line| words(line).skip(1)).peekable();
     later_words.peek().is_some()
         && later_words.take(4).all(|word| pair(word).is_some())
-        && !whole.lines().filter_map(|line| words(line).next()).any(|first| {
-            first.contains([';', '|']) || first.matches(',').count() > 0 && first.contains('.')
-        })
+        && !whole
+            .lines()
+            .filter_map(|line| words(line).next())
+            .any(|first| first.contains([',', ';', '|']))
 }
 
 /// The features and labels. Where indices count from 0 they are also the features' names, so that a

@@ -3,6 +3,7 @@
 use crate::content::number::{is_missing, is_number};
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, listed, quoted};
+use crate::roles::names::suggests_classes;
 
 pub(crate) struct Turned {
     rows: Vec<Record>,
@@ -50,6 +51,10 @@ impl Turned {
             });
         let (annotations, columns): (Vec<usize>, Vec<usize>) =
             (0..width).partition(|&column| column > 0 && is_text(column));
+        // The corner names the features' column, not the samples.
+        if has_names && !is_number(rows[0].cell(1)) && !suggests_classes(rows[0].cell(0)) {
+            rows[0].cells = [""].into_iter().chain(rows[0].cells.iter().skip(1)).collect();
+        }
         let mut notes = source.notes();
         let left_out = listed(annotations.iter().map(|&column| quoted(rows[0].cell(column))));
         notes.extend(

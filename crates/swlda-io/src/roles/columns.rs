@@ -40,10 +40,17 @@ impl Roles {
                 || [roles.weight, roles.group].contains(&Some(*column))
                 || ignored.contains(column))
         };
+        // A data frame may be indexed by its labels.
+        let is_class_index = |column: usize| {
+            options.index.is_none()
+                && options.expected.is_none()
+                && layout.kinds[column] == Kind::Text
+                && glimpse.profile(column).looks_like_classes()
+        };
         let mut free: Vec<usize>;
         (roles.identifiers, free) = (0..layout.kinds.len())
             .filter(is_free)
-            .partition(|&column| column < layout.index_columns);
+            .partition(|&column| column < layout.index_columns && !is_class_index(column));
         if let Some(expected) = &options.expected {
             let user_chose = !expected.labelled && (options.label.is_some() || !ignored.is_empty());
             (roles.features, roles.categories) =

@@ -86,7 +86,16 @@ impl Glimpse<'_> {
             layout.place(last).trim_start_matches("column ")
         );
         match candidates[..] {
-            [] => Ok(LabelChoice { columns: vec![last], ..LabelChoice::default() }),
+            [] => {
+                let warning = format!(
+                    "{objection}, but no other looks like classes (--label names the label)"
+                );
+                Ok(LabelChoice {
+                    columns: vec![last],
+                    note: None,
+                    warning: self.is_whole.then_some(warning),
+                })
+            }
             [only] => Ok(LabelChoice {
                 columns: candidates,
                 note: Some(format!(

@@ -301,15 +301,15 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     def onnx_shape_calculator(self) -> Any:
         """How skl2onnx learns the outputs' shapes."""
-        from . import onnx
+        from . import _onnx
 
-        return onnx.shape_calculator
+        return _onnx.shape_calculator
 
     def onnx_converter(self) -> Any:
         """How skl2onnx exports the model."""
-        from . import onnx
+        from . import _onnx
 
-        return onnx.converter
+        return _onnx.converter
 
     def _forget(self) -> None:
         fitted = [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]
