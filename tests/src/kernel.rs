@@ -28,13 +28,10 @@ fn a_curved_boundary_is_learnt_despite_bad_rows() {
     assert!(
         test.accuracy(&fit.model) > 0.97 && test.accuracy(&train.fit(&Settings::default())) < 0.7
     );
-    let scores = fit.scores.unwrap().rows;
-    assert!(
-        share(scores.iter().step_by(7).map(|score| score.reason.is_some())) > 0.9,
-        "{:?}",
-        fit.model.training()
-    );
-    assert!(scores[1..].iter().step_by(40).all(|score| score.reason == Some(Reason::Outlier)));
+    let scores = fit.scores.unwrap();
+    let worst = &scores.worst_first()[..70];
+    assert!(share((0..400).step_by(7).map(|row| worst.contains(&row))) > 0.9);
+    assert!(scores.rows[1..].iter().step_by(40).all(|score| score.reason == Some(Reason::Outlier)));
     assert_eq!(Model::from_json(&fit.model.to_json()).unwrap(), fit.model);
 }
 

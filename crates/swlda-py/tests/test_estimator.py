@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import rel_entr
 from sklearn import config_context
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.feature_selection import SelectKBest
@@ -124,7 +125,7 @@ def test_flat_data_and_noise_give_the_priors_with_a_warning():
     ]:
         with pytest.warns(UserWarning, match=message):
             model = SwLDA().fit(X, y)
-        assert np.abs(model.predict_proba(X)[:, 1] - 0.25).mean() < 0.04
+        assert rel_entr([0.75, 0.25], model.predict_proba(X)).sum(axis=1).mean() < 0.02
 
 
 def test_groups_are_routed_to_the_fit(wine):

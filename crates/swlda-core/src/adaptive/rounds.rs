@@ -18,6 +18,7 @@ use swlda_numeric::dense::LARGE_SIDE;
 pub(crate) const MOST_ROUNDS: usize = 3;
 /// There is another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
+const MORE_NOISE: f64 = 1.05;
 /// Unscaled features must beat scaled ones by this many standard errors.
 const UNSCALED_GAIN: f64 = 1.0;
 /// A signal that the sample does not show is sought among this many times the rows.
@@ -191,9 +192,15 @@ impl<'a> Search<'a> {
                 || self.sample.total(round.losses())
                     > (1.0 - WORTHWHILE_GAIN) * self.sample.total(last.losses())
         };
+        // While each round uncovers more wrong labels, a small table is worth another.
+        let uncovers = self.sample.is_whole
+            && round
+                .trial
+                .as_ref()
+                .is_some_and(|trial| trial.calibration.noise > MORE_NOISE * self.label_noise);
         self.is_finished = round.trial.is_none()
             || self.rounds.len() + 1 >= MOST_ROUNDS
-            || self.rounds.last().is_some_and(gains_little);
+            || !uncovers && self.rounds.last().is_some_and(gains_little);
         if let Some(trial) = &mut round.trial {
             trial.shed();
             self.label_noise = trial.calibration.noise;
