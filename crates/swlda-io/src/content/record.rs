@@ -83,13 +83,18 @@ pub(crate) fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
 }
 
-/// Every record that is left.
-pub(crate) fn all_records(source: &mut dyn Records) -> Result<Vec<Record>> {
-    let (mut records, mut record) = (Vec::new(), Record::default());
+/// Hands `visit` every record that is left.
+pub(crate) fn each_record(source: &mut dyn Records, visit: &mut dyn FnMut(&Record)) -> Result<()> {
+    let mut record = Record::default();
     while source.next(&mut record)? {
-        records.push(record.clone());
+        visit(&record);
     }
-    Ok(records)
+    Ok(())
+}
+
+pub(crate) fn all_records(source: &mut dyn Records) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    each_record(source, &mut |record| records.push(record.clone())).map(|()| records)
 }
 
 /// As [`find_named`], with an error that lists the columns.

@@ -4,6 +4,7 @@ pub(crate) mod arrays;
 pub(crate) mod draft;
 pub(crate) mod folder;
 pub(crate) mod images;
+pub(crate) mod label_records;
 pub(crate) mod labels_file;
 pub(crate) mod npy_batches;
 pub(crate) mod pipeline;

@@ -3,7 +3,7 @@
 use crate::content::number::{
     UNCOMPUTED, UNCOMPUTED_CAUSE, is_cell_error, is_missing, parse_plain, trimmed,
 };
-use crate::content::variable::Variable;
+use crate::content::variable::{Content, Variable, numbers_as_text};
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::Decimal;
 use std::cmp::Ordering;
@@ -13,6 +13,7 @@ use std::collections::{BTreeMap, HashMap};
 #[derive(Default)]
 pub(crate) struct TextColumn {
     numbers: HashMap<String, usize>,
+    spellings: Vec<String>,
     cells: Vec<usize>,
 }
 
@@ -41,15 +42,18 @@ impl TextColumn {
             .unwrap_or(cell);
         let number = self.numbers.get(cell).copied().unwrap_or_else(|| {
             self.numbers.insert(cell.into(), self.numbers.len());
+            self.spellings.push(cell.into());
             self.numbers.len() - 1
         });
         self.cells.push(number);
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
-        let mut spellings = vec![""; self.numbers.len()];
-        self.numbers.iter().for_each(|(text, &number)| spellings[number] = text);
-        self.cells.iter().map(move |&number| spellings[number])
+        self.cells.iter().map(|&number| self.spellings[number].as_str())
+    }
+
+    pub fn get(&self, row: usize) -> &str {
+        &self.spellings[self.cells[row]]
     }
 
     pub fn len(&self) -> usize {
@@ -174,7 +178,17 @@ impl Classes {
 
 impl Variable {
     pub fn to_labels(&self) -> Result<TextColumn> {
-        Ok(self.to_text()?.into_iter().collect())
+        let Content::Numbers { values, .. } = &self.content else {
+            return Ok(self.to_text()?.into_iter().collect());
+        };
+        let mut labels = TextColumn::default();
+        for values in values.chunks(1 << 12) {
+            numbers_as_text(values.iter().copied())
+                .map_err(|error| error.at(self.place()))?
+                .iter()
+                .for_each(|label| labels.push(label));
+        }
+        Ok(labels)
     }
 }
 

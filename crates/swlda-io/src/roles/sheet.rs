@@ -5,6 +5,7 @@ use crate::content::record::{Record, find_column};
 use crate::dataset::column_place;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::ReadOptions;
+use crate::roles::labels::TextColumn;
 use crate::roles::names::{is_label_name, names_identifier, suggests_numbering};
 use crate::roles::profile::Profile;
 use std::collections::{HashMap, HashSet};
@@ -15,10 +16,14 @@ pub(crate) struct Key {
     pub cells: Vec<String>,
 }
 
+/// Held by columns, with each spelling once, since it may label a file that is larger than memory.
+#[derive(Default)]
 pub(crate) struct LabelSheet {
+    columns: Vec<TextColumn>,
+    lines: Vec<usize>,
+    /// How many cells the first record has.
+    first_cells: usize,
     names: Option<Vec<String>>,
-    pub rows: Vec<Record>,
-    width: usize,
 }
 
 /// The same text for 7, 7.0 and 007.
@@ -28,36 +33,55 @@ fn key_text(cell: &str) -> String {
 }
 
 impl LabelSheet {
-    /// `row_counts` are the numbers of rows that the data may have.
-    pub fn new(
-        mut rows: Vec<Record>,
+    /// In a single column a blank line is a missing label, and must not shift the rest.
+    pub fn push(&mut self, record: &Record) {
+        let used = record.used_cells().max(1);
+        if let ([only], Some(&last), 1) = (&mut self.columns[..], self.lines.last(), used) {
+            for line in last + 1 + only.get(only.len() - 1).matches('\n').count()..record.line {
+                only.push("");
+                self.lines.push(line);
+            }
+        }
+        if self.lines.is_empty() {
+            self.first_cells = record.cells.len();
+        }
+        self.columns.resize_with(self.columns.len().max(used), || {
+            std::iter::repeat_n("", self.lines.len()).collect()
+        });
+        self.columns
+            .iter_mut()
+            .enumerate()
+            .for_each(|(column, cells)| cells.push(record.cell(column)));
+        self.lines.push(record.line);
+    }
+
+    /// Once every record is in. `row_counts` are the numbers of rows that the data may have.
+    pub fn find_header(
+        &mut self,
         is_typed: bool,
         row_counts: &[usize],
         keys: &[Key],
         options: &ReadOptions,
-    ) -> Self {
-        let width = rows.iter().map(Record::used_cells).max().unwrap_or(0);
-        let headed = !rows.is_empty()
-            && (is_typed || Self::is_headed(&rows, width, row_counts, keys, options));
-        let names = headed.then(|| {
-            // R gives its row names no header.
-            let first = rows.remove(0);
-            let unnamed = (first.cells.len() + 1 == width).then(String::new);
-            unnamed.into_iter().chain(first.cells().map(String::from)).collect()
-        });
-        Self { names, rows, width }
+    ) {
+        if self.lines.is_empty() || !(is_typed || self.is_headed(row_counts, keys, options)) {
+            return;
+        }
+        // R gives its row names no header.
+        let unnamed = (self.first_cells + 1 == self.width()).then(String::new);
+        self.names = Some(
+            unnamed
+                .into_iter()
+                .chain(self.columns.iter().map(|cells| cells.get(0).into()))
+                .take(self.width())
+                .collect(),
+        );
     }
 
-    fn is_headed(
-        rows: &[Record],
-        width: usize,
-        row_counts: &[usize],
-        keys: &[Key],
-        options: &ReadOptions,
-    ) -> bool {
-        let (first, rest) = (&rows[0], &rows[1..]);
-        let recurs =
-            (0..width).any(|column| rest.iter().any(|row| row.cell(column) == first.cell(column)));
+    fn is_headed(&self, row_counts: &[usize], keys: &[Key], options: &ReadOptions) -> bool {
+        let first = || self.columns.iter().map(|cells| cells.get(0));
+        let recurs = self.columns.iter().any(|cells| {
+            cells.texts().skip(1).any(|cell| cell == cells.get(0) && !cell.is_empty())
+        });
         let is_named = |cell: &str| {
             is_label_name(cell)
                 || !is_number(cell)
@@ -65,16 +89,37 @@ impl LabelSheet {
                         .iter()
                         .any(|name| name.as_deref() == Some(cell))
         };
-        let is_words = !first.cells().any(is_number);
-        if width == 1 {
+        let is_words = !first().any(is_number);
+        if self.width() == 1 {
             return is_words
                 && !recurs
-                && (first.cells().any(is_named) || !row_counts.contains(&rows.len()));
+                && (first().any(is_named) || !row_counts.contains(&self.lines.len()));
         }
         let names_a_row =
-            keys.iter().flat_map(|key| &key.cells).any(|key| first.cells().any(|cell| cell == key));
-        first.cell(0).is_empty()
-            || !recurs && (first.cells().any(is_named) || is_words && !names_a_row)
+            keys.iter().flat_map(|key| &key.cells).any(|key| first().any(|cell| cell == key));
+        self.columns[0].get(0).is_empty()
+            || !recurs && (first().any(is_named) || is_words && !names_a_row)
+    }
+
+    fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn start(&self) -> usize {
+        usize::from(self.names.is_some())
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.lines.len() - self.start()
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.columns[column].get(self.start() + row)
+    }
+
+    /// 0 if the format has no lines.
+    pub fn line(&self, row: usize) -> usize {
+        self.lines[self.start() + row]
     }
 
     fn name(&self, column: usize) -> Option<&str> {
@@ -82,25 +127,28 @@ impl LabelSheet {
     }
 
     pub fn place(&self, column: usize) -> Option<String> {
-        (self.width > 1).then(|| column_place(column, self.name(column)))
+        (self.width() > 1).then(|| column_place(column, self.name(column)))
     }
 
     fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
-        self.rows.iter().map(move |row| row.cell(column))
+        self.columns[column].texts().skip(self.start())
     }
 
     pub fn column(&self, wanted: &str) -> Result<usize> {
-        find_column(wanted, self.names.as_deref(), self.width)
+        find_column(wanted, self.names.as_deref(), self.width())
     }
 
     fn is_mostly_distinct(&self, column: usize) -> bool {
-        2 * self.cells(column).collect::<HashSet<_>>().len() > self.rows.len()
+        2 * self.cells(column).collect::<HashSet<_>>().len() > self.row_count()
     }
 
     /// One named as a label, or the only one that could be.
     pub fn label_column(&self, taken: &[Option<usize>]) -> Result<usize> {
+        if self.row_count() == 0 {
+            return Err(fault("there are no labels"));
+        }
         let free: Vec<usize> =
-            (0..self.width).filter(|column| !taken.contains(&Some(*column))).collect();
+            (0..self.width()).filter(|column| !taken.contains(&Some(*column))).collect();
         let with = |test: &dyn Fn(usize) -> bool| {
             free.iter().copied().filter(|&column| test(column)).collect::<Vec<_>>()
         };
@@ -112,7 +160,7 @@ impl LabelSheet {
             candidates.clone(),
             with(&|column| !self.is_mostly_distinct(column)),
             free.clone(),
-            with(&|column| self.width == 2 && column == 1),
+            with(&|column| self.width() == 2 && column == 1),
         ];
         tiers.iter().find(|tier| tier.len() == 1).map(|tier| tier[0]).ok_or_else(|| {
             let shown = if candidates.is_empty() { &free } else { &candidates };
@@ -127,7 +175,7 @@ impl LabelSheet {
     /// may agree by chance.
     pub fn shared_key<'k>(&self, keys: &'k [Key]) -> Option<(usize, &'k Key)> {
         let columns =
-            (0..self.width).filter(|&column| self.width > 1 && self.is_mostly_distinct(column));
+            (0..self.width()).filter(|&column| self.width() > 1 && self.is_mostly_distinct(column));
         let pairs = columns.flat_map(|column| {
             let known: HashSet<String> = self.cells(column).map(key_text).collect();
             keys.iter().filter_map(move |key| {
@@ -163,8 +211,8 @@ impl LabelSheet {
                 .collect::<Option<Vec<_>>>()
                 .is_some_and(|numbers| numbers.is_sorted())
         };
-        (0..self.width).find(|&column| {
-            self.width > 1
+        (0..self.width()).find(|&column| {
+            self.width() > 1
                 && (column == 0 || self.name(column).is_some_and(names_identifier))
                 && self.is_mostly_distinct(column)
                 && !counts(column)
