@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use swlda_io::{Expected, ReadOptions};
 
-const CHANGES_TO_EACH_FILE: u32 = 150;
+const CHANGES_TO_EACH_FILE: u32 = 800;
 const MOST_GROWTH_KIB: u64 = 1 << 20;
 
 static OWN_PANICS: Mutex<Vec<String>> = Mutex::new(Vec::new());
@@ -75,7 +75,7 @@ fn readers_survive_damage() {
             OWN_PANICS.lock().unwrap().push(panic.to_string());
         }
     }));
-    let byte = prop_oneof![any::<u8>(), prop::sample::select(&b"\0\xff\x7f\x01\",;\n# 9:{'"[..])];
+    let byte = prop_oneof![any::<u8>(), prop::sample::select(&b"\0\xff\x7f\x01\",;\n# 09-:{'"[..])];
     let damage = (
         prop::option::weighted(0.3, any::<Index>()),
         prop::collection::vec((any::<Index>(), byte), 0..4),
