@@ -8,7 +8,8 @@ use std::path::Path;
 use std::sync::Mutex;
 use swlda_io::{Expected, ReadOptions};
 
-const CHANGES_TO_EACH_FILE: u32 = 800;
+const CHANGES_TO_EACH_FILE: u32 = 250;
+const TELLING_BYTES: &[u8] = b"\0\xff\x7f\x01\",;\n# 09-:{'";
 const MOST_GROWTH_KIB: u64 = 1 << 20;
 
 static OWN_PANICS: Mutex<Vec<String>> = Mutex::new(Vec::new());
@@ -65,6 +66,18 @@ fn check(name: &str, bytes: &[u8], for_model: bool) -> Result<(), TestCaseError>
     Ok(())
 }
 
+/// Chance seldom hits the one byte that matters, so the text formats get every telling change.
+fn change_each_byte((name, whole): &(String, Vec<u8>)) -> Option<String> {
+    let is_text = [".arff", ".libsvm", ".mtx"].iter().any(|extension| name.ends_with(extension));
+    let mut changes = (0..whole.len())
+        .filter(|_| is_text)
+        .flat_map(|at| TELLING_BYTES.iter().map(move |&byte| (at, byte)));
+    changes.find_map(|(at, byte)| {
+        let outcome = check(name, &[&whole[..at], &[byte], &whole[at + 1..]].concat(), false);
+        outcome.err().map(|error| format!("{name}, byte {at}: {error}"))
+    })
+}
+
 #[test]
 fn readers_survive_damage() {
     // Each thread's first allocation reserves an arena, which must not count.
@@ -75,7 +88,7 @@ fn readers_survive_damage() {
             OWN_PANICS.lock().unwrap().push(panic.to_string());
         }
     }));
-    let byte = prop_oneof![any::<u8>(), prop::sample::select(&b"\0\xff\x7f\x01\",;\n# 09-:{'"[..])];
+    let byte = prop_oneof![any::<u8>(), prop::sample::select(TELLING_BYTES)];
     let damage = (
         prop::option::weighted(0.3, any::<Index>()),
         prop::collection::vec((any::<Index>(), byte), 0..4),
@@ -96,7 +109,11 @@ fn readers_survive_damage() {
         });
         outcome.err().map(|error| format!("{name}: {error}"))
     };
-    let failures: Vec<String> = files().into_iter().filter_map(try_file).collect();
+    let failures: Vec<String> = files()
+        .iter()
+        .filter_map(change_each_byte)
+        .chain(files().into_iter().filter_map(try_file))
+        .collect();
     std::panic::set_hook(report);
     assert!(failures.is_empty(), "{failures:#?}");
 }
