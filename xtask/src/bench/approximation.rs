@@ -4,7 +4,7 @@ use super::shapes::Shape;
 use crate::document::{Document, percent, row};
 use crate::statistics::mean;
 use anyhow::{Result, anyhow};
-use faer::{Mat, MatRef};
+use faer::MatRef;
 use swlda::{Data, Fit, GraphKind, Method, Settings, matrix};
 
 const TRAINING_ROWS: usize = 40_000;
@@ -13,10 +13,6 @@ const SHAPE: Shape = Shape::new(3 * TRAINING_ROWS, 50, 5);
 pub fn compare(document: &mut Document) -> Result<()> {
     let (values, labels) = (SHAPE.generate(), SHAPE.labels());
     let (train, test) = matrix(&values, SHAPE.features)?.split_at_row(TRAINING_ROWS);
-    // On clean rows `adaptive` keeps equal weights, and its graphs would not matter.
-    let spoiled = Mat::from_fn(TRAINING_ROWS, SHAPE.features, |row, column| {
-        train[(row, column)] * if row % 11 == 0 { 5.0 } else { 1.0 }
-    });
     let accuracy = |fit: &Fit| -> Result<String> {
         let pairs = fit.model.predict_indices(test)?.into_iter().zip(&labels[TRAINING_ROWS..]);
         Ok(percent(mean(pairs.map(|(predicted, &actual)| f64::from(predicted == actual)))))
@@ -32,9 +28,8 @@ pub fn compare(document: &mut Document) -> Result<()> {
         "method",
         ["mean weight error", "largest", "subspace angle", "accuracy, exact", "approximate"],
     )];
-    for method in [Method::Swlda11, Method::Swlda42, Method::Adaptive] {
-        let training = if method == Method::Adaptive { spoiled.as_ref() } else { train };
-        let data = Data::new(training, &labels[..TRAINING_ROWS])?;
+    for method in [Method::Swlda11, Method::Swlda42] {
+        let data = Data::new(train, &labels[..TRAINING_ROWS])?;
         for (graph, name) in [(GraphKind::Full, "full"), (GraphKind::Knn, "k-NN")] {
             let settings = Settings::new(method).graph(graph);
             let (approximate, exact) = (settings.fit(&data)?, settings.exact(true).fit(&data)?);
@@ -47,7 +42,7 @@ pub fn compare(document: &mut Document) -> Result<()> {
                 exact.model.discriminant().projection(),
                 approximate.model.discriminant().projection(),
             )?;
-            let largest = swlda_graph::vector::largest(errors.iter().copied());
+            let largest = swlda_numeric::vector::largest(errors.iter().copied());
             let figures = [
                 format!("{:.1e}", mean(errors)),
                 format!("{largest:.1e}"),
@@ -59,7 +54,7 @@ pub fn compare(document: &mut Document) -> Result<()> {
         }
     }
     let caption = format!(
-        "Fitted on {}, and tested on {} further rows. For `adaptive`, 9% of the training rows are five times too large.",
+        "Fitted on {}, and tested on {} further rows.",
         Shape { rows: TRAINING_ROWS, ..SHAPE }.name(),
         test.nrows()
     );
