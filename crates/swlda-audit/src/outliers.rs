@@ -9,8 +9,8 @@ const COMMON_SHARE: f64 = 0.95;
 /// A rare feature's value is ordinary up to this many deviations of the widest other feature.
 const ORDINARY_DEVIATIONS: f64 = 10.0;
 
-/// The rest of the row must be ordinary: its squared deviations have at most this mean.
-const ORDINARY_SQUARE: f64 = 2.0;
+/// The rest of the row must be ordinary: the median of its squared deviations is below this.
+const ORDINARY_SQUARE: f64 = 1.0;
 
 /// Each row's log-odds of being an outlier. They are `adaptive`'s, but for rows that look far only
 /// because scaling has blown up a rare feature, such as a pixel that is seldom inked.
@@ -29,7 +29,7 @@ pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
         return Ok(odds);
     }
     for (row, odds) in odds.iter_mut().enumerate().filter(|(_, odds)| **odds > -3.0) {
-        let (mut excused, mut rest) = (0.0, 0.0);
+        let (mut excused, mut rest) = (0.0, Vec::new());
         for (value, column) in set
             .raw_row(row, &mut spare)
             .iter()
@@ -37,13 +37,16 @@ pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
             .filter(|(_, column)| column.deviation > 0.0)
         {
             let gap = (value - column.middle).abs();
-            *(if column.is_rare && gap <= ORDINARY_DEVIATIONS * widest {
-                &mut excused
+            let square = (gap / column.deviation).powi(2);
+            if column.is_rare && gap <= ORDINARY_DEVIATIONS * widest {
+                excused += square
             } else {
-                &mut rest
-            }) += (gap / column.deviation).powi(2);
+                rest.push(square)
+            }
         }
-        if excused > 0.5 * rest && rest < ORDINARY_SQUARE * columns.len() as f64 {
+        if excused > 0.5 * rest.iter().sum::<f64>()
+            && (rest.is_empty() || median(rest) < ORDINARY_SQUARE)
+        {
             *odds = odds.min(0.0) - 3.0;
         }
     }
