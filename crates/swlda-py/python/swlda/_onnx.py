@@ -57,5 +57,3 @@ def converter(scope: Any, operator: Any, container: Any) -> None:
     labels = node(ops.OnnxGather, _labels(estimator), best, output_names=operator.outputs[:1])
     labels.add_to(scope, container)
     probabilities.add_to(scope, container)
-
-

@@ -1,7 +1,7 @@
 """Registers SwLDA with skl2onnx.
 
-`skl2onnx.to_onnx` exports linear models without it. Import this module first only to pass it options such as
-`zipmap`.
+`skl2onnx.to_onnx` exports linear models without it. Import this module first only to pass it
+options such as `zipmap`.
 """
 
 from skl2onnx import update_registered_converter
