@@ -1,5 +1,6 @@
 """Summarises the partitions of a Dask array on its workers."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,8 @@ def _merge(first: Part, second: Part) -> Part:
 
 def summarize(X: Any, y: Any, weights: Any) -> Part:
     """Only summaries, of features x features numbers each, leave the workers."""
-    import dask
-    import dask.array
+    dask: Any = import_module("dask")
+    import_module("dask.array")
 
     if X.ndim != 2:
         raise ValueError(f"X must be 2-dimensional, but has shape {X.shape}")

@@ -90,10 +90,8 @@ class DiscriminantDisplay:
         if self.projection.shape[1] == 1:
             bins = np.histogram_bin_edges(self.projection, 40)
             for label in classes:
-                self.ax_.hist(
-                    self.projection[self.labels == label, 0],
-                    **{"bins": bins, "alpha": 0.55, "label": str(label)} | kwargs,
-                )
+                style: dict[str, Any] = {"bins": bins, "alpha": 0.55, "label": str(label)}
+                self.ax_.hist(self.projection[self.labels == label, 0], **style | kwargs)
             self.ax_.set(xlabel=titles[0], ylabel="rows")
         else:
             self._draw_plane(classes, kwargs)

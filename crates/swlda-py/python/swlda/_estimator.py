@@ -192,7 +192,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             warnings.warn(message, stacklevel=2)
         return self
 
-    @available_if(_fits_in_batches)
+    @available_if(_fits_in_batches)  # type: ignore[untyped-decorator]
     def partial_fit(
         self,
         X: ArrayLike,
