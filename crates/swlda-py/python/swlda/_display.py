@@ -10,6 +10,7 @@ from ._checks import Floats
 from ._estimator import SwLDA
 
 _MOST_IN_LEGEND = 12
+_LONGEST_NAME = 18
 
 
 class DiscriminantDisplay:
@@ -123,7 +124,7 @@ class DiscriminantDisplay:
             taken.append(end)
             self.ax_.text(
                 *end,
-                name,
+                name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…",
                 fontsize="small",
                 ha="left" if tip[0] > 0 else "right",
                 va="center",
