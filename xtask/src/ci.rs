@@ -38,8 +38,8 @@ pub fn run() -> Result<()> {
     python(
         "mypy crates/swlda-py/python/swlda xtask/peers --strict --ignore-missing-imports --allow-subclassing-any",
     )?;
-    cargo("clippy --locked --workspace --all-targets --all-features -- -D warnings")?;
-    cargo("doc --workspace --no-deps")?;
+    cargo("clippy --release --locked --workspace --all-targets --all-features -- -D warnings")?;
+    cargo("doc --release --workspace --no-deps")?;
     cargo("test --release --workspace")?;
     reproduce::run(&reproduce::Arguments::quick_check())?;
     python("pip install --quiet --force-reinstall --no-deps ./crates/swlda-py")?;

@@ -38,7 +38,7 @@ pub struct Adaptation {
     pub separates: bool,
 }
 
-/// The result of [`fit_adaptive`].
+/// The result of [`fit_adaptive`](crate::fit_adaptive).
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct AdaptiveFit {
