@@ -15,7 +15,7 @@ use swlda_numeric::vector::largest;
 pub struct Fit {
     /// The model.
     pub model: Model,
-    /// One score for each row of the data, if the method [has saliency](Method::has_saliency).
+    /// One score for each row of the data, if the method [has saliency](crate::Method::has_saliency).
     /// A row of weight 0 scores 0 throughout. Suggested classes index [`Data::class_names`].
     pub scores: Option<RowScores>,
 }

@@ -12,7 +12,7 @@ pub enum Priors {
     Equal,
     /// The class frequencies in training.
     Empirical,
-    /// One for each of [`Data::class_names`]. They are divided by their sum.
+    /// One for each of [`Data::class_names`](crate::Data::class_names). They are divided by their sum.
     Given(Vec<f64>),
 }
 
