@@ -23,6 +23,7 @@ def expected_failures(estimator):
     return {} if estimator.method == "lda" else weights_as_repeats
 
 
+@pytest.mark.filterwarnings("ignore:held-out rows give no clear evidence")
 @parametrize_with_checks(
     [SwLDA("lda"), SwLDA("swlda-42"), SwLDA("adaptive"), SwLDA("adaptive-kernel")],
     expected_failed_checks=expected_failures,
