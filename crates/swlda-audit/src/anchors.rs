@@ -1,7 +1,7 @@
 //! The rows that the regressions learn from. Their number is bounded, which keeps the cost linear.
 
 use faer::Mat;
-use swlda_core::internal::places_by_unit;
+use swlda_core::internal::{places_by_unit, unit_of};
 use swlda_core::{Prepared, TrainingSet};
 
 pub(crate) const MOST_ANCHORS: usize = 12_000;
@@ -31,8 +31,7 @@ impl<'a> Anchors<'a> {
             20,
             is_sound,
         );
-        let (count, unit) =
-            (near.len(), |row: usize| units.map_or(row, |units| units.numbers[row] as usize));
+        let (count, unit) = (near.len(), |row: usize| unit_of(units, row));
         let (mut is_anchor, mut has_anchor, mut priors) = (
             vec![false; set.row_count()],
             vec![false; set.row_count()],

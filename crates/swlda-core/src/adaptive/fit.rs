@@ -131,15 +131,9 @@ fn damped<'a>(
     damping: Option<Vec<f64>>,
 ) -> Result<(Prepared<'a>, Option<Vec<f64>>), Error> {
     if let Some(factors) = &damping {
-        let set = &prepared.set;
-        let shares = ClassSaliency::proportional(set, |row| factors[row]).shares(set);
-        let weights = shares
-            .iter()
-            .zip(set.classes())
-            .map(|(share, &class)| share * prepared.class_sizes()[class])
-            .collect();
+        let saliency = ClassSaliency::proportional(&prepared.set, |row| factors[row]);
         let base = Prepared::new(
-            set.weighted(weights)?,
+            saliency.weighted_rows(prepared)?,
             prepared.standardize,
             Space::Auto,
             prepared.monitor,

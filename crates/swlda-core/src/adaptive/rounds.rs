@@ -114,17 +114,8 @@ impl<'a> Search<'a> {
     fn prepare(&self, saliency: &ClassSaliency) -> Result<Prepared<'a>, Error> {
         let Prepared { set, monitor, .. } = &self.base;
         if self.sample.is_whole {
-            let weights = saliency
-                .shares(set)
-                .into_iter()
-                .zip(set.classes())
-                .map(|(share, &class)| share * self.base.class_sizes()[class]);
-            return Prepared::new(
-                set.weighted(weights.collect())?,
-                self.standardize,
-                Space::Auto,
-                *monitor,
-            );
+            let weighted = saliency.weighted_rows(&self.base)?;
+            return Prepared::new(weighted, self.standardize, Space::Auto, *monitor);
         }
         // Most rows of a large table keep their weight, and need not be read again.
         let mut tops = vec![0.0f64; set.class_count()];

@@ -27,6 +27,11 @@ impl Units {
     }
 }
 
+/// A row's unit. Without `units`, each row is its own.
+pub fn unit_of(units: Option<&Units>, row: usize) -> usize {
+    units.map_or(row, |units| units.numbers[row] as usize)
+}
+
 /// The places in `rows` of those that share a unit, one list for each unit.
 pub fn places_by_unit(units: Option<&Units>, rows: &[usize]) -> Vec<Vec<usize>> {
     let unit = |place: usize| units.map_or(place, |units| units.numbers[rows[place]] as usize);

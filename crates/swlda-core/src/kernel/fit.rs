@@ -5,6 +5,7 @@ use crate::adaptive::fit::{fit_on_sample, sound_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions};
 use crate::data::prepared::{Prepared, Space};
 use crate::data::training::TrainingSet;
+use crate::data::units::unit_of;
 use crate::error::Error;
 use crate::kernel::heat::{HeatFeatures, squared_gaps, typical_gap};
 use crate::kernel::landmarks::{Landmarks, scaled_rows};
@@ -44,7 +45,7 @@ pub fn fit_adaptive_kernel(
 ) -> Result<(AdaptiveFit, Landmarks), Error> {
     let set = &prepared.set;
     set.units();
-    let sample = Sample::of_size(prepared, COMPARED_ROWS);
+    let mut sample = Sample::of_size(prepared, COMPARED_ROWS);
     let straight = match fit_on_sample(prepared, sample.clone(), options, None) {
         // A ring around a disc has no straight boundary at all.
         Err(Error::SameMeans) => None,
@@ -112,7 +113,6 @@ pub fn fit_adaptive_kernel(
         &evidence,
         (&ordinary, &nearest),
     )?;
-    let mut sample = sample;
     sample
         .weights
         .iter_mut()
@@ -140,7 +140,7 @@ fn nearest_landmarks(
 ) -> Vec<f64> {
     let (gaps, units) =
         (landmarks.gaps(set.features, rows.iter().map(|&row| set.source_row(row))), set.units());
-    let unit = |row: usize| units.map_or(row, |units| units.numbers[row] as usize);
+    let unit = |row: usize| unit_of(units, row);
     let nearest = |(at, &row): (usize, &usize)| {
         let others = gaps
             .col_as_slice(at)

@@ -17,6 +17,16 @@ pub(crate) struct ClassSaliency {
 }
 
 impl ClassSaliency {
+    /// The rows weighted by their shares, so that each class keeps its total weight.
+    pub(crate) fn weighted_rows<'a>(
+        &self,
+        prepared: &Prepared<'a>,
+    ) -> Result<TrainingSet<'a>, Error> {
+        let (set, sizes) = (&prepared.set, prepared.class_sizes());
+        let shares = self.shares(set).into_iter().zip(set.classes());
+        set.weighted(shares.map(|(share, &class)| share * sizes[class]).collect())
+    }
+
     /// p in proportion to a value for each row, with no graph.
     pub fn proportional(set: &TrainingSet, value: impl Fn(usize) -> f64) -> Self {
         let totals = set.class_totals(&value);

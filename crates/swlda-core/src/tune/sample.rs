@@ -1,7 +1,7 @@
 //! The rows on which choices are scored.
 
 use crate::data::prepared::Prepared;
-use crate::data::units::Units;
+use crate::data::units::{Units, unit_of};
 use crate::tune::cases::Cases;
 use std::ops::RangeInclusive;
 use swlda_numeric::vector::dot;
@@ -102,7 +102,7 @@ impl Sample {
 /// For each class, whether it has rows left when one is held out.
 pub fn classes_with_spare_rows(prepared: &Prepared) -> Vec<bool> {
     let units = prepared.units();
-    let unit = |row: usize| units.map_or(row, |units| units.numbers[row] as usize);
+    let unit = |row: usize| unit_of(units, row);
     prepared
         .set
         .members()

@@ -43,9 +43,10 @@ impl<'a> Portion<'a> {
     }
 
     pub fn observed_means(&self) -> Vec<f64> {
-        let weight = |row: usize| self.data.weights.as_ref().map_or(1.0, |weights| weights[row]);
         let column = |column| {
-            observed_mean(self.rows().map(|row| (self.data.rows().cell(row, column), weight(row))))
+            observed_mean(
+                self.rows().map(|row| (self.data.rows().cell(row, column), self.data.weight(row))),
+            )
         };
         (0..self.data.rows().width()).map(column).collect()
     }
@@ -88,10 +89,7 @@ impl<'a> Portion<'a> {
             self.data.weights.as_ref().map_or(1.0, |weights| largest(weights.iter().copied()));
         for row in self.rows() {
             let total = &mut totals[self.data.classes()[row]];
-            *total = (
-                total.0 + 1,
-                total.1 + self.data.weights.as_ref().map_or(1.0, |weights| weights[row] / top),
-            );
+            *total = (total.0 + 1, total.1 + self.data.weight(row) / top);
         }
         let model = Model::new(settings, discriminant, self.data.class_names(), &totals)?;
         Ok(Model { features: self.data.feature_names.clone(), fills, ..model })

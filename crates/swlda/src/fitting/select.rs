@@ -10,6 +10,7 @@ use crate::input::folds::Folds;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
 use crate::model::fitted::Selection;
+use swlda_core::internal::unit_of;
 use swlda_core::{Error, Monitor, Output, Prepared, Space, TrainingSet};
 use swlda_numeric::summaries::{first_largest, log_softmax};
 use swlda_numeric::vector::squared_distance;
@@ -104,7 +105,7 @@ fn inner_folds<'a>(
     let (mut groups, mut weights) =
         (vec![0; data.classes().len()], vec![0.0; data.classes().len()]);
     for (at, row) in portion.rows().enumerate() {
-        (groups[row], weights[row]) = (units.map_or(at, |units| units.numbers[at] as usize), 1.0);
+        (groups[row], weights[row]) = (unit_of(units, at), 1.0);
     }
     let count = INNER_FOLDS.min(units.map_or(set.row_count(), |units| units.members.len()));
     let Ok(folds) = Folds::grouped(&data.clone().with_weights(weights)?, &groups, count, Some(0))

@@ -148,6 +148,10 @@ impl<'a> Data<'a> {
     pub(crate) fn counts(&self, row: usize) -> bool {
         self.weights.as_ref().is_none_or(|weights| weights[row] > 0.0)
     }
+
+    pub(crate) fn weight(&self, row: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[row])
+    }
 }
 
 pub(crate) fn check_distinct(what: &str, names: &[String]) -> Result<(), Error> {
