@@ -70,5 +70,5 @@ pub fn run(sets: &[Set], arguments: &Arguments) -> Result<()> {
     });
     let scores: Vec<Score> = scores.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     bar.finish_and_clear();
-    tables::document(&scores)?.save(&scores, arguments.update_docs.then_some("adaptive.md"))
+    tables::document(&scores)?.save(&scores, arguments.update_docs.then_some("benchmarks.md"))
 }

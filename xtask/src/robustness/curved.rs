@@ -38,7 +38,7 @@ pub fn run(sets: &[Set], arguments: &Arguments) -> Result<()> {
         .with_max_len(1)
         .map(|(set, condition, fold)| score(set, condition, fold, arguments));
     let scores: Vec<Score> = scores.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    document(&scores).save(&scores, arguments.update_docs.then_some("kernel.md"))
+    document(&scores).save(&scores, arguments.update_docs.then_some("benchmarks.md"))
 }
 
 fn score(
@@ -93,7 +93,7 @@ fn document(scores: &[Score]) -> Document {
     let mut document = Document::new("robustness/curved");
     let header = row("method", ["clean", "20% flipped", "real errors"]);
     document.table(
-        "summary",
+        "curved-summary",
         "Accuracy in per cent; means over sets.",
         [header].into_iter().chain(summary),
     );
@@ -111,7 +111,7 @@ fn document(scores: &[Score]) -> Document {
         row(set, contenders.iter().map(cell))
     });
     document.table(
-        "sets",
+        "curved-sets",
         "By set: clean / flipped, or with its real errors.",
         [row("set", &contenders)].into_iter().chain(by_set),
     );

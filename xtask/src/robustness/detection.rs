@@ -54,7 +54,7 @@ pub fn run(sets: &[Set], arguments: &Arguments) -> Result<()> {
         .with_max_len(1)
         .map(|(set, condition)| score(set, condition, arguments));
     let scores: Vec<Score> = scores.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    document(&scores).save(&scores, arguments.update_docs.then_some("audit.md"))
+    document(&scores).save(&scores, arguments.update_docs.then_some("benchmarks.md"))
 }
 
 /// `audit`, and the row scores that come with a fit.
@@ -150,7 +150,7 @@ fn document(scores: &[Score]) -> Document {
     );
     let mut document = Document::new("robustness/detection");
     document.table(
-        "summary",
+        "detection-summary",
         "Average precision of the ranking / F1 of the flags; means over sets.",
         [header].into_iter().chain(summary),
     );
@@ -169,7 +169,7 @@ fn document(scores: &[Score]) -> Document {
                 row(set, methods.iter().map(cell))
             });
     document.table(
-        "sets",
+        "detection-sets",
         "Real errors by set, each peer with its better ranking there.",
         [row("set", &methods)].into_iter().chain(by_set),
     );

@@ -76,7 +76,7 @@ pub(super) fn document(scores: &[Score]) -> Result<Document> {
     });
     let caption =
         format!("Accuracy in per cent; means over {} sets and {} seeds.", sets.len(), seeds.len());
-    document.table("summary", &caption, [header].into_iter().chain(summary));
+    document.table("accuracy-summary", &caption, [header].into_iter().chain(summary));
 
     let by_set = sets.iter().map(|&set| {
         let cell = |condition| {
@@ -91,7 +91,7 @@ pub(super) fn document(scores: &[Score]) -> Result<Document> {
         "By set: `adaptive` / ceiling{}.",
         if peers.is_empty() { "" } else { " / the best peer on that set" }
     );
-    document.table("sets", &caption, [row("set", &conditions)].into_iter().chain(by_set));
+    document.table("accuracy-sets", &caption, [row("set", &conditions)].into_iter().chain(by_set));
 
     let panels = Condition::ALL.map(|condition| {
         let dot = |method: &String| {
