@@ -1,8 +1,6 @@
 use crate::folder::{Folder, finish};
 use serde_json::Value;
 use std::io::Write;
-use std::path::Path;
-use std::process::Command;
 
 #[test]
 fn fit_inspect_predict_and_transform() {
@@ -177,18 +175,4 @@ fn large_classes_are_approximated_unless_exact() {
         1,
         "of memory",
     );
-}
-
-#[cfg(unix)]
-#[test]
-fn a_script_written_for_the_first_release_still_works() {
-    let (folder, tests) =
-        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests"));
-    let mut script = Command::new("sh");
-    script
-        .arg(tests.join("releases/0.1.0/script.sh"))
-        .arg(env!("CARGO_BIN_EXE_swlda"))
-        .arg(tests.join("data"));
-    let output = script.current_dir(folder.0.path()).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

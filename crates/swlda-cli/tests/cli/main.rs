@@ -5,3 +5,4 @@ mod cases;
 mod commands;
 mod folder;
 mod nothing_lost;
+mod releases;
