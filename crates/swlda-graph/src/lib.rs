@@ -32,3 +32,9 @@ pub use swlda_numeric::monitor::{Cancelled, Monitor, Progress};
 #[doc(hidden)]
 pub use swlda_numeric::vector;
 pub use {faer, petgraph};
+
+/// What the other swlda crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::neighbors::nearest_neighbors_by;
+}

@@ -1,4 +1,4 @@
-//! k-nearest-neighbour graphs. Each search only proposes candidates and [`Nearest`] ranks them,
+//! k-nearest-neighbour graphs. Each search only proposes candidates, and `nearest.rs` ranks them,
 //! so the exact searches give the same graph.
 
 mod blocked;
@@ -14,6 +14,7 @@ use crate::sparse::Sparse;
 use swlda_numeric::memory::can_hold;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 
+/// The graph that joins each point to its nearest neighbours.
 pub(crate) fn neighbor_graph(
     points: &Points,
     settings: &GraphSettings,
@@ -21,7 +22,7 @@ pub(crate) fn neighbor_graph(
     monitor: Monitor,
 ) -> Result<Sparse, GraphError> {
     let k = settings.neighbors_among(points.len());
-    // The lists, the edges and the graph.
+    // Each neighbour takes about 100 bytes in the lists, the edges and the graph together.
     let bytes = 100.0 * points.len() as f64 * k as f64;
     if !can_hold(bytes, settings.memory_limit) {
         return Err(GraphError::TooManyNeighbors {
@@ -43,13 +44,20 @@ pub(crate) fn neighbor_graph(
     };
     let heat = Heat::new(settings.kernel, sigma, points.unit);
     let chose = |from: usize, to: usize| lists[from * k..][..k].iter().any(|held| held.index == to);
-    let edges: Vec<_> = (lists.iter().enumerate())
-        .filter(|&(at, neighbor)| at / k < neighbor.index || !chose(neighbor.index, at / k))
-        .map(|(at, neighbor)| (at / k, neighbor.index, heat.affinity(neighbor.squared_distance)))
-        .collect();
+    let mut edges = Vec::new();
+    for (from, list) in lists.chunks(k).enumerate() {
+        for neighbor in list {
+            // Two points that chose each other are joined only once.
+            if from < neighbor.index || !chose(neighbor.index, from) {
+                edges.push((from, neighbor.index, heat.affinity(neighbor.squared_distance)));
+            }
+        }
+    }
     Ok(Sparse::new(points.len(), edges.iter().copied()))
 }
 
+/// The `k` nearest neighbours of each point, one list after another. A k-d tree is used wherever it
+/// can be, because it is both exact and fast.
 fn find_lists(
     points: &Points,
     k: usize,
@@ -80,13 +88,27 @@ pub fn nearest_neighbors(
     groups: Option<&[u32]>,
     monitor: Monitor,
 ) -> Result<Vec<Vec<u32>>, GraphError> {
-    let mut points = Points::new(shape.0, shape.1, fill)?;
+    let approximate = shape.0 > 4 * EXACT_LIMIT;
+    nearest_neighbors_by(shape, fill, k, groups, approximate, monitor)
+}
+
+/// As [`nearest_neighbors`], but the caller decides whether the search may be `approximate`.
+/// Ungrouped points of up to eight features are searched exactly either way, by a k-d tree.
+pub fn nearest_neighbors_by(
+    (count, features): (usize, usize),
+    fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+    k: usize,
+    groups: Option<&[u32]>,
+    approximate: bool,
+    monitor: Monitor,
+) -> Result<Vec<Vec<u32>>, GraphError> {
+    let mut points = Points::new(count, features, fill)?;
     points.groups = groups.unwrap_or_default().to_vec();
     let k = k.min(points.len() - 1);
     if k == 0 {
         return Ok(vec![Vec::new(); points.len()]);
     }
-    let lists = find_lists(&points, k, points.len() > 4 * EXACT_LIMIT, monitor)?;
+    let lists = find_lists(&points, k, approximate, monitor)?;
     let indices = |list: &[Neighbor]| {
         list.iter()
             .filter(|&&found| found != Neighbor::NONE)
@@ -117,6 +139,19 @@ mod tests {
             let by_tree = tree::search(&points, 4, Monitor::default()).unwrap().unwrap();
             assert_eq!(by_tree, blocked::search(&points, 4, Monitor::default()).unwrap());
         }
+    }
+
+    #[test]
+    fn the_caller_decides_whether_the_search_is_approximate() {
+        let points = random_points(2000, 30, 1000);
+        let shape = (points.len(), points.width);
+        let fill = |row: usize, out: &mut [f64]| out.copy_from_slice(points.row(row));
+        let search = |approximate| {
+            nearest_neighbors_by(shape, &fill, 5, None, approximate, Monitor::default()).unwrap()
+        };
+        let by_default = nearest_neighbors(shape, &fill, 5, None, Monitor::default()).unwrap();
+        assert_eq!(search(false), by_default);
+        assert_ne!(search(true), by_default);
     }
 
     #[test]
