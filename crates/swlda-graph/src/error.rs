@@ -26,7 +26,11 @@ pub enum GraphError {
         gibibytes(*bytes as f64)
     )]
     TooLarge { points: usize, bytes: u64 },
-    #[error("{neighbors} neighbours for each of {points} rows need {} of memory, more than the memory limit or what is free; ask for fewer neighbours", gibibytes(*bytes as f64))]
+    #[error(
+        "{neighbors} neighbours for each of {points} rows need {} of memory, more than the \
+         memory limit or what is free; ask for fewer neighbours",
+        gibibytes(*bytes as f64)
+    )]
     TooManyNeighbors { points: usize, neighbors: usize, bytes: u64 },
     #[error(transparent)]
     Cancelled(#[from] Cancelled),

@@ -1,4 +1,4 @@
-//! All pairs, as a dense matrix.
+//! The exact full graph, which holds every pair of points in a dense matrix.
 
 use crate::error::GraphError;
 use crate::points::{BLOCK, Points, pair_count, rows_of};
@@ -18,6 +18,7 @@ pub fn distances(points: MatRef<'_, f64>) -> Result<Mat<f64>, GraphError> {
     map_pairs(squared, Monitor::default(), |squared| squared.sqrt() * points.unit)
 }
 
+/// The affinities of all pairs, as a symmetric matrix with a zero diagonal.
 pub(crate) fn affinities(
     points: &Points,
     settings: &GraphSettings,
@@ -30,6 +31,7 @@ pub(crate) fn affinities(
     map_pairs(squared, monitor, |squared| heat.affinity(squared))
 }
 
+/// The squared distances between all points. Only the lower triangle is complete.
 fn lower_squared_distances(
     points: &Points,
     memory_limit: u64,
@@ -41,6 +43,7 @@ fn lower_squared_distances(
     if bytes > memory_limit || matrix.try_reserve(count, count).is_err() {
         return Err(GraphError::TooLarge { points: count, bytes });
     }
+    // Zeroing gigabytes takes seconds, so it is done in steps that can be cancelled.
     for filled in (0..count).step_by(BLOCK) {
         monitor.check()?;
         matrix.resize_with(count, count.min(filled + BLOCK), |_, _| 0.0);
@@ -64,7 +67,9 @@ fn map_pairs(
     matrix.par_col_iter_mut().enumerate().with_min_len(BLOCK).try_for_each(
         |(at, mut column)| {
             column[at] = 0.0;
-            column.iter_mut().skip(at + 1).for_each(|value| *value = map(*value));
+            for value in column.iter_mut().skip(at + 1) {
+                *value = map(*value);
+            }
             monitor.check()
         },
     )?;

@@ -1,3 +1,5 @@
+//! The public graph type, and its three kinds of storage.
+
 use crate::error::GraphError;
 use crate::full::affinities;
 use crate::landmarks::Landmarks;
@@ -50,15 +52,14 @@ impl AffinityGraph {
         if settings.neighbors == Some(0) {
             return Err(GraphError::NoNeighbors);
         }
-        let points = || Points::new(shape.0, shape.1, &fill);
-        let approximate = shape.0 > EXACT_LIMIT && !settings.exact;
+        let (count, features) = shape;
+        let points = || Points::new(count, features, &fill);
+        let approximate = count > EXACT_LIMIT && !settings.exact;
         let storage = match settings.kind {
-            GraphKind::Full if approximate => Storage::Landmarks(Box::new(Landmarks::new(
-                shape,
-                &fill,
-                settings.kernel,
-                monitor,
-            )?)),
+            GraphKind::Full if approximate => {
+                let landmarks = Landmarks::new(shape, &fill, settings.kernel, monitor)?;
+                Storage::Landmarks(Box::new(landmarks))
+            }
             GraphKind::Full => Storage::Dense(affinities(&points()?, settings, monitor)?),
             GraphKind::Knn => {
                 Storage::Sparse(neighbor_graph(&points()?, settings, approximate, monitor)?)
@@ -78,7 +79,8 @@ impl AffinityGraph {
         }
         let mut matrix = Mat::zeros(rows, rows);
         for (from, to) in (0..rows).flat_map(|from| (0..from).map(move |to| (from, to))) {
-            let (out, back) = (affinities[(from, to)], affinities[(to, from)]);
+            let out = affinities[(from, to)];
+            let back = affinities[(to, from)];
             check_edge(rows, (from, to, out))?;
             check_edge(rows, (to, from, back))?;
             if (out - back).abs() > 1e-9 * out.max(back) {
@@ -87,7 +89,7 @@ impl AffinityGraph {
             matrix[(from, to)] = out;
         }
         mirror_lower(&mut matrix);
-        Self::given(Storage::Dense(matrix))
+        Self::from_storage(Storage::Dense(matrix))
     }
 
     /// A sparse graph from undirected edges `(from, to, affinity)`. Repeated edges add up, and
@@ -101,7 +103,7 @@ impl AffinityGraph {
     ) -> Result<Self, GraphError> {
         let edges: Vec<_> = edges.into_iter().collect();
         edges.iter().try_for_each(|&edge| check_edge(nodes, edge))?;
-        Self::given(Storage::Sparse(Sparse::new(nodes, edges.iter().copied())))
+        Self::from_storage(Storage::Sparse(Sparse::new(nodes, edges.iter().copied())))
     }
 
     /// A sparse graph from a petgraph graph whose edge weights are affinities. Fails as
@@ -115,7 +117,7 @@ impl AffinityGraph {
         Self::from_edges(graph.node_count(), edges)
     }
 
-    fn given(storage: Storage) -> Result<Self, GraphError> {
+    fn from_storage(storage: Storage) -> Result<Self, GraphError> {
         let graph = Self { storage, approximate: false };
         if graph.node_count() == 0 { Err(GraphError::Empty) } else { Ok(graph) }
     }
@@ -202,18 +204,27 @@ impl AffinityGraph {
         if let Storage::Landmarks(landmarks) = &self.storage {
             landmarks.join(&mut sets);
         } else {
-            // A spanning tree has n − 1 edges; after that there is nothing left to join.
-            let joining = self.edges().filter(|&(from, to, _)| sets.union(from, to));
-            joining.take(nodes - 1).for_each(drop);
+            let mut components_left = nodes;
+            for (from, to, _) in self.edges() {
+                if sets.union(from, to) {
+                    components_left -= 1;
+                }
+                if components_left == 1 {
+                    break;
+                }
+            }
         }
-        let (mut numbers, mut count) = (vec![None; nodes], 0);
-        let number = |root: usize| {
-            *numbers[root].get_or_insert_with(|| {
+        let mut number_of_root = vec![None; nodes];
+        let mut count = 0;
+        let mut components = Vec::with_capacity(nodes);
+        for root in sets.into_labeling() {
+            let number = *number_of_root[root].get_or_insert(count);
+            if number == count {
                 count += 1;
-                count - 1
-            })
-        };
-        sets.into_labeling().into_iter().map(number).collect()
+            }
+            components.push(number);
+        }
+        components
     }
 }
 

@@ -13,19 +13,23 @@ use swlda_numeric::monitor::Monitor;
 use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
 const LANDMARKS: usize = 48;
+/// The number of points that are read and compared with the landmarks at once.
 const BATCH: usize = 512;
 const ROWS_PER_TASK: usize = 2048;
 
+/// The factors of the approximate affinity matrix W.
 #[derive(Debug, Clone)]
 pub(crate) struct Landmarks {
-    /// K. Single precision halves the memory and is far finer than the approximation.
+    /// K, each point's affinity to each landmark. Single precision halves the memory, and its error
+    /// is far below that of the approximation.
     affinities: Vec<[f32; LANDMARKS]>,
-    /// The diagonal matrix between K and Kᵀ.
-    passage: [f64; LANDMARKS],
+    /// The diagonal matrix between K and Kᵀ, which has one weight for each landmark.
+    weights: [f64; LANDMARKS],
 }
 
 impl Landmarks {
-    /// The points are read a batch at a time: a copy of them all would cost more than the graph.
+    /// Picks the landmarks and measures every point against them. The points are read a batch at a
+    /// time, because a copy of them all would take more memory than the graph.
     pub fn new(
         (count, features): (usize, usize),
         fill: impl Fn(usize, &mut [f64]) + Sync,
@@ -45,22 +49,24 @@ impl Landmarks {
             vectorized(
                 #[inline(always)]
                 || {
-                    out.iter_mut()
-                        .zip(&squared)
-                        .for_each(|(out, &d)| *out = heat.exponent(d) as f32)
+                    for (out, &distance) in out.iter_mut().zip(&squared) {
+                        *out = heat.exponent(distance) as f32;
+                    }
                 },
             );
-            out.iter_mut().for_each(|value| *value = value.exp());
+            for value in out {
+                *value = value.exp();
+            }
             Ok(monitor.check()?)
         });
         batches.find_first(Result::is_err).unwrap_or(Ok::<_, GraphError>(()))?;
         for (landmark, &point) in chosen.iter().enumerate() {
             affinities[point][landmark] = 0.0;
         }
-        let mut graph = Self { affinities, passage: [0.0; LANDMARKS] };
+        let mut graph = Self { affinities, weights: [0.0; LANDMARKS] };
         let share = count as f64 / LANDMARKS as f64;
-        let degrees = graph.gather(&vec![1.0; count]);
-        graph.passage = degrees.map(|degree| if degree > 0.0 { share / degree } else { 0.0 });
+        let degrees = graph.transposed_product(&vec![1.0; count]);
+        graph.weights = degrees.map(|degree| if degree > 0.0 { share / degree } else { 0.0 });
         Ok(graph)
     }
 
@@ -69,7 +75,7 @@ impl Landmarks {
     }
 
     /// Kᵀ·values.
-    fn gather(&self, values: &[f64]) -> [f64; LANDMARKS] {
+    fn transposed_product(&self, values: &[f64]) -> [f64; LANDMARKS] {
         let tasks = self.affinities.par_chunks(ROWS_PER_TASK).zip(values.par_chunks(ROWS_PER_TASK));
         let parts = tasks.map(|(rows, values)| {
             vectorized(
@@ -84,29 +90,34 @@ impl Landmarks {
             )
         });
         let mut total = [0.0; LANDMARKS];
-        parts.collect::<Vec<_>>().iter().for_each(|part| add_scaled(&mut total, 1.0, part));
+        for part in parts.collect::<Vec<_>>() {
+            add_scaled(&mut total, 1.0, &part);
+        }
         total
     }
 
+    /// Writes W·values to `out`.
     pub fn multiply(&self, values: &[f64], out: &mut [f64]) {
-        let gathered = self.gather(values);
-        let passed: [f64; LANDMARKS] = std::array::from_fn(|at| gathered[at] * self.passage[at]);
+        let at_landmarks = self.transposed_product(values);
+        let weighted: [f64; LANDMARKS] =
+            std::array::from_fn(|at| at_landmarks[at] * self.weights[at]);
         let rows = self.affinities.par_chunks(ROWS_PER_TASK);
         out.par_chunks_mut(ROWS_PER_TASK).zip(rows).for_each(|(out, rows)| {
             vectorized(
                 #[inline(always)]
                 || {
                     for (out, row) in out.iter_mut().zip(rows) {
-                        *out = dot(row, &passed);
+                        *out = dot(row, &weighted);
                     }
                 },
             );
         });
     }
 
+    /// One entry of W.
     pub fn affinity(&self, from: usize, to: usize) -> f64 {
-        let steps = self.affinities[from].iter().zip(&self.affinities[to]).zip(&self.passage);
-        steps.map(|((&out, &back), passage)| f64::from(out) * f64::from(back) * passage).sum()
+        let steps = self.affinities[from].iter().zip(&self.affinities[to]).zip(&self.weights);
+        steps.map(|((&out, &back), weights)| f64::from(out) * f64::from(back) * weights).sum()
     }
 
     /// Joins the points that share a landmark.
@@ -114,6 +125,7 @@ impl Landmarks {
         let mut first_at = [None; LANDMARKS];
         let mut previous = 0;
         for (point, row) in self.affinities.iter().enumerate() {
+            // One bit for each landmark that this point reaches.
             let reached =
                 row.iter().rev().fold(0u64, |bits, &value| bits << 1 | u64::from(value > 0.0));
             if reached != 0 && reached == previous {

@@ -1,3 +1,5 @@
+//! A centred and scaled copy of the points, and the distances between them.
+
 use crate::error::GraphError;
 use faer::{ColRef, MatMut, MatRef, Par};
 use rand::{RngExt, SeedableRng};
@@ -8,10 +10,11 @@ use swlda_numeric::dense::multiply_into;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 use swlda_numeric::vector::{add_scaled, dot, largest, squared_distance, vectorized};
 
-/// Rows handled by one matrix product.
+/// The number of rows that one matrix product handles.
 pub(crate) const BLOCK: usize = 128;
 
-/// Below this share of the two squared norms, a product has cancelled too many digits.
+/// A squared distance below this share of the two squared norms has lost too many digits to
+/// cancellation, and is measured again directly.
 const CANCELLATION: f64 = 1e-6;
 
 /// Points moved to the origin and brought near unit size, so that distances found by matrix
@@ -32,6 +35,7 @@ pub(crate) fn generator(stream: u64) -> ChaCha8Rng {
 }
 
 impl Points {
+    /// Copies `count` points, of which `fill(i, out)` writes point `i`.
     pub fn new(
         count: usize,
         features: usize,
@@ -46,7 +50,9 @@ impl Points {
         let rows = values.par_chunks_mut(width).enumerate().with_min_len(BLOCK);
         let sizes = rows.map(|(row, out)| {
             fill(row, &mut out[..features]);
-            out.iter_mut().zip(&origin).for_each(|(value, origin)| *value -= origin);
+            for (value, origin) in out.iter_mut().zip(&origin) {
+                *value -= origin;
+            }
             // Magnitudes order as their bits do, with NaN last.
             out.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0)
         });
@@ -59,14 +65,16 @@ impl Points {
         let rows = values.par_chunks_mut(width).with_min_len(BLOCK);
         let squared_norms = rows
             .map(|row| {
-                row.iter_mut().for_each(|value| *value *= 1.0 / unit);
+                for value in row.iter_mut() {
+                    *value *= 1.0 / unit;
+                }
                 dot(row, row)
             })
             .collect();
         Ok(Self { values, squared_norms, width, unit, groups: Vec::new() })
     }
 
-    /// Only the points with these `indices`.
+    /// As [`new`](Self::new), for only the points with these `indices`.
     pub fn among(
         indices: &[usize],
         features: usize,
@@ -93,14 +101,18 @@ impl Points {
         &self.values[index * self.width..][..self.width]
     }
 
+    /// A copy of some of the points, with the same origin and unit.
     pub fn select(&self, indices: &[usize]) -> Self {
         let mut values = Vec::with_capacity(indices.len() * self.width);
-        indices.iter().for_each(|&index| values.extend_from_slice(self.row(index)));
+        for &index in indices {
+            values.extend_from_slice(self.row(index));
+        }
         let squared_norms = indices.iter().map(|&index| self.squared_norms[index]).collect();
         let groups = indices.iter().filter_map(|&index| self.groups.get(index).copied()).collect();
         Self { values, squared_norms, groups, ..*self }
     }
 
+    /// The ranges of rows that are worked on together.
     pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Range<usize>> {
         let count = self.len();
         (0..count).into_par_iter().step_by(BLOCK).map(move |start| start..count.min(start + BLOCK))
@@ -111,12 +123,13 @@ impl Points {
         MatRef::from_row_major_slice(values, rows.len(), self.width)
     }
 
-    /// Squared distances, good to about nine digits: from each of `rows` in turn to each of
-    /// `targets`.
+    /// The squared distances from each of `rows` in turn to each of `targets`. They are accurate to
+    /// about nine digits.
     pub fn squared_distances(&self, rows: Range<usize>, targets: Range<usize>) -> Vec<f64> {
         let mut out = vec![0.0; rows.len() * targets.len()];
         let products = MatMut::from_column_major_slice_mut(&mut out, targets.len(), rows.len());
-        let (left, right) = (self.matrix(targets.clone()), self.matrix(rows.clone()));
+        let left = self.matrix(targets.clone());
+        let right = self.matrix(rows.clone());
         multiply_into(products, -2.0, left, right.transpose(), Par::Seq);
         let target_norms = &self.squared_norms[targets.clone()];
         let widest = largest(target_norms.iter().copied());
@@ -170,13 +183,14 @@ pub(crate) fn sampled_mean_distance(
     };
     let pairs: Vec<_> = (0..PAIRS).map(pair).collect();
     let shares = pairs.par_chunks(BLOCK).map(|pairs| {
-        let (mut gap, mut other) = (vec![0.0; features], vec![0.0; features]);
+        let mut difference = vec![0.0; features];
+        let mut other = vec![0.0; features];
         let distances = pairs.iter().map(|&(first, second)| {
-            fill(first, &mut gap);
+            fill(first, &mut difference);
             fill(second, &mut other);
-            add_scaled(&mut gap, -1.0, &other);
+            add_scaled(&mut difference, -1.0, &other);
             // faer's norm neither overflows nor underflows, whatever the units.
-            ColRef::from_slice(&gap).norm_l2() / PAIRS as f64
+            ColRef::from_slice(&difference).norm_l2() / PAIRS as f64
         });
         distances.sum::<f64>()
     });
@@ -188,8 +202,8 @@ pub(crate) fn pair_count(points: usize) -> f64 {
     (points as f64 * (points as f64 - 1.0) / 2.0).max(1.0)
 }
 
-/// Each column's median over three rows. Unlike a mean, a value from the data subtracts exactly
-/// from its neighbours, which keeps tied distances tied.
+/// The point that becomes the origin: each column's median over three rows. Unlike a mean, a value
+/// from the data subtracts exactly from its neighbours, which keeps tied distances tied.
 fn typical_point(count: usize, width: usize, fill: impl Fn(usize, &mut [f64])) -> Vec<f64> {
     let [a, b, c] = [0, count / 2, count - 1].map(|row| {
         let mut values = vec![0.0; width];
@@ -203,6 +217,8 @@ fn typical_point(count: usize, width: usize, fill: impl Fn(usize, &mut [f64])) -
 /// A `fill` function that reads the rows of a matrix.
 pub(crate) fn rows_of(matrix: MatRef<'_, f64>) -> impl Fn(usize, &mut [f64]) + Sync {
     move |row, out| {
-        out.iter_mut().zip(matrix.row(row).iter()).for_each(|(out, value)| *out = *value)
+        for (out, value) in out.iter_mut().zip(matrix.row(row).iter()) {
+            *out = *value;
+        }
     }
 }

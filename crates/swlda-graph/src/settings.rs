@@ -1,3 +1,5 @@
+//! The choices that define a graph, and the kernel that they give.
+
 use serde::{Deserialize, Serialize};
 
 /// Graphs of up to this many points are always exact. Larger ones are approximated in time and
@@ -46,8 +48,13 @@ pub struct GraphSettings {
 
 impl Default for GraphSettings {
     fn default() -> Self {
-        let (kind, kernel) = Default::default();
-        Self { kind, kernel, neighbors: None, exact: false, memory_limit: 8 << 30 }
+        Self {
+            kind: GraphKind::default(),
+            kernel: Kernel::default(),
+            neighbors: None,
+            exact: false,
+            memory_limit: 8 << 30,
+        }
     }
 }
 
@@ -72,6 +79,7 @@ impl GraphSettings {
         Self { exact, ..self }
     }
 
+    /// The k of a k-NN graph of this many points.
     pub(crate) fn neighbors_among(&self, points: usize) -> usize {
         self.neighbors.unwrap_or((points / 10).clamp(1, 5)).min(points - 1)
     }
@@ -85,6 +93,8 @@ pub(crate) struct Heat {
 }
 
 impl Heat {
+    /// `sigma` and all later distances are in multiples of `unit`, a length in the data's own
+    /// units.
     pub fn new(kernel: Kernel, sigma: f64, unit: f64) -> Self {
         let rate = match kernel {
             _ if sigma == 0.0 => 0.0,
@@ -94,6 +104,7 @@ impl Heat {
         Self { kernel, rate: rate.min(f64::MAX) }
     }
 
+    /// The logarithm of the affinity.
     #[inline(always)]
     pub fn exponent(self, squared_distance: f64) -> f64 {
         match self.kernel {

@@ -1,3 +1,5 @@
+//! A symmetric matrix of affinities in compressed sparse rows.
+
 use rayon::prelude::*;
 
 /// Each node's edges, stored in both directions, one node after another.
@@ -15,12 +17,18 @@ impl Sparse {
             .filter(|&(from, to, affinity)| from != to && affinity > 0.0)
             .flat_map(|(from, to, affinity)| [(from, to, affinity), (to, from, affinity)]);
         let mut starts = vec![0; nodes + 1];
-        directed.clone().for_each(|(from, ..)| starts[from + 1] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        let (mut targets, mut affinities) = (vec![0; starts[nodes]], vec![0.0; starts[nodes]]);
+        for (from, ..) in directed.clone() {
+            starts[from + 1] += 1;
+        }
+        for node in 0..nodes {
+            starts[node + 1] += starts[node];
+        }
+        let mut targets = vec![0; starts[nodes]];
+        let mut affinities = vec![0.0; starts[nodes]];
         let mut next = starts.clone();
         for (from, to, affinity) in directed {
-            (targets[next[from]], affinities[next[from]]) = (to, affinity);
+            targets[next[from]] = to;
+            affinities[next[from]] = affinity;
             next[from] += 1;
         }
         Self { starts, targets, affinities }

@@ -6,9 +6,11 @@ use rayon::prelude::*;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 use swlda_numeric::vector::vectorized;
 
-/// Covers the error of a distance found by a product.
+/// Distances found by a matrix product are slightly inexact, so any within this factor of the
+/// farthest neighbour's is measured again directly.
 const SLACK: f64 = 1.0 + 1e-6;
 
+/// The `k` nearest neighbours of each point, one list after another.
 pub(super) fn search(
     points: &Points,
     k: usize,

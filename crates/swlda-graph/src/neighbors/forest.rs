@@ -1,5 +1,5 @@
-//! Approximate search in near-linear time: cut the points into small leaves along random
-//! directions, search each leaf exactly, and repeat with other cuts.
+//! Approximate search by a forest of random projection trees, in near-linear time. Each tree cuts
+//! the points into small leaves along random directions, and each leaf is searched exactly.
 
 use crate::neighbors::nearest::{Nearest, Neighbor};
 use crate::points::{Points, generator};
@@ -12,6 +12,7 @@ use swlda_numeric::vector::dot;
 const TREES: u64 = 6;
 const LEAF_SIZE: usize = 512;
 
+/// The `k` nearest neighbours that any tree finds for each point, one list after another.
 pub(super) fn search(
     points: &Points,
     k: usize,
@@ -48,16 +49,19 @@ fn cut(
     }
     let [from, to] = [(); 2].map(|()| points.row(members[random.random_range(0..members.len())]));
     let direction: Vec<f64> = from.iter().zip(to).map(|(from, to)| to - from).collect();
-    let place = |&member: &usize| (dot(points.row(member), &direction), member);
-    let places: Vec<(f64, usize)> = members.par_iter().with_min_len(1024).map(place).collect();
+    // Each member's position along the direction, with its index to break ties.
+    let project = |&member: &usize| (dot(points.row(member), &direction), member);
+    let positions: Vec<(f64, usize)> = members.par_iter().with_min_len(1024).map(project).collect();
     let compare = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let lower_size = members.len() * (leaves / 2) / leaves;
-    let pivot = *places.clone().select_nth_unstable_by(lower_size, compare).1;
+    let pivot = *positions.clone().select_nth_unstable_by(lower_size, compare).1;
     let side = |lower: bool| {
-        let on_side = places.iter().filter(|place| compare(place, &pivot).is_lt() == lower);
-        on_side.map(|place| place.1).collect()
+        let on_side =
+            positions.iter().filter(|position| compare(position, &pivot).is_lt() == lower);
+        on_side.map(|&(_, member)| member).collect()
     };
-    let [lower_seed, upper_seed] = [random.random(), random.random()];
+    let lower_seed = random.random();
+    let upper_seed = random.random();
     let (mut lower, upper) = rayon::join(
         || cut(points, side(true), leaves / 2, generator(lower_seed)),
         || cut(points, side(false), leaves - leaves / 2, generator(upper_seed)),

@@ -3,6 +3,7 @@
 use crate::points::Points;
 use swlda_numeric::vector::squared_distance;
 
+/// A point and its distance from another. Neighbours order by distance, and then by index.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct Neighbor {
     pub squared_distance: f64,
@@ -10,17 +11,18 @@ pub(crate) struct Neighbor {
 }
 
 impl Neighbor {
+    /// An empty place in a list. It ranks after every real neighbour.
     pub const NONE: Self = Self { squared_distance: f64::INFINITY, index: usize::MAX };
 
     #[inline(always)]
     pub fn measure(points: &Points, from: usize, index: usize) -> Self {
-        // Twelve digits: distances that differ by rounding alone count as a tie.
+        // Keep about twelve digits, so that distances that differ by rounding alone are tied.
         let bits = squared_distance(points.row(from), points.row(index)).to_bits();
         Self { squared_distance: f64::from_bits((bits + 0x800) & !0xfff), index }
     }
 }
 
-/// One point's nearest so far, by distance and then by index.
+/// The sorted list of the nearest neighbours found so far for one point.
 pub(crate) struct Nearest<'a>(pub &'a mut [Neighbor]);
 
 impl Nearest<'_> {
@@ -28,6 +30,7 @@ impl Nearest<'_> {
         self.0[self.0.len() - 1]
     }
 
+    /// Puts the candidate in its place, unless it is too far or already in the list.
     pub fn offer(&mut self, candidate: Neighbor) {
         if candidate < self.farthest() {
             let place = self.0.partition_point(|held| *held < candidate);

@@ -9,7 +9,8 @@ use std::num::NonZero;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 use swlda_numeric::vector::largest;
 
-/// `None` where the points have too many features for a tree.
+/// The `k` nearest neighbours of each point, one list after another, or `None` if the points have
+/// too many features for a tree.
 pub(super) fn search(
     points: &Points,
     k: usize,
@@ -61,7 +62,9 @@ fn search_in<const WIDTH: usize>(
     for (own, around) in copies.iter().zip(around_sites) {
         for &point in *own {
             let others = around.iter().filter(|neighbor| neighbor.index != point);
-            lists[point * k..][..k].iter_mut().zip(others).for_each(|(slot, found)| *slot = *found);
+            for (slot, found) in lists[point * k..][..k].iter_mut().zip(others) {
+                *slot = *found;
+            }
         }
     }
     Ok(Some(lists))
