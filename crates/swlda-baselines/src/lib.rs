@@ -1,6 +1,7 @@
 //! Classical LDA and three weighted variants. Each only builds scatters for [`swlda_core::solve`].
 //!
-//! Below, π_c is a class's frequency, δ the difference of two class means and L its length.
+//! Below, u_i is the weight of row i in the within-class scatter, π_c is the frequency of class c,
+//! δ is the difference of two class means and L is its length.
 //!
 //! ```
 //! use swlda_core::{Monitor, Prepared, Shrinkage, Space, TrainingSet, faer::mat, solve};
@@ -18,7 +19,8 @@
 use faer::Mat;
 use swlda_core::{Between, Discriminant, Error, Prepared, Scatters, Shrinkage, Within, solve};
 
-/// Coinciding class means are treated as this share of the widest gap apart.
+/// Class means that coincide are taken to be this far apart, as a share of the largest distance
+/// between two means, so that nothing is divided by zero.
 const CLOSEST_MEANS: f64 = 1e-6;
 
 /// Fisher's LDA, equations 1 to 3 of the SwLDA paper: u_i = 1, and S_b = Σ N_c (μ_c − μ)(μ_c − μ)ᵀ.
@@ -29,11 +31,12 @@ pub fn lda(prepared: &Prepared) -> Result<Scatters, Error> {
 /// Loog, Duin and Haeb-Umbach (2001): u_i = 1/N, and each pair of classes weighs
 /// π_c π_j·erf(Δ/2√2)/2Δ², Δ being their Mahalanobis distance under `lda` with this `shrinkage`.
 pub fn loog(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Error> {
-    let squared = weighted_gaps(&solve(prepared, &lda(prepared)?, shrinkage)?, |_| 1.0)?;
+    let squared =
+        squared_centroid_distances(&solve(prepared, &lda(prepared)?, shrinkage)?, |_| 1.0)?;
     let closest = CLOSEST_MEANS * squared.norm_max().sqrt();
-    let between = by_pairs(prepared, |first, second| {
-        let gap = squared[(second, first)].sqrt().max(closest);
-        libm::erf(gap / (2.0 * std::f64::consts::SQRT_2)) / (2.0 * gap * gap)
+    let between = pairwise_between(prepared, |first, second| {
+        let distance = squared[(second, first)].sqrt().max(closest);
+        libm::erf(distance / (2.0 * std::f64::consts::SQRT_2)) / (2.0 * distance * distance)
     })?;
     let share = vec![1.0 / prepared.set().row_count() as f64; prepared.set().class_count()];
     Ok(Scatters::new(prepared, Within::by_class(prepared, &share)?, between))
@@ -43,8 +46,8 @@ pub fn loog(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Error
 /// each pair weighs π_c π_j L_cj.
 pub fn tang(prepared: &Prepared) -> Result<Scatters, Error> {
     let distances = prepared.mean_distances()?;
-    let between = by_pairs(prepared, |first, second| distances[(second, first)])?;
-    by_classes(prepared, prepared.relevance()?, between)
+    let between = pairwise_between(prepared, |first, second| distances[(second, first)])?;
+    with_class_relevance(prepared, prepared.relevance()?, between)
 }
 
 /// Jarchi and Boostani (2008), equations 6 to 9:
@@ -53,8 +56,9 @@ pub fn tang(prepared: &Prepared) -> Result<Scatters, Error> {
 pub fn jarchi(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Error> {
     // Along LDA's own components S_B is diag(λ′) and S_T is diag(1 + λ′), and δ lies in their span.
     let plain = solve(prepared, &lda(prepared)?, shrinkage)?;
-    let between_part = weighted_gaps(&plain, |separation| separation / (1.0 + separation).powi(2))?;
-    let total_part = weighted_gaps(&plain, |separation| 1.0 / (1.0 + separation))?;
+    let between_part =
+        squared_centroid_distances(&plain, |separation| separation / (1.0 + separation).powi(2))?;
+    let total_part = squared_centroid_distances(&plain, |separation| 1.0 / (1.0 + separation))?;
     let coinciding = CLOSEST_MEANS.powi(4) * total_part.norm_max();
     let quotient = |first: usize, second: usize| match total_part[(second, first)] {
         total if total > coinciding => between_part[(second, first)] / total,
@@ -65,32 +69,43 @@ pub fn jarchi(prepared: &Prepared, shrinkage: Shrinkage) -> Result<Scatters, Err
     let relevance = classes
         .clone()
         .map(|class| others(class).map(|other| quotient(class, other)).sum::<f64>().recip());
-    by_classes(
-        prepared,
-        relevance.collect(),
-        by_pairs(prepared, |first, second| quotient(first, second).recip())?,
-    )
+    let between = pairwise_between(prepared, |first, second| quotient(first, second).recip())?;
+    with_class_relevance(prepared, relevance.collect(), between)
 }
 
-/// Squared distances between the centroids, each component counting `weight(λ′)` times.
-fn weighted_gaps(model: &Discriminant, weight: impl Fn(f64) -> f64) -> Result<Mat<f64>, Error> {
-    let (centroids, separations) = (model.centroids(), model.separations());
+/// The squared distances between the class centroids. Each component counts `weight(λ′)` times,
+/// where λ′ is its ratio of between-class to within-class scatter.
+fn squared_centroid_distances(
+    model: &Discriminant,
+    weight: impl Fn(f64) -> f64,
+) -> Result<Mat<f64>, Error> {
+    let centroids = model.centroids();
+    let separations = model.separations();
     let stretched = Mat::from_fn(centroids.nrows(), centroids.ncols(), |class, component| {
         centroids[(class, component)] * weight(separations[component]).sqrt()
     });
-    let mut gaps = swlda_core::saliency::graph::distances(stretched.as_ref())?;
-    gaps.col_iter_mut().for_each(|column| column.iter_mut().for_each(|gap| *gap *= *gap));
-    Ok(gaps)
+    let mut distances = swlda_core::saliency::graph::distances(stretched.as_ref())?;
+    for column in distances.col_iter_mut() {
+        for distance in column.iter_mut() {
+            *distance *= *distance;
+        }
+    }
+    Ok(distances)
 }
 
-fn by_pairs(prepared: &Prepared, weight: impl Fn(usize, usize) -> f64) -> Result<Between, Error> {
+/// The between-class scatter in which each pair of classes weighs π_c π_j times its `weight`.
+fn pairwise_between(
+    prepared: &Prepared,
+    weight: impl Fn(usize, usize) -> f64,
+) -> Result<Between, Error> {
     let frequencies = prepared.class_frequencies();
     Between::pairwise(prepared, |first, second| {
         frequencies[first] * frequencies[second] * weight(first, second)
     })
 }
 
-fn by_classes(
+/// The scatters in which each row of class c weighs π_c times the `relevance` of that class.
+fn with_class_relevance(
     prepared: &Prepared,
     relevance: Vec<f64>,
     between: Between,

@@ -18,7 +18,8 @@ fn main() -> Result<(), SaliencyError> {
 
     println!("     x      y  prior  probability");
     for (point, probability) in saliency.probabilities.iter().enumerate() {
-        let (x, y) = (points[(point, 0)], points[(point, 1)]);
+        let x = points[(point, 0)];
+        let y = points[(point, 1)];
         println!("{x:6.2} {y:6.2} {:6.0} {probability:12.4}", prior[point]);
     }
     println!("regularized: {}, residual: {:.1e}", saliency.regularized, saliency.residual);

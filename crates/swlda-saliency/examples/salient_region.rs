@@ -7,7 +7,8 @@ const HEIGHT: usize = 14;
 
 /// A disc, and a brighter band that runs off the edge and so is background.
 fn brightness(pixel: usize) -> f64 {
-    let (x, y) = ((pixel % WIDTH) as f64, (pixel / WIDTH) as f64);
+    let x = (pixel % WIDTH) as f64;
+    let y = (pixel / WIDTH) as f64;
     if ((x - 23.0) / 2.0).hypot(y - 6.5) < 4.0 {
         0.65
     } else if (4.0..9.0).contains(&x) {

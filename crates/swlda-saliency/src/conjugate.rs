@@ -4,8 +4,9 @@ use crate::system::System;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 use swlda_numeric::vector::{add_scaled, dot};
 
+/// The steps stop when each residual is below this share of its entry of the solution.
 const TOLERANCE: f64 = 1e-14;
-/// Enough to pass the check of the residual; an approximate graph deserves no more.
+/// The same for an approximate graph, where it is enough to pass the final check of the residual.
 const APPROXIMATE_TOLERANCE: f64 = 5e-11;
 
 /// Improves `solution` by at most `step_limit` steps, and returns how many it took.
@@ -19,7 +20,7 @@ pub(crate) fn improve(
     let mut residual = system.right.clone();
     add_scaled(&mut residual, -1.0, &system.multiply(solution));
     let mut direction = residual.clone();
-    let mut size = dot(&residual, &residual);
+    let mut squared_residual = dot(&residual, &residual);
     for step in 0..step_limit {
         monitor.check()?;
         let settled = |(error, value): (&f64, &f64)| error.abs() <= tolerance * value;
@@ -27,15 +28,15 @@ pub(crate) fn improve(
             return Ok(step);
         }
         let image = system.multiply(&direction);
-        let length = size / dot(&direction, &image);
-        if !(length.is_finite() && length > 0.0) {
+        let step_length = squared_residual / dot(&direction, &image);
+        if !(step_length.is_finite() && step_length > 0.0) {
             return Ok(step);
         }
-        add_scaled(solution, length, &direction);
-        add_scaled(&mut residual, -length, &image);
-        let previous = std::mem::replace(&mut size, dot(&residual, &residual));
+        add_scaled(solution, step_length, &direction);
+        add_scaled(&mut residual, -step_length, &image);
+        let previous = std::mem::replace(&mut squared_residual, dot(&residual, &residual));
         for (direction, residual) in direction.iter_mut().zip(&residual) {
-            *direction = residual + size / previous * *direction;
+            *direction = residual + squared_residual / previous * *direction;
         }
     }
     Ok(step_limit)

@@ -1,3 +1,5 @@
+//! Probabilistic saliency estimation: its settings, and the choice of solver and of ridge.
+
 use crate::error::SaliencyError;
 use crate::system::System;
 use faer::MatRef;
@@ -7,11 +9,13 @@ use swlda_graph::{AffinityGraph, GraphSettings, Monitor};
 const RIDGE: f64 = 0.01;
 /// A prior below this share of a node's degree is lost to rounding.
 const RESOLUTION: f64 = 1e-12;
+/// A solution is accepted if no equation has a larger relative error than this.
 const RESIDUAL_LIMIT: f64 = 1e-10;
 /// Up to this many nodes, factorising is the faster way.
 const DIRECT_LIMIT: usize = 200;
 /// A graph that needs more steps than this has narrow necks, and so a cheap factor.
 const QUICK_STEPS: usize = 400;
+/// The most conjugate-gradient steps that are ever taken in one attempt.
 const STEP_LIMIT: usize = 20_000;
 
 /// How H·p = 1 is solved.
@@ -140,6 +144,7 @@ impl<'a> Pse<'a> {
         }
     }
 
+    /// Tries the solvers in turn, and returns the first accurate solution, if there is one.
     fn solve(
         &self,
         graph: &AffinityGraph,
@@ -150,7 +155,7 @@ impl<'a> Pse<'a> {
         use Solver::{Auto, Cholesky, ConjugateGradients};
         let diagonal = degrees.iter().zip(prior).map(|(degree, prior)| degree + prior);
         let system = System::new(graph, self.smoothing, diagonal);
-        let plan: &[(Solver, usize)] = match self.solver {
+        let attempts: &[(Solver, usize)] = match self.solver {
             Auto if system.len() > DIRECT_LIMIT => &[
                 (ConjugateGradients, QUICK_STEPS),
                 (Cholesky, 0),
@@ -160,26 +165,20 @@ impl<'a> Pse<'a> {
             ConjugateGradients => &[(ConjugateGradients, STEP_LIMIT)],
         };
         let mut steps = 0;
-        for &(solver, step_limit) in plan {
+        for &(solver, step_limit) in attempts {
             let solution = if solver == Cholesky {
                 crate::direct::solve(&system)
             } else {
-                let mut solution = level_start(&system, prior, components);
+                let mut solution = piecewise_constant_start(&system, prior, components);
                 steps +=
                     crate::conjugate::improve(&system, &mut solution, step_limit, self.monitor)?;
                 Some(solution)
             };
             let Some(solution) = solution else { continue };
-            if let Some(residual) = system.residual(&solution).filter(|&r| r <= RESIDUAL_LIMIT) {
-                let probabilities = system.probabilities(&solution);
-                if probabilities.iter().all(|value| value.is_finite()) {
-                    return Ok(Some(Saliency {
-                        probabilities,
-                        regularized: false,
-                        residual,
-                        steps,
-                    }));
-                }
+            let Some(residual) = system.residual(&solution) else { continue };
+            let probabilities = system.probabilities(&solution);
+            if residual <= RESIDUAL_LIMIT && probabilities.iter().all(|value| value.is_finite()) {
+                return Ok(Some(Saliency { probabilities, regularized: false, residual, steps }));
             }
         }
         Ok(None)
@@ -188,17 +187,20 @@ impl<'a> Pse<'a> {
 
 /// The best solution that is constant on each component. Those are the directions in which
 /// conjugate gradients would be slowest.
-fn level_start(system: &System, prior: &[f64], components: &[usize]) -> Vec<f64> {
+fn piecewise_constant_start(system: &System, prior: &[f64], components: &[usize]) -> Vec<f64> {
     let means = component_means(components, prior);
     let nodes = system.right.iter().zip(&system.scale).zip(components);
     nodes.map(|((right, scale), &component)| right / scale / (scale * means[component])).collect()
 }
 
+/// The mean of `values` over the nodes of each connected component.
 fn component_means(components: &[usize], values: &[f64]) -> Vec<f64> {
-    let mut totals = vec![(0.0, 0.0); components.iter().max().map_or(0, |last| last + 1)];
+    let component_count = components.iter().max().map_or(0, |last| last + 1);
+    let mut sums = vec![0.0; component_count];
+    let mut counts = vec![0.0; component_count];
     for (&component, value) in components.iter().zip(values) {
-        totals[component].0 += value;
-        totals[component].1 += 1.0;
+        sums[component] += value;
+        counts[component] += 1.0;
     }
-    totals.iter().map(|(sum, count)| sum / count).collect()
+    sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect()
 }

@@ -1,3 +1,5 @@
+//! The linear system that both solvers work on.
+
 use swlda_graph::AffinityGraph;
 use swlda_numeric::vector::largest;
 
@@ -8,7 +10,7 @@ pub(crate) struct System<'a> {
     smoothing: f64,
     /// S = diag(H)^(−1/2).
     pub scale: Vec<f64>,
-    /// b, with largest entry 1.
+    /// The right-hand side b, scaled so that its largest entry is 1.
     pub right: Vec<f64>,
 }
 
@@ -49,14 +51,19 @@ impl<'a> System<'a> {
     /// finite and non-negative, as the true solution is.
     pub fn residual(&self, y: &[f64]) -> Option<f64> {
         let terms = self.multiply(y).into_iter().zip(y).zip(&self.right);
-        let mut errors = terms.map(|((product, &y), right)| {
-            let error =
-                (right - product).abs() / (2.0 * y - product + right).max(f64::MIN_POSITIVE);
-            (y >= 0.0 && error.is_finite()).then_some(error)
-        });
-        errors.try_fold(0.0, |worst: f64, error| Some(worst.max(error?)))
+        let mut worst: f64 = 0.0;
+        for ((product, &y), right) in terms {
+            let size = (2.0 * y - product + right).max(f64::MIN_POSITIVE);
+            let error = (right - product).abs() / size;
+            if !(y >= 0.0 && error.is_finite()) {
+                return None;
+            }
+            worst = worst.max(error);
+        }
+        Some(worst)
     }
 
+    /// Turns a solution `y` of the scaled system into probabilities that sum to 1.
     pub fn probabilities(&self, y: &[f64]) -> Vec<f64> {
         let shares = y.iter().zip(&self.right).map(|(y, scale)| y * scale);
         let total: f64 = shares.clone().sum();

@@ -20,7 +20,7 @@ pub struct PillaiTest {
     pub trace: f64,
     /// The F that approximates it.
     pub f: f64,
-    /// Of that F.
+    /// The degrees of freedom of that F's numerator and denominator.
     pub degrees_of_freedom: [f64; 2],
     /// The probability of so large a trace by chance.
     pub p: f64,
@@ -32,7 +32,7 @@ pub struct PillaiTest {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Classical {
-    /// N.
+    /// The number of rows, N.
     pub rows: usize,
     /// The classes' names.
     pub classes: Vec<String>,
@@ -44,13 +44,13 @@ pub struct Classical {
     pub variance_shares: Option<Vec<f64>>,
     /// Each function's correlation with the classes.
     pub canonical_correlations: Option<Vec<f64>>,
-    /// For each function and those after it.
+    /// Wilks' lambda for each function together with those after it.
     pub wilks_lambda: Option<Vec<f64>>,
-    /// Bartlett's approximation for each lambda.
+    /// Bartlett's χ² approximation for each lambda.
     pub chi_square: Option<Vec<f64>>,
-    /// Of each χ².
+    /// The degrees of freedom of each χ².
     pub degrees_of_freedom: Option<Vec<usize>>,
-    /// Of each χ².
+    /// The p-value of each χ².
     pub p_values: Option<Vec<f64>>,
     /// The test of all functions by Pillai's trace.
     pub pillai: Option<PillaiTest>,
@@ -62,11 +62,11 @@ pub struct Classical {
     pub standardized_coefficients: Option<Vec<Vec<f64>>>,
     /// Features × functions: their pooled within-class correlations. A constant feature has zeros.
     pub structure: Option<Vec<Vec<f64>>>,
-    /// Classes × functions.
+    /// Classes × functions: the mean score of each class.
     pub centroids: Option<Vec<Vec<f64>>>,
-    /// One for each feature that varies.
+    /// A one-way analysis of variance for each feature that varies.
     pub feature_tests: Vec<FeatureTest>,
-    /// Whether the classes share one covariance.
+    /// Box's test of whether the classes share one covariance.
     pub box_m: Option<BoxTest>,
     /// Why values are missing or not unique, under `functions`, `coefficients` and `box_m`.
     pub reasons: BTreeMap<&'static str, String>,
@@ -91,7 +91,8 @@ pub fn classical(
         feature_tests: feature_tests(set, monitor)?,
         ..Classical::default()
     };
-    let (varying, freedom) = (found.feature_tests.len(), set.row_count() - set.class_count());
+    let varying = found.feature_tests.len();
+    let freedom = set.row_count() - set.class_count();
     if varying > freedom || freedom == 0 {
         return Ok(found.without_functions(&format!(
             "{} rows in {} classes can support at most {freedom} features, and there are more",
@@ -115,65 +116,74 @@ pub fn classical(
     let independent =
         LowRank::new(scatters.within.matrix().to_owned(), 1e-10)?.rank().max(model.rank());
     if independent < varying {
-        found.reasons.insert("coefficients", format!("only {independent} of the {varying} features are linearly independent, so the coefficients are not unique; the tests count {independent}"));
+        let reason = format!(
+            "only {independent} of the {varying} features are linearly independent, so the \
+             coefficients are not unique; the tests count {independent}"
+        );
+        found.reasons.insert("coefficients", reason);
     }
     found.test_functions(model.separations(), independent);
     found.describe_functions(&model, &prepared, &scatters);
     match box_test(&prepared) {
         Ok(test) => found.box_m = Some(test),
-        Err(class) => drop(found.reasons.insert(
-            "box_m",
-            format!(
-                "the covariance of class {} is singular ({} rows, {varying} features)",
-                found.classes[class],
-                set.members()[class].len()
-            ),
-        )),
+        Err(class) => {
+            let name = &found.classes[class];
+            let rows = set.members()[class].len();
+            let reason = format!(
+                "the covariance of class {name} is singular ({rows} rows, {varying} features)"
+            );
+            found.reasons.insert("box_m", reason);
+        }
     }
     Ok(found)
 }
 
 impl Classical {
+    /// Records why the data has no valid discriminant functions.
     fn without_functions(mut self, cause: &str) -> Self {
-        self.reasons.insert("functions", format!("{cause}, so the classical tests are not valid; use a permutation test of the cross-validated accuracy"));
+        let reason = format!(
+            "{cause}, so the classical tests are not valid; use a permutation test of the \
+             cross-validated accuracy"
+        );
+        self.reasons.insert("functions", reason);
         self.reasons.insert("box_m", cause.into());
         self
     }
 
+    /// Fills in all that follows from the eigenvalues, for this many independent `features`.
     fn test_functions(&mut self, eigenvalues: &[f64], features: usize) {
-        let (rows, classes, total) =
-            (self.rows as f64, self.classes.len(), eigenvalues.iter().sum::<f64>());
-        let logs: Vec<f64> = (0..eigenvalues.len())
-            .map(|first| eigenvalues[first..].iter().map(|value| value.ln_1p()).sum())
-            .collect();
-        let chi_square: Vec<f64> =
-            logs.iter().map(|log| log * (rows - 1.0 - (features + classes) as f64 / 2.0)).collect();
-        let freedom: Vec<usize> =
-            (0..logs.len()).map(|first| (features - first) * (classes - 1 - first)).collect();
-        let squares: Vec<f64> = eigenvalues.iter().map(|value| value / (1.0 + value)).collect();
+        let classes = self.classes.len();
+        let bartlett_factor = self.rows as f64 - 1.0 - (features + classes) as f64 / 2.0;
+        let mut wilks_lambda = Vec::new();
+        let mut chi_square = Vec::new();
+        let mut degrees_of_freedom = Vec::new();
+        let mut p_values = Vec::new();
+        for first in 0..eigenvalues.len() {
+            let minus_log_lambda: f64 =
+                eigenvalues[first..].iter().map(|value| value.ln_1p()).sum();
+            let statistic = minus_log_lambda * bartlett_factor;
+            let freedom = (features - first) * (classes - 1 - first);
+            wilks_lambda.push((-minus_log_lambda).exp());
+            chi_square.push(statistic);
+            degrees_of_freedom.push(freedom);
+            p_values.push(chi_square_tail(statistic, freedom as f64));
+        }
+        self.wilks_lambda = Some(wilks_lambda);
+        self.chi_square = Some(chi_square);
+        self.degrees_of_freedom = Some(degrees_of_freedom);
+        self.p_values = Some(p_values);
 
-        let (trace, smaller) = (squares.iter().sum::<f64>(), features.min(classes - 1) as f64);
-        let degrees = [
-            (features * (classes - 1)) as f64,
-            smaller * (rows - (classes + features) as f64 + smaller),
-        ];
-        let f = degrees[1] / degrees[0] * trace / (smaller - trace).max(1e-300);
-        self.pillai =
-            Some(PillaiTest { trace, f, degrees_of_freedom: degrees, p: f_tail(f, degrees) });
-        self.p_values = Some(
-            chi_square
-                .iter()
-                .zip(&freedom)
-                .map(|(&value, &freedom)| chi_square_tail(value, freedom as f64))
-                .collect(),
-        );
-        self.wilks_lambda = Some(logs.iter().map(|log| (-log).exp()).collect());
-        self.canonical_correlations = Some(squares.iter().map(|square| square.sqrt()).collect());
+        let squared_correlations = eigenvalues.iter().map(|value| value / (1.0 + value));
+        let trace = squared_correlations.clone().sum();
+        self.pillai = Some(pillai_test(trace, self.rows, classes, features));
+        self.canonical_correlations = Some(squared_correlations.map(f64::sqrt).collect());
+
+        let total: f64 = eigenvalues.iter().sum();
         self.variance_shares = Some(eigenvalues.iter().map(|value| value / total).collect());
-        (self.eigenvalues, self.chi_square, self.degrees_of_freedom) =
-            (Some(eigenvalues.to_vec()), Some(chi_square), Some(freedom));
+        self.eigenvalues = Some(eigenvalues.to_vec());
     }
 
+    /// Fills in the coefficients, the structure matrix and the centroids.
     fn describe_functions(
         &mut self,
         model: &Discriminant,
@@ -182,38 +192,41 @@ impl Classical {
     ) {
         // The solver divides the scatter by N, and the textbooks by N − C.
         let freedom = (self.rows - self.classes.len()) as f64;
-        let (unit, varying, scatter) = (
-            faer::Scale((freedom / self.rows as f64).sqrt()),
-            prepared.varying_features(),
-            scatters.within.matrix(),
-        );
-        let directions = select_rows(model.projection(), &varying) * unit;
-        let (covariances, deviation) = (product(scatter, directions.as_ref()), |at: usize| {
-            (scatter[(at, at)] / freedom).sqrt()
-        });
-        let by_feature = |entry: &dyn Fn(usize, usize) -> f64| {
-            let row = |feature| {
-                (0..directions.ncols())
-                    .map(|function| {
-                        varying.binary_search(&feature).map_or(0.0, |at| entry(at, function))
-                    })
-                    .collect()
-            };
-            Some((0..model.feature_count()).map(row).collect())
-        };
-        self.standardized_coefficients =
-            by_feature(&|at, function| directions[(at, function)] * deviation(at));
-        self.structure =
-            by_feature(&|at, function| covariances[(at, function)] / freedom / deviation(at));
-        let (raw, listed) = (model.scalings() * unit, |matrix: &Mat<f64>| {
-            Some(matrix.row_iter().map(|row| row.iter().copied().collect()).collect())
-        });
-        self.constants = Some(
-            (0..raw.ncols())
-                .map(|function| -dot(raw.col_as_slice(function), model.center()))
-                .collect(),
-        );
-        (self.raw_coefficients, self.centroids) =
-            (listed(&raw), listed(&(model.centroids() * unit)));
+        let to_textbook = faer::Scale((freedom / self.rows as f64).sqrt());
+        let varying = prepared.varying_features();
+        let scatter = scatters.within.matrix();
+        let directions = select_rows(model.projection(), &varying) * to_textbook;
+        let covariances = product(scatter, directions.as_ref());
+
+        let mut standardized = vec![vec![0.0; directions.ncols()]; model.feature_count()];
+        let mut structure = standardized.clone();
+        for (at, &feature) in varying.iter().enumerate() {
+            let deviation = (scatter[(at, at)] / freedom).sqrt();
+            for function in 0..directions.ncols() {
+                standardized[feature][function] = directions[(at, function)] * deviation;
+                structure[feature][function] = covariances[(at, function)] / freedom / deviation;
+            }
+        }
+        self.standardized_coefficients = Some(standardized);
+        self.structure = Some(structure);
+
+        let raw = model.scalings() * to_textbook;
+        let constant = |function| -dot(raw.col_as_slice(function), model.center());
+        self.constants = Some((0..raw.ncols()).map(constant).collect());
+        self.raw_coefficients = Some(list_rows(&raw));
+        self.centroids = Some(list_rows(&(model.centroids() * to_textbook)));
     }
+}
+
+fn pillai_test(trace: f64, rows: usize, classes: usize, features: usize) -> PillaiTest {
+    let functions = features.min(classes - 1) as f64;
+    let numerator = (features * (classes - 1)) as f64;
+    let denominator = functions * (rows as f64 - (classes + features) as f64 + functions);
+    let f = denominator / numerator * trace / (functions - trace).max(1e-300);
+    let degrees_of_freedom = [numerator, denominator];
+    PillaiTest { trace, f, degrees_of_freedom, p: f_tail(f, degrees_of_freedom) }
+}
+
+fn list_rows(matrix: &Mat<f64>) -> Vec<Vec<f64>> {
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }

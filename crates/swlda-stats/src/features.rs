@@ -4,7 +4,7 @@ use crate::tails::f_tail;
 use serde::Serialize;
 use swlda_core::{Error, Monitor, TrainingSet, Variation, variations};
 
-/// The share of chosen features that may be chance, when their number is not given.
+/// The false discovery rate at which [`strongest_features`] counts the significant features.
 const FALSE_DISCOVERIES: f64 = 0.05;
 
 /// Whether one feature's mean differs between the classes.
@@ -15,7 +15,8 @@ pub struct FeatureTest {
     pub feature: usize,
     /// The share of its variance that lies within the classes.
     pub wilks_lambda: f64,
-    /// On C − 1 and N − C degrees of freedom. `None` if it does not vary within the classes.
+    /// The F statistic, on C − 1 and N − C degrees of freedom. It is `None` if the feature does not
+    /// vary within the classes.
     pub f: Option<f64>,
     /// The probability of so large an F by chance.
     pub p: f64,
@@ -34,7 +35,8 @@ pub fn feature_tests(set: &TrainingSet, monitor: Monitor) -> Result<Vec<FeatureT
     }
     let mut tests: Vec<FeatureTest> =
         ranked.iter().map(|variation| test_feature(set, variation)).collect();
-    let (count, mut least) = (tests.len() as f64, 1f64);
+    let count = tests.len() as f64;
+    let mut least = 1f64;
     for (rank, test) in tests.iter_mut().enumerate().rev() {
         least = least.min(test.p * count / (rank + 1) as f64);
         test.adjusted_p = least;
@@ -53,7 +55,8 @@ pub fn strongest_features(
 ) -> Result<(Vec<usize>, usize), Error> {
     let ranked = ranked_variations(set, monitor)?;
     let level = |count: usize| FALSE_DISCOVERIES * count as f64 / ranked.len() as f64;
-    // A p above the level at one rank rules out every rank down to the count of those below that level.
+    // The step-up rule of Benjamini and Hochberg. Levels fall with the rank, so when one rank
+    // fails, every feature whose p is above that rank's level fails too, and is skipped.
     let mut count = ranked.len();
     while count > 0 && test_feature(set, &ranked[count - 1]).p > level(count) {
         count = ranked[..count - 1]
