@@ -1,6 +1,7 @@
 //! The audit, the statistics, validation, selection and the report.
 
 use crate::folder::Folder;
+use crate::text::{assert_contains, assert_lacks, assert_starts_with, column, joined};
 
 const PENGUINS: &str = "penguins.csv --label species --missing drop --ignore year";
 
@@ -8,116 +9,105 @@ const PENGUINS: &str = "penguins.csv --label species --missing drop --ignore yea
 fn audit_lists_every_row_in_order_and_sums_up() {
     let folder = Folder::new();
     folder.write("spoiled.csv", folder.read("penguins.csv").replacen("Adelie", "Gentoo", 1));
-    let outcome = folder.run("audit spoiled.csv --label species --missing mean");
+    let audit = "audit spoiled.csv --label species --missing mean";
+
+    let outcome = folder.run(audit);
     let lines: Vec<&str> = outcome.out.lines().collect();
-    assert_eq!((lines[0], lines.len()), ("row,label,suspicion,confidence,suggested,verdict", 345));
-    assert!(lines[1].starts_with("1,Gentoo,") && lines[1].ends_with(",Adelie,wrong label"));
-    assert!(outcome.err.contains("of 344 rows") && outcome.err.contains("looks like"));
-    assert_eq!(
-        folder.output("audit spoiled.csv --label species --missing mean --top 1").lines().nth(1),
-        Some(lines[1])
-    );
+    assert_eq!(lines.len(), 345);
+    assert_eq!(lines[0], "row,label,suspicion,confidence,suggested,verdict");
+    assert_starts_with(lines[1], "1,Gentoo,");
+    assert!(lines[1].ends_with(",Adelie,wrong label"), "{}", lines[1]);
+    assert_contains(&outcome.err, "of 344 rows");
+    assert_contains(&outcome.err, "looks like");
+
+    let worst = folder.output(&format!("{audit} --top 1"));
+    assert_eq!(worst.lines().nth(1), Some(lines[1]));
 }
 
 #[test]
 fn stats_gives_a_reason_in_place_of_an_invalid_test() {
     let folder = Folder::new();
     let wine = folder.json("stats wine.csv --json");
-    assert_eq!(
-        [&wine["wilks_lambda"], &wine["structure"]].map(|list| list.as_array().unwrap().len()),
-        [2, 13]
-    );
-    assert!(
-        folder.json("stats orl.npz --json")["wilks_lambda"].is_null()
-            && folder.output("stats orl.npz").contains("permutation test")
-    );
-    assert!(folder.output("stats digits.csv").contains("is singular"));
+    assert_eq!(wine["wilks_lambda"].as_array().unwrap().len(), 2);
+    assert_eq!(wine["structure"].as_array().unwrap().len(), 13);
+
+    assert!(folder.json("stats orl.npz --json")["wilks_lambda"].is_null());
+    assert_contains(&folder.output("stats orl.npz"), "permutation test");
+    assert_contains(&folder.output("stats digits.csv"), "is singular");
 }
 
 #[test]
 fn evaluate_takes_a_fixed_split_and_saves_its_predictions() {
     let folder = Folder::new();
     let wine = folder.read("wine.csv");
-    for (name, rest) in [("train.csv", 0), ("test.csv", 1)] {
-        folder.write(
-            name,
-            wine.lines()
-                .enumerate()
-                .filter(|(at, _)| *at == 0 || at % 2 == rest)
-                .map(|(_, line)| format!("{line}\n"))
-                .collect::<String>(),
-        );
-    }
+    let (header, rows) = wine.split_once('\n').unwrap();
+    folder.write("test.csv", format!("{header}\n{}", joined(rows.lines().step_by(2))));
+    folder.write("train.csv", format!("{header}\n{}", joined(rows.lines().skip(1).step_by(2))));
+
     let found = folder
         .json("evaluate train.csv --test test.csv --predictions held.csv --permutations 19 --json");
-    assert_eq!(
-        (found["rows"].as_u64(), found["results"][0]["p_value"].as_f64()),
-        (Some(89), Some(0.05))
-    );
+    assert_eq!(found["rows"], 89);
+    assert_eq!(found["results"][0]["p_value"], 0.05);
+
     folder.output("fit train.csv -o model.json");
-    assert!(
-        folder
-            .read("held.csv")
-            .lines()
-            .map(|line| line.split(',').nth(2).unwrap())
-            .eq(folder.output("predict model.json test.csv").lines())
-    );
+    let predicted = folder.output("predict model.json test.csv");
+    assert_eq!(column(&folder.read("held.csv"), 2), predicted.lines().collect::<Vec<_>>());
+
     assert_eq!(folder.json("evaluate train.csv --folds loo --method lda --json")["folds"], 89);
-    assert!(
-        folder.notes("evaluate wine.csv --test test.csv").contains("178 rows are exact copies")
-    );
+    let notes = folder.notes("evaluate wine.csv --test test.csv");
+    assert_contains(&notes, "178 rows are exact copies");
 }
 
 #[test]
 fn a_model_needs_only_its_selected_columns_and_knows_its_levels() {
     let folder = Folder::new();
-    assert!(
-        folder
-            .notes(&format!("fit {PENGUINS} --select 2 -o model.json"))
-            .contains("flipper_length_mm (100%)")
-    );
-    folder
-        .write("new.csv", "flipper_length_mm,bill_length_mm,island\n220,47,Biscoe\n400,47,Mars\n");
-    let predicted = folder.output("predict model.json new.csv --typicality");
-    let typicality: Vec<f64> = predicted
-        .lines()
-        .skip(1)
-        .map(|line| line.strip_prefix("Gentoo,").unwrap().parse().unwrap())
-        .collect();
-    assert!(typicality[0] > 0.2 && typicality[1] < 0.001);
+    let notes = folder.notes(&format!("fit {PENGUINS} --select 2 -o model.json"));
+    assert_contains(&notes, "flipper_length_mm (100%)");
 
-    folder.output(&format!(
-        "fit {PENGUINS},bill_depth_mm,body_mass_g,sex --categories all -o model.json"
-    ));
+    let rows = ["flipper_length_mm,bill_length_mm,island", "220,47,Biscoe", "400,47,Mars"];
+    folder.write("new.csv", joined(rows));
+    let predicted = folder.output("predict model.json new.csv --typicality");
+    let typicality_of = |line: &str| line.strip_prefix("Gentoo,").unwrap().parse().unwrap();
+    let typicality: Vec<f64> = predicted.lines().skip(1).map(typicality_of).collect();
+    assert!(typicality[0] > 0.2, "{predicted}");
+    assert!(typicality[1] < 0.001, "{predicted}");
+
+    let also_ignored = "bill_depth_mm,body_mass_g,sex";
+    folder.output(&format!("fit {PENGUINS},{also_ignored} --categories all -o model.json"));
     folder.refuses("predict model.json new.csv", 1, "\"Mars\" was not seen in training");
+}
+
+fn report(folder: &Folder, arguments: &str) -> String {
+    folder.output(&format!("report {arguments} -o page.html"));
+    folder.read("page.html")
+}
+
+/// Makes 200 scattered points, each labelled by `label(row, x, y)`.
+fn scattered_points(label: impl Fn(u32, f64, f64) -> bool) -> String {
+    joined((0..200).map(|row| {
+        let x = f64::from(row + 7).powi(2).sin();
+        let y = f64::from(row + 7).powi(3).sin();
+        format!("{x},{y},{}", u8::from(label(row, x, y)))
+    }))
 }
 
 #[test]
 fn the_report_opens_with_a_verdict_that_fits_the_data() {
     let folder = Folder::new();
-    let page = |arguments: &str| {
-        folder.output(&format!("report {arguments} -o page.html"));
-        folder.read("page.html")
-    };
-    let penguins = page(PENGUINS);
-    let order = [
+    let penguins = report(&folder, PENGUINS);
+    let parts = [
         "can be told apart well",
         "The discriminant plane",
         "confused",
         "Statistics",
         "Other methods",
-    ]
-    .map(|part| penguins.find(part).unwrap());
-    assert!(order.is_sorted() && !penguins.contains("clearly better"));
+    ];
+    assert!(parts.map(|part| penguins.find(part).unwrap()).is_sorted());
+    assert_lacks(&penguins, "clearly better");
 
-    let row = |at: u32| [1, 2].map(|power| f64::from(at + 7).powi(power + 1).sin());
-    let table = |label: &dyn Fn(u32) -> bool| {
-        (0..200)
-            .map(|at| format!("{},{},{}\n", row(at)[0], row(at)[1], u8::from(label(at))))
-            .collect::<String>()
-    };
-    folder.write("noise.csv", table(&|at| at % 2 == 0));
-    folder.write("crossed.csv", table(&|at| row(at)[0] * row(at)[1] > 0.0));
-    assert!(page("noise.csv").contains("no clear evidence that the classes"));
-    assert!(page("crossed.csv").contains("A curved boundary is clearly better"));
+    folder.write("noise.csv", scattered_points(|row, _, _| row % 2 == 0));
+    assert_contains(&report(&folder, "noise.csv"), "no clear evidence that the classes");
+
+    folder.write("crossed.csv", scattered_points(|_, x, y| x * y > 0.0));
+    assert_contains(&report(&folder, "crossed.csv"), "A curved boundary is clearly better");
 }

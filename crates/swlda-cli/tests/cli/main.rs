@@ -6,3 +6,4 @@ mod commands;
 mod folder;
 mod nothing_lost;
 mod releases;
+mod text;
