@@ -17,6 +17,7 @@ mod read_formats;
 mod read_images;
 mod read_roles;
 mod read_tables;
+mod scatters;
 mod selection;
 mod support;
 mod typicality;
