@@ -112,10 +112,10 @@ fn probabilities_are_better_calibrated_than_plain_ldas() {
 }
 
 #[test]
-fn automatic_shrinkage_helps_every_method_when_rows_are_few() {
+fn automatic_shrinkage_helps_every_linear_method_when_rows_are_few() {
     let all = Table::blobs(3, (2066, 60), 3, 0.35);
     let (train, test) = (all.select(0..66), all.select(66..2066));
-    for settings in every_method() {
+    for settings in Method::ALL.iter().copied().map(Settings::new) {
         let [tuned, unshrunk] = [Shrinkage::Auto, Shrinkage::Fixed(0.0)]
             .map(|shrinkage| train.fit(&settings.clone().shrinkage(shrinkage)));
         assert!(test.accuracy(&tuned) > test.accuracy(&unshrunk) + 0.1, "{}", settings.method);

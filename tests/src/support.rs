@@ -1,39 +1,54 @@
+//! Tables, bundled data and assertions that the tests share.
+
 use faer::{Mat, MatRef};
 use proptest::test_runner::{Config, RngSeed};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use swlda::{Data, Error, Fit, Method, Model, Settings};
-use swlda_io::{Dataset, ReadOptions};
+use swlda_io::{Dataset, ReadError, ReadOptions};
 
+/// Gives the path of a file in `tests/data`.
 pub fn data_path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("data").join(name)
 }
 
+/// Gives the default reading options with this change.
 pub fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
     let mut options = ReadOptions::default();
     change(&mut options);
     options
 }
 
+/// Reads a file in `tests/data` with the default options.
 pub fn read(name: &str) -> Dataset {
     swlda_io::read(data_path(name), &ReadOptions::default()).unwrap()
 }
 
+/// Reads `text` as if it were a file, with this change to the default options.
+pub fn read_text(text: &str, change: impl FnOnce(&mut ReadOptions)) -> Result<Dataset, ReadError> {
+    swlda_io::read_from(text.as_bytes(), "text", &options(change))
+}
+
+/// Gives the name of each row's class.
 pub fn labels(set: &Dataset) -> Vec<&str> {
     set.classes.iter().map(|&class| set.class_names[class].as_str()).collect()
 }
 
+/// Makes a property test try the same cases on every run, and write no files.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
+/// Draws a matrix of independent standard normal values.
 pub fn normal(seed: u64, rows: usize, columns: usize) -> Mat<f64> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     Mat::from_fn(rows, columns, |_, _| random.sample(StandardNormal))
 }
 
+/// Rows of features, and the class of each.
 #[derive(Debug, Clone)]
 pub struct Table {
     pub rows: Mat<f64>,
@@ -41,9 +56,11 @@ pub struct Table {
 }
 
 impl Table {
-    /// Unit Gaussians, row i of class i mod `classes`, whose means have this deviation.
+    /// Draws a Gaussian of unit variance for each class. The class means have the standard
+    /// deviation `spread`, and the rows take the classes in turn.
     pub fn blobs(seed: u64, (rows, features): (usize, usize), classes: usize, spread: f64) -> Self {
-        let (noise, means) = (normal(seed, rows, features), normal(!seed, classes, features));
+        let noise = normal(seed, rows, features);
+        let means = normal(!seed, classes, features);
         let value =
             |row: usize, column| noise[(row, column)] + spread * means[(row % classes, column)];
         Self {
@@ -52,6 +69,7 @@ impl Table {
         }
     }
 
+    /// Makes a table from values that are listed row by row.
     pub fn of(values: &[f64], classes: &[usize]) -> Self {
         Self {
             rows: swlda::matrix(values, values.len() / classes.len()).unwrap().to_owned(),
@@ -59,11 +77,13 @@ impl Table {
         }
     }
 
+    /// Reads a table in `tests/data`.
     pub fn bundled(name: &str) -> Self {
         let set = read(name);
         Self::of(&set.values, &set.classes)
     }
 
+    /// Replaces each value by `change(row, column, value)`.
     pub fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
         let value = |row, column| change(row, column, self.rows[(row, column)]);
         Self {
@@ -72,14 +92,13 @@ impl Table {
         }
     }
 
+    /// Takes these rows in this order. A row may be taken more than once.
     pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
         let rows: Vec<usize> = rows.into_iter().collect();
-        let classes = rows.iter().map(|&row| self.classes[row]).collect();
+        let value = |at: usize, column| self.rows[(rows[at], column)];
         Self {
-            rows: Mat::from_fn(rows.len(), self.rows.ncols(), |at, column| {
-                self.rows[(rows[at], column)]
-            }),
-            classes,
+            rows: Mat::from_fn(rows.len(), self.rows.ncols(), value),
+            classes: rows.iter().map(|&row| self.classes[row]).collect(),
         }
     }
 
@@ -104,22 +123,52 @@ impl Table {
     }
 
     pub fn accuracy(&self, model: &Model) -> f64 {
-        let right = self.predicted(model).iter().zip(&self.classes).filter(|(a, b)| a == b).count();
-        right as f64 / self.classes.len() as f64
+        let predicted = self.predicted(model);
+        share(predicted.iter().zip(&self.classes).map(|(found, given)| found == given))
+    }
+
+    pub fn log_loss(&self, model: &Model) -> f64 {
+        let logs = model.predict_log_proba(self.rows.as_ref()).unwrap();
+        let of_own_class = self.classes.iter().enumerate().map(|(row, &class)| logs[(row, class)]);
+        -of_own_class.sum::<f64>() / self.classes.len() as f64
     }
 }
 
-pub fn every_method() -> impl Iterator<Item = Settings> {
-    Method::ALL.iter().map(|&method| Settings::new(method))
+/// Gives every second row of the bundled digits for training, and the others for testing.
+pub fn digits() -> (Table, Table) {
+    let digits = Table::bundled("digits.csv");
+    (digits.select((0..1797).step_by(2)), digits.select((1..1797).step_by(2)))
 }
 
-/// Equal to within `tolerance` times the largest entry.
+/// Draws two classes that nothing tells apart.
+pub fn pure_noise(seed: u64, shape: (usize, usize)) -> Table {
+    Table::blobs(seed, shape, 2, 0.0)
+}
+
+/// Gives the default settings of each method. A test in the crate `swlda` shows that none is
+/// left out.
+pub fn every_method() -> impl Iterator<Item = Settings> {
+    Method::every().map(Settings::new)
+}
+
+/// Gives the share of the rows for which something holds.
+pub fn share(rows: impl Iterator<Item = bool>) -> f64 {
+    let rows: Vec<bool> = rows.collect();
+    rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
+}
+
+/// Views values as a matrix of one column.
+pub fn column(values: &[f64]) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(values, values.len(), 1)
+}
+
+/// Asserts that two matrices are equal to within `tolerance` times the largest expected entry.
 #[track_caller]
 pub fn assert_close(
     found: MatRef<'_, f64>,
     expected: MatRef<'_, f64>,
     tolerance: f64,
-    what: impl std::fmt::Display,
+    what: impl Display,
 ) {
     assert_eq!(found.shape(), expected.shape(), "{what}");
     let error = (found - expected).norm_max();
@@ -129,43 +178,9 @@ pub fn assert_close(
     );
 }
 
-pub fn column(values: &[f64]) -> MatRef<'_, f64> {
-    MatRef::from_column_major_slice(values, values.len(), 1)
-}
-
+/// Asserts that the message of an error holds each of these parts.
 #[track_caller]
 pub fn assert_mentions(error: impl ToString, parts: &[&str]) {
     let message = error.to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
-}
-
-/// Every second row for training, and the others for testing.
-pub fn digits() -> (Table, Table) {
-    let digits = Table::bundled("digits.csv");
-    (digits.select((0..1797).step_by(2)), digits.select((1..1797).step_by(2)))
-}
-
-pub fn share(rows: impl Iterator<Item = bool>) -> f64 {
-    let rows: Vec<bool> = rows.collect();
-    rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
-}
-
-/// Two classes that nothing tells apart.
-pub fn pure_noise(seed: u64, shape: (usize, usize)) -> Table {
-    Table::blobs(seed, shape, 2, 0.0)
-}
-
-impl Table {
-    pub fn log_loss(&self, model: &Model) -> f64 {
-        let logs = model.predict_log_proba(self.rows.as_ref()).unwrap();
-        -self.classes.iter().enumerate().map(|(row, &class)| logs[(row, class)]).sum::<f64>()
-            / self.classes.len() as f64
-    }
-}
-
-pub fn read_text(
-    text: &str,
-    change: impl FnOnce(&mut ReadOptions),
-) -> Result<Dataset, swlda_io::ReadError> {
-    swlda_io::read_from(text.as_bytes(), "text", &options(change))
 }

@@ -5,3 +5,6 @@ pub(crate) mod folds;
 pub(crate) mod method;
 pub(crate) mod missing;
 pub(crate) mod settings;
+
+#[cfg(test)]
+mod method_list_test;
