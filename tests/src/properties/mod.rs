@@ -1,6 +1,17 @@
 //! What must hold for any table, tried on seeded random ones.
+//!
+//! Most of these tests say that a result does not depend on how the table is written down. Start
+//! reading at `restated`, which writes a table in another way, and `samples`, which draws tables.
 
+mod audit;
+mod calibration;
 mod every_method;
+mod kernel;
+mod models;
+mod restated;
+mod samples;
+mod selection;
+mod statistics;
 
 use crate::support::Table;
 use proptest::prelude::*;
