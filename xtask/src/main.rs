@@ -26,7 +26,7 @@ enum Task {
     Robustness(robustness::Arguments),
     /// Measure speed and memory beside scikit-learn
     Bench(bench::Arguments),
-    /// Run every check that continuous integration runs
+    /// Run the checks that continuous integration makes after the Rust tests
     Ci,
     /// One measurement, in a process of its own so that its peak memory can be told
     #[command(hide = true)]
