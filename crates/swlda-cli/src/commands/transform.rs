@@ -1,8 +1,9 @@
 use crate::console::Console;
 use crate::flags::usage::BadUsage;
 use crate::steps::applying::{Answer, Answers, Applying};
-use crate::steps::input::{expected_by, quietly};
+use crate::steps::input::expected_by;
 use crate::steps::output::{exact_number, write_output, write_text};
+use crate::steps::reading::quietly;
 use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
 use std::path::{Path, PathBuf};

@@ -3,7 +3,8 @@
 use crate::console::Console;
 use crate::flags::reading::ReadFlags;
 use crate::steps::destinations::check_destinations;
-use crate::steps::input::{expected_by, in_file, load_model, read_batches};
+use crate::steps::input::{expected_by, in_file, load_model};
+use crate::steps::reading::read_batches;
 use anyhow::{Context, Result};
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};

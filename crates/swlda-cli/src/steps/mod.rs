@@ -4,5 +4,6 @@ pub(crate) mod applying;
 pub(crate) mod destinations;
 pub(crate) mod input;
 pub(crate) mod output;
+pub(crate) mod reading;
 pub(crate) mod test_set;
 pub(crate) mod training;

@@ -1,7 +1,7 @@
 //! A fixed test set, joined to the training rows.
 
 use crate::console::{Console, warn};
-use crate::steps::input::read_data;
+use crate::steps::reading::read_data;
 use anyhow::Result;
 use std::path::Path;
 use swlda_io::{Dataset, ReadOptions, sorted_class_names};
