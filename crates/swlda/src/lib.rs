@@ -33,13 +33,15 @@ pub use fitting::batches::Summary;
 pub use fitting::describe::{audit, audit_monitored, statistics};
 pub use fitting::fit::fit_each;
 pub use fitting::portion::Fit;
+pub use input::columns::Category;
 pub use input::data::{Data, matrix};
 pub use input::folds::Folds;
 pub use input::method::Method;
 pub use input::settings::{Priors, Select, Settings};
 pub use model::atomic::write_atomically;
 pub use model::file::{FORMAT_VERSION, ModelFileError};
-pub use model::fitted::{Model, Selection, Training};
+pub use model::fitted::{Model, Training};
+pub use model::stages::Selection;
 pub use swlda_audit::{Audit, Finding, Mistake, Verdict};
 pub use swlda_core::saliency::graph::{EXACT_LIMIT, GraphKind, Kernel, Monitor, Progress};
 pub use swlda_core::{

@@ -83,13 +83,14 @@ impl Applying {
             &[self.output.as_deref(), picture],
             self.data.iter().chain([&self.model]).chain(self.read_flags.labels_file()),
         )?;
-        load_model(&self.model)
+        let model = load_model(&self.model)?;
+        Ok(if self.read_flags.missing() == Missing::Keep { model.with_mean_fills() } else { model })
     }
 
     /// Each row gets these outputs, one after another.
     pub fn apply(&self, model: &Model, outputs: &[Output], console: Console) -> Result<Answers> {
         let mut options = self.read_flags.options();
-        options.expected = Some(expected_by(model)?);
+        options.expected = Some(expected_by(model));
         if model.settings().fill_missing && options.missing == Missing::Refuse {
             options.missing = Missing::Keep;
         }
@@ -97,15 +98,8 @@ impl Applying {
             (BufWriter::new(SpooledTempFile::new(SPOOL_BYTES)), Vec::new());
         for path in &self.data {
             let mut tally = Tally::default();
-            read_batches(path, &options, console, |mut set| {
+            read_batches(path, &options, console, |set| {
                 check_destinations(&[self.output.as_deref()], set.files.iter().flatten())?;
-                if !model.settings().fill_missing {
-                    set.values
-                        .iter_mut()
-                        .zip(model.feature_means().iter().cycle())
-                        .filter(|(value, _)| value.is_nan())
-                        .for_each(|(value, mean)| *value = *mean);
-                }
                 spool_batch(model, outputs, &set, path, &mut spool)?;
                 tally = Tally {
                     rows: tally.rows + set.row_count(),

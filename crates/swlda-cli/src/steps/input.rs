@@ -1,67 +1,52 @@
 //! Between what the readers give and what the library takes.
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use std::path::Path;
 use swlda::{Data, Error, Model, ModelFileError};
-use swlda_io::{Category, Dataset, Expected};
+use swlda_io::{Dataset, Expected};
 
-/// The model metadata that records which columns were features, as a string of 0 and 1.
-const FEATURE_COLUMNS: &str = "feature_columns";
-/// The model metadata that records each encoded column and its levels, as JSON.
-const CATEGORIES: &str = "categories";
-
-/// The features to look for in new data.
-pub fn expected_by(model: &Model) -> Result<Expected> {
+/// Tells the readers which features to look for in new data.
+pub fn expected_by(model: &Model) -> Expected {
     let mut expected = Expected::default();
-    (expected.width, expected.image_size) = (model.offered_count(), model.image_size());
-    expected.feature_names = model
-        .selection()
-        .map_or(model.feature_names(), |selection| selection.names.as_deref())
-        .map(<[String]>::to_vec);
+    expected.width = model.offered_count();
+    expected.feature_names = model.offered_names().map(<[String]>::to_vec);
+    expected.feature_columns = model.feature_columns().map(<[bool]>::to_vec);
+    expected.image_size = model.image_size();
     expected.selected = model.selection().map(|selection| selection.features.clone());
-    expected.feature_columns = model
-        .metadata(FEATURE_COLUMNS)
-        .map(|flags| flags.chars().map(|flag| flag == '1').collect());
-    let categories: Vec<(String, Vec<String>)> =
-        serde_json::from_str(model.metadata(CATEGORIES).unwrap_or("[]"))
-            .context("the model's record of its categories is damaged")?;
-    expected.categories =
-        categories.into_iter().map(|(column, levels)| Category::new(column, levels)).collect();
-    Ok(expected)
+    expected.categories = model
+        .categories()
+        .iter()
+        .map(|category| swlda_io::Category::new(category.column.clone(), category.levels.clone()))
+        .collect();
+    expected
 }
 
+/// The rows as the library takes them, with all that a model needs to read other rows alike.
 pub fn labelled(set: &Dataset) -> Result<Data<'_>, Error> {
-    let mut data = Data::from_classes(
-        swlda::matrix(&set.values, set.width)?,
-        set.classes.clone(),
-        set.class_names.clone(),
-    )?;
+    let features = swlda::matrix(&set.values, set.width)?;
+    let categories = set
+        .categories
+        .iter()
+        .map(|category| swlda::Category::new(category.column.clone(), category.levels.clone()))
+        .collect();
+    let mut data = Data::from_classes(features, set.classes.clone(), set.class_names.clone())?
+        .with_categories(categories)?;
     if let Some(names) = &set.feature_names {
         data = data.with_feature_names(names.clone())?;
+    }
+    if let Some(columns) = &set.feature_columns {
+        data = data.with_feature_columns(columns.clone())?;
+    }
+    if let Some((width, height)) = set.image_size {
+        data = data.with_image_size(width, height)?;
     }
     if let Some(groups) = &set.groups {
         data = data.with_groups(groups)?;
     }
-    set.weights.clone().map_or(Ok(data.clone()), |weights| data.with_weights(weights))
-}
-
-/// Saves in the model what is needed to read new data as `set` was read.
-pub fn remember_layout(mut model: Model, set: &Dataset) -> Result<Model> {
-    if let Some(columns) = &set.feature_columns {
-        model = model.with_metadata(
-            FEATURE_COLUMNS,
-            &columns.iter().map(|&used| if used { '1' } else { '0' }).collect::<String>(),
-        );
+    if let Some(weights) = &set.weights {
+        data = data.with_weights(weights.clone())?;
     }
-    if !set.categories.is_empty() {
-        let categories: Vec<_> =
-            set.categories.iter().map(|category| (&category.column, &category.levels)).collect();
-        model = model.with_metadata(CATEGORIES, &serde_json::to_string(&categories)?);
-    }
-    Ok(match set.image_size {
-        Some((width, height)) => model.with_image_size(width, height)?,
-        None => model,
-    })
+    Ok(data)
 }
 
 pub fn load_model(path: &Path) -> Result<Model> {

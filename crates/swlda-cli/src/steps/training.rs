@@ -4,7 +4,7 @@ use crate::console::{Console, warn};
 use crate::flags::method::MethodFlags;
 use crate::flags::reading::ReadFlags;
 use crate::steps::destinations::check_destinations;
-use crate::steps::input::{in_file, labelled, remember_layout};
+use crate::steps::input::{in_file, labelled};
 use crate::steps::reading::{read_batches, read_data};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -80,8 +80,7 @@ impl Training {
             (self.settings(method)?, if method.is_adaptive() { "rounds" } else { "class graphs" });
         let fit = console
             .with_progress(stage, |monitor| settings.fit_monitored(&labelled(set)?, monitor));
-        let mut fit = fit.map_err(|error| in_file(error, &self.source.data, set))?;
-        fit.model = remember_layout(fit.model, set)?;
+        let fit = fit.map_err(|error| in_file(error, &self.source.data, set))?;
         describe_fit(&fit.model, console);
         Ok(fit)
     }
@@ -129,7 +128,7 @@ impl Training {
             "  a model fitted in batches gives no typicality (--in-memory reads the file whole)",
         );
         describe_fit(&model, console);
-        remember_layout(model, &last)
+        Ok(model)
     }
 }
 

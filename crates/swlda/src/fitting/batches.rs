@@ -1,12 +1,13 @@
 //! Plain LDA on data that comes in parts.
 
+use crate::input::columns::Columns;
 use crate::input::data::{Data, check_distinct};
 use crate::input::method::Method;
 use crate::input::settings::Settings;
-use crate::model::fitted::Model;
+use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
-use swlda_core::{ClassStatistics, Error, Monitor, solve_statistics};
+use std::collections::{HashMap, HashSet};
+use swlda_core::{ClassStatistics, Error, Monitor, Shrinkage, solve_statistics};
 
 /// All that `lda` needs of the rows added so far. It can be updated, merged and serialised, and
 /// does not grow with the rows.
@@ -25,29 +26,38 @@ use swlda_core::{ClassStatistics, Error, Monitor, solve_statistics};
 pub struct Summary {
     classes: Vec<String>,
     features: Option<Vec<String>>,
+    #[serde(default)]
+    columns: Columns,
     statistics: ClassStatistics,
 }
 
 impl Summary {
-    /// Of no rows, with this many features.
+    /// Starts a summary of no rows, with this many features.
     ///
     /// # Errors
     /// If a features × features matrix does not fit in memory.
     pub fn new(width: usize) -> Result<Self, Error> {
-        Ok(Self { classes: Vec::new(), features: None, statistics: ClassStatistics::new(width)? })
+        Ok(Self {
+            classes: Vec::new(),
+            features: None,
+            columns: Columns::default(),
+            statistics: ClassStatistics::new(width)?,
+        })
     }
 
     /// Adds rows. Classes are matched by name, and new ones come last. Weights are on one scale
     /// across all calls.
     ///
     /// # Errors
-    /// If the features differ from the earlier ones, or a value is not finite. Nothing is added then.
+    /// If the features differ from the earlier ones, or a value is not finite. Nothing is added
+    /// then.
     pub fn update(&mut self, data: &Data, monitor: Monitor) -> Result<(), Error> {
         let mut statistics = ClassStatistics::new(self.statistics.width())?;
         statistics.update(data.rows(), data.classes(), data.weights.as_deref(), monitor)?;
         self.merge(&Self {
             classes: data.class_names().to_vec(),
             features: data.feature_names.clone(),
+            columns: data.columns.clone(),
             statistics,
         })
     }
@@ -62,16 +72,24 @@ impl Summary {
                 "the features' names differ from those of earlier rows".into(),
             ));
         }
-        let known: HashMap<&String, usize> = self.classes.iter().zip(0..).collect();
-        let classes: Vec<String> = self
-            .classes
-            .iter()
-            .chain(other.classes.iter().filter(|name| !known.contains_key(name)))
-            .cloned()
-            .collect();
+        let both_have_categories =
+            !self.columns.categories.is_empty() && !other.columns.categories.is_empty();
+        if both_have_categories && self.columns.categories != other.columns.categories {
+            return Err(Error::Invalid(
+                "the categories or their levels differ from those of earlier rows".into(),
+            ));
+        }
+        let known: HashSet<&String> = self.classes.iter().collect();
+        let mut classes = self.classes.clone();
+        classes.extend(other.classes.iter().filter(|name| !known.contains(name)).cloned());
         self.statistics.merge(&other.in_order(&classes)?)?;
-        (self.classes, self.features) =
-            (classes, self.features.take().or_else(|| other.features.clone()));
+        self.classes = classes;
+        if self.features.is_none() {
+            self.features = other.features.clone();
+        }
+        if self.columns == Columns::default() {
+            self.columns = other.columns.clone();
+        }
         Ok(())
     }
 
@@ -86,7 +104,7 @@ impl Summary {
     /// If a name is repeated, or a class that has rows is missing.
     pub fn with_class_order(self, classes: Vec<String>) -> Result<Self, Error> {
         check_distinct("classes", &classes)?;
-        Ok(Self { statistics: self.in_order(&classes)?, classes, features: self.features })
+        Ok(Self { statistics: self.in_order(&classes)?, classes, ..self })
     }
 
     /// The numbers themselves.
@@ -101,13 +119,20 @@ impl Summary {
     /// features and no missing values.
     pub fn fit(&self, settings: &Settings) -> Result<Model, Error> {
         if !settings.fits_in_batches() {
-            return Err(Error::Invalid("only `lda` can be fitted in batches, and not with automatic shrinkage, selection or missing values, which need all rows at once".into()));
+            return Err(Error::Invalid(
+                "only `lda` can be fitted in batches, and not with automatic shrinkage, selection \
+                 or missing values, which need all rows at once"
+                    .into(),
+            ));
         }
         let all = self.in_order(&self.classes)?;
-        let totals: Vec<(usize, f64)> =
-            all.class_rows().iter().copied().zip(all.class_weights().iter().copied()).collect();
-        let present: Vec<Option<usize>> =
-            (0..totals.len()).filter(|&class| totals[class].0 > 0).map(Some).collect();
+        let class_totals: Vec<ClassTotal> = std::iter::zip(all.class_rows(), all.class_weights())
+            .map(|(&rows, &weight)| ClassTotal { rows, weight })
+            .collect();
+        let present: Vec<Option<usize>> = (0..class_totals.len())
+            .filter(|&class| class_totals[class].rows > 0)
+            .map(Some)
+            .collect();
         if present.is_empty() {
             return Err(Error::NoRows);
         }
@@ -116,17 +141,21 @@ impl Summary {
             settings.standardize,
             settings.shrinkage_or_default(),
         )?;
-        Model {
-            features: self.features.clone(),
-            ..Model::new(settings, discriminant, &self.classes, &totals)?
-        }
-        .checked()
+        let source = Source {
+            class_names: &self.classes,
+            class_totals,
+            feature_names: self.features.clone(),
+            columns: self.columns.clone(),
+        };
+        Model::new(settings, source, Estimates::new(discriminant, None))?.checked()
     }
 
+    /// The statistics with these classes in this order. A class that is new has no rows.
     fn in_order(&self, classes: &[String]) -> Result<ClassStatistics, Error> {
         let numbers: HashMap<&String, usize> = self.classes.iter().zip(0..).collect();
-        self.statistics
-            .reordered(&classes.iter().map(|name| numbers.get(name).copied()).collect::<Vec<_>>())
+        let order: Vec<Option<usize>> =
+            classes.iter().map(|name| numbers.get(name).copied()).collect();
+        self.statistics.reordered(&order)
     }
 }
 
@@ -134,7 +163,7 @@ impl Settings {
     /// Whether a [`Summary`] is enough to fit this.
     pub fn fits_in_batches(&self) -> bool {
         self.method == Method::Lda
-            && self.shrinkage != Some(swlda_core::Shrinkage::Auto)
+            && self.shrinkage != Some(Shrinkage::Auto)
             && self.select.is_none()
             && !self.fill_missing
     }

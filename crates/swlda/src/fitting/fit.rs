@@ -1,9 +1,11 @@
+//! Fits one model, or several that share their work.
+
 use crate::fitting::learn::{Purpose, Shared};
 use crate::fitting::portion::{Fit, Portion};
 use crate::fitting::select::fit_selected;
 use crate::input::data::Data;
 use crate::input::settings::Settings;
-use crate::model::fitted::Model;
+use crate::model::fitted::{Estimates, Model};
 use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 
 /// Fits several models to the same data, sharing the standardisation, graphs, saliency and
@@ -33,8 +35,8 @@ impl Settings {
         Ok(fit_each(data, std::slice::from_ref(self), monitor)?.remove(0))
     }
 
-    /// A model that ignores the features and gives every row the priors. It is all that can be fitted
-    /// where [`fit`](Self::fit) fails with [`Error::NoVaryingFeature`].
+    /// A model that ignores the features and gives every row the priors. It is all that can be
+    /// fitted where [`fit`](Self::fit) fails with [`Error::NoVaryingFeature`].
     ///
     /// # Errors
     /// If there are fewer than two classes, or the priors do not suit them.
@@ -43,15 +45,14 @@ impl Settings {
         let set = portion.training_set(data.rows())?;
         let center = portion.observed_means();
         let discriminant = Discriminant::uninformed(center.clone(), set.class_count())?;
-        portion.model(
-            &Self { components: None, select: None, ..self.clone() },
-            discriminant,
-            self.fill_missing.then_some(center),
-        )
+        let settings = Self { components: None, select: None, ..self.clone() };
+        let fills = self.fill_missing.then_some(center);
+        Model::new(&settings, portion.source(), Estimates::new(discriminant, fills))
     }
 }
 
-/// Fits each of `settings` in turn to a portion of the rows, and hands `receive` its index and outcome.
+/// Fits each of `settings` in turn to a portion of the rows, and hands `receive` its index and its
+/// outcome. Neighbours in the list that prepare the rows alike share that work.
 pub(crate) fn fit_rows<E>(
     portion: &Portion,
     settings: &[Settings],
@@ -59,35 +60,38 @@ pub(crate) fn fit_rows<E>(
     monitor: Monitor,
     mut receive: impl FnMut(usize, Result<Fit, Error>) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut index = 0;
-    for alike in settings.chunk_by(|a, b| {
-        (a.standardize, a.fill_missing, a.select.is_some())
-            == (b.standardize, b.fill_missing, b.select.is_some())
-    }) {
-        let table = portion.table(alike[0].fill_missing);
-        let prepare = || {
-            Prepared::new(
-                portion.training_set(table.rows())?,
-                alike[0].standardize,
-                Space::Auto,
-                monitor,
-            )
-        };
-        let prepared = alike[0].select.is_none().then(prepare);
-        let mut shared = prepared.as_ref().map(|prepared| {
-            prepared.as_ref().map(|prepared| Shared::new(prepared, purpose, monitor))
-        });
+    let mut next_index = 0;
+    let mut hand_over = |fit| {
+        next_index += 1;
+        receive(next_index - 1, fit)
+    };
+    for alike in settings.chunk_by(prepare_alike) {
+        let first = &alike[0];
+        let table = portion.table(first.fill_missing);
+        if first.select.is_some() {
+            for settings in alike {
+                hand_over(fit_selected(portion, &table, settings, purpose, monitor))?;
+            }
+            continue;
+        }
+        let prepared = portion
+            .training_set(table.rows())
+            .and_then(|set| Prepared::new(set, first.standardize, Space::Auto, monitor));
+        let mut shared = prepared.as_ref().map(|prepared| Shared::new(prepared, purpose, monitor));
         for settings in alike {
-            let fit = match &mut shared {
-                Some(Ok(shared)) => shared
-                    .learn(settings)
-                    .and_then(|learned| portion.finish(learned, settings, table.fills.clone())),
-                Some(Err(error)) => Err(error.clone()),
-                None => fit_selected(portion, &table, settings, purpose, monitor),
+            let learned = match &mut shared {
+                Ok(shared) => shared.learn(settings),
+                Err(error) => Err(error.clone()),
             };
-            receive(index, fit)?;
-            index += 1;
+            let finish = |learned| portion.finish(learned, settings, table.fills.clone());
+            hand_over(learned.and_then(finish))?;
         }
     }
     Ok(())
+}
+
+fn prepare_alike(first: &Settings, second: &Settings) -> bool {
+    first.standardize == second.standardize
+        && first.fill_missing == second.fill_missing
+        && first.select.is_some() == second.select.is_some()
 }

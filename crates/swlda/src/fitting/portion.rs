@@ -4,9 +4,9 @@ use crate::fitting::learn::Learned;
 use crate::input::data::Data;
 use crate::input::missing::{filled, observed_mean};
 use crate::input::settings::{Priors, Settings};
-use crate::model::fitted::Model;
+use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
 use faer::Mat;
-use swlda_core::{Discriminant, Error, RowScore, RowScores, Rows, TrainingSet};
+use swlda_core::{Error, RowScore, RowScores, Rows, TrainingSet};
 use swlda_numeric::vector::largest;
 
 /// A fitted model, and what the method made of the rows it was fitted on.
@@ -15,54 +15,72 @@ use swlda_numeric::vector::largest;
 pub struct Fit {
     /// The model.
     pub model: Model,
-    /// One score for each row of the data, if the method [has saliency](crate::Method::has_saliency).
-    /// A row of weight 0 scores 0 throughout. Suggested classes index [`Data::class_names`].
+    /// One score for each row of the data, if the method
+    /// [has saliency](crate::Method::has_saliency). A row of weight 0 scores 0 throughout.
+    /// Suggested classes index [`Data::class_names`].
     pub scores: Option<RowScores>,
 }
 
-/// The rows that a fit learns from, and the classes found among them.
+/// The rows of the data that a fit learns from, and the classes found among them.
 pub(crate) struct Portion<'a> {
     pub data: &'a Data<'a>,
-    /// `None` for all.
+    /// `None` stands for all the rows.
     rows: Option<Vec<usize>>,
+    /// The classes that have rows here, in order, as the data numbers them.
     pub classes: Vec<usize>,
 }
 
 impl<'a> Portion<'a> {
+    /// Takes the `chosen` rows, except those of weight 0.
     pub fn new(data: &'a Data<'a>, chosen: impl Fn(usize) -> bool) -> Self {
-        let taken = (0..data.classes().len()).filter(|&row| chosen(row) && data.counts(row));
+        let all_rows = 0..data.classes().len();
+        let taken = all_rows.clone().filter(|&row| chosen(row) && data.counts(row));
         let mut present = vec![false; data.class_names().len()];
-        taken.clone().for_each(|row| present[data.classes()[row]] = true);
-        let rows = (taken.clone().count() < data.classes().len()).then(|| taken.collect());
-        Self { data, rows, classes: (0..present.len()).filter(|&class| present[class]).collect() }
+        let mut count = 0;
+        for row in taken.clone() {
+            present[data.classes()[row]] = true;
+            count += 1;
+        }
+        Self {
+            data,
+            rows: (count < all_rows.len()).then(|| taken.collect()),
+            classes: (0..present.len()).filter(|&class| present[class]).collect(),
+        }
     }
 
+    /// The rows' numbers in the data.
     pub fn rows(&self) -> impl Iterator<Item = usize> {
         let count = self.rows.as_ref().map_or(self.data.classes().len(), Vec::len);
         (0..count).map(|at| self.rows.as_ref().map_or(at, |rows| rows[at]))
     }
 
+    /// Each feature's weighted mean over these rows, leaving out missing values.
     pub fn observed_means(&self) -> Vec<f64> {
-        let column = |column| {
+        let features = self.data.rows();
+        let mean_of = |column| {
             observed_mean(
-                self.rows().map(|row| (self.data.rows().cell(row, column), self.data.weight(row))),
+                self.rows().map(|row| (features.cell(row, column), self.data.weight(row))),
             )
         };
-        (0..self.data.rows().width()).map(column).collect()
+        (0..features.width()).map(mean_of).collect()
     }
 
+    /// The features of all the data. Any fills are the means of these rows alone.
     pub fn table(&self, fill_missing: bool) -> Table<'a> {
         let fills = fill_missing.then(|| self.observed_means());
         Table {
             given: self.data.rows(),
-            copy: fills.as_ref().and_then(|fills| filled(self.data.rows(), fills)),
+            filled: fills.as_ref().and_then(|fills| filled(self.data.rows(), fills)),
             fills,
         }
     }
 
+    /// These rows of `features`, with their classes renumbered from 0, and any groups and weights.
     pub fn training_set<'m>(&self, features: Rows<'m>) -> Result<TrainingSet<'m>, Error> {
         let mut numbers = vec![0; self.data.class_names().len()];
-        self.classes.iter().enumerate().for_each(|(number, &class)| numbers[class] = number);
+        for (number, &class) in self.classes.iter().enumerate() {
+            numbers[class] = number;
+        }
         let classes = self.rows().map(|row| numbers[self.data.classes()[row]]).collect();
         let mut set = TrainingSet::from_rows(features, self.rows.clone(), classes)?;
         if let Some(groups) = self.data.groups() {
@@ -78,62 +96,74 @@ impl<'a> Portion<'a> {
         self.classes.iter().map(|&class| self.data.class_names()[class].clone()).collect()
     }
 
-    pub fn model(
-        &self,
-        settings: &Settings,
-        discriminant: Discriminant,
-        fills: Option<Vec<f64>>,
-    ) -> Result<Model, Error> {
-        let mut totals = vec![(0, 0.0); self.data.class_names().len()];
-        let top =
-            self.data.weights.as_ref().map_or(1.0, |weights| largest(weights.iter().copied()));
+    /// What a model of these rows records about them.
+    pub fn source(&self) -> Source<'a> {
+        let data = self.data;
+        // Dividing by the largest weight keeps the sums from overflowing.
+        let unit = data.weights.as_ref().map_or(1.0, |weights| largest(weights.iter().copied()));
+        let mut class_totals = vec![ClassTotal::default(); data.class_names().len()];
         for row in self.rows() {
-            let total = &mut totals[self.data.classes()[row]];
-            *total = (total.0 + 1, total.1 + self.data.weight(row) / top);
+            let total = &mut class_totals[data.classes()[row]];
+            total.rows += 1;
+            total.weight += data.weight(row) / unit;
         }
-        let model = Model::new(settings, discriminant, self.data.class_names(), &totals)?;
-        Ok(Model { features: self.data.feature_names.clone(), fills, ..model })
+        Source {
+            class_names: data.class_names(),
+            class_totals,
+            feature_names: data.feature_names.clone(),
+            columns: data.columns.clone(),
+        }
     }
 
+    /// Makes the model, and the scores of the data's rows, from what a method learned.
     pub fn finish(
         &self,
         learned: Learned,
         settings: &Settings,
         fills: Option<Vec<f64>>,
     ) -> Result<Fit, Error> {
-        let (discriminant, scores, adaptation, standardize, landmarks) = match learned {
+        let (estimates, scores) = match learned {
             Learned::Fixed(discriminant, scores) => {
-                (discriminant, scores, None, settings.standardize, None)
+                let estimates = Estimates {
+                    approximated_classes: scores
+                        .as_ref()
+                        .map_or(0, |scores| scores.approximated_classes),
+                    ..Estimates::new(discriminant, fills)
+                };
+                (estimates, scores)
             }
-            Learned::Adaptive(fit, landmarks) => (
-                fit.discriminant,
-                Some(fit.scores),
-                Some(fit.adaptation),
-                fit.standardized,
-                landmarks,
-            ),
+            Learned::Adaptive(fit, landmarks) => {
+                let estimates = Estimates {
+                    fills,
+                    landmarks,
+                    discriminant: fit.discriminant,
+                    adaptation: Some(fit.adaptation),
+                    approximated_classes: fit.scores.approximated_classes,
+                    standardized: Some(fit.standardized),
+                };
+                (estimates, Some(fit.scores))
+            }
         };
-        let mut model = Model { landmarks, ..self.model(settings, discriminant, fills)? };
-        model.training.approximated_classes =
-            scores.as_ref().map_or(0, |scores| scores.approximated_classes);
-        if adaptation.as_ref().is_some_and(|found| !found.separates)
+        let mut model = Model::new(settings, self.source(), estimates)?;
+        if model.training.adaptation.as_ref().is_some_and(|found| !found.separates)
             && settings.priors_or_default() == Priors::Empirical
         {
             model.discriminant = model.discriminant.with_softened_priors(self.rows().count());
         }
-        (model.training.adaptation, model.settings.standardize) = (adaptation, standardize);
-        Ok(Fit { model, scores: scores.map(|scores| self.widen(scores)) })
+        Ok(Fit { model, scores: scores.map(|scores| self.for_all_rows(scores)) })
     }
 
     /// Restates scores in terms of all the data's rows and classes.
-    fn widen(&self, mut scores: RowScores) -> RowScores {
+    fn for_all_rows(&self, mut scores: RowScores) -> RowScores {
         for score in &mut scores.rows {
             score.suggested = score.suggested.map(|class| self.classes[class]);
         }
         if let Some(rows) = &self.rows {
-            let all = vec![RowScore::default(); self.data.classes().len()];
-            let taken = std::mem::replace(&mut scores.rows, all);
-            rows.iter().zip(taken).for_each(|(&row, score)| scores.rows[row] = score);
+            let mut all = vec![RowScore::default(); self.data.classes().len()];
+            for (&row, &score) in rows.iter().zip(&scores.rows) {
+                all[row] = score;
+            }
+            scores.rows = all;
         }
         scores
     }
@@ -142,12 +172,13 @@ impl<'a> Portion<'a> {
 /// The data's features, with missing values filled if that was asked for.
 pub(crate) struct Table<'a> {
     given: Rows<'a>,
-    copy: Option<Mat<f64>>,
+    /// A copy with one row in each column, which is made only if a value is missing.
+    filled: Option<Mat<f64>>,
     pub fills: Option<Vec<f64>>,
 }
 
 impl Table<'_> {
     pub fn rows(&self) -> Rows<'_> {
-        self.copy.as_ref().map_or(self.given, |copy| copy.transpose().into())
+        self.filled.as_ref().map_or(self.given, |filled| filled.transpose().into())
     }
 }

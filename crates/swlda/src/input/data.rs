@@ -1,3 +1,6 @@
+//! Labelled rows, as every fit and analysis takes them.
+
+use crate::input::columns::{Category, Columns};
 use faer::MatRef;
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
@@ -22,6 +25,7 @@ pub struct Data<'a> {
     class_names: Vec<String>,
     groups: Option<Vec<usize>>,
     pub(crate) feature_names: Option<Vec<String>>,
+    pub(crate) columns: Columns,
     pub(crate) weights: Option<Vec<f64>>,
 }
 
@@ -47,7 +51,8 @@ impl<'a> Data<'a> {
         Self::from_rows(features.into(), classes, class_names)
     }
 
-    /// As [`from_classes`](Self::from_classes), for 32-bit or sparse features too. They are not copied.
+    /// As [`from_classes`](Self::from_classes), but the features may also be 32-bit or sparse. They
+    /// are not copied.
     ///
     /// # Errors
     /// As that function.
@@ -67,6 +72,7 @@ impl<'a> Data<'a> {
             class_names,
             groups: None,
             feature_names: None,
+            columns: Columns::default(),
             weights: None,
         })
     }
@@ -79,6 +85,40 @@ impl<'a> Data<'a> {
         Error::check_length("feature names", names.len(), self.features.width())?;
         check_distinct("features", &names)?;
         Ok(Self { feature_names: Some(names), ..self })
+    }
+
+    /// Records that the last features are the indicators of these categories, so that the model can
+    /// encode new tables. [`Frame::encode`](crate::Frame::encode) does this for you.
+    ///
+    /// # Errors
+    /// If there are more indicators than features.
+    pub fn with_categories(mut self, categories: Vec<Category>) -> Result<Self, Error> {
+        self.columns.categories = categories;
+        self.with_checked_columns()
+    }
+
+    /// Records which columns of the source table were taken as features of numbers. The model can
+    /// then find them in a table that has no names.
+    ///
+    /// # Errors
+    /// If more columns are marked than there are features.
+    pub fn with_feature_columns(mut self, is_feature: Vec<bool>) -> Result<Self, Error> {
+        self.columns.numeric = Some(is_feature);
+        self.with_checked_columns()
+    }
+
+    /// Records that the features are the pixels of images of this size, row by row.
+    ///
+    /// # Errors
+    /// If the numbers of pixels and features differ.
+    pub fn with_image_size(mut self, width: u32, height: u32) -> Result<Self, Error> {
+        self.columns.image_size = Some((width, height));
+        self.with_checked_columns()
+    }
+
+    fn with_checked_columns(self) -> Result<Self, Error> {
+        self.columns.check(self.features.width())?;
+        Ok(self)
     }
 
     /// Weights the rows. Only ratios matter, and weight 0 removes a row. For `lda`, whole numbers
@@ -98,8 +138,8 @@ impl<'a> Data<'a> {
         Ok(Self { weights: Some(weights), ..self })
     }
 
-    /// Puts the rows in groups, such as subjects or replicates. Wherever a fit or an audit holds a row
-    /// out, it holds out its whole group. Exact copies are held out together unasked.
+    /// Puts the rows in groups, such as subjects or replicates. Wherever a fit or an audit holds a
+    /// row out, it holds out its whole group. Exact copies are always held out together.
     ///
     /// # Errors
     /// Unless there is one group for each row.
@@ -113,12 +153,12 @@ impl<'a> Data<'a> {
         self.groups.as_deref()
     }
 
-    /// Rows × features, however they are stored.
+    /// The features as rows × features, however they are stored.
     pub fn rows(&self) -> Rows<'a> {
         self.features
     }
 
-    /// Rows × features.
+    /// The features as a matrix of rows × features.
     ///
     /// # Panics
     /// If the data was made [`from_rows`](Self::from_rows) that are not dense and 64-bit.
@@ -169,17 +209,21 @@ pub(crate) fn name_or_number(names: Option<&[String]>, feature: usize) -> String
         .unwrap_or_else(|| format!("feature {}", feature + 1))
 }
 
-/// Each label's rank among the distinct ones, and those in order.
+/// Gives each label's rank among the distinct labels, and the distinct labels in order.
 fn numbered<L: Ord>(labels: &[L]) -> (Vec<usize>, Vec<&L>) {
-    // Numbered as they appear, and then again in order: one search for each row.
-    let mut numbers = BTreeMap::new();
-    let number = |label| {
-        let next = numbers.len();
-        *numbers.entry(label).or_insert(next)
-    };
-    let mut classes: Vec<usize> = labels.iter().map(number).collect();
-    let mut ranks = vec![0; numbers.len()];
-    numbers.values().enumerate().for_each(|(rank, &number)| ranks[number] = rank);
-    classes.iter_mut().for_each(|class| *class = ranks[*class]);
-    (classes, numbers.into_keys().collect())
+    // Numbering by first appearance, and then renumbering, needs only one search for each row.
+    let mut appearances = BTreeMap::new();
+    let mut classes = Vec::with_capacity(labels.len());
+    for label in labels {
+        let next = appearances.len();
+        classes.push(*appearances.entry(label).or_insert(next));
+    }
+    let mut ranks = vec![0; appearances.len()];
+    for (rank, &appearance) in appearances.values().enumerate() {
+        ranks[appearance] = rank;
+    }
+    for class in &mut classes {
+        *class = ranks[*class];
+    }
+    (classes, appearances.into_keys().collect())
 }

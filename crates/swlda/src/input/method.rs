@@ -1,3 +1,5 @@
+//! The methods, and their names.
+
 use serde::{Deserialize, Serialize};
 use swlda_core::{BetweenKind, Error, WithinKind};
 
@@ -38,8 +40,16 @@ pub enum Method {
     AdaptiveKernel,
 }
 
+/// The kinds of method. Each method names its own, so that a new one cannot be overlooked.
+enum Family {
+    Baseline,
+    Published(BetweenKind, WithinKind),
+    Adaptive,
+}
+
 impl Method {
-    /// Every linear method: the baselines, the published variants in the paper's order, and `adaptive`.
+    /// Every linear method: the baselines, the published variants in the paper's order, and
+    /// `adaptive`.
     pub const ALL: &[Self] = &[
         Self::Lda,
         Self::Loog,
@@ -78,12 +88,18 @@ impl Method {
 
     /// Whether the method builds class graphs and scores its rows.
     pub fn has_saliency(self) -> bool {
-        self.is_adaptive() || self.variant().is_some()
+        match self.family() {
+            Family::Baseline => false,
+            Family::Published(..) | Family::Adaptive => true,
+        }
     }
 
     /// Whether the method tunes itself on held-out rows.
     pub fn is_adaptive(self) -> bool {
-        matches!(self, Self::Adaptive | Self::AdaptiveKernel)
+        match self.family() {
+            Family::Baseline | Family::Published(..) => false,
+            Family::Adaptive => true,
+        }
     }
 
     /// [`ALL`](Self::ALL), and then the methods that are not linear.
@@ -91,19 +107,28 @@ impl Method {
         Self::ALL.iter().copied().chain([Self::AdaptiveKernel])
     }
 
+    /// The two scatters of one of the paper's variants.
     pub(crate) fn variant(self) -> Option<(BetweenKind, WithinKind)> {
+        match self.family() {
+            Family::Published(between, within) => Some((between, within)),
+            Family::Baseline | Family::Adaptive => None,
+        }
+    }
+
+    fn family(self) -> Family {
         use BetweenKind::{CenterPairs, Centers, Means, RowsToCenters};
         use WithinKind::{Saliency, SaliencyAndRelevance};
         match self {
-            Self::Swlda11 => Some((Means, Saliency)),
-            Self::Swlda21 => Some((Centers, Saliency)),
-            Self::Swlda31 => Some((CenterPairs, Saliency)),
-            Self::Swlda41 => Some((RowsToCenters, Saliency)),
-            Self::Swlda12 => Some((Means, SaliencyAndRelevance)),
-            Self::Swlda22 => Some((Centers, SaliencyAndRelevance)),
-            Self::Swlda32 => Some((CenterPairs, SaliencyAndRelevance)),
-            Self::Swlda42 => Some((RowsToCenters, SaliencyAndRelevance)),
-            _ => None,
+            Self::Swlda11 => Family::Published(Means, Saliency),
+            Self::Swlda21 => Family::Published(Centers, Saliency),
+            Self::Swlda31 => Family::Published(CenterPairs, Saliency),
+            Self::Swlda41 => Family::Published(RowsToCenters, Saliency),
+            Self::Swlda12 => Family::Published(Means, SaliencyAndRelevance),
+            Self::Swlda22 => Family::Published(Centers, SaliencyAndRelevance),
+            Self::Swlda32 => Family::Published(CenterPairs, SaliencyAndRelevance),
+            Self::Swlda42 => Family::Published(RowsToCenters, SaliencyAndRelevance),
+            Self::Lda | Self::Loog | Self::Tang | Self::Jarchi => Family::Baseline,
+            Self::Adaptive | Self::AdaptiveKernel => Family::Adaptive,
         }
     }
 }

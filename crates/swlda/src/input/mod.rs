@@ -1,5 +1,6 @@
 //! What a caller describes: data, method, settings and folds. Uses no other folder.
 
+pub(crate) mod columns;
 pub(crate) mod data;
 pub(crate) mod folds;
 pub(crate) mod method;

@@ -1,17 +1,18 @@
 //! Models as JSON. A change to what is written needs a new version, a migration from each older
 //! one, and a saved file of it in `tests/data/models`.
 
+use crate::input::columns::{Category, Columns};
 use crate::input::settings::Settings;
 use crate::model::atomic::write_atomically;
-use crate::model::fitted::{Model, Selection, Training};
+use crate::model::fitted::{Model, Training};
+use crate::model::metadata::{Metadata, describing};
+use crate::model::stages::{Fills, Selection};
 use serde::{Deserialize, Serialize};
-use serde_json::error::Category;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use swlda_core::{Discriminant, Landmarks};
 
 /// The version of the model files that this release writes. It reads all up to this one.
-pub const FORMAT_VERSION: u64 = 2;
+pub const FORMAT_VERSION: u64 = 3;
 const FORMAT: &str = "swlda-model";
 
 /// Why a model could not be saved or loaded.
@@ -26,7 +27,8 @@ pub enum ModelFileError {
     #[error("the model file is truncated: it ends too early")]
     Truncated,
     #[error(
-        "the model file has format version {found}, but this swlda reads up to {FORMAT_VERSION}; upgrade to a newer swlda"
+        "the model file has format version {found}, but this swlda reads up to \
+         {FORMAT_VERSION}; upgrade to a newer swlda"
     )]
     NewerVersion { found: u64 },
     #[error("the model file is damaged or inconsistent: {0}")]
@@ -39,38 +41,94 @@ struct Header {
     format_version: Option<u64>,
 }
 
+/// The keys of every format version. Those that an older version lacks are optional.
 #[derive(Serialize, Deserialize)]
 struct File {
     format: String,
     format_version: u64,
-    #[serde(flatten, with = "Fields")]
-    model: Model,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Model")]
-struct Fields {
     settings: Settings,
     classes: Vec<String>,
     features: Option<Vec<String>>,
     image_size: Option<(u32, u32)>,
-    metadata: BTreeMap<String, String>,
+    metadata: Metadata,
     training: Training,
-    fills: Option<Vec<f64>>,
     transform_components: usize,
-    discriminant: Discriminant,
-    // Format 1 is format 2 without the fields that have defaults.
-    #[serde(default)]
+    /// Since format 3.
+    columns: Option<SavedColumns>,
+    /// Since format 2.
     selection: Option<Selection>,
-    #[serde(default)]
+    fills: Option<Fills>,
+    /// Since format 2.
     landmarks: Option<Landmarks>,
+    discriminant: Discriminant,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct SavedColumns {
+    numeric: Option<Vec<bool>>,
+    categories: Vec<Category>,
+}
+
+impl File {
+    fn from_model(model: Model) -> Self {
+        let implied = describing(&model.columns);
+        let mut metadata = model.metadata;
+        metadata.retain(|key, text| implied.get(key) != Some(text));
+        let Columns { numeric, categories, image_size } = model.columns;
+        Self {
+            format: FORMAT.into(),
+            format_version: FORMAT_VERSION,
+            settings: model.settings,
+            classes: model.classes,
+            features: model.features,
+            image_size,
+            metadata,
+            training: model.training,
+            transform_components: model.transform_components,
+            columns: Some(SavedColumns { numeric, categories }),
+            selection: model.selection,
+            fills: model.fills,
+            landmarks: model.landmarks,
+            discriminant: model.discriminant,
+        }
+    }
+
+    fn into_model(self) -> Result<Model, ModelFileError> {
+        let has_columns_in_metadata = self.format_version < 3;
+        let SavedColumns { numeric, categories } = if has_columns_in_metadata {
+            SavedColumns::default()
+        } else {
+            self.columns.ok_or_else(|| damaged("missing field `columns`"))?
+        };
+        let columns = Columns { numeric, categories, image_size: self.image_size };
+        let mut model = Model {
+            settings: self.settings,
+            classes: self.classes,
+            features: self.features,
+            metadata: describing(&columns),
+            training: self.training,
+            transform_components: self.transform_components,
+            columns,
+            selection: self.selection,
+            fills: self.fills,
+            landmarks: self.landmarks,
+            discriminant: self.discriminant,
+        };
+        if has_columns_in_metadata {
+            for (key, text) in &self.metadata {
+                model = model.with_metadata(key, text);
+            }
+        } else {
+            model.metadata.extend(self.metadata);
+        }
+        model.checked().map_err(damaged)
+    }
 }
 
 impl Model {
     /// The text of the model's file. Every number reads back exactly.
     pub fn to_json(&self) -> String {
-        let file =
-            File { format: FORMAT.into(), format_version: FORMAT_VERSION, model: self.clone() };
+        let file = File::from_model(self.clone());
         serde_json::to_string(&file).expect("a model holds only text keys and plain values") + "\n"
     }
 
@@ -80,29 +138,16 @@ impl Model {
     /// If it is not a model, or is truncated, inconsistent or from a newer release.
     pub fn from_json(text: &str) -> Result<Self, ModelFileError> {
         let text = text.trim_start_matches('\u{feff}');
-        let header: Header =
-            serde_json::from_str(text).map_err(|error| match error.classify() {
-                Category::Eof => ModelFileError::Truncated,
-                // Cut inside a number, as after "1." or "1e".
-                _ if serde_json::from_str::<Header>(&format!("{text}0"))
-                    .is_err_and(|error| error.is_eof()) =>
-                {
-                    ModelFileError::Truncated
-                }
-                _ if text.contains(FORMAT) => damaged(error),
-                _ => ModelFileError::NotAModel,
-            })?;
-        match (header.format.as_deref(), header.format_version) {
-            (Some(FORMAT), Some(1..=FORMAT_VERSION)) => serde_json::from_str::<File>(text)
-                .map_err(damaged)?
-                .model
-                .checked()
-                .map_err(damaged),
-            (Some(FORMAT), Some(found)) if found > FORMAT_VERSION => {
-                Err(ModelFileError::NewerVersion { found })
+        let header = read_header(text)?;
+        if header.format.as_deref() != Some(FORMAT) {
+            return Err(ModelFileError::NotAModel);
+        }
+        match header.format_version {
+            None | Some(0) => Err(damaged("it has no valid format version")),
+            Some(1..=FORMAT_VERSION) => {
+                serde_json::from_str::<File>(text).map_err(damaged)?.into_model()
             }
-            (Some(FORMAT), _) => Err(damaged("it has no valid format version")),
-            _ => Err(ModelFileError::NotAModel),
+            Some(found) => Err(ModelFileError::NewerVersion { found }),
         }
     }
 
@@ -113,7 +158,10 @@ impl Model {
         written.map_err(|cause| ModelFileError::Io { path: path.as_ref().into(), cause })
     }
 
-    /// Reads a model file. Fails if it cannot be read, or as [`from_json`](Self::from_json) does.
+    /// Reads a model file.
+    ///
+    /// # Errors
+    /// If it cannot be read, or as [`from_json`](Self::from_json) does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelFileError> {
         let bytes = std::fs::read(&path)
             .map_err(|cause| ModelFileError::Io { path: path.as_ref().into(), cause })?;
@@ -123,6 +171,21 @@ impl Model {
             Err(_) => Err(ModelFileError::NotAModel),
         }
     }
+}
+
+fn read_header(text: &str) -> Result<Header, ModelFileError> {
+    let ends_early =
+        |text: &str| serde_json::from_str::<Header>(text).is_err_and(|error| error.is_eof());
+    serde_json::from_str(text).map_err(|error| {
+        // A text that is cut inside a number, as after "1." or "1e", lacks a digit first.
+        if error.is_eof() || ends_early(&format!("{text}0")) {
+            ModelFileError::Truncated
+        } else if text.contains(FORMAT) {
+            damaged(error)
+        } else {
+            ModelFileError::NotAModel
+        }
+    })
 }
 
 fn damaged(cause: impl ToString) -> ModelFileError {

@@ -1,40 +1,43 @@
+//! What a model holds.
+
+use crate::input::columns::{Category, Columns};
 use crate::input::data::{check_distinct, name_or_number};
-use crate::input::missing::{filled, gathered};
 use crate::input::settings::{Priors, Settings};
-use faer::{Mat, MatRef};
+use crate::model::metadata::{Metadata, described_by, describing};
+pub(crate) use crate::model::stages::Selection;
+use crate::model::stages::{Fills, Stage};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-use swlda_core::{Adaptation, Discriminant, Error, Landmarks, Output, Rows};
+use swlda_core::{Adaptation, Discriminant, Error, Landmarks};
 
 /// A fitted model, with its class and feature names.
 ///
-/// The methods that take rows × features fail if the width is wrong or a value is not finite.
+/// A row passes through these stages, of which the first four are optional:
+///
+/// 1. Columns become features: numbers as they are, and [categories](Self::categories) as
+///    indicators. [`encode`](Self::encode) does this for a table.
+/// 2. The [selection](Self::selection) keeps some of the features.
+/// 3. The [fills](Self::fills) replace missing values.
+/// 4. The [landmarks](Self::landmarks) map the features to similarities.
+/// 5. The [discriminant](Self::discriminant) projects the row and scores each class.
+/// 6. The calibration, which the discriminant holds, turns the scores into probabilities.
+///
+/// The methods that take rows × features start at stage 2. They fail if the width is wrong, or if
+/// a value is not finite and cannot be filled.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
     pub(crate) settings: Settings,
     pub(crate) classes: Vec<String>,
+    /// The names of the features that the selection keeps.
     pub(crate) features: Option<Vec<String>>,
-    pub(crate) image_size: Option<(u32, u32)>,
-    pub(crate) metadata: BTreeMap<String, String>,
+    pub(crate) metadata: Metadata,
     pub(crate) training: Training,
-    /// What a missing value of each feature is taken to be.
-    pub(crate) fills: Option<Vec<f64>>,
     pub(crate) transform_components: usize,
-    pub(crate) discriminant: Discriminant,
-    pub(crate) selection: Option<Selection>,
-    pub(crate) landmarks: Option<Landmarks>,
-}
 
-/// The features that a model keeps, of those that it was offered.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Selection {
-    /// The places of the kept features, rising.
-    pub features: Vec<usize>,
-    /// For each feature offered, the share of the inner folds that chose it.
-    pub frequencies: Vec<f64>,
-    /// The names of all the features offered.
-    pub names: Option<Vec<String>>,
+    pub(crate) columns: Columns,
+    pub(crate) selection: Option<Selection>,
+    pub(crate) fills: Option<Fills>,
+    pub(crate) landmarks: Option<Landmarks>,
+    pub(crate) discriminant: Discriminant,
 }
 
 /// Facts about the fit that made a model.
@@ -49,176 +52,189 @@ pub struct Training {
     pub adaptation: Option<Adaptation>,
 }
 
+/// How much of the training data one class had.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ClassTotal {
+    pub rows: usize,
+    pub weight: f64,
+}
+
+/// What a model records of its training data.
+pub(crate) struct Source<'a> {
+    pub class_names: &'a [String],
+    /// One for each class name. A class without rows is left out of the model.
+    pub class_totals: Vec<ClassTotal>,
+    pub feature_names: Option<Vec<String>>,
+    pub columns: Columns,
+}
+
+/// What a method learned from the training data.
+pub(crate) struct Estimates {
+    pub fills: Option<Vec<f64>>,
+    pub landmarks: Option<Landmarks>,
+    pub discriminant: Discriminant,
+    pub adaptation: Option<Adaptation>,
+    pub approximated_classes: usize,
+    /// Whether the features were scaled, where the method made that choice itself.
+    pub standardized: Option<bool>,
+}
+
+impl Estimates {
+    /// Those of a method that learns a discriminant and nothing else.
+    pub fn new(discriminant: Discriminant, fills: Option<Vec<f64>>) -> Self {
+        Self {
+            fills,
+            landmarks: None,
+            discriminant,
+            adaptation: None,
+            approximated_classes: 0,
+            standardized: None,
+        }
+    }
+}
+
 impl Model {
-    /// `totals` has the rows and the weight of each of `names`. The discriminant knows those that have rows.
+    /// Puts a model together, with the priors and the components that `settings` ask for.
     pub(crate) fn new(
         settings: &Settings,
-        discriminant: Discriminant,
-        names: &[String],
-        totals: &[(usize, f64)],
+        source: Source,
+        estimates: Estimates,
     ) -> Result<Self, Error> {
-        let present = || (0..names.len()).filter(|&class| totals[class].0 > 0);
-        let priors: Vec<f64> = match settings.priors_or_default() {
-            Priors::Equal => present().map(|_| 1.0).collect(),
-            Priors::Empirical => present().map(|class| totals[class].1).collect(),
-            Priors::Given(priors) => {
-                Error::check_length("priors", priors.len(), names.len())?;
-                if let Some(class) =
-                    priors.iter().position(|prior| !(0.0..f64::INFINITY).contains(prior))
-                {
-                    return Err(Error::BadPrior { class, value: priors[class] });
-                }
-                present().map(|class| priors[class]).collect()
-            }
-        };
-        let components = settings.components.unwrap_or(discriminant.component_count());
+        let totals = &source.class_totals;
+        let present: Vec<usize> =
+            (0..totals.len()).filter(|&class| totals[class].rows > 0).collect();
+        let priors = class_priors(settings, totals)?;
+        let priors: Vec<f64> = present.iter().map(|&class| priors[class]).collect();
+        let components = settings.components.unwrap_or(estimates.discriminant.component_count());
         Ok(Self {
-            settings: settings.resolved(),
-            classes: present().map(|class| names[class].clone()).collect(),
-            features: None,
-            image_size: None,
-            metadata: BTreeMap::new(),
-            training: Training {
-                class_rows: present().map(|class| totals[class].0).collect(),
-                approximated_classes: 0,
-                adaptation: None,
+            settings: Settings {
+                standardize: estimates.standardized.unwrap_or(settings.standardize),
+                ..settings.resolved()
             },
-            fills: None,
+            classes: present.iter().map(|&class| source.class_names[class].clone()).collect(),
+            features: source.feature_names,
+            metadata: describing(&source.columns),
+            training: Training {
+                class_rows: present.iter().map(|&class| totals[class].rows).collect(),
+                approximated_classes: estimates.approximated_classes,
+                adaptation: estimates.adaptation,
+            },
             transform_components: components,
-            discriminant: discriminant.with_components(components)?.with_priors(&priors)?,
+            columns: source.columns,
             selection: None,
-            landmarks: None,
+            fills: estimates.fills.map(Fills),
+            landmarks: estimates.landmarks,
+            discriminant: estimates
+                .discriminant
+                .with_components(components)?
+                .with_priors(&priors)?,
         })
     }
 
-    /// Each row's likeliest class, by name.
-    pub fn predict(&self, rows: MatRef<'_, f64>) -> Result<Vec<&str>, Error> {
-        Ok(self
-            .predict_indices(rows)?
-            .into_iter()
-            .map(|class| self.classes[class].as_str())
-            .collect())
-    }
-
-    /// Each row's likeliest class, as an index into [`class_names`](Self::class_names).
-    pub fn predict_indices(&self, rows: MatRef<'_, f64>) -> Result<Vec<usize>, Error> {
-        Ok(self
-            .apply(rows.into(), Output::Class)?
-            .into_iter()
-            .map(|class| class as usize)
-            .collect())
-    }
-
-    /// Class probabilities: rows × classes.
-    pub fn predict_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.table(rows, Output::Probabilities)
-    }
-
-    /// The logarithms of the class probabilities, accurate where those underflow.
-    pub fn predict_log_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.table(rows, Output::LogProbabilities)
-    }
-
-    /// Log-probabilities up to a constant in each row, and linear in it for linear methods: rows × classes.
-    pub fn decision_function(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.table(rows, Output::Scores)
-    }
-
-    /// The projected rows: rows × [`transform_components`](Self::transform_components).
-    pub fn transform(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        self.table(rows, Output::Projection)
-    }
-
-    /// For each row, the probability that a member of its predicted class lies at least this far out.
-    /// About 5% of ordinary rows fall under 0.05. Fails unless the discriminant
-    /// [has typicality](Discriminant::has_typicality).
-    pub fn typicality(&self, rows: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
-        self.apply(rows.into(), Output::Typicality)
-    }
-
-    /// Any output for rows stored in any way: [`output_width`](Self::output_width) numbers for each row
-    /// in turn. A model with a [`selection`](Self::selection) takes all the features, or just its own.
-    pub fn apply(&self, rows: Rows, output: Output) -> Result<Vec<f64>, Error> {
-        match &self.selection {
-            Some(Selection { features, frequencies, .. }) if rows.width() == frequencies.len() => {
-                let chosen = gathered(rows, 0..rows.count(), Some(features));
-                self.apply_to_own(chosen.transpose().into(), output)
-                    .map_err(|error| error.relocated(|row| row, |column| features[column]))
-            }
-            _ => self.apply_to_own(rows, output),
+    /// The stages between the columns and the feature map, in the order in which rows pass them.
+    pub(crate) fn stages(&self) -> Vec<&dyn Stage> {
+        let mut stages: Vec<&dyn Stage> = Vec::new();
+        if let Some(selection) = &self.selection {
+            stages.push(selection);
         }
-    }
-
-    /// How many numbers an output has for each row.
-    pub fn output_width(&self, output: Output) -> usize {
-        if output == Output::Projection {
-            self.transform_components
-        } else {
-            self.discriminant.output_width(output)
+        if let Some(fills) = &self.fills {
+            stages.push(fills);
         }
+        stages
     }
 
-    fn apply_to_own(&self, rows: Rows, output: Output) -> Result<Vec<f64>, Error> {
-        let copy = self
-            .fills
-            .as_ref()
-            .filter(|fills| fills.len() == rows.width())
-            .and_then(|fills| filled(rows, fills));
-        let rows = copy.as_ref().map_or(rows, |copy| copy.transpose().into());
-        let values = match &self.landmarks {
-            Some(landmarks) => landmarks.apply(&self.discriminant, rows, output)?,
-            None => self.discriminant.apply(rows, output)?,
-        };
-        let (found, wanted) = (self.discriminant.output_width(output), self.output_width(output));
-        Ok(if found == wanted {
-            values
-        } else {
-            values.chunks_exact(found).flat_map(|row| &row[..wanted]).copied().collect()
-        })
+    /// The columns of text or codes that the model encodes. Their indicators are the last of the
+    /// features that it was offered.
+    pub fn categories(&self) -> &[Category] {
+        &self.columns.categories
     }
 
-    fn table(&self, rows: MatRef<'_, f64>, output: Output) -> Result<Mat<f64>, Error> {
-        Ok(MatRef::from_row_major_slice(
-            &self.apply(rows.into(), output)?,
-            rows.nrows(),
-            self.output_width(output),
-        )
-        .to_owned())
+    /// For each column of the training table, whether it was taken as a feature of numbers. It is
+    /// `None` unless the data recorded [that](crate::Data::with_feature_columns).
+    pub fn feature_columns(&self) -> Option<&[bool]> {
+        self.columns.numeric.as_deref()
     }
 
-    /// The number of features that the model uses.
-    pub fn feature_count(&self) -> usize {
-        self.landmarks.as_ref().map_or(self.discriminant.feature_count(), Landmarks::feature_count)
+    /// The (width, height) of the images whose pixels are the features, row by row.
+    pub fn image_size(&self) -> Option<(u32, u32)> {
+        self.columns.image_size
     }
 
-    /// The training mean of each feature that the model uses.
-    pub fn feature_means(&self) -> &[f64] {
-        self.landmarks.as_ref().map_or(self.discriminant.center(), Landmarks::center)
-    }
-
-    /// The features that were constant in training, and are ignored.
-    pub fn dropped_features(&self) -> Vec<usize> {
-        self.landmarks
-            .as_ref()
-            .map_or_else(|| self.discriminant.dropped_features(), Landmarks::dropped_features)
-    }
-
-    /// The number of features in the data that it was fitted on.
-    pub fn offered_count(&self) -> usize {
-        self.selection
-            .as_ref()
-            .map_or(self.feature_count(), |selection| selection.frequencies.len())
-    }
-
-    /// Which features were kept, if they were selected. All else in the model is about those alone.
+    /// Which features were kept, if they were selected. The later stages know only those.
     pub fn selection(&self) -> Option<&Selection> {
         self.selection.as_ref()
+    }
+
+    /// The value that stands in for a missing value of each feature, if the model fills them.
+    pub fn fills(&self) -> Option<&[f64]> {
+        self.fills.as_ref().map(|fills| fills.0.as_slice())
     }
 
     /// The training rows that an `adaptive-kernel` model compares rows with. Its discriminant then
     /// takes their similarities, and says nothing about the features.
     pub fn landmarks(&self) -> Option<&Landmarks> {
         self.landmarks.as_ref()
+    }
+
+    /// The numbers behind the model: projection, centroids, eigenvalues, ridge and so on.
+    pub fn discriminant(&self) -> &Discriminant {
+        &self.discriminant
+    }
+
+    /// The number of features in the data that the model was fitted on, before any selection.
+    pub fn offered_count(&self) -> usize {
+        match &self.selection {
+            Some(selection) => selection.frequencies.len(),
+            None => self.feature_count(),
+        }
+    }
+
+    /// The names of all the features that the model was offered, if the data had names.
+    pub fn offered_names(&self) -> Option<&[String]> {
+        match &self.selection {
+            Some(selection) => selection.names.as_deref(),
+            None => self.feature_names(),
+        }
+    }
+
+    /// The number of features that the model uses.
+    pub fn feature_count(&self) -> usize {
+        match &self.landmarks {
+            Some(landmarks) => landmarks.feature_count(),
+            None => self.discriminant.feature_count(),
+        }
+    }
+
+    /// The names of the features that the model uses, if the data had names.
+    pub fn feature_names(&self) -> Option<&[String]> {
+        self.features.as_deref()
+    }
+
+    /// The name of a feature that the model uses, or its number in the data counted from 1.
+    pub fn feature_name(&self, feature: usize) -> String {
+        name_or_number(self.offered_names(), self.offered_place(feature))
+    }
+
+    /// Where a feature that the model uses stood among those that it was offered.
+    pub(crate) fn offered_place(&self, feature: usize) -> usize {
+        let selected = self.selection().and_then(|selection| selection.features.get(feature));
+        selected.copied().unwrap_or(feature)
+    }
+
+    /// The training mean of each feature that the model uses.
+    pub fn feature_means(&self) -> &[f64] {
+        match &self.landmarks {
+            Some(landmarks) => landmarks.center(),
+            None => self.discriminant.center(),
+        }
+    }
+
+    /// The features that were constant in training, and are ignored.
+    pub fn dropped_features(&self) -> Vec<usize> {
+        match &self.landmarks {
+            Some(landmarks) => landmarks.dropped_features(),
+            None => self.discriminant.dropped_features(),
+        }
     }
 
     /// The settings used, with the method's defaults written out.
@@ -231,27 +247,6 @@ impl Model {
         &self.classes
     }
 
-    /// The features' names, if the data had them.
-    pub fn feature_names(&self) -> Option<&[String]> {
-        self.features.as_deref()
-    }
-
-    /// A feature's name, or its number counted from 1.
-    pub fn feature_name(&self, feature: usize) -> String {
-        match &self.selection {
-            Some(selection) => name_or_number(
-                selection.names.as_deref(),
-                selection.features.get(feature).copied().unwrap_or(feature),
-            ),
-            None => name_or_number(self.feature_names(), feature),
-        }
-    }
-
-    /// The numbers behind the model: projection, centroids, eigenvalues, ridge and so on.
-    pub fn discriminant(&self) -> &Discriminant {
-        &self.discriminant
-    }
-
     /// Facts about the fit.
     pub fn training(&self) -> &Training {
         &self.training
@@ -260,6 +255,11 @@ impl Model {
     /// How many columns [`transform`](Self::transform) gives.
     pub fn transform_components(&self) -> usize {
         self.transform_components
+    }
+
+    /// The text saved with the model under `key`.
+    pub fn metadata(&self, key: &str) -> Option<&str> {
+        self.metadata.get(key).map(String::as_str)
     }
 
     /// Narrows [`transform`](Self::transform) and leaves prediction alone, as scikit-learn's
@@ -271,67 +271,81 @@ impl Model {
         Self { transform_components, ..self }.checked()
     }
 
-    /// The (width, height) of the images whose pixels are the features, row by row.
-    pub fn image_size(&self) -> Option<(u32, u32)> {
-        self.image_size
-    }
-
     /// Records that the features are the pixels of images of this size.
     ///
     /// # Errors
     /// If the numbers of pixels and features differ.
-    pub fn with_image_size(self, width: u32, height: u32) -> Result<Self, Error> {
-        Self { image_size: Some((width, height)), ..self }.checked()
+    pub fn with_image_size(mut self, width: u32, height: u32) -> Result<Self, Error> {
+        self.columns.image_size = Some((width, height));
+        self.checked()
     }
 
-    /// The text saved with the model under `key`.
-    pub fn metadata(&self, key: &str) -> Option<&str> {
-        self.metadata.get(key).map(String::as_str)
+    /// Makes the model take NaN as the feature's training mean, though its training rows were
+    /// complete. A model that already has [fills](Self::fills) keeps them.
+    pub fn with_mean_fills(mut self) -> Self {
+        if self.fills.is_none() {
+            self.fills = Some(Fills(self.feature_means().to_vec()));
+            self.settings.fill_missing = true;
+        }
+        self
     }
 
     /// Saves a piece of text with the model.
+    ///
+    /// Under the keys `categories` and `feature_columns`, text in the form that model files had
+    /// until format 2 also sets the model's [categories](Self::categories) and
+    /// [columns](Self::feature_columns).
     pub fn with_metadata(mut self, key: &str, value: &str) -> Self {
+        if let Some(columns) = described_by(&self.columns, key, value)
+            && columns.check(self.offered_count()).is_ok()
+        {
+            self.columns = columns;
+        }
         self.metadata.insert(key.into(), value.into());
         self
     }
 
+    /// Fails unless each stage takes what the one before it gives, and the names suit them.
     pub(crate) fn checked(self) -> Result<Self, Error> {
-        let (classes, features) = (self.discriminant.class_count(), self.feature_count());
-        self.landmarks.iter().try_for_each(|landmarks| landmarks.check(&self.discriminant))?;
-        if let Some(Selection { features: kept, frequencies, names }) = &self.selection {
-            Error::check_length("selected features", kept.len(), features)?;
-            Error::check_length(
-                "names of offered features",
-                names.as_ref().map_or(frequencies.len(), Vec::len),
-                frequencies.len(),
-            )?;
-            if !kept.is_sorted_by(|a, b| a < b) || kept.last() >= Some(&frequencies.len()) {
-                return Err(Error::Invalid(
-                    "the selected features are out of order or range".into(),
-                ));
-            }
+        let mut width = self.offered_count();
+        self.columns.check(width)?;
+        for stage in self.stages() {
+            width = stage.check(width)?;
         }
+        Error::check_length("selected features", width, self.feature_count())?;
+        if let Some(landmarks) = &self.landmarks {
+            landmarks.check(&self.discriminant)?;
+        }
+        if self.settings.fill_missing != self.fills.is_some() {
+            return Err(Error::Invalid(
+                "the settings and the values for missing cells disagree".into(),
+            ));
+        }
+        self.discriminant.check_components(self.transform_components)?;
+
+        let classes = self.discriminant.class_count();
         Error::check_length("class names", self.classes.len(), classes)?;
         Error::check_length("class sizes", self.training.class_rows.len(), classes)?;
         check_distinct("classes", &self.classes)?;
         if let Some(names) = &self.features {
-            Error::check_length("feature names", names.len(), features)?;
+            Error::check_length("feature names", names.len(), width)?;
             check_distinct("features", names)?;
         }
-        if let Some((width, height)) = self.image_size {
-            Error::check_length(
-                "pixels",
-                (width as usize).saturating_mul(height as usize),
-                self.offered_count(),
-            )?;
-        }
-        let expected_fills = if self.settings.fill_missing { features } else { 0 };
-        Error::check_length(
-            "values for missing cells",
-            self.fills.as_ref().map_or(0, Vec::len),
-            expected_fills,
-        )?;
-        self.discriminant.check_components(self.transform_components)?;
         Ok(self)
+    }
+}
+
+/// The prior of each class, up to a common factor.
+fn class_priors(settings: &Settings, totals: &[ClassTotal]) -> Result<Vec<f64>, Error> {
+    match settings.priors_or_default() {
+        Priors::Equal => Ok(vec![1.0; totals.len()]),
+        Priors::Empirical => Ok(totals.iter().map(|total| total.weight).collect()),
+        Priors::Given(priors) => {
+            Error::check_length("priors", priors.len(), totals.len())?;
+            match priors.iter().position(|prior| !(0.0..f64::INFINITY).contains(prior)) {
+                Some(class) => Err(Error::BadPrior { class, value: priors[class] }),
+                None => Ok(priors),
+            }
+        }
     }
 }

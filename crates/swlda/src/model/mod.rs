@@ -3,3 +3,6 @@
 pub(crate) mod atomic;
 pub(crate) mod file;
 pub(crate) mod fitted;
+pub(crate) mod metadata;
+pub(crate) mod predict;
+pub(crate) mod stages;

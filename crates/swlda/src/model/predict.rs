@@ -1,0 +1,98 @@
+//! Passes rows through a model's stages.
+
+use crate::model::fitted::Model;
+use crate::model::stages::Stage;
+use faer::{Mat, MatRef};
+use swlda_core::{Error, Output, Rows};
+
+impl Model {
+    /// Each row's likeliest class, by name.
+    pub fn predict(&self, rows: MatRef<'_, f64>) -> Result<Vec<&str>, Error> {
+        let classes = self.predict_indices(rows)?;
+        Ok(classes.into_iter().map(|class| self.classes[class].as_str()).collect())
+    }
+
+    /// Each row's likeliest class, as an index into [`class_names`](Self::class_names).
+    pub fn predict_indices(&self, rows: MatRef<'_, f64>) -> Result<Vec<usize>, Error> {
+        let classes = self.apply(rows.into(), Output::Class)?;
+        Ok(classes.into_iter().map(|class| class as usize).collect())
+    }
+
+    /// The probability of each class, as rows × classes.
+    pub fn predict_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+        self.output_matrix(rows, Output::Probabilities)
+    }
+
+    /// The logarithms of the class probabilities, which stay accurate where those underflow.
+    pub fn predict_log_proba(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+        self.output_matrix(rows, Output::LogProbabilities)
+    }
+
+    /// The score of each class, as rows × classes. Scores are log-probabilities up to a constant
+    /// in each row. For a linear method they are linear in the features.
+    pub fn decision_function(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+        self.output_matrix(rows, Output::Scores)
+    }
+
+    /// The projected rows, as rows × [`transform_components`](Self::transform_components).
+    pub fn transform(&self, rows: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+        self.output_matrix(rows, Output::Projection)
+    }
+
+    /// For each row, the probability that a member of its predicted class lies at least this far
+    /// out. About 5% of ordinary rows fall under 0.05. It fails unless the discriminant
+    /// [has typicality](crate::Discriminant::has_typicality).
+    pub fn typicality(&self, rows: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
+        self.apply(rows.into(), Output::Typicality)
+    }
+
+    /// Computes any output, for rows that are stored in any way. The result has
+    /// [`output_width`](Self::output_width) numbers for each row in turn.
+    ///
+    /// A model with a [`selection`](Self::selection) takes all the features, or just the kept ones.
+    pub fn apply(&self, rows: Rows, output: Output) -> Result<Vec<f64>, Error> {
+        let values = self.apply_stages(&self.stages(), rows, output)?;
+        let computed = self.discriminant.output_width(output);
+        let wanted = self.output_width(output);
+        if computed == wanted {
+            return Ok(values);
+        }
+        Ok(values.chunks_exact(computed).flat_map(|row| &row[..wanted]).copied().collect())
+    }
+
+    /// How many numbers an output has for each row.
+    pub fn output_width(&self, output: Output) -> usize {
+        if output == Output::Projection {
+            self.transform_components
+        } else {
+            self.discriminant.output_width(output)
+        }
+    }
+
+    /// Applies `stages` in order, then any feature map, and then the discriminant.
+    fn apply_stages(
+        &self,
+        stages: &[&dyn Stage],
+        rows: Rows,
+        output: Output,
+    ) -> Result<Vec<f64>, Error> {
+        let Some((stage, later)) = stages.split_first() else {
+            return match &self.landmarks {
+                Some(landmarks) => landmarks.apply(&self.discriminant, rows, output),
+                None => self.discriminant.apply(rows, output),
+            };
+        };
+        match stage.apply(rows) {
+            None => self.apply_stages(later, rows, output),
+            Some(changed) => self
+                .apply_stages(later, changed.transpose().into(), output)
+                .map_err(|error| error.relocated(|row| row, |column| stage.source_column(column))),
+        }
+    }
+
+    fn output_matrix(&self, rows: MatRef<'_, f64>, output: Output) -> Result<Mat<f64>, Error> {
+        let values = self.apply(rows.into(), output)?;
+        let width = self.output_width(output);
+        Ok(MatRef::from_row_major_slice(&values, rows.nrows(), width).to_owned())
+    }
+}
