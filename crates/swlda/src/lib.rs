@@ -32,7 +32,7 @@ pub use faer;
 pub use fitting::batches::Summary;
 pub use fitting::describe::{audit, audit_monitored, statistics};
 pub use fitting::fit::fit_each;
-pub use fitting::portion::Fit;
+pub use fitting::subset::Fit;
 pub use input::columns::Category;
 pub use input::data::{Data, matrix};
 pub use input::folds::Folds;

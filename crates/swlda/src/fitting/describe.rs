@@ -1,6 +1,6 @@
 //! What can be said of data without keeping a model.
 
-use crate::fitting::portion::Portion;
+use crate::fitting::subset::Subset;
 use crate::input::data::Data;
 use swlda_audit::{Audit, Finding};
 use swlda_core::{Error, Monitor};
@@ -32,21 +32,21 @@ pub fn audit(data: &Data) -> Result<Audit, Error> {
 /// # Errors
 /// As that function, or if the monitor cancels.
 pub fn audit_monitored(data: &Data, fill_missing: bool, monitor: Monitor) -> Result<Audit, Error> {
-    let portion = Portion::new(data, |_| true);
-    let table = portion.table(fill_missing);
-    let mut found = swlda_audit::audit(&portion.training_set(table.rows())?, monitor)?;
+    let subset = Subset::new(data, |_| true);
+    let table = subset.table(fill_missing);
+    let mut found = swlda_audit::audit(&subset.training_set(table.rows())?, monitor)?;
     let left_out = |&class: &usize| {
         let mut row = Finding::default();
         (row.class, row.suggested) = (class, class);
         row
     };
     let taken = std::mem::replace(&mut found.rows, data.classes().iter().map(left_out).collect());
-    for (row, mut finding) in portion.rows().zip(taken) {
+    for (row, mut finding) in subset.rows().zip(taken) {
         (finding.class, finding.suggested) =
-            (portion.classes[finding.class], portion.classes[finding.suggested]);
+            (subset.classes[finding.class], subset.classes[finding.suggested]);
         found.rows[row] = finding;
     }
-    found.unchecked_classes.iter_mut().for_each(|class| *class = portion.classes[*class]);
+    found.unchecked_classes.iter_mut().for_each(|class| *class = subset.classes[*class]);
     Ok(found)
 }
 
@@ -59,11 +59,11 @@ pub fn statistics(data: &Data, fill_missing: bool, monitor: Monitor) -> Result<C
     if data.weights.iter().flatten().any(|&weight| weight != 0.0 && weight != 1.0) {
         return Err(Error::Invalid("the classical tests do not hold for weighted rows".into()));
     }
-    let portion = Portion::new(data, |_| true);
+    let subset = Subset::new(data, |_| true);
     let features = (0..data.rows().width()).map(|feature| data.feature_name(feature)).collect();
     swlda_stats::classical(
-        &portion.training_set(portion.table(fill_missing).rows())?,
-        portion.class_names(),
+        &subset.training_set(subset.table(fill_missing).rows())?,
+        subset.class_names(),
         features,
         monitor,
     )

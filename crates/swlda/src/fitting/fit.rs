@@ -1,8 +1,8 @@
 //! Fits one model, or several that share their work.
 
 use crate::fitting::learn::{Purpose, Shared};
-use crate::fitting::portion::{Fit, Portion};
 use crate::fitting::select::fit_selected;
+use crate::fitting::subset::{Fit, Subset};
 use crate::input::data::Data;
 use crate::input::settings::Settings;
 use crate::model::fitted::{Estimates, Model};
@@ -16,7 +16,7 @@ use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 pub fn fit_each(data: &Data, settings: &[Settings], monitor: Monitor) -> Result<Vec<Fit>, Error> {
     let mut fits = Vec::new();
     let keep = |_, fit: Result<Fit, Error>| fit.map(|fit| fits.push(fit));
-    fit_rows(&Portion::new(data, |_| true), settings, Purpose::Keep, monitor, keep)?;
+    fit_rows(&Subset::new(data, |_| true), settings, Purpose::Keep, monitor, keep)?;
     Ok(fits)
 }
 
@@ -41,20 +41,20 @@ impl Settings {
     /// # Errors
     /// If there are fewer than two classes, or the priors do not suit them.
     pub fn fit_priors(&self, data: &Data) -> Result<Model, Error> {
-        let portion = Portion::new(data, |_| true);
-        let set = portion.training_set(data.rows())?;
-        let center = portion.observed_means();
+        let subset = Subset::new(data, |_| true);
+        let set = subset.training_set(data.rows())?;
+        let center = subset.observed_means();
         let discriminant = Discriminant::uninformed(center.clone(), set.class_count())?;
         let settings = Self { components: None, select: None, ..self.clone() };
         let fills = self.fill_missing.then_some(center);
-        Model::new(&settings, portion.source(), Estimates::new(discriminant, fills))
+        Model::new(&settings, subset.source(), Estimates::new(discriminant, fills))
     }
 }
 
-/// Fits each of `settings` in turn to a portion of the rows, and hands `receive` its index and its
+/// Fits each of `settings` in turn to a subset of the rows, and hands `receive` its index and its
 /// outcome. Neighbours in the list that prepare the rows alike share that work.
 pub(crate) fn fit_rows<E>(
-    portion: &Portion,
+    subset: &Subset,
     settings: &[Settings],
     purpose: Purpose,
     monitor: Monitor,
@@ -67,14 +67,14 @@ pub(crate) fn fit_rows<E>(
     };
     for alike in settings.chunk_by(prepare_alike) {
         let first = &alike[0];
-        let table = portion.table(first.fill_missing);
+        let table = subset.table(first.fill_missing);
         if first.select.is_some() {
             for settings in alike {
-                hand_over(fit_selected(portion, &table, settings, purpose, monitor))?;
+                hand_over(fit_selected(subset, &table, settings, purpose, monitor))?;
             }
             continue;
         }
-        let prepared = portion
+        let prepared = subset
             .training_set(table.rows())
             .and_then(|set| Prepared::new(set, first.standardize, Space::Auto, monitor));
         let mut shared = prepared.as_ref().map(|prepared| Shared::new(prepared, purpose, monitor));
@@ -83,7 +83,7 @@ pub(crate) fn fit_rows<E>(
                 Ok(shared) => shared.learn(settings),
                 Err(error) => Err(error.clone()),
             };
-            let finish = |learned| portion.finish(learned, settings, table.fills.clone());
+            let finish = |learned| subset.finish(learned, settings, table.fills.clone());
             hand_over(learned.and_then(finish))?;
         }
     }

@@ -4,5 +4,5 @@ pub(crate) mod batches;
 pub(crate) mod describe;
 pub(crate) mod fit;
 pub(crate) mod learn;
-pub(crate) mod portion;
 pub(crate) mod select;
+pub(crate) mod subset;

@@ -4,7 +4,7 @@
 //! inner folds, and all that `adaptive` and typicality claim is calibrated on those.
 
 use crate::fitting::learn::{Learned, Purpose, Shared};
-use crate::fitting::portion::{Fit, Portion, Table};
+use crate::fitting::subset::{FilledFeatures, Fit, Subset};
 use crate::input::data::Data;
 use crate::input::folds::Folds;
 use crate::input::missing::gathered;
@@ -23,7 +23,7 @@ const FEWEST_TRIED: usize = 15;
 const UNSEEN_CLASS: f64 = -30.0;
 
 struct InnerFold<'a> {
-    training: Portion<'a>,
+    training: Subset<'a>,
     held_out: Vec<usize>,
     ranking: Vec<usize>,
 }
@@ -39,13 +39,13 @@ struct Rehearsal {
 }
 
 pub(crate) fn fit_selected(
-    portion: &Portion,
-    table: &Table,
+    subset: &Subset,
+    table: &FilledFeatures,
     settings: &Settings,
     purpose: Purpose,
     monitor: Monitor,
 ) -> Result<Fit, Error> {
-    let set = portion.training_set(table.rows())?;
+    let set = subset.training_set(table.rows())?;
     let (ranking, significant) = strongest_features(&set, monitor)?;
     let counts: Vec<usize> = match settings.select {
         Some(Select::Count(0)) => {
@@ -58,15 +58,15 @@ pub(crate) fn fit_selected(
         .collect(),
     };
     let is_needed = purpose == Purpose::Keep || settings.method.is_adaptive() || counts.len() > 1;
-    let folds = if is_needed { inner_folds(portion, &set, table, monitor)? } else { Vec::new() };
+    let folds = if is_needed { inner_folds(subset, &set, table, monitor)? } else { Vec::new() };
     let rehearsals = counts
         .iter()
-        .map(|&count| rehearse(portion.data, &folds, table, count, settings, purpose, monitor));
+        .map(|&count| rehearse(subset.data, &folds, table, count, settings, purpose, monitor));
     let rehearsal = fewest_as_good(rehearsals.collect::<Result<_, _>>()?);
 
     let features = leading(&ranking, rehearsal.count);
     let mut fit = fit_columns(
-        portion,
+        subset,
         table,
         &features,
         settings,
@@ -79,7 +79,7 @@ pub(crate) fn fit_selected(
         fold.ranking.iter().take(rehearsal.count).for_each(|&feature| frequencies[feature] += 1.0);
     }
     frequencies.iter_mut().for_each(|frequency| *frequency /= folds.len().max(1) as f64);
-    let (model, names) = (&mut fit.model, portion.data.feature_names.clone());
+    let (model, names) = (&mut fit.model, subset.data.feature_names.clone());
     model.discriminant = model.discriminant.clone().with_strangeness(rehearsal.strangeness);
     model.features = names
         .as_ref()
@@ -96,15 +96,15 @@ fn leading(ranking: &[usize], count: usize) -> Vec<usize> {
 
 /// Folds that keep groups and copies whole. Those that leave nothing to learn are dropped.
 fn inner_folds<'a>(
-    portion: &Portion<'a>,
+    subset: &Subset<'a>,
     set: &TrainingSet,
-    table: &Table,
+    table: &FilledFeatures,
     monitor: Monitor,
 ) -> Result<Vec<InnerFold<'a>>, Error> {
-    let (data, units) = (portion.data, set.units());
+    let (data, units) = (subset.data, set.units());
     let (mut groups, mut weights) =
         (vec![0; data.classes().len()], vec![0.0; data.classes().len()]);
-    for (at, row) in portion.rows().enumerate() {
+    for (at, row) in subset.rows().enumerate() {
         (groups[row], weights[row]) = (unit_of(units, at), 1.0);
     }
     let count = INNER_FOLDS.min(units.map_or(set.row_count(), |units| units.members.len()));
@@ -115,7 +115,7 @@ fn inner_folds<'a>(
     let mut inner = Vec::new();
     for fold in 0..count {
         let training =
-            Portion::new(data, |row| folds.assignment()[row].is_some_and(|own| own != fold));
+            Subset::new(data, |row| folds.assignment()[row].is_some_and(|own| own != fold));
         match training.training_set(table.rows()).and_then(|set| strongest_features(&set, monitor))
         {
             Err(Error::OneClass | Error::NoVaryingFeature) => (),
@@ -132,7 +132,7 @@ fn inner_folds<'a>(
 fn rehearse(
     data: &Data,
     folds: &[InnerFold],
-    table: &Table,
+    table: &FilledFeatures,
     count: usize,
     settings: &Settings,
     purpose: Purpose,
@@ -195,8 +195,8 @@ fn fewest_as_good(mut rehearsals: Vec<Rehearsal>) -> Rehearsal {
 }
 
 fn fit_columns(
-    portion: &Portion,
-    table: &Table,
+    subset: &Subset,
+    table: &FilledFeatures,
     features: &[usize],
     settings: &Settings,
     purpose: Purpose,
@@ -205,7 +205,7 @@ fn fit_columns(
 ) -> Result<Fit, Error> {
     let columns = gathered(table.rows(), 0..table.rows().count(), Some(features));
     let prepared = Prepared::new(
-        portion.training_set(columns.transpose().into())?,
+        subset.training_set(columns.transpose().into())?,
         settings.standardize,
         Space::Auto,
         monitor,
@@ -214,14 +214,14 @@ fn fit_columns(
         (Learned::Adaptive(fit, landmarks), Some(Rehearsal { scores, .. })) => {
             let fill = |row: usize, out: &mut [f64]| {
                 let scores =
-                    &scores[prepared.set().source_row(row) * portion.data.class_names().len()..];
-                out.iter_mut().zip(&portion.classes).for_each(|(out, &class)| *out = scores[class]);
+                    &scores[prepared.set().source_row(row) * subset.data.class_names().len()..];
+                out.iter_mut().zip(&subset.classes).for_each(|(out, &class)| *out = scores[class]);
             };
             Learned::Adaptive(fit.rejudged(&prepared, &fill)?, landmarks)
         }
         (learned, _) => learned,
     };
-    portion.finish(
+    subset.finish(
         learned,
         settings,
         table.fills.as_ref().map(|fills| features.iter().map(|&feature| fills[feature]).collect()),

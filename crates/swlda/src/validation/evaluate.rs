@@ -1,6 +1,6 @@
 use crate::fitting::fit::fit_rows;
 use crate::fitting::learn::Purpose;
-use crate::fitting::portion::Portion;
+use crate::fitting::subset::Subset;
 use crate::input::data::Data;
 use crate::input::folds::Folds;
 use crate::input::method::Method;
@@ -103,10 +103,10 @@ pub fn cross_validate(
         tests.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()).collect();
     let done = AtomicUsize::new(0);
     let run = |(fold, rows): &(usize, Vec<usize>)| {
-        let (portion, mut results) =
-            (Portion::new(data, |row| folds.assignment()[row] != Some(*fold)), Vec::new());
-        fit_rows(&portion, settings, Purpose::Validate, monitor, |index, fit| {
-            let result = fit.and_then(|fit| test_model(&fit.model, &portion, rows));
+        let (subset, mut results) =
+            (Subset::new(data, |row| folds.assignment()[row] != Some(*fold)), Vec::new());
+        fit_rows(&subset, settings, Purpose::Validate, monitor, |index, fit| {
+            let result = fit.and_then(|fit| test_model(&fit.model, &subset, rows));
             let reported = monitor.report(
                 "fits",
                 done.fetch_add(1, Ordering::Relaxed) + 1,
@@ -153,8 +153,8 @@ struct FoldResult {
     selected: Option<Vec<usize>>,
 }
 
-fn test_model(model: &Model, portion: &Portion, rows: &[usize]) -> Result<FoldResult, Error> {
-    let (data, classes, mut answers) = (portion.data, portion.classes.len(), Vec::new());
+fn test_model(model: &Model, subset: &Subset, rows: &[usize]) -> Result<FoldResult, Error> {
+    let (data, classes, mut answers) = (subset.data, subset.classes.len(), Vec::new());
     for rows in rows.chunks((SMALL_TABLE / classes.max(data.rows().width())).max(64)) {
         let held_out = gathered(data.rows(), rows.iter().copied(), None);
         let apply = |output| {
@@ -167,11 +167,11 @@ fn test_model(model: &Model, portion: &Portion, rows: &[usize]) -> Result<FoldRe
             rows.iter().zip(scores.chunks_exact(classes)).zip(logs.chunks_exact(classes))
         {
             let (best, own) =
-                (first_largest(scores), portion.classes.binary_search(&data.classes()[row]));
+                (first_largest(scores), subset.classes.binary_search(&data.classes()[row]));
             let log_loss = -own.map_or(f64::NEG_INFINITY, |own| logs[own]).max(f64::EPSILON.ln());
             answers.push(Answer {
                 row,
-                predicted: portion.classes[best],
+                predicted: subset.classes[best],
                 probability: logs[best].exp(),
                 log_loss,
                 lead: scores[classes - 1] - scores[0],

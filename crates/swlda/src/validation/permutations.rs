@@ -1,6 +1,6 @@
 //! Whether a cross-validated accuracy could be chance.
 
-use crate::fitting::portion::Portion;
+use crate::fitting::subset::Subset;
 use crate::input::data::Data;
 use crate::input::folds::Folds;
 use crate::input::settings::Settings;
@@ -79,8 +79,8 @@ pub fn permutation_test(
 /// The rows of each group or set of copies.
 fn exchangeable_units(data: &Data, folds: &Folds) -> Result<Vec<Vec<usize>>, Error> {
     let grouped = folds.groups(data).map(|groups| data.clone().with_groups(groups)).transpose()?;
-    let portion = Portion::new(grouped.as_ref().unwrap_or(data), |_| true);
-    let set = portion.training_set(data.rows())?;
+    let subset = Subset::new(grouped.as_ref().unwrap_or(data), |_| true);
+    let set = subset.training_set(data.rows())?;
     let units = places_by_unit(set.units(), &(0..set.row_count()).collect::<Vec<_>>());
     Ok(units.iter().map(|rows| rows.iter().map(|&row| set.source_row(row)).collect()).collect())
 }

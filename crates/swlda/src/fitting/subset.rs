@@ -22,7 +22,7 @@ pub struct Fit {
 }
 
 /// The rows of the data that a fit learns from, and the classes found among them.
-pub(crate) struct Portion<'a> {
+pub(crate) struct Subset<'a> {
     pub data: &'a Data<'a>,
     /// `None` stands for all the rows.
     rows: Option<Vec<usize>>,
@@ -30,7 +30,7 @@ pub(crate) struct Portion<'a> {
     pub classes: Vec<usize>,
 }
 
-impl<'a> Portion<'a> {
+impl<'a> Subset<'a> {
     /// Takes the `chosen` rows, except those of weight 0.
     pub fn new(data: &'a Data<'a>, chosen: impl Fn(usize) -> bool) -> Self {
         let all_rows = 0..data.classes().len();
@@ -66,9 +66,9 @@ impl<'a> Portion<'a> {
     }
 
     /// The features of all the data. Any fills are the means of these rows alone.
-    pub fn table(&self, fill_missing: bool) -> Table<'a> {
+    pub fn table(&self, fill_missing: bool) -> FilledFeatures<'a> {
         let fills = fill_missing.then(|| self.observed_means());
-        Table {
+        FilledFeatures {
             given: self.data.rows(),
             filled: fills.as_ref().and_then(|fills| filled(self.data.rows(), fills)),
             fills,
@@ -170,14 +170,14 @@ impl<'a> Portion<'a> {
 }
 
 /// The data's features, with missing values filled if that was asked for.
-pub(crate) struct Table<'a> {
+pub(crate) struct FilledFeatures<'a> {
     given: Rows<'a>,
     /// A copy with one row in each column, which is made only if a value is missing.
     filled: Option<Mat<f64>>,
     pub fills: Option<Vec<f64>>,
 }
 
-impl Table<'_> {
+impl FilledFeatures<'_> {
     pub fn rows(&self) -> Rows<'_> {
         self.filled.as_ref().map_or(self.given, |filled| filled.transpose().into())
     }
