@@ -30,11 +30,16 @@ fn every_released_format_opens_whole_and_predicts_as_it_did() {
             // Each figure of the file is still there once it is saved again.
             let [old, new] = [std::fs::read_to_string(&path).unwrap(), model.to_json()]
                 .map(|text| serde_json::from_str::<Value>(&text).unwrap());
-            old.as_object()
-                .unwrap()
-                .iter()
-                .filter(|field| field.0 != "format_version")
-                .for_each(|(name, value)| assert_kept(value, &new[name]));
+            for (name, value) in old.as_object().unwrap() {
+                if !["format_version", "metadata"].contains(&name.as_str()) {
+                    assert_kept(value, &new[name]);
+                }
+            }
+            // Some of the metadata has moved to `columns`, and is still read as it was.
+            let saved_again = Model::from_json(&model.to_json()).unwrap();
+            for (key, text) in old["metadata"].as_object().unwrap() {
+                assert_eq!(saved_again.metadata(key), text.as_str());
+            }
             if version == FORMAT_VERSION {
                 assert_eq!(model.to_json(), std::fs::read_to_string(path).unwrap());
             }
