@@ -7,6 +7,7 @@ mod batches;
 mod edge_cases;
 mod evaluation;
 mod expected;
+mod frames;
 mod graphs;
 mod honest_fits;
 mod kernel;

@@ -18,21 +18,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`audit`] finds wrong labels, [`cross_validate`] and [`permutation_test`] judge methods,
-//! [`statistics`] gives the classical tests, and a [`Summary`] fits data in batches.
-//! Work runs on the current `rayon` pool, and the same input
-//! and thread count give the same bits.
+//! A [`Frame`] holds a table with columns of text. [`audit`] finds wrong labels, a [`Protocol`]
+//! judges methods, [`statistics`] gives the classical tests, and a [`Summary`] fits data in
+//! batches. A [`Caution`] says what to know about a result.
+//!
+//! Work runs on the current `rayon` pool. The same input and thread count give the same bits.
 
 mod fitting;
+mod frame;
 mod input;
 mod model;
 mod validation;
+mod wording;
+
+/// What the sibling crates share. It is not part of the interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::wording::{counted, some_of};
+}
 
 pub use faer;
 pub use fitting::batches::Summary;
 pub use fitting::describe::{audit, audit_monitored, statistics};
 pub use fitting::fit::fit_each;
 pub use fitting::subset::Fit;
+pub use frame::design::DesignMatrix;
+pub use frame::error::{ColumnName, FrameError};
+pub use frame::table::{Column, Frame};
 pub use input::columns::Category;
 pub use input::data::{Data, matrix};
 pub use input::folds::Folds;

@@ -1,4 +1,4 @@
-//! The fitted model and its file. Start at `fitted`. Uses `input`.
+//! The fitted model and its file. Start at `fitted`. Uses `input` and `frame`.
 
 pub(crate) mod atomic;
 pub(crate) mod file;

@@ -1,11 +1,36 @@
 //! Passes rows through a model's stages.
 
+use crate::frame::error::FrameError;
+use crate::frame::matching::Schema;
+use crate::frame::table::Frame;
 use crate::model::fitted::Model;
 use crate::model::stages::Stage;
 use faer::{Mat, MatRef};
 use swlda_core::{Error, Output, Rows};
 
 impl Model {
+    /// Makes the features that the model uses from the columns of a table, as rows × features.
+    ///
+    /// Columns are found by name, and others are ignored. If this table or the training table has
+    /// no names, it must have the columns of the training table, or just those that were features.
+    ///
+    /// # Errors
+    /// If a column is absent, a level is new, or a value is missing and the model has no
+    /// [fills](Self::fills).
+    pub fn encode(&self, frame: &Frame) -> Result<Mat<f64>, FrameError> {
+        let schema = Schema {
+            columns: &self.columns,
+            names: self.offered_names(),
+            width: self.offered_count(),
+        };
+        let selected = self.selection().map(|selection| selection.features.as_slice());
+        let design = schema.encode(frame, selected)?;
+        if self.fills.is_none() {
+            design.check_complete()?;
+        }
+        Ok(design.into_matrix())
+    }
+
     /// Each row's likeliest class, by name.
     pub fn predict(&self, rows: MatRef<'_, f64>) -> Result<Vec<&str>, Error> {
         let classes = self.predict_indices(rows)?;

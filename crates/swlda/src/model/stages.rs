@@ -1,7 +1,8 @@
 //! The stages that a row passes through between a table's columns and the feature map.
 //!
 //! To add one, implement [`Stage`] for it, give [`Model`](crate::Model) and its file an optional
-//! field for it, and put it in its place in `Model::stages`.
+//! field for it, and put it in its place in `Model::stages`. A stage that makes features of a
+//! new kind of column belongs in `Columns` instead, with an `Origin` for its features.
 
 use crate::input::missing::{filled, gathered};
 use faer::Mat;
