@@ -1,3 +1,5 @@
+//! What to fit, and the defaults that depend on the method.
+
 use crate::input::method::Method;
 use serde::{Deserialize, Serialize};
 use swlda_core::saliency::{GraphKind, GraphSettings, Kernel};
@@ -12,7 +14,8 @@ pub enum Priors {
     Equal,
     /// The class frequencies in training.
     Empirical,
-    /// One for each of [`Data::class_names`](crate::Data::class_names). They are divided by their sum.
+    /// One for each of [`Data::class_names`](crate::Data::class_names). They are divided by their
+    /// sum.
     Given(Vec<f64>),
 }
 
@@ -55,17 +58,20 @@ impl std::str::FromStr for Select {
 pub struct Settings {
     /// [`Method::Adaptive`] by default.
     pub method: Method,
-    /// The class graphs; full by default.
+    /// The class graphs. They are full by default, unless `neighbors` is set.
     pub graph: GraphKind,
-    /// k for k-NN graphs; by default max(1, min(5, ⌊N_c/10⌋)).
+    /// The k of k-NN graphs. Setting it chooses those graphs, whatever `graph` says. By default it
+    /// is a tenth of the class, from 1 to 5.
     pub neighbors: Option<usize>,
-    /// By default the paper's, and for `adaptive` the Gaussian.
+    /// The heat kernel of the graphs. By default it is the paper's, and for `adaptive` the
+    /// Gaussian.
     pub kernel: Option<Kernel>,
     /// How many components to keep, for projecting and for classifying; by default all.
     pub components: Option<usize>,
-    /// By default [`Shrinkage::Rule`], and for `adaptive` [`Shrinkage::Auto`].
+    /// How the ridge is chosen. By default it is [`Shrinkage::Rule`], and for `adaptive`
+    /// [`Shrinkage::Auto`].
     pub shrinkage: Option<Shrinkage>,
-    /// By default equal, and for `adaptive` empirical.
+    /// The class priors. By default they are equal, and for `adaptive` empirical.
     pub priors: Option<Priors>,
     /// Whether features are scaled to unit variance; true by default.
     pub standardize: bool,
@@ -118,7 +124,7 @@ impl Settings {
         Self { graph, ..self }
     }
 
-    /// Sets k for k-NN graphs.
+    /// Chooses k-NN graphs with this k.
     pub fn neighbors(self, neighbors: usize) -> Self {
         Self { neighbors: Some(neighbors), ..self }
     }
@@ -170,8 +176,10 @@ impl Settings {
 
     pub(crate) fn graph_settings(&self) -> GraphSettings {
         let kernel = self.kernel.unwrap_or(self.by_method(Kernel::Gaussian, Kernel::Paper));
-        let mut graph = GraphSettings::default().kind(self.graph).kernel(kernel).exact(self.exact);
-        (graph.neighbors, graph.memory_limit) = (self.neighbors, self.memory_limit);
+        let kind = if self.neighbors.is_some() { GraphKind::Knn } else { self.graph };
+        let mut graph = GraphSettings::default().kind(kind).kernel(kernel).exact(self.exact);
+        graph.neighbors = self.neighbors;
+        graph.memory_limit = self.memory_limit;
         graph
     }
 
@@ -185,9 +193,15 @@ impl Settings {
 
     /// The same settings with the method's defaults written out, as a model records them.
     pub(crate) fn resolved(&self) -> Self {
-        let choose_scaling = self.choose_scaling && self.standardize && self.method.is_adaptive();
-        let resolved = Self { choose_scaling, ..self.clone() }.kernel(self.graph_settings().kernel);
-        resolved.shrinkage(self.shrinkage_or_default()).priors(self.priors_or_default())
+        let graph = self.graph_settings();
+        Self {
+            graph: graph.kind,
+            kernel: Some(graph.kernel),
+            shrinkage: Some(self.shrinkage_or_default()),
+            priors: Some(self.priors_or_default()),
+            choose_scaling: self.choose_scaling && self.standardize && self.method.is_adaptive(),
+            ..self.clone()
+        }
     }
 
     fn by_method<T>(&self, adaptive: T, others: T) -> T {
