@@ -13,11 +13,13 @@ use swlda_stats::Classical;
 /// ```
 /// use swlda::{Data, Verdict, audit, matrix};
 ///
-/// let values: Vec<f64> = (0..40).map(|row| f64::from(row / 20 * 9) + f64::from(row).sin()).collect();
+/// let value = |row: i32| f64::from(row / 20 * 9) + f64::from(row).sin();
+/// let values: Vec<f64> = (0..40).map(value).collect();
 /// let mut labels: Vec<i32> = (0..40).map(|row| row / 20).collect();
 /// labels[3] = 1;
 /// let found = audit(&Data::new(matrix(&values, 1)?, &labels)?)?;
-/// assert_eq!((found.flagged(), found.rows[3].verdict), (vec![3], Some(Verdict::WrongLabel)));
+/// assert_eq!(found.flagged(), [3]);
+/// assert_eq!(found.rows[3].verdict, Some(Verdict::WrongLabel));
 /// # Ok::<(), swlda::Error>(())
 /// ```
 ///
@@ -37,16 +39,19 @@ pub fn audit_monitored(data: &Data, fill_missing: bool, monitor: Monitor) -> Res
     let mut found = swlda_audit::audit(&subset.training_set(table.rows())?, monitor)?;
     let left_out = |&class: &usize| {
         let mut row = Finding::default();
-        (row.class, row.suggested) = (class, class);
+        row.class = class;
+        row.suggested = class;
         row
     };
     let taken = std::mem::replace(&mut found.rows, data.classes().iter().map(left_out).collect());
     for (row, mut finding) in subset.rows().zip(taken) {
-        (finding.class, finding.suggested) =
-            (subset.classes[finding.class], subset.classes[finding.suggested]);
+        finding.class = subset.classes[finding.class];
+        finding.suggested = subset.classes[finding.suggested];
         found.rows[row] = finding;
     }
-    found.unchecked_classes.iter_mut().for_each(|class| *class = subset.classes[*class]);
+    for class in &mut found.unchecked_classes {
+        *class = subset.classes[*class];
+    }
     Ok(found)
 }
 

@@ -189,6 +189,11 @@ impl<'a> Data<'a> {
         self.weights.as_ref().is_none_or(|weights| weights[row] > 0.0)
     }
 
+    /// The rows that count, in order.
+    pub(crate) fn counted_rows(&self) -> impl Iterator<Item = usize> {
+        (0..self.classes.len()).filter(|&row| self.counts(row))
+    }
+
     pub(crate) fn weight(&self, row: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[row])
     }

@@ -1,8 +1,10 @@
+//! Splits rows into folds for cross-validation.
+
 use crate::input::data::Data;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use swlda_core::Error;
 use swlda_core::internal::copied_rows;
 
@@ -30,19 +32,22 @@ impl Folds {
     /// If there are fewer than two folds, or fewer rows than folds.
     pub fn stratified(data: &Data, count: usize, seed: Option<u64>) -> Result<Self, Error> {
         let mut members = vec![Vec::new(); data.class_names().len()];
-        counted_rows(data).for_each(|row| members[data.classes()[row]].push(row));
+        for row in data.counted_rows() {
+            members[data.classes()[row]].push(row);
+        }
         check_count(count, members.iter().map(Vec::len).sum(), "rows")?;
-        // By first row, so that the classes' names have no say in the split.
+        // Sorting the classes by their first rows gives their names no say in the split.
         members.sort();
-        let (mut assignment, mut first_fold) = (vec![None; data.classes().len()], 0);
+        let mut assignment = vec![None; data.classes().len()];
+        let mut first_fold = 0;
         let mut random = seed.map(ChaCha8Rng::seed_from_u64);
         for rows in &mut members {
             if let Some(random) = &mut random {
                 rows.shuffle(random);
             }
-            rows.iter()
-                .enumerate()
-                .for_each(|(at, &row)| assignment[row] = Some((first_fold + at) % count));
+            for (at, &row) in rows.iter().enumerate() {
+                assignment[row] = Some((first_fold + at) % count);
+            }
             if random.is_some() {
                 first_fold += rows.len();
             }
@@ -63,41 +68,24 @@ impl Folds {
     ) -> Result<Self, Error> {
         Error::check_length("groups", groups.len(), data.classes().len())?;
         let mut by_name: BTreeMap<&G, Vec<usize>> = BTreeMap::new();
-        counted_rows(data).for_each(|row| by_name.entry(&groups[row]).or_default().push(row));
+        for row in data.counted_rows() {
+            by_name.entry(&groups[row]).or_default().push(row);
+        }
         check_count(count, by_name.len(), "groups")?;
         let mut groups: Vec<Vec<usize>> = by_name.into_values().collect();
         groups.sort();
         let mut numbers = vec![0; data.classes().len()];
-        groups
-            .iter()
-            .enumerate()
-            .for_each(|(number, rows)| rows.iter().for_each(|&row| numbers[row] = number));
+        for (number, rows) in groups.iter().enumerate() {
+            for &row in rows {
+                numbers[row] = number;
+            }
+        }
         let split = Split::Grouped(numbers, seed);
         if let Some(seed) = seed {
             groups.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
         }
         groups.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
-
-        let mut class_sizes = vec![0.0; data.class_names().len()];
-        counted_rows(data).for_each(|row| class_sizes[data.classes()[row]] += 1.0);
-        let (mut shares, mut sizes) = (vec![vec![0.0; class_sizes.len()]; count], vec![0; count]);
-        let mut assignment = vec![None; data.classes().len()];
-        for rows in groups {
-            // The fold that so far holds least of this group's classes; then the smallest.
-            let load = |fold: usize| {
-                (
-                    rows.iter().map(|&row| shares[fold][data.classes()[row]]).sum::<f64>(),
-                    sizes[fold],
-                )
-            };
-            let fold =
-                (1..count).fold(0, |best, fold| if load(fold) < load(best) { fold } else { best });
-            sizes[fold] += rows.len();
-            for row in rows {
-                shares[fold][data.classes()[row]] += 1.0 / class_sizes[data.classes()[row]];
-                assignment[row] = Some(fold);
-            }
-        }
+        let assignment = assign_groups(data, &groups, count);
         Ok(Self { count, assignment, split })
     }
 
@@ -106,19 +94,19 @@ impl Folds {
     /// # Errors
     /// If there are fewer than two.
     pub fn leave_one_out(data: &Data) -> Result<Self, Error> {
-        let (mut numbers, mut assignment) = (BTreeMap::new(), vec![None; data.classes().len()]);
-        for row in counted_rows(data) {
+        let mut numbers = BTreeMap::new();
+        let mut assignment = vec![None; data.classes().len()];
+        for row in data.counted_rows() {
             let next = numbers.len();
-            assignment[row] = Some(
-                *numbers.entry(data.groups().map_or(row, |groups| groups[row])).or_insert(next),
-            );
+            let group = data.groups().map_or(row, |groups| groups[row]);
+            assignment[row] = Some(*numbers.entry(group).or_insert(next));
         }
         check_count(2, numbers.len(), if data.groups().is_some() { "groups" } else { "rows" })?;
         Ok(Self { count: numbers.len(), assignment, split: Split::Fixed })
     }
 
-    /// Folds that keep the data's groups whole, if it has any, and are otherwise stratified. Without a
-    /// `count` they [leave one out](Self::leave_one_out).
+    /// Folds that keep the data's groups whole, if it has any, and are otherwise stratified.
+    /// Without a `count` they [leave one out](Self::leave_one_out).
     ///
     /// # Errors
     /// As the function that is chosen.
@@ -153,8 +141,7 @@ impl Folds {
                 && data.counts(copy)
                 && self.assignment[first] != self.assignment[copy]
         };
-        let apart: std::collections::BTreeSet<usize> =
-            pairs.iter().filter(straddles).map(|pair| pair.0).collect();
+        let apart: BTreeSet<usize> = pairs.iter().filter(straddles).map(|pair| pair.0).collect();
         apart.len() + pairs.iter().filter(|pair| apart.contains(&pair.0)).count()
     }
 
@@ -162,7 +149,7 @@ impl Folds {
     pub(crate) fn groups<'a>(&'a self, data: &'a Data) -> Option<&'a [usize]> {
         match &self.split {
             Split::Grouped(groups, _) => Some(groups),
-            _ => data.groups(),
+            Split::Stratified(_) | Split::Fixed => data.groups(),
         }
     }
 
@@ -191,8 +178,31 @@ impl Folds {
     }
 }
 
-fn counted_rows(data: &Data) -> impl Iterator<Item = usize> {
-    (0..data.classes().len()).filter(|&row| data.counts(row))
+/// Gives each group in turn to the fold that so far holds the least of the group's classes, and
+/// among equals to the smallest fold.
+fn assign_groups(data: &Data, groups: &[Vec<usize>], count: usize) -> Vec<Option<usize>> {
+    let classes = data.classes();
+    let mut class_sizes = vec![0.0; data.class_names().len()];
+    for row in data.counted_rows() {
+        class_sizes[classes[row]] += 1.0;
+    }
+    let mut class_shares = vec![vec![0.0; class_sizes.len()]; count];
+    let mut fold_sizes = vec![0; count];
+    let mut assignment = vec![None; classes.len()];
+    for rows in groups {
+        let load = |fold: usize| {
+            let share: f64 = rows.iter().map(|&row| class_shares[fold][classes[row]]).sum();
+            (share, fold_sizes[fold])
+        };
+        let fold =
+            (1..count).fold(0, |best, fold| if load(fold) < load(best) { fold } else { best });
+        fold_sizes[fold] += rows.len();
+        for &row in rows {
+            class_shares[fold][classes[row]] += 1.0 / class_sizes[classes[row]];
+            assignment[row] = Some(fold);
+        }
+    }
+    assignment
 }
 
 fn check_count(folds: usize, available: usize, what: &str) -> Result<(), Error> {

@@ -10,11 +10,11 @@ pub(crate) fn filled(rows: Rows, fills: &[f64]) -> Option<Mat<f64>> {
     (0..rows.count()).find(|&row| rows.row(row, &mut spare).iter().any(|value| value.is_nan()))?;
     let mut copy = gathered(rows, 0..rows.count(), None);
     for row in 0..rows.count() {
-        copy.col_as_slice_mut(row)
-            .iter_mut()
-            .zip(fills)
-            .filter(|cell| cell.0.is_nan())
-            .for_each(|(value, fill)| *value = *fill);
+        for (value, &fill) in copy.col_as_slice_mut(row).iter_mut().zip(fills) {
+            if value.is_nan() {
+                *value = fill;
+            }
+        }
     }
     Some(copy)
 }
@@ -25,13 +25,17 @@ pub(crate) fn gathered(
     chosen: impl ExactSizeIterator<Item = usize>,
     columns: Option<&[usize]>,
 ) -> Mat<f64> {
-    let (mut copy, mut spare) =
-        (Mat::zeros(columns.map_or(rows.width(), <[usize]>::len), chosen.len()), Vec::new());
+    let width = columns.map_or(rows.width(), <[usize]>::len);
+    let mut copy = Mat::zeros(width, chosen.len());
+    let mut spare = Vec::new();
     for (at, row) in chosen.enumerate() {
-        let (out, values) = (copy.col_as_slice_mut(at), rows.row(row, &mut spare));
+        let out = copy.col_as_slice_mut(at);
+        let values = rows.row(row, &mut spare);
         match columns {
             Some(columns) => {
-                out.iter_mut().zip(columns).for_each(|(out, &column)| *out = values[column])
+                for (out, &column) in out.iter_mut().zip(columns) {
+                    *out = values[column];
+                }
             }
             None => out.copy_from_slice(values),
         }
@@ -41,7 +45,8 @@ pub(crate) fn gathered(
 
 /// The weighted mean of the finite values, or 0 if there is none. It is exact for equal values.
 pub(crate) fn observed_mean(values: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut mean, mut total) = (0.0, 0.0);
+    let mut mean = 0.0;
+    let mut total = 0.0;
     for (value, weight) in values.filter(|(value, _)| value.is_finite()) {
         total += weight;
         mean += (value - mean) * (weight / total);

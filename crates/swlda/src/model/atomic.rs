@@ -1,11 +1,13 @@
+//! Writes a file so that a failure leaves the old one whole.
+
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// Writes a file whole or not at all: if `write` fails, whatever was at `path` is untouched.
 ///
-/// A link is followed and never replaced, and an existing file keeps its permissions. Devices and pipes cannot be
-/// replaced, and are written directly.
+/// A link is followed and never replaced, and an existing file keeps its permissions. Devices and
+/// pipes cannot be replaced, and are written directly.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -1,3 +1,5 @@
+//! The confusion matrix, and the scores that follow from it.
+
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 use swlda_core::Error;
@@ -13,7 +15,7 @@ pub struct Confusion {
 
 impl PartialEq for Confusion {
     fn eq(&self, other: &Self) -> bool {
-        (self.classes, &self.cells) == (other.classes, &other.cells)
+        self.classes == other.classes && self.cells == other.cells
     }
 }
 
@@ -50,7 +52,9 @@ impl Confusion {
     /// The number of rows of each class.
     pub fn class_rows(&self) -> Vec<usize> {
         let mut totals = vec![0; self.classes];
-        self.cells().for_each(|(actual, _, count)| totals[actual] += count);
+        for (actual, _, count) in self.cells() {
+            totals[actual] += count;
+        }
         totals
     }
 
@@ -59,11 +63,13 @@ impl Confusion {
         self.class_rows().into_iter().max().unwrap_or(0) as f64 / self.rows() as f64
     }
 
-    /// `counts()[actual][predicted]`.
+    /// The whole matrix, indexed as `counts()[actual][predicted]`.
     pub fn counts(&self) -> &[Vec<usize>] {
         self.table.get_or_init(|| {
             let mut table = vec![vec![0; self.classes]; self.classes];
-            self.cells().for_each(|(actual, predicted, count)| table[actual][predicted] = count);
+            for (actual, predicted, count) in self.cells() {
+                table[actual][predicted] = count;
+            }
             table
         })
     }
@@ -75,7 +81,10 @@ impl Confusion {
 
     /// The number of rows predicted rightly.
     pub fn correct(&self) -> usize {
-        self.cells().filter(|cell| cell.0 == cell.1).map(|cell| cell.2).sum()
+        self.cells()
+            .filter(|(actual, predicted, _)| actual == predicted)
+            .map(|(.., count)| count)
+            .sum()
     }
 
     /// The share of all rows predicted rightly.

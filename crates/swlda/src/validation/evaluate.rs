@@ -1,3 +1,5 @@
+//! Fits each method without each fold, and scores its predictions for that fold.
+
 use crate::fitting::fit::fit_rows;
 use crate::fitting::learn::Purpose;
 use crate::fitting::subset::Subset;
@@ -9,6 +11,7 @@ use crate::input::settings::Settings;
 use crate::model::fitted::Model;
 use crate::validation::confusion::Confusion;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use swlda_core::{Error, Monitor, Output};
 use swlda_numeric::summaries::first_largest;
@@ -55,13 +58,20 @@ impl Evaluation {
 
 /// Why cross-validation stopped.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("{}{cause}", place.map(|(method, fold)| format!("{method}, with fold {} held out: ", fold + 1)).unwrap_or_default())]
+#[error("{}{cause}", describe_place(*place))]
 #[non_exhaustive]
 pub struct EvaluationError {
     /// The method and the fold, counted from 0, if it failed in one.
     pub place: Option<(Method, usize)>,
     /// What went wrong.
     pub cause: Error,
+}
+
+fn describe_place(place: Option<(Method, usize)>) -> String {
+    match place {
+        Some((method, fold)) => format!("{method}, with fold {} held out: ", fold + 1),
+        None => String::new(),
+    }
 }
 
 impl From<Error> for EvaluationError {
@@ -79,7 +89,8 @@ impl From<Error> for EvaluationError {
 /// let values = [0.0, 0.2, 0.1, 0.3, 5.0, 5.2, 5.1, 5.3];
 /// let data = Data::new(matrix(&values, 1)?, &[0, 0, 0, 0, 1, 1, 1, 1])?;
 /// let folds = Folds::stratified(&data, 4, Some(0))?;
-/// let results = cross_validate(&data, &[Settings::new(Method::Lda)], &folds, Monitor::default())?;
+/// let methods = [Settings::new(Method::Lda)];
+/// let results = cross_validate(&data, &methods, &folds, Monitor::default())?;
 /// assert_eq!(results[0].confusion.accuracy(), 1.0);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -93,93 +104,99 @@ pub fn cross_validate(
     monitor: Monitor,
 ) -> Result<Vec<Evaluation>, EvaluationError> {
     Error::check_length("rows in the folds", folds.assignment().len(), data.classes().len())?;
-    let mut tests = vec![Vec::new(); folds.count()];
-    folds
-        .assignment()
-        .iter()
-        .enumerate()
-        .for_each(|(row, fold)| fold.iter().for_each(|&fold| tests[fold].push(row)));
-    let tests: Vec<(usize, Vec<usize>)> =
-        tests.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()).collect();
+    let tests = test_sets(folds);
+    let fit_count = tests.len() * settings.len();
     let done = AtomicUsize::new(0);
-    let run = |(fold, rows): &(usize, Vec<usize>)| {
-        let (subset, mut results) =
-            (Subset::new(data, |row| folds.assignment()[row] != Some(*fold)), Vec::new());
-        fit_rows(&subset, settings, Purpose::Validate, monitor, |index, fit| {
-            let result = fit.and_then(|fit| test_model(&fit.model, &subset, rows));
-            let reported = monitor.report(
-                "fits",
-                done.fetch_add(1, Ordering::Relaxed) + 1,
-                tests.len() * settings.len(),
-            );
-            let result = result.and_then(|result| Ok(reported.map(|()| result)?));
-            result.map(|result| results.push(result)).map_err(|cause| EvaluationError {
-                place: Some((settings[index].method, *fold)),
-                cause,
-            })
+    let run_fold = |(fold, rows): &(usize, Vec<usize>)| -> Result<_, EvaluationError> {
+        let training = Subset::new(data, |row| folds.assignment()[row] != Some(*fold));
+        let mut results = Vec::new();
+        fit_rows(&training, settings, Purpose::Validate, monitor, |index, fit| {
+            let in_this_fit =
+                |cause| EvaluationError { place: Some((settings[index].method, *fold)), cause };
+            let result = fit.and_then(|fit| test_model(&fit.model, &training, rows));
+            let reported =
+                monitor.report("fits", done.fetch_add(1, Ordering::Relaxed) + 1, fit_count);
+            results.push(result.map_err(in_this_fit)?);
+            reported.map_err(|cancelled| in_this_fit(cancelled.into()))
         })?;
         Ok(results)
     };
-    let by_fold: Result<Vec<Vec<FoldResult>>, EvaluationError> =
-        if data.rows().count().saturating_mul(data.rows().width()) < SMALL_TABLE {
-            tests.par_iter().map(run).collect::<Vec<_>>().into_iter().collect()
-        } else {
-            tests.iter().map(run).collect()
-        };
-    let by_fold = by_fold?;
-    let of_method = |(index, settings)| {
-        summarize(
-            data,
-            folds,
-            settings,
-            &by_fold.iter().map(|results| &results[index]).collect::<Vec<_>>(),
-        )
+    let is_small = data.rows().count().saturating_mul(data.rows().width()) < SMALL_TABLE;
+    let by_fold: Vec<Vec<FoldResult>> = if is_small {
+        // Gathering every outcome first makes the error that is reported the earliest fold's.
+        let outcomes: Vec<_> = tests.par_iter().map(run_fold).collect();
+        outcomes.into_iter().collect::<Result<_, _>>()?
+    } else {
+        tests.iter().map(run_fold).collect::<Result<_, _>>()?
     };
-    Ok(settings.iter().enumerate().map(of_method).collect::<Result<_, _>>()?)
+    let mut evaluations = Vec::new();
+    for (index, settings) in settings.iter().enumerate() {
+        let results: Vec<&FoldResult> = by_fold.iter().map(|results| &results[index]).collect();
+        evaluations.push(summarize(data, folds, settings, &results)?);
+    }
+    Ok(evaluations)
 }
 
-struct Answer {
+/// Each fold that has rows, with those rows.
+fn test_sets(folds: &Folds) -> Vec<(usize, Vec<usize>)> {
+    let mut tests = vec![Vec::new(); folds.count()];
+    for (row, fold) in folds.assignment().iter().enumerate() {
+        if let Some(fold) = *fold {
+            tests[fold].push(row);
+        }
+    }
+    tests.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()).collect()
+}
+
+/// What a model made of one held-out row.
+struct Prediction {
     row: usize,
-    predicted: usize,
+    class: usize,
     probability: f64,
     log_loss: f64,
-    /// The last class's score over the first's.
-    lead: f64,
+    /// The last class's score less the first's, which ranks the rows of two classes.
+    margin: f64,
 }
 
 struct FoldResult {
-    answers: Vec<Answer>,
+    predictions: Vec<Prediction>,
     approximated_classes: usize,
     selected: Option<Vec<usize>>,
 }
 
-fn test_model(model: &Model, subset: &Subset, rows: &[usize]) -> Result<FoldResult, Error> {
-    let (data, classes, mut answers) = (subset.data, subset.classes.len(), Vec::new());
-    for rows in rows.chunks((SMALL_TABLE / classes.max(data.rows().width())).max(64)) {
+fn test_model(model: &Model, training: &Subset, rows: &[usize]) -> Result<FoldResult, Error> {
+    let data = training.data;
+    let classes = training.classes.len();
+    let chunk_rows = (SMALL_TABLE / classes.max(data.rows().width())).max(64);
+    let mut predictions = Vec::new();
+    for rows in rows.chunks(chunk_rows) {
         let held_out = gathered(data.rows(), rows.iter().copied(), None);
         let apply = |output| {
             model
                 .apply(held_out.transpose().into(), output)
                 .map_err(|error| error.relocated(|at| rows[at], |column| column))
         };
-        let (scores, logs) = (apply(Output::Scores)?, apply(Output::LogProbabilities)?);
-        for ((&row, scores), logs) in
-            rows.iter().zip(scores.chunks_exact(classes)).zip(logs.chunks_exact(classes))
-        {
-            let (best, own) =
-                (first_largest(scores), subset.classes.binary_search(&data.classes()[row]));
-            let log_loss = -own.map_or(f64::NEG_INFINITY, |own| logs[own]).max(f64::EPSILON.ln());
-            answers.push(Answer {
+        let all_scores = apply(Output::Scores)?;
+        let all_logs = apply(Output::LogProbabilities)?;
+        for (at, &row) in rows.iter().enumerate() {
+            let scores = &all_scores[at * classes..][..classes];
+            let logs = &all_logs[at * classes..][..classes];
+            let best = first_largest(scores);
+            let own_log = match training.classes.binary_search(&data.classes()[row]) {
+                Ok(own) => logs[own],
+                Err(_) => f64::NEG_INFINITY,
+            };
+            predictions.push(Prediction {
                 row,
-                predicted: subset.classes[best],
+                class: training.classes[best],
                 probability: logs[best].exp(),
-                log_loss,
-                lead: scores[classes - 1] - scores[0],
+                log_loss: -own_log.max(f64::EPSILON.ln()),
+                margin: scores[classes - 1] - scores[0],
             });
         }
     }
     Ok(FoldResult {
-        answers,
+        predictions,
         approximated_classes: model.training().approximated_classes,
         selected: model.selection().map(|selection| selection.features.clone()),
     })
@@ -191,53 +208,52 @@ fn summarize(
     settings: &Settings,
     results: &[&FoldResult],
 ) -> Result<Evaluation, Error> {
-    let (answers, labels) = (|| results.iter().flat_map(|result| &result.answers), data.classes());
-    let (mut predicted, mut probabilities) = (vec![None; labels.len()], vec![None; labels.len()]);
-    answers().for_each(|answer| {
-        (predicted[answer.row], probabilities[answer.row]) =
-            (Some(answer.predicted), Some(answer.probability))
-    });
-    let is_right = |answer: &Answer| answer.predicted == labels[answer.row];
-    let outcomes: Vec<bool> = answers().map(is_right).collect();
+    let labels = data.classes();
+    let class_count = data.class_names().len();
+    let all = || results.iter().flat_map(|result| &result.predictions);
+    let mut predicted = vec![None; labels.len()];
+    let mut probabilities = vec![None; labels.len()];
+    for prediction in all() {
+        predicted[prediction.row] = Some(prediction.class);
+        probabilities[prediction.row] = Some(prediction.probability);
+    }
+    let is_right = |prediction: &Prediction| prediction.class == labels[prediction.row];
+    let accuracy_of = |result: &&FoldResult| {
+        let right = result.predictions.iter().filter(|prediction| is_right(prediction)).count();
+        right as f64 / result.predictions.len() as f64
+    };
+    let outcomes: Vec<bool> = all().map(is_right).collect();
     let groups: Option<Vec<usize>> =
-        folds.groups(data).map(|groups| answers().map(|answer| groups[answer.row]).collect());
-    let selection_frequencies = settings.select.map(|_| {
-        let mut counts = vec![0.0; data.rows().width()];
-        results
-            .iter()
-            .flat_map(|result| result.selected.iter().flatten())
-            .for_each(|&feature| counts[feature] += 1.0);
-        counts.iter().map(|count| count / results.len() as f64).collect()
-    });
+        folds.groups(data).map(|groups| all().map(|prediction| groups[prediction.row]).collect());
+    let pairs = all().map(|prediction| (labels[prediction.row], prediction.class));
+    let approximated = results.iter().map(|result| result.approximated_classes).max();
+    let total_loss: f64 = all().map(|prediction| prediction.log_loss).sum();
     Ok(Evaluation {
         settings: settings.clone(),
-        confusion: Confusion::new(
-            data.class_names().len(),
-            answers().map(|answer| (labels[answer.row], answer.predicted)),
-        )?,
-        fold_accuracies: results
-            .iter()
-            .map(|result| {
-                result.answers.iter().filter(|answer| is_right(answer)).count() as f64
-                    / result.answers.len() as f64
-            })
-            .collect(),
-        approximated_classes: results
-            .iter()
-            .map(|result| result.approximated_classes)
-            .max()
-            .unwrap_or(0),
+        confusion: Confusion::new(class_count, pairs)?,
+        fold_accuracies: results.iter().map(accuracy_of).collect(),
+        approximated_classes: approximated.unwrap_or(0),
         interval: proportion_interval(&outcomes, groups.as_deref()),
-        auc: (data.class_names().len() == 2)
-            .then(|| area_under_curve(labels, results, groups.as_deref()))
-            .flatten(),
-        log_loss: answers().map(|answer| answer.log_loss).sum::<f64>() / outcomes.len() as f64,
+        auc: if class_count == 2 {
+            area_under_curve(labels, results, groups.as_deref())
+        } else {
+            None
+        },
+        log_loss: total_loss / outcomes.len() as f64,
         predicted,
         probabilities,
-        selection_frequencies,
+        selection_frequencies: settings.select.map(|_| selection_frequencies(data, results)),
         outcomes,
         groups,
     })
+}
+
+fn selection_frequencies(data: &Data, results: &[&FoldResult]) -> Vec<f64> {
+    let mut counts = vec![0.0; data.rows().width()];
+    for &feature in results.iter().flat_map(|result| result.selected.iter().flatten()) {
+        counts[feature] += 1.0;
+    }
+    counts.iter().map(|count| count / results.len() as f64).collect()
 }
 
 /// Rows are compared within folds, whose models differ in scale, unless some fold lacks a class.
@@ -246,15 +262,16 @@ fn area_under_curve(
     results: &[&FoldResult],
     groups: Option<&[usize]>,
 ) -> Option<Estimate> {
-    let strata: Vec<Vec<(f64, bool)>> = results
-        .iter()
-        .map(|result| {
-            result.answers.iter().map(|answer| (answer.lead, labels[answer.row] == 1)).collect()
-        })
-        .collect();
-    let share = groups.map_or(1.0, |groups| {
-        groups.iter().collect::<std::collections::BTreeSet<_>>().len() as f64 / groups.len() as f64
+    let ranked = |prediction: &Prediction| (prediction.margin, labels[prediction.row] == 1);
+    let strata: Vec<Vec<(f64, bool)>> =
+        results.iter().map(|result| result.predictions.iter().map(ranked).collect()).collect();
+    let groups_per_row = groups.map_or(1.0, |groups| {
+        groups.iter().collect::<BTreeSet<_>>().len() as f64 / groups.len() as f64
     });
-    let has_both = |rows: &Vec<(f64, bool)>| rows.iter().any(|row| row.1 != rows[0].1);
-    if strata.iter().all(has_both) { auc(&strata, share) } else { auc(&[strata.concat()], share) }
+    let has_both_classes = |rows: &Vec<(f64, bool)>| rows.iter().any(|row| row.1 != rows[0].1);
+    if strata.iter().all(has_both_classes) {
+        auc(&strata, groups_per_row)
+    } else {
+        auc(&[strata.concat()], groups_per_row)
+    }
 }

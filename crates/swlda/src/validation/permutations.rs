@@ -9,6 +9,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use swlda_core::internal::places_by_unit;
 use swlda_core::{Error, Monitor};
@@ -36,44 +37,39 @@ pub fn permutation_test(
         return Err(Error::Invalid("a permutation test needs at least 1 permutation".into()));
     }
     Error::check_length("rows in the folds", folds.assignment().len(), data.classes().len())?;
-    let (units, done) = (exchangeable_units(data, folds)?, AtomicUsize::new(0));
+    let units = exchangeable_units(data, folds)?;
+    let done = AtomicUsize::new(0);
     let settings: Vec<Settings> = observed.iter().map(|result| result.settings.clone()).collect();
-    let standing = |result: &Evaluation| (result.confusion.correct(), -result.log_loss);
-    let only_cancel = |_| {
-        if monitor.check().is_ok() {
-            std::ops::ControlFlow::Continue(())
-        } else {
-            std::ops::ControlFlow::Break(())
-        }
+    let merit = |result: &Evaluation| (result.confusion.correct(), -result.log_loss);
+    // The fits of a shuffle can be cancelled, but report no progress of their own.
+    let only_cancel = |_| match monitor.check() {
+        Ok(()) => ControlFlow::Continue(()),
+        Err(_) => ControlFlow::Break(()),
     };
-    let run = |number: usize| -> Result<Vec<bool>, Error> {
+    // For each method, whether it does at least as well on this shuffle.
+    let run_shuffle = |number: usize| -> Result<Vec<bool>, Error> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         random.set_stream(1 + number as u64);
         let mut shuffled = data.clone();
         shuffle_labels(&mut shuffled.classes, &units, &mut random);
-        let results = cross_validate(
-            &shuffled,
-            &settings,
-            &folds.remade(&shuffled)?,
-            Monitor::new(&only_cancel),
-        );
+        let folds = folds.remade(&shuffled)?;
+        let results = cross_validate(&shuffled, &settings, &folds, Monitor::new(&only_cancel));
         monitor.report("permutations", done.fetch_add(1, Ordering::Relaxed) + 1, permutations)?;
-        // A shuffle that cannot be fitted counts against the result.
-        Ok((0..observed.len())
-            .map(|at| {
-                results
-                    .as_ref()
-                    .map_or(true, |results| standing(&results[at]) >= standing(&observed[at]))
-            })
-            .collect())
-    };
-    let outcomes = (0..permutations).into_par_iter().map(run).collect::<Result<Vec<_>, _>>()?;
-    Ok((0..observed.len())
-        .map(|at| {
-            (1 + outcomes.iter().filter(|outcome| outcome[at]).count()) as f64
-                / (1 + permutations) as f64
+        Ok(match results {
+            Ok(results) => std::iter::zip(&results, observed)
+                .map(|(shuffled, observed)| merit(shuffled) >= merit(observed))
+                .collect(),
+            // A shuffle that cannot be fitted counts against the result.
+            Err(_) => vec![true; observed.len()],
         })
-        .collect())
+    };
+    let shuffles: Vec<Vec<bool>> =
+        (0..permutations).into_par_iter().map(run_shuffle).collect::<Result<_, _>>()?;
+    let p_value = |method: usize| {
+        let as_good = shuffles.iter().filter(|shuffle| shuffle[method]).count();
+        (1 + as_good) as f64 / (1 + permutations) as f64
+    };
+    Ok((0..observed.len()).map(p_value).collect())
 }
 
 /// The rows of each group or set of copies.
@@ -90,12 +86,16 @@ fn shuffle_labels(classes: &mut [usize], units: &[Vec<usize>], random: &mut ChaC
         units.iter().partition(|rows| rows.iter().all(|&row| classes[row] == classes[rows[0]]));
     let mut labels: Vec<usize> = pure.iter().map(|rows| classes[rows[0]]).collect();
     labels.shuffle(random);
-    pure.iter()
-        .zip(labels)
-        .for_each(|(rows, label)| rows.iter().for_each(|&row| classes[row] = label));
+    for (rows, label) in pure.into_iter().zip(labels) {
+        for &row in rows {
+            classes[row] = label;
+        }
+    }
     for rows in mixed {
         let mut labels: Vec<usize> = rows.iter().map(|&row| classes[row]).collect();
         labels.shuffle(random);
-        rows.iter().zip(labels).for_each(|(&row, label)| classes[row] = label);
+        for (&row, label) in rows.iter().zip(labels) {
+            classes[row] = label;
+        }
     }
 }
