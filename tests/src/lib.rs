@@ -4,6 +4,7 @@
 mod adaptive;
 mod audit;
 mod batches;
+mod cautions;
 mod edge_cases;
 mod evaluation;
 mod expected;

@@ -34,11 +34,13 @@ mod wording;
 /// What the sibling crates share. It is not part of the interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::fitting::cautions::NO_SIGNAL;
     pub use crate::wording::{counted, some_of};
 }
 
 pub use faer;
 pub use fitting::batches::Summary;
+pub use fitting::cautions::Caution;
 pub use fitting::describe::{audit, audit_monitored, statistics};
 pub use fitting::fit::fit_each;
 pub use fitting::subset::Fit;
@@ -64,3 +66,4 @@ pub use swlda_stats::{BoxTest, Classical, Estimate, FeatureTest, PillaiTest};
 pub use validation::confusion::Confusion;
 pub use validation::evaluate::{Evaluation, EvaluationError, cross_validate};
 pub use validation::permutations::permutation_test;
+pub use validation::protocol::{Comparison, Holdout, Protocol};

@@ -1,6 +1,8 @@
-//! From data and settings to a model, an audit or statistics. Start at `fit`. Uses `input` and `model`.
+//! From data and settings to a model, an audit or statistics. Start at `fit`. Uses `input` and
+//! `model`.
 
 pub(crate) mod batches;
+pub(crate) mod cautions;
 pub(crate) mod describe;
 pub(crate) mod fit;
 pub(crate) mod learn;

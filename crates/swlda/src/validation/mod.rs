@@ -1,5 +1,6 @@
-//! Cross-validation and the permutation test. Start at `evaluate`. Uses `fitting`.
+//! Cross-validation and the permutation test. Start at `protocol`. Uses `fitting`.
 
 pub(crate) mod confusion;
 pub(crate) mod evaluate;
 pub(crate) mod permutations;
+pub(crate) mod protocol;

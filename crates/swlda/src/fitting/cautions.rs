@@ -1,0 +1,186 @@
+//! What a user should know about a result, as values that each front end words.
+
+use crate::input::data::Data;
+use crate::model::fitted::Model;
+use crate::wording::{counted, quoted, some_of};
+use swlda_audit::Audit;
+use swlda_core::saliency::graph::EXACT_LIMIT;
+
+/// What to say of a fit or an audit that found no signal.
+pub const NO_SIGNAL: &str =
+    "held-out rows give no clear evidence that the features separate the classes";
+
+/// Something that a user should know about a fit or an analysis, though it is not an error.
+///
+/// It prints as a sentence that states the fact. A front end adds the remedy in its own terms.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant explains its fields")]
+pub enum Caution {
+    /// No feature varies, so the model gives every row the priors.
+    NoVaryingFeature,
+    /// An adaptive fit found no clear evidence that the features separate the classes.
+    NoSignal,
+    /// An audit found no such evidence.
+    NoSignalToAudit,
+    /// An adaptive fit chose to leave the features unscaled.
+    LeftUnscaled,
+    /// These features were constant in training. Their places in the data count from 0.
+    ConstantFeatures { places: Vec<usize>, names: Vec<String> },
+    /// The means of the classes span fewer dimensions than their number allows.
+    LowRank { rank: usize, classes: usize },
+    /// These classes have only one row each.
+    SingleRowClasses { names: Vec<String> },
+    /// This many classes were so large that their graphs were approximated.
+    ApproximateGraphs { classes: usize },
+    /// These classes of a test set have no training rows.
+    UnseenTestClasses { names: Vec<String> },
+    /// These classes, each given with its number of rows, have fewer rows than there are folds.
+    SmallClasses { folds: usize, classes: Vec<(String, usize)> },
+    /// This many rows have an exact copy on the other side of a split.
+    StraddlingCopies { rows: usize },
+    /// The classical tests were run on rows that come in groups.
+    TestsIgnoreGroups,
+    /// The classical tests were run on rows whose missing values were filled.
+    TestsCountFills,
+}
+
+impl Caution {
+    /// The cautions about a fitted model.
+    pub fn of_model(model: &Model) -> Vec<Self> {
+        let constant = model.dropped_features();
+        if constant.len() == model.feature_count() {
+            return vec![Self::NoVaryingFeature];
+        }
+        let training = model.training();
+        let mut cautions = Vec::new();
+        if training.adaptation.as_ref().is_some_and(|found| !found.separates) {
+            cautions.push(Self::NoSignal);
+        }
+        if model.settings().choose_scaling && !model.settings().standardize {
+            cautions.push(Self::LeftUnscaled);
+        }
+        if !constant.is_empty() {
+            cautions.push(Self::ConstantFeatures {
+                places: constant.iter().map(|&feature| model.offered_place(feature)).collect(),
+                names: constant.iter().map(|&feature| model.feature_name(feature)).collect(),
+            });
+        }
+        let rank = model.discriminant().rank();
+        let classes = model.class_names().len();
+        if rank + 1 < classes {
+            cautions.push(Self::LowRank { rank, classes });
+        }
+        let names: Vec<String> = std::iter::zip(model.class_names(), &training.class_rows)
+            .filter(|&(_, &rows)| rows == 1)
+            .map(|(name, _)| name.clone())
+            .collect();
+        if !names.is_empty() {
+            cautions.push(Self::SingleRowClasses { names });
+        }
+        if training.approximated_classes > 0 {
+            cautions.push(Self::ApproximateGraphs { classes: training.approximated_classes });
+        }
+        cautions
+    }
+
+    /// The cautions about an audit.
+    pub fn of_audit(audit: &Audit) -> Vec<Self> {
+        if audit.separates { Vec::new() } else { vec![Self::NoSignalToAudit] }
+    }
+
+    /// The cautions about the classical [`statistics`](crate::statistics) of this data.
+    pub fn of_statistics(data: &Data) -> Vec<Self> {
+        let mut cautions = Vec::new();
+        if data.groups().is_some() {
+            cautions.push(Self::TestsIgnoreGroups);
+        }
+        let mut spare = Vec::new();
+        let has_gap = |row| data.rows().row(row, &mut spare).iter().any(|value| value.is_nan());
+        if data.counted_rows().any(has_gap) {
+            cautions.push(Self::TestsCountFills);
+        }
+        cautions
+    }
+
+    /// Whether it casts doubt on the result. The others only report how the result came about.
+    pub fn is_warning(&self) -> bool {
+        match self {
+            Self::LeftUnscaled
+            | Self::ConstantFeatures { .. }
+            | Self::LowRank { .. }
+            | Self::ApproximateGraphs { .. } => false,
+            Self::NoVaryingFeature
+            | Self::NoSignal
+            | Self::NoSignalToAudit
+            | Self::SingleRowClasses { .. }
+            | Self::UnseenTestClasses { .. }
+            | Self::SmallClasses { .. }
+            | Self::StraddlingCopies { .. }
+            | Self::TestsIgnoreGroups
+            | Self::TestsCountFills => true,
+        }
+    }
+
+    fn sentence(&self) -> String {
+        match self {
+            Self::NoVaryingFeature => {
+                "no feature varies between the rows, so every row gets the priors".into()
+            }
+            Self::NoSignal => {
+                format!(
+                    "{NO_SIGNAL}, so no label is doubted and probabilities stay near the priors"
+                )
+            }
+            Self::NoSignalToAudit => format!("{NO_SIGNAL}, so no label is doubted"),
+            Self::LeftUnscaled => {
+                "the features were left unscaled, which did better on held-out rows".into()
+            }
+            Self::ConstantFeatures { names, .. } => {
+                format!("dropped as constant: {}", some_of(names.iter().cloned()))
+            }
+            Self::LowRank { rank, classes } => format!(
+                "the class means have rank {rank}, so there are fewer components than the usual {}",
+                classes.saturating_sub(1)
+            ),
+            Self::SingleRowClasses { names } => {
+                format!("classes with only one row: {}", some_of(names.iter().map(quoted)))
+            }
+            Self::ApproximateGraphs { classes } => format!(
+                "approximate graphs were used for {} of more than {EXACT_LIMIT} rows",
+                counted(*classes, "class")
+            ),
+            Self::UnseenTestClasses { names } => format!(
+                "test classes that training lacks count as errors: {}",
+                some_of(names.iter().map(quoted))
+            ),
+            Self::SmallClasses { folds, classes } => {
+                let sized = classes
+                    .iter()
+                    .map(|(name, rows)| format!("{name:?} ({})", counted(*rows, "row")));
+                format!(
+                    "classes with fewer rows than the {folds} folds are absent from some: {}",
+                    some_of(sized)
+                )
+            }
+            Self::StraddlingCopies { rows } => format!(
+                "{rows} rows are exact copies (duplicates) that straddle folds, which flatters the \
+                 accuracy"
+            ),
+            Self::TestsIgnoreGroups => {
+                "these tests take the rows as independent, so with groups their p-values are too \
+                 small"
+                    .into()
+            }
+            Self::TestsCountFills => {
+                "filled values count as observed, which distorts these tests".into()
+            }
+        }
+    }
+}
+
+impl std::fmt::Display for Caution {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.sentence())
+    }
+}
