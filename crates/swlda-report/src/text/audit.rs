@@ -4,11 +4,14 @@ use crate::text::wording::{counted, printable, some_of, table};
 use swlda::{Audit, Verdict};
 
 const LISTED_MISTAKES: usize = 5;
+const OVERLAP: &str = "Where classes overlap, many doubtful rows are rightly labelled, and some \
+                       wrong labels look sound.\n";
 
-/// "Review 12 of 300 rows: …".
+/// One sentence on how many rows need a look, such as "Review 12 of 300 rows: …".
 pub(crate) fn review_sentence(audit: &Audit) -> String {
-    let [wrong, doubtful, outliers] = [Verdict::WrongLabel, Verdict::Doubtful, Verdict::Outlier]
-        .map(|verdict| audit.count(verdict));
+    let wrong = audit.count(Verdict::WrongLabel);
+    let doubtful = audit.count(Verdict::Doubtful);
+    let outliers = audit.count(Verdict::Outlier);
     let total = wrong + doubtful + outliers;
     let kinds = [
         (wrong, format!("{wrong} probably mislabelled")),
@@ -16,7 +19,7 @@ pub(crate) fn review_sentence(audit: &Audit) -> String {
         (outliers, counted(outliers, "outlier")),
     ];
     let kinds: Vec<String> =
-        kinds.into_iter().filter(|kind| kind.0 > 0).map(|kind| kind.1).collect();
+        kinds.into_iter().filter(|(count, _)| *count > 0).map(|(_, text)| text).collect();
     match (total, audit.separates) {
         (0, true) => format!("None of the {} rows stands out.", audit.rows.len()),
         (0, false) => {
@@ -26,8 +29,8 @@ pub(crate) fn review_sentence(audit: &Audit) -> String {
     }
 }
 
-/// How many rows to review, the `listed` worst, and which classes are mistaken for which. `row_name`
-/// says how a row is known.
+/// Says how many rows to review, lists the `listed` worst, and shows which classes are mistaken for
+/// which. `row_name` says how a row is known to the reader.
 pub fn audit_summary(
     audit: &Audit,
     classes: &[String],
@@ -46,10 +49,9 @@ pub fn audit_summary(
         ]
     };
     let worst: Vec<_> = audit.flagged().into_iter().take(listed).map(line).collect();
-    parts.extend(
-        (!worst.is_empty())
-            .then(|| table(&["row", "label", "suggested", "confidence", "verdict"], worst)),
-    );
+    if !worst.is_empty() {
+        parts.push(table(&["row", "label", "suggested", "confidence", "verdict"], worst));
+    }
     let mistakes = audit.mistakes();
     let pairs = mistakes.iter().take(LISTED_MISTAKES).map(|mistake| {
         vec![
@@ -58,13 +60,15 @@ pub fn audit_summary(
             mistake.rows.to_string(),
         ]
     });
-    parts.extend((!mistakes.is_empty()).then(|| table(&["labelled", "looks like", "rows"], pairs)));
-    parts.extend((audit.count(Verdict::Doubtful) > 0).then(|| "Where classes overlap, many doubtful rows are rightly labelled, and some wrong labels look sound.\n".into()));
-    let unchecked =
-        some_of(audit.unchecked_classes.iter().map(|&class| printable(&classes[class])));
-    parts.extend(
-        (!unchecked.is_empty())
-            .then(|| format!("Not checked, as they have only one row or group: {unchecked}.\n")),
-    );
+    if !mistakes.is_empty() {
+        parts.push(table(&["labelled", "looks like", "rows"], pairs));
+    }
+    if audit.count(Verdict::Doubtful) > 0 {
+        parts.push(OVERLAP.into());
+    }
+    if !audit.unchecked_classes.is_empty() {
+        let names = some_of(audit.unchecked_classes.iter().map(|&at| printable(&classes[at])));
+        parts.push(format!("Not checked, as they have only one row or group: {names}.\n"));
+    }
     parts.join("\n")
 }

@@ -10,86 +10,91 @@ const MOST_MATRIX_COLUMNS: usize = 12;
 const MOST_MATRIX_CLASSES: usize = 2000;
 const LISTED_FEATURES: usize = 30;
 
-/// One line for each method. A single one also gets its classes, and any features that it selected.
+/// A table with one line for each method. A single method also gets a table of its classes, and
+/// one of any features that it selected.
 pub fn evaluation_text(results: &[Evaluation], p_values: Option<&[f64]>, data: &Data) -> String {
     let Some(first) = results.first() else { return String::new() };
-    let cells = |(at, result): (usize, &Evaluation)| -> Vec<(String, String)> {
-        let (confusion, gain) = (&result.confusion, result.difference_from(first));
-        let extreme =
-            |pick| percent(result.fold_accuracies.iter().copied().reduce(pick).unwrap_or_default());
-        let always = [
-            ("method", result.settings.method.to_string()),
-            ("accuracy", percent(confusion.accuracy())),
-            ("balanced", percent(confusion.balanced_accuracy())),
-            ("worst fold", extreme(f64::min as fn(f64, f64) -> f64)),
-            ("best fold", extreme(f64::max)),
-            ("errors", (confusion.rows() - confusion.correct()).to_string()),
-            ("95% interval", interval(result.interval)),
-            ("chance", percent(confusion.chance())),
-        ];
-        let difference = if at == 0 {
-            String::new()
-        } else {
-            format!(
-                "{:+.1} ({:+.1} to {:+.1})",
-                100.0 * gain.value,
-                100.0 * gain.interval[0],
-                100.0 * gain.interval[1]
-            )
-        };
-        let sometimes = [
-            result.auc.map(|auc| {
-                (
-                    "AUC".into(),
-                    format!("{:.3} ({:.2}–{:.2})", auc.value, auc.interval[0], auc.interval[1]),
-                )
-            }),
-            p_values.map(|p_values| ("p".into(), format!("{:.4}", p_values[at]))),
-            (results.len() > 1)
-                .then(|| (format!("points over {}", first.settings.method), difference)),
-        ];
-        always
-            .into_iter()
-            .map(|(name, cell)| (name.into(), cell))
-            .chain(sometimes.into_iter().flatten())
-            .collect()
-    };
-    let lines: Vec<_> = results.iter().enumerate().map(cells).collect();
-    let header: Vec<&str> = lines[0].iter().map(|cell| cell.0.as_str()).collect();
-    let mut parts = vec![table(
-        &header,
-        lines.iter().map(|line| line.iter().map(|cell| cell.1.clone()).collect()),
-    )];
+    let lines: Vec<_> = (0..results.len()).map(|at| method_line(results, at, p_values)).collect();
+    let header: Vec<&str> = lines[0].iter().map(|(heading, _)| heading.as_str()).collect();
+    let rows = lines.iter().map(|line| line.iter().map(|(_, cell)| cell.clone()).collect());
+    let mut parts = vec![table(&header, rows)];
     if results.len() == 1 {
         parts.push(by_class(&first.confusion, data.class_names()));
-        let selected = selected_features(first, data).map(|features| {
-            features
-                .into_iter()
-                .take(LISTED_FEATURES)
-                .map(|(name, share)| vec![name, percent(share)])
-        });
-        parts.extend(selected.map(|rows| table(&["feature", "chosen in folds"], rows)));
+        if let Some(features) = selected_features(first, data) {
+            let listed = features.into_iter().take(LISTED_FEATURES);
+            let rows = listed.map(|(name, share)| vec![name, percent(share)]);
+            parts.push(table(&["feature", "chosen in folds"], rows));
+        }
     }
     parts.join("\n")
 }
 
-/// All that is known of `results[at]`. Its difference is from the first.
+/// The cells of the line for `results[at]`, each with its heading.
+fn method_line(
+    results: &[Evaluation],
+    at: usize,
+    p_values: Option<&[f64]>,
+) -> Vec<(String, String)> {
+    let result = &results[at];
+    let confusion = &result.confusion;
+    let folds = || result.fold_accuracies.iter().copied();
+    let mut cells = vec![
+        ("method".into(), result.settings.method.to_string()),
+        ("accuracy".into(), percent(confusion.accuracy())),
+        ("balanced".into(), percent(confusion.balanced_accuracy())),
+        ("worst fold".into(), percent(folds().reduce(f64::min).unwrap_or_default())),
+        ("best fold".into(), percent(folds().reduce(f64::max).unwrap_or_default())),
+        ("errors".into(), (confusion.rows() - confusion.correct()).to_string()),
+        ("95% interval".into(), interval(result.interval)),
+        ("chance".into(), percent(confusion.chance())),
+    ];
+    if let Some(auc) = result.auc {
+        let [low, high] = auc.interval;
+        cells.push(("AUC".into(), format!("{:.3} ({low:.2}–{high:.2})", auc.value)));
+    }
+    if let Some(p_values) = p_values {
+        cells.push(("p".into(), format!("{:.4}", p_values[at])));
+    }
+    if results.len() > 1 {
+        let gain = result.difference_from(&results[0]);
+        let points = 100.0 * gain.value;
+        let [low, high] = gain.interval.map(|share| 100.0 * share);
+        let cell =
+            if at == 0 { String::new() } else { format!("{points:+.1} ({low:+.1} to {high:+.1})") };
+        cells.push((format!("points over {}", results[0].settings.method), cell));
+    }
+    cells
+}
+
+/// All that is known of `results[at]`, as JSON. Its `difference` is from the first result.
 pub fn evaluation_json(
     results: &[Evaluation],
     at: usize,
     p_values: Option<&[f64]>,
     data: &Data,
 ) -> Value {
-    let (result, is_small) = (&results[at], data.class_names().len() <= MOST_MATRIX_CLASSES);
+    let result = &results[at];
     let confusion = &result.confusion;
+    let is_small = data.class_names().len() <= MOST_MATRIX_CLASSES;
+    let describe = |(name, share)| json!({"feature": name, "frequency": share});
+    let selected: Option<Vec<Value>> = selected_features(result, data)
+        .map(|features| features.into_iter().map(describe).collect());
     json!({
-     "method": result.settings.method, "accuracy": confusion.accuracy(), "interval": result.interval, "chance": confusion.chance(),
-     "balanced_accuracy": confusion.balanced_accuracy(), "log_loss": result.log_loss,
-     "auc": result.auc.map(|auc| auc.value), "auc_interval": result.auc.map(|auc| auc.interval), "p_value": p_values.map(|p_values| p_values[at]),
-     "difference": (at > 0).then(|| result.difference_from(&results[0])),
-     "fold_accuracies": result.fold_accuracies, "recall": confusion.recalls(),
-     "confusion": is_small.then(|| confusion.counts()), "confusion_cells": (!is_small).then(|| confusion.cells().collect::<Vec<_>>()),
-     "selected": selected_features(result, data).map(|features| features.into_iter().map(|(name, share)| json!({"feature": name, "frequency": share})).collect::<Vec<_>>()),
+        "method": result.settings.method,
+        "accuracy": confusion.accuracy(),
+        "interval": result.interval,
+        "chance": confusion.chance(),
+        "balanced_accuracy": confusion.balanced_accuracy(),
+        "log_loss": result.log_loss,
+        "auc": result.auc.map(|auc| auc.value),
+        "auc_interval": result.auc.map(|auc| auc.interval),
+        "p_value": p_values.map(|p_values| p_values[at]),
+        "difference": (at > 0).then(|| result.difference_from(&results[0])),
+        "fold_accuracies": result.fold_accuracies,
+        "recall": confusion.recalls(),
+        "confusion": is_small.then(|| confusion.counts()),
+        "confusion_cells": (!is_small).then(|| confusion.cells().collect::<Vec<_>>()),
+        "selected": selected,
     })
 }
 

@@ -14,7 +14,8 @@ pub(crate) struct Panel {
     pub rows: Vec<Vec<String>>,
 }
 
-pub(crate) const ASSUMPTIONS: &str = "These describe classical LDA, with no shrinkage or reweighting. The tests assume independent rows, normal within each class, with one covariance.";
+pub(crate) const ASSUMPTIONS: &str = "These describe classical LDA, with no shrinkage or \
+    reweighting. The tests assume independent rows, normal within each class, with one covariance.";
 
 fn panel(
     title: impl Into<String>,
@@ -205,17 +206,14 @@ pub(crate) fn feature_panels(found: &Classical) -> Vec<Panel> {
 
 /// Every statistic, as aligned tables.
 pub fn statistics_text(found: &Classical) -> String {
-    let text = |Panel { title, header, rows }| {
-        let header: Vec<&str> = header.iter().map(String::as_str).collect();
-        format!(
-            "\n{}\n{}",
-            printable(&title),
-            if rows.is_empty() { String::new() } else { table(&header, rows) }
-        )
-    };
-    test_panels(found)
-        .into_iter()
-        .chain(feature_panels(found))
-        .map(text)
-        .fold(ASSUMPTIONS.replace(". ", ".\n") + "\n", |all, part| all + &part)
+    let mut text = ASSUMPTIONS.replace(". ", ".\n") + "\n";
+    for Panel { title, header, rows } in test_panels(found).into_iter().chain(feature_panels(found))
+    {
+        text += &format!("\n{}\n", printable(&title));
+        if !rows.is_empty() {
+            let header: Vec<&str> = header.iter().map(String::as_str).collect();
+            text += &table(&header, rows);
+        }
+    }
+    text
 }
