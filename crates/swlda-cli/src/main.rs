@@ -31,13 +31,14 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// How many threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print no notes or progress; warnings and errors still show
     #[arg(long, short, global = true, help_heading = "General")]
     quiet: bool,
-
-    /// Write labels such as -ve to CSV as they are, without the apostrophe that guards a spreadsheet
+    /// Write labels such as -ve to CSV as they are, without the apostrophe that guards a
+    /// spreadsheet
     #[arg(long, global = true, help_heading = "General")]
     raw: bool,
 }
@@ -70,13 +71,7 @@ enum Command {
 fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error)
-            if error
-                .downcast_ref::<std::io::Error>()
-                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             console::tell(&format!("error: {error:#}"));
             ExitCode::from(if error.is::<BadUsage>() { 2 } else { 1 })
@@ -84,12 +79,16 @@ fn main() -> ExitCode {
     }
 }
 
+/// A reader such as `head` may stop early, which is no failure.
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let cause = error.downcast_ref::<std::io::Error>();
+    cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
+}
+
 fn run(cli: Cli) -> Result<()> {
     output::exit_cleanly_on_interrupt()?;
-    let (pool, console) = (
-        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)),
-        Console { quiet: cli.quiet, raw: cli.raw },
-    );
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    let console = Console { quiet: cli.quiet, raw: cli.raw };
     pool.build()?.install(|| match cli.command {
         Command::Fit(arguments) => fit::run(&arguments, console),
         Command::Predict(arguments) => predict::run(&arguments, console),

@@ -1,4 +1,7 @@
-use crate::console::{Console, warn};
+//! `swlda audit` finds wrong labels and outliers.
+
+use crate::console::Console;
+use crate::steps::cautions::show_caution;
 use crate::steps::input::{in_file, labelled};
 use crate::steps::output::{exact_number, write_csv, write_text};
 use crate::steps::training::Labelled;
@@ -6,7 +9,8 @@ use anyhow::Result;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use swlda_report::{NO_SIGNAL, audit_summary, table};
+use swlda::Caution;
+use swlda_report::{audit_summary, table};
 
 const SUMMARY_ROWS: usize = 10;
 const COLUMNS: [&str; 7] =
@@ -40,16 +44,15 @@ pub fn run(Arguments { output, top, source }: &Arguments, console: Console) -> R
         swlda::audit_monitored(&labelled(&set)?, source.fills_missing(), monitor)
     });
     let found = found.map_err(|error| in_file(error, &source.data, &set))?;
-    if !found.separates {
-        warn(&format!("{NO_SIGNAL}, so no label is doubted"));
+    for caution in Caution::of_audit(&found) {
+        show_caution(&caution, console);
     }
 
     let on_terminal = output.is_none() && std::io::stdout().is_terminal();
     let header = &COLUMNS[..COLUMNS.len() - usize::from(set.files.is_none())];
+    let number = |value: f64| if on_terminal { format!("{value:.3}") } else { exact_number(value) };
     let line = |row: usize| {
-        let (found, number) = (found.rows[row], |value: f64| {
-            if on_terminal { format!("{value:.3}") } else { exact_number(value) }
-        });
+        let found = found.rows[row];
         let cells = [
             set.row_numbers[row].to_string(),
             set.class_names[found.class].clone(),
@@ -63,21 +66,16 @@ pub fn run(Arguments { output, top, source }: &Arguments, console: Console) -> R
             .chain(set.files.as_ref().map(|files| files[row].clone()))
             .collect::<Vec<_>>()
     };
-    let order: Vec<usize> = top.map_or_else(
-        || (0..set.row_count()).collect(),
-        |top| found.worst_first().into_iter().take(top.get()).collect(),
-    );
-    let row_name = |row: usize| {
-        set.files
-            .as_ref()
-            .map_or_else(|| set.row_numbers[row].to_string(), |files| files[row].clone())
+    let order: Vec<usize> = match top {
+        Some(top) => found.worst_first().into_iter().take(top.get()).collect(),
+        None => (0..set.row_count()).collect(),
     };
-    let summary = audit_summary(
-        &found,
-        &set.class_names,
-        if top.is_some() { 0 } else { SUMMARY_ROWS },
-        &row_name,
-    );
+    let row_name = |row: usize| match &set.files {
+        Some(files) => files[row].clone(),
+        None => set.row_numbers[row].to_string(),
+    };
+    let listed = if top.is_some() { 0 } else { SUMMARY_ROWS };
+    let summary = audit_summary(&found, &set.class_names, listed, &row_name);
     if on_terminal {
         let listing = top.map(|_| table(header, order.into_iter().map(line))).unwrap_or_default();
         console.note("  -o FILE saves every row's scores");

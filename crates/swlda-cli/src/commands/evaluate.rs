@@ -1,17 +1,20 @@
-use crate::console::{Console, warn};
+//! `swlda evaluate` compares methods on held-out rows.
+
+use crate::console::Console;
 use crate::flags::folds::FoldFlags;
+use crate::steps::cautions::show_caution;
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::{in_file, labelled};
 use crate::steps::output::{exact_number, write_csv, write_text};
 use crate::steps::test_set::append_test_set;
-use crate::steps::training::{Training, note_approximation};
+use crate::steps::training::Training;
 use anyhow::{Result, anyhow};
 use clap::builder::PossibleValuesParser;
 use serde_json::json;
 use std::path::{Path, PathBuf};
-use swlda::{Data, Evaluation, Folds, Method, cross_validate, permutation_test};
+use swlda::{Comparison, Holdout, Method, Settings};
 use swlda_io::Dataset;
-use swlda_report::{counted, evaluation_json, evaluation_text, some_of};
+use swlda_report::{evaluation_json, evaluation_text};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,9 +23,10 @@ Examples:
   swlda evaluate wine.csv --method lda,adaptive --folds 10 --json
   swlda evaluate trials.csv --group subject --permutations 999")]
 pub struct Arguments {
-    /// The methods to compare; all is the 13 linear ones. A single one also gets its confusion matrix
-    #[arg(long, short, value_delimiter = ',', value_name = "M,M,...|all", default_value = Method::default().name(),
-          value_parser = PossibleValuesParser::new(Method::every().map(Method::name).chain(["all"])))]
+    /// The methods to compare; all is the 13 linear ones. A single one also gets its confusion
+    /// matrix
+    #[arg(long, short, value_delimiter = ',', value_name = "M,M,...|all")]
+    #[arg(default_value = Method::default().name(), value_parser = method_names())]
     method: Vec<String>,
     /// Print JSON, with recalls and confusion matrices
     #[arg(long)]
@@ -45,121 +49,89 @@ pub struct Arguments {
     training: Training,
 }
 
+fn method_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(Method::every().map(Method::name).chain(["all"]))
+}
+
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
-    let (training, path) = (&arguments.training, &arguments.training.source.data);
-    let named = |name: &String| {
-        if name == "all" { Method::ALL.to_vec() } else { name.parse().into_iter().collect() }
-    };
-    let settings = arguments
-        .method
-        .iter()
-        .flat_map(named)
-        .map(|method| training.settings(method))
-        .collect::<Result<Vec<_>>>()?;
+    let path = &arguments.training.source.data;
+    let settings = settings_of_methods(arguments)?;
     let (set, first_test_row) = read_sets(arguments, console)?;
     let data = labelled(&set).map_err(|error| in_file(error, path, &set))?;
-    let folds = first_test_row
-        .map_or_else(|| arguments.folds.split(&data), |first| Folds::test_from(&data, first))
-        .map_err(|error| in_file(error, path, &set))?;
-    warn_of_folds(
-        &set,
-        &data,
-        &folds,
-        arguments.folds.count().filter(|_| first_test_row.is_none()),
-    );
+    let mut protocol = arguments.folds.protocol();
+    protocol.permutations = arguments.permutations.map(|count| count as usize);
+    if let Some(first_test_row) = first_test_row {
+        protocol.holdout = Holdout::TestFrom(first_test_row);
+    }
 
-    let results = console
-        .with_progress("fits", |monitor| cross_validate(&data, &settings, &folds, monitor))
-        .map_err(|error| anyhow!("{}: {error}", path.display()))?;
-    note_approximation(
-        results.iter().map(|result| result.approximated_classes).max().unwrap_or(0),
-        console,
-    );
-    let shuffle = |count: u32| {
-        console.with_progress("permutations", |monitor| {
-            permutation_test(
-                &data,
-                &results,
-                &folds,
-                count as usize,
-                arguments.folds.seed().unwrap_or(0),
-                monitor,
-            )
+    let comparison = console
+        .with_stages(&["fits", "permutations"], |monitor, bar| {
+            let warn = |caution| bar.suspend(|| show_caution(&caution, console));
+            protocol.evaluate(&data, &settings, monitor, warn)
         })
-    };
-    let p_values = arguments.permutations.map(shuffle).transpose()?;
+        .map_err(|error| anyhow!("{}: {error}", path.display()))?;
     if let Some(destination) = &arguments.predictions {
-        write_predictions(destination, &set, &folds, &results, console)?;
+        write_predictions(destination, &set, &comparison, console)?;
     }
+
+    let results = &comparison.results;
+    let p_values = comparison.p_values.as_deref();
     if !arguments.json {
-        return write_text(None, &evaluation_text(&results, p_values.as_deref(), &data));
+        return write_text(None, &evaluation_text(results, p_values, &data));
     }
-    let described: Vec<_> = (0..results.len())
-        .map(|at| evaluation_json(&results, at, p_values.as_deref(), &data))
-        .collect();
-    let all = json!({"rows": results[0].confusion.rows(), "classes": set.class_names, "folds": folds.count(), "seed": arguments.folds.seed(), "permutations": arguments.permutations, "results": described});
+    let described: Vec<_> =
+        (0..results.len()).map(|at| evaluation_json(results, at, p_values, &data)).collect();
+    let all = json!({
+        "rows": results[0].confusion.rows(),
+        "classes": set.class_names,
+        "folds": comparison.folds.count(),
+        "seed": protocol.seed,
+        "permutations": protocol.permutations,
+        "results": described,
+    });
     write_text(None, &format!("{all:#}\n"))
 }
 
-/// The data, then any test set, and where that starts.
-fn read_sets(
-    Arguments { training, test, test_labels, predictions, .. }: &Arguments,
-    console: Console,
-) -> Result<(Dataset, Option<usize>)> {
+fn settings_of_methods(arguments: &Arguments) -> Result<Vec<Settings>> {
+    let mut methods: Vec<Method> = Vec::new();
+    for name in &arguments.method {
+        if name == "all" { methods.extend(Method::ALL) } else { methods.push(name.parse()?) }
+    }
+    methods.into_iter().map(|method| arguments.training.settings(method)).collect()
+}
+
+/// The training rows followed by any test set, and the row at which that starts.
+fn read_sets(arguments: &Arguments, console: Console) -> Result<(Dataset, Option<usize>)> {
+    let Arguments { training, test, test_labels, predictions, .. } = arguments;
     check_destinations(&[predictions.as_deref()], test.iter().chain(test_labels))?;
     let mut set = training.read(predictions.as_deref(), console)?;
     let Some(test) = test else { return Ok((set, None)) };
-    let (first_test_row, mut options) = (set.row_count(), training.source.options(None));
+    let first_test_row = set.row_count();
+    let mut options = training.source.options(None);
     options.labels_file = test_labels.clone().or(options.labels_file);
     let files = append_test_set(&mut set, test, options, console)?;
     check_destinations(&[predictions.as_deref()], files.iter().flatten())?;
     Ok((set, Some(first_test_row)))
 }
 
-fn warn_of_folds(set: &Dataset, data: &Data, folds: &Folds, count: Option<usize>) {
-    let mut sizes = vec![0; set.class_names.len()];
-    set.classes.iter().for_each(|&class| sizes[class] += 1);
-    let small = set.class_names.iter().zip(sizes).filter(|&(_, size)| Some(size) < count);
-    let small = some_of(small.map(|(name, size)| format!("{name:?} ({})", counted(size, "row"))));
-    if !small.is_empty() {
-        warn(&format!(
-            "classes with fewer rows than the {} folds are absent from some: {small}",
-            folds.count()
-        ));
-    }
-    let copies = folds.straddling_copies(data);
-    if copies > 0 {
-        warn(&format!(
-            "{copies} rows are exact copies (duplicates) that straddle folds, which flatters the accuracy; remove the copies, or keep them together with --group"
-        ));
-    }
-}
-
 fn write_predictions(
     path: &Path,
     set: &Dataset,
-    folds: &Folds,
-    results: &[Evaluation],
+    comparison: &Comparison,
     console: Console,
 ) -> Result<()> {
-    let lines = results.iter().flat_map(|result| {
+    let header = ["row", "label", "predicted", "probability", "fold", "method"];
+    let lines = comparison.results.iter().flat_map(|result| {
         (0..set.row_count()).filter_map(move |row| {
-            let (label, predicted) =
-                (&set.class_names[set.classes[row]], &set.class_names[result.predicted[row]?]);
             Some(Ok(vec![
                 set.row_numbers[row].to_string(),
-                label.clone(),
-                predicted.clone(),
+                set.class_names[set.classes[row]].clone(),
+                set.class_names[result.predicted[row]?].clone(),
                 exact_number(result.probabilities[row]?),
-                (folds.assignment()[row]? + 1).to_string(),
+                (comparison.folds.assignment()[row]? + 1).to_string(),
                 result.settings.method.to_string(),
             ]))
         })
     });
-    write_csv(
-        Some(path),
-        ["row", "label", "predicted", "probability", "fold", "method"].map(String::from).into(),
-        lines,
-        console,
-    )
+    write_csv(Some(path), header.map(String::from).into(), lines, console)
 }

@@ -1,3 +1,5 @@
+//! `swlda fit` fits a model and saves it.
+
 use crate::console::Console;
 use crate::flags::method::method_parser;
 use crate::steps::output::write_text;
@@ -38,8 +40,8 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     if let Some(found) =
         model.training().adaptation.as_ref().filter(|found| found.wrong_labels + found.outliers > 0)
     {
-        let (labels, outliers) =
-            (counted(found.wrong_labels, "label"), counted(found.outliers, "outlier"));
+        let labels = counted(found.wrong_labels, "label");
+        let outliers = counted(found.outliers, "outlier");
         console
             .note(&format!("  {labels} in doubt and {outliers}; `swlda audit` looks more closely"));
     }

@@ -1,3 +1,5 @@
+//! `swlda inspect` describes a saved model.
+
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::load_model;
 use crate::steps::output::write_text;
@@ -22,14 +24,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     check_destinations(&[], [&arguments.model])?;
     let model = load_model(&arguments.model)?;
-    write_text(
-        None,
-        &if arguments.json { format!("{:#}\n", as_json(&model)) } else { as_text(&model) },
-    )
+    let text = if arguments.json { format!("{:#}\n", as_json(&model)) } else { as_text(&model) };
+    write_text(None, &text)
 }
 
 fn as_json(model: &Model) -> serde_json::Value {
     let discriminant = model.discriminant();
+    let dropped: Vec<String> =
+        model.dropped_features().into_iter().map(|feature| model.feature_name(feature)).collect();
+    let landmarks = model
+        .landmarks()
+        .map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()}));
     json!({
         "method": model.settings().method,
         "settings": model.settings(),
@@ -38,8 +43,10 @@ fn as_json(model: &Model) -> serde_json::Value {
         "priors": discriminant.priors(),
         "features": model.feature_count(),
         "feature_names": model.feature_names(),
-        "dropped_features": model.dropped_features().into_iter().map(|feature| model.feature_name(feature)).collect::<Vec<_>>(),
-    "selection": model.selection(), "landmarks": model.landmarks().map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()})), "typicality": discriminant.has_typicality(),
+        "dropped_features": dropped,
+        "selection": model.selection(),
+        "landmarks": landmarks,
+        "typicality": discriminant.has_typicality(),
         "image_size": model.image_size(),
         "components": discriminant.component_count(),
         "rank": discriminant.rank(),
@@ -56,13 +63,6 @@ fn as_json(model: &Model) -> serde_json::Value {
 
 fn as_text(model: &Model) -> String {
     let discriminant = model.discriminant();
-    let listing = |header: &[&str], rows: Vec<Vec<String>>| {
-        let more = rows
-            .len()
-            .checked_sub(MOST_LINES + 1)
-            .map(|more| format!("and {} more; see --json\n", more + 1));
-        table(header, rows.into_iter().take(MOST_LINES)) + &more.unwrap_or_default()
-    };
     let classes =
         model.class_names().iter().zip(&model.training().class_rows).zip(discriminant.priors());
     let classes = classes
@@ -89,13 +89,18 @@ fn as_text(model: &Model) -> String {
         .into_iter()
         .map(|(topic, fact)| format!("{topic:13}{}\n", printable(&fact)))
         .collect();
-    [
+    let mut parts = vec![
         facts,
         listing(&["class", "rows", "prior"], classes.collect()),
         listing(&["component", "eigenvalue", "separation"], components.collect()),
-    ]
-    .into_iter()
-    .chain(selected.map(|rows| listing(&["feature", "chosen in inner folds"], rows)))
-    .collect::<Vec<_>>()
-    .join("\n")
+    ];
+    parts.extend(selected.map(|rows| listing(&["feature", "chosen in inner folds"], rows)));
+    parts.join("\n")
+}
+
+/// A table of the first rows, and how many more there are.
+fn listing(header: &[&str], rows: Vec<Vec<String>>) -> String {
+    let more = rows.len().saturating_sub(MOST_LINES);
+    let shown = table(header, rows.into_iter().take(MOST_LINES));
+    if more == 0 { shown } else { format!("{shown}and {more} more; see --json\n") }
 }

@@ -1,3 +1,5 @@
+//! `swlda predict` classifies rows with a saved model.
+
 use crate::console::Console;
 use crate::steps::applying::Applying;
 use crate::steps::output::exact_number;
@@ -24,24 +26,23 @@ pub struct Arguments {
 pub fn run(Arguments { proba, typicality, applying }: &Arguments, console: Console) -> Result<()> {
     let model = applying.load(None)?;
     ensure!(!typicality || model.discriminant().has_typicality(), swlda::Error::NoTypicality);
-    let outputs: Vec<Output> = [
-        Some(Output::Class),
-        proba.then_some(Output::Probabilities),
-        typicality.then_some(Output::Typicality),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
     let names = model.class_names();
-    let header = ["predicted".into()]
-        .into_iter()
-        .chain(names.iter().filter(|_| *proba).map(|name| format!("p_{name}")))
-        .chain(typicality.then(|| "typicality".into()));
+    let mut outputs = vec![Output::Class];
+    let mut header = vec!["predicted".to_string()];
+    if *proba {
+        outputs.push(Output::Probabilities);
+        header.extend(names.iter().map(|name| format!("p_{name}")));
+    }
+    if *typicality {
+        outputs.push(Output::Typicality);
+        header.push("typicality".into());
+    }
     let cells = |values: &[f64]| {
         [names[values[0] as usize].clone()]
             .into_iter()
             .chain(values[1..].iter().copied().map(exact_number))
             .collect()
     };
-    applying.write_csv(&mut applying.apply(&model, &outputs, console)?, header, cells, console)
+    let mut answers = applying.apply(&model, &outputs, console)?;
+    applying.write_csv(&mut answers, header.into_iter(), cells, console)
 }

@@ -1,3 +1,5 @@
+//! `swlda report` writes one HTML page about a data set.
+
 use crate::console::{Console, warn};
 use crate::flags::folds::FoldFlags;
 use crate::flags::method::method_parser;
@@ -31,23 +33,23 @@ pub fn run(
     Arguments { output, method, folds, training }: &Arguments,
     console: Console,
 ) -> Result<()> {
-    let (set, path) = (training.read(Some(output), console)?, &training.source.data);
-    let (model, data) = (training.fit(*method, &set, console)?.model, labelled(&set)?);
-    let (folds, settings) = (folds.split(&data), training.settings(*method)?);
+    let path = &training.source.data;
+    let set = training.read(Some(output), console)?;
+    let model = training.fit(*method, &set, console)?.model;
+    let data = labelled(&set)?;
+    let settings = training.settings(*method)?;
+    let folds = folds.protocol().folds(&data);
     if let Err(cause) = &folds {
         warn(&format!("the report has no held-out accuracy: {cause}"));
     }
     let title = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     let mut subject = Subject::new(&title, &data, &model);
-    (subject.row_numbers, subject.files, subject.notes) = (
-        Some(&set.row_numbers[..]),
-        set.files.as_deref(),
-        [&set.warnings[..], &set.notes].concat(),
-    );
-    write_text(
-        Some(output),
-        &console.with_progress("fits", |monitor| page(&subject, &settings, folds, monitor))?,
-    )?;
+    subject.row_numbers = Some(&set.row_numbers);
+    subject.files = set.files.as_deref();
+    subject.notes = [&set.warnings[..], &set.notes].concat();
+    let html =
+        console.with_progress("fits", |monitor| page(&subject, &settings, folds, monitor))?;
+    write_text(Some(output), &html)?;
     console.note(&format!("saved {}", output.display()));
     Ok(())
 }

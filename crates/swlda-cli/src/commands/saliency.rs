@@ -1,3 +1,5 @@
+//! `swlda saliency` shows the weight that a method gives each row.
+
 use crate::console::Console;
 use crate::flags::method::method_parser;
 use crate::flags::usage::BadUsage;
@@ -30,7 +32,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
     /// The method: adaptive, adaptive-kernel or one of swlda-ij
-    #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M", hide_possible_values = true)]
+    #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M")]
+    #[arg(hide_possible_values = true)]
     method: Method,
     #[command(flatten)]
     training: Training,
@@ -47,15 +50,16 @@ pub fn run(
     let set = training.read(output.as_deref(), console)?;
     let scores =
         training.fit(*method, &set, console)?.scores.context("the method gave no scores")?;
-    let order = top.map_or_else(
-        || (0..set.row_count()).collect(),
-        |top| scores.worst_first().into_iter().take(top.get()).collect::<Vec<_>>(),
-    );
+    let order: Vec<usize> = match top {
+        Some(top) => scores.worst_first().into_iter().take(top.get()).collect(),
+        None => (0..set.row_count()).collect(),
+    };
 
     let readable = top.is_some() && output.is_none();
-    let shown = |column: &&str| {
-        !(readable && ["saliency", "prior"].contains(column)
-            || *column == "file" && set.files.is_none())
+    let shown = |column: &&str| match *column {
+        "saliency" | "prior" => !readable,
+        "file" => set.files.is_some(),
+        _ => true,
     };
     let columns =
         ["row", "label", "saliency", "weight", "suspicion", "suggested", "reason", "prior", "file"];

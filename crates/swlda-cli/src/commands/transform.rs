@@ -1,3 +1,5 @@
+//! `swlda transform` projects rows onto the discriminant directions of a saved model.
+
 use crate::console::Console;
 use crate::flags::usage::BadUsage;
 use crate::steps::applying::{Answer, Answers, Applying};
@@ -8,7 +10,6 @@ use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
 use std::path::{Path, PathBuf};
 use swlda::{Model, Output};
-
 use swlda_report::{Point, plane_svg};
 
 #[derive(clap::Args)]
@@ -35,11 +36,12 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
         BadUsage("--plot draws SVG; give a name that ends in .svg".into())
     );
     let model = applying.load(plot.as_deref())?;
-    let outputs = [Output::Projection, Output::Class];
-    let (mut answers, width) = (
-        applying.apply(&model, &outputs[..1 + usize::from(plot.is_some())], console)?,
-        model.transform_components(),
-    );
+    let mut outputs = vec![Output::Projection];
+    if plot.is_some() {
+        outputs.push(Output::Class);
+    }
+    let mut answers = applying.apply(&model, &outputs, console)?;
+    let width = model.transform_components();
     match applying.output.as_deref() {
         None if plot.is_some() => {}
         Some(path) if has_extension(path, "npy") => write_npy(path, &mut answers, width)?,
@@ -77,14 +79,18 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
 
 /// The rows' labels, if the file has any and the model knows them all.
 fn own_labels(applying: &Applying, path: &Path, rows: usize, model: &Model) -> Option<Vec<usize>> {
-    let (mut options, mut expected) = (applying.read_flags.options(), expected_by(model));
+    let mut options = applying.read_flags.options();
+    let mut expected = expected_by(model);
     expected.labelled = true;
     options.expected = Some(expected);
     if model.settings().fill_missing {
         options.missing = swlda_io::Missing::Keep;
     }
-    let set = (path.is_file() || path.is_dir())
-        .then(|| quietly(path, || Ok(swlda_io::read(path, &options)?)).ok())??;
+    // A pipe cannot be read a second time.
+    if !path.is_file() && !path.is_dir() {
+        return None;
+    }
+    let set = quietly(path, || Ok(swlda_io::read(path, &options)?)).ok()?;
     let known: Vec<usize> = set
         .class_names
         .iter()
@@ -98,20 +104,22 @@ fn write_npy(path: &Path, answers: &mut Answers, width: usize) -> Result<()> {
     let sizes: Vec<usize> =
         answers.inputs.iter().map(|tally| tally.rows + tally.dropped_rows).collect();
     write_output(Some(path), |out| {
-        let (total, mut written) = (sizes.iter().sum::<usize>(), 0);
+        let total: usize = sizes.iter().sum();
+        let mut written = 0;
         let mut writer = npyz::WriteOptions::new()
             .default_dtype()
             .shape(&[total as u64, width as u64])
             .writer(out)
             .begin_nd()?;
-        let gap = |rows: usize| std::iter::repeat_n(f64::NAN, rows * width);
+        let blank_rows = |rows: usize| std::iter::repeat_n(f64::NAN, rows * width);
         for answer in answers.rows()? {
             let Answer { input, number, values, .. } = answer?;
             let place = sizes[..input].iter().sum::<usize>() + number;
-            writer.extend(gap(place - 1 - written).chain(values[..width].iter().copied()))?;
+            writer
+                .extend(blank_rows(place - 1 - written).chain(values[..width].iter().copied()))?;
             written = place;
         }
-        writer.extend(gap(total - written))?;
+        writer.extend(blank_rows(total - written))?;
         writer.finish()
     })
 }

@@ -10,27 +10,31 @@ use swlda::{GraphKind, Kernel, Method, Priors, Select, Settings, Shrinkage};
 #[command(next_help_heading = "Fitting")]
 pub struct MethodFlags {
     /// The class graphs [default: full]
-    #[arg(long, value_parser = ["full", "knn"])]
-    graph: Option<String>,
+    #[arg(long, value_parser = one_of([("full", GraphKind::Full), ("knn", GraphKind::Knn)]))]
+    graph: Option<GraphKind>,
     /// k for k-NN graphs; implies --graph knn [default: a tenth of the class, from 1 to 5]
     #[arg(long, value_name = "K")]
     neighbors: Option<NonZeroUsize>,
     /// The heat kernel [default: paper; gaussian for adaptive]
-    #[arg(long, value_parser = ["paper", "gaussian"])]
-    kernel: Option<String>,
+    #[arg(long, value_parser = one_of([("paper", Kernel::Paper), ("gaussian", Kernel::Gaussian)]))]
+    kernel: Option<Kernel>,
     /// How many discriminant directions to keep [default: all]
     #[arg(long, value_name = "D")]
     components: Option<NonZeroUsize>,
-    /// The ridge, as a share of the mean within-class variance [default: only if singular; auto for adaptive]
+    /// The ridge, as a share of the mean within-class variance [default: only if singular;
+    /// auto for adaptive]
     #[arg(long, value_name = "G|auto", value_parser = shrinkage, allow_negative_numbers = true)]
     shrinkage: Option<Shrinkage>,
-    /// Class priors; a list is in the classes' sorted order [default: equal; empirical for adaptive]
-    #[arg(long, value_name = "equal|empirical|LIST", value_parser = priors, allow_hyphen_values = true)]
+    /// Class priors; a list is in the classes' sorted order [default: equal; empirical for
+    /// adaptive]
+    #[arg(long, value_name = "equal|empirical|LIST", value_parser = priors)]
+    #[arg(allow_hyphen_values = true)]
     priors: Option<Priors>,
     /// Keep only the K features with the largest F, or as many as held-out rows need
     #[arg(long, value_name = "K|auto")]
     select: Option<Select>,
-    /// Scale features to unit variance [default: yes, unless adaptive does clearly better without]
+    /// Scale features to unit variance [default: yes, unless adaptive does clearly better
+    /// without]
     #[arg(long, conflicts_with = "no_standardize")]
     standardize: bool,
     /// Do not scale features to unit variance
@@ -49,15 +53,23 @@ pub fn method_parser() -> impl TypedValueParser<Value = Method> {
         .try_map(|name| name.parse::<Method>())
 }
 
+/// Parses one of these words as the value beside it.
+fn one_of<T>(choices: [(&'static str, T); 2]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(choices.map(|(word, _)| word)).try_map(move |given: String| {
+        let choice = choices.into_iter().find(|(word, _)| *word == given);
+        choice.map(|(_, value)| value).context("it is not one of the possible values")
+    })
+}
+
 fn shrinkage(text: &str) -> Result<Shrinkage> {
-    let fixed = text
-        .parse()
-        .ok()
-        .filter(|gamma| (0.0..f64::INFINITY).contains(gamma))
-        .map(Shrinkage::Fixed);
-    fixed
-        .or((text == "auto").then_some(Shrinkage::Auto))
-        .context("give a number that is at least 0, or auto")
+    if text == "auto" {
+        return Ok(Shrinkage::Auto);
+    }
+    let gamma = text.parse().ok().filter(|gamma| (0.0..f64::INFINITY).contains(gamma));
+    gamma.map(Shrinkage::Fixed).context("give a number that is at least 0, or auto")
 }
 
 fn priors(text: &str) -> Result<Priors> {
@@ -80,7 +92,7 @@ fn priors(text: &str) -> Result<Priors> {
 impl MethodFlags {
     pub fn settings(&self, method: Method) -> Result<Settings> {
         ensure!(
-            self.graph.as_deref() != Some("full") || self.neighbors.is_none(),
+            self.graph != Some(GraphKind::Full) || self.neighbors.is_none(),
             BadUsage("--neighbors applies to --graph knn, not to the full graph".into())
         );
         let mut settings = Settings::new(method).exact(self.exact);
@@ -88,14 +100,11 @@ impl MethodFlags {
             settings = settings.standardize(self.standardize);
         }
         settings.select = self.select;
-        if self.graph.as_deref() == Some("knn") || self.neighbors.is_some() {
-            settings.graph = GraphKind::Knn;
+        if let Some(graph) = self.graph {
+            settings.graph = graph;
         }
         settings.neighbors = self.neighbors.map(usize::from);
-        settings.kernel = self
-            .kernel
-            .as_ref()
-            .map(|kernel| if kernel == "paper" { Kernel::Paper } else { Kernel::Gaussian });
+        settings.kernel = self.kernel;
         settings.components = self.components.map(usize::from);
         settings.shrinkage = self.shrinkage;
         settings.priors = self.priors.clone();

@@ -4,6 +4,7 @@ use crate::console::Console;
 use crate::flags::reading::ReadFlags;
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::{expected_by, in_file, load_model};
+use crate::steps::output::write_csv;
 use crate::steps::reading::read_batches;
 use anyhow::{Context, Result};
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
@@ -14,6 +15,7 @@ use tempfile::SpooledTempFile;
 
 /// Results wait in memory up to this size, and beyond it in a temporary file.
 const SPOOL_BYTES: usize = 16 << 20;
+/// Rows are scored in chunks that give about this many numbers.
 const CHUNK_VALUES: usize = 1 << 21;
 
 #[derive(clap::Args)]
@@ -47,8 +49,11 @@ pub struct Answers {
 
 /// One row's results.
 pub struct Answer {
+    /// Which of the inputs it came from.
     pub input: usize,
+    /// Its index among the rows that were kept of that input.
     pub row: usize,
+    /// Its number in that input, counted from 1.
     pub number: usize,
     pub values: Vec<f64>,
 }
@@ -56,8 +61,8 @@ pub struct Answer {
 impl Answers {
     pub fn rows(&mut self) -> io::Result<impl Iterator<Item = io::Result<Answer>>> {
         self.spool.rewind()?;
-        let (mut reader, mut bytes) =
-            (BufReader::new(&mut self.spool), vec![0; 8 * (1 + self.width)]);
+        let mut reader = BufReader::new(&mut self.spool);
+        let mut bytes = vec![0; size_of::<f64>() * (1 + self.width)];
         let places = self
             .inputs
             .iter()
@@ -77,7 +82,7 @@ impl Answers {
 }
 
 impl Applying {
-    /// `picture` is a second output.
+    /// Loads the model, once it is clear that neither the output nor `picture` replaces an input.
     pub fn load(&self, picture: Option<&Path>) -> Result<Model> {
         check_destinations(
             &[self.output.as_deref(), picture],
@@ -87,15 +92,15 @@ impl Applying {
         Ok(if self.read_flags.missing() == Missing::Keep { model.with_mean_fills() } else { model })
     }
 
-    /// Each row gets these outputs, one after another.
+    /// Computes these outputs for every row of every input.
     pub fn apply(&self, model: &Model, outputs: &[Output], console: Console) -> Result<Answers> {
         let mut options = self.read_flags.options();
         options.expected = Some(expected_by(model));
         if model.settings().fill_missing && options.missing == Missing::Refuse {
             options.missing = Missing::Keep;
         }
-        let (mut spool, mut inputs) =
-            (BufWriter::new(SpooledTempFile::new(SPOOL_BYTES)), Vec::new());
+        let mut spool = BufWriter::new(SpooledTempFile::new(SPOOL_BYTES));
+        let mut inputs = Vec::new();
         for path in &self.data {
             let mut tally = Tally::default();
             read_batches(path, &options, console, |set| {
@@ -130,30 +135,27 @@ impl Applying {
         let with_numbers = self.read_flags.missing() == Missing::Drop
             || files.len() > 1 && files.iter().any(Option::is_none);
         let line = |Answer { input, row, number, values }| {
-            let file = || {
-                files[input].as_ref().map_or_else(
-                    || self.data[input].display().to_string(),
-                    |files| files[row].clone(),
-                )
-            };
-            with_files
-                .then(file)
-                .into_iter()
-                .chain(with_numbers.then(|| number.to_string()))
-                .chain(cells(&values))
-                .collect()
+            let mut line = Vec::new();
+            if with_files {
+                line.push(match &files[input] {
+                    Some(files) => files[row].clone(),
+                    None => self.data[input].display().to_string(),
+                });
+            }
+            if with_numbers {
+                line.push(number.to_string());
+            }
+            line.extend(cells(&values));
+            line
         };
         let leading =
             with_files.then(|| "file".into()).into_iter().chain(with_numbers.then(|| "row".into()));
-        crate::steps::output::write_csv(
-            self.output.as_deref(),
-            leading.chain(header).collect(),
-            answers.rows()?.map(|answer| answer.map(line)),
-            console,
-        )
+        let lines = answers.rows()?.map(|answer| answer.map(line));
+        write_csv(self.output.as_deref(), leading.chain(header).collect(), lines, console)
     }
 }
 
+/// Writes each row's number and then its outputs, all as floats.
 fn spool_batch(
     model: &Model,
     outputs: &[Output],

@@ -5,7 +5,8 @@ use anyhow::{Result, ensure};
 use same_file::Handle;
 use std::path::Path;
 
-/// `None` unless it is a plain file, since opening a pipe may block. `-` is the `standard` stream.
+/// Identifies the file at `path`, where `-` is the `standard` stream. It is `None` for anything
+/// but a plain file, since opening a pipe may block.
 fn identity(path: &Path, standard: fn() -> std::io::Result<Handle>) -> Option<Handle> {
     let handle = if path == Path::new("-") {
         standard()

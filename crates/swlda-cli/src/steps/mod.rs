@@ -1,6 +1,7 @@
 //! Steps that several commands share: reading, fitting, applying and writing. Uses `flags`.
 
 pub(crate) mod applying;
+pub(crate) mod cautions;
 pub(crate) mod destinations;
 pub(crate) mod input;
 pub(crate) mod output;

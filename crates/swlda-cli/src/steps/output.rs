@@ -2,7 +2,6 @@
 
 use crate::console::Console;
 use anyhow::{Context, Result};
-
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Mutex;
@@ -17,7 +16,7 @@ pub fn exit_cleanly_on_interrupt() -> Result<()> {
     })?)
 }
 
-/// No path, or `-`, is standard output.
+/// Lets `fill` write to a file, or to standard output if there is no path or it is `-`.
 pub fn write_output(
     path: Option<&Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -36,15 +35,16 @@ pub fn write_text(path: Option<&Path>, text: &str) -> Result<()> {
     write_output(path, |out| out.write_all(text.as_bytes()))
 }
 
-/// Text that a spreadsheet would run as a formula gets an apostrophe in front, unless the console is raw.
+/// Writes a table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in
+/// front, unless the console is raw.
 pub fn write_csv(
     path: Option<&Path>,
     header: Vec<String>,
     rows: impl Iterator<Item = io::Result<Vec<String>>>,
     console: Console,
 ) -> Result<()> {
-    let (is_terminal, mut guarded) =
-        (path.is_none_or(|path| path == Path::new("-")) && io::stdout().is_terminal(), None);
+    let is_terminal = path.is_none_or(|path| path == Path::new("-")) && io::stdout().is_terminal();
+    let mut guarded = None;
     write_output(path, |out| {
         let mut writer = csv::Writer::from_writer(out);
         for row in [Ok(header)].into_iter().chain(rows) {
@@ -65,7 +65,12 @@ pub fn write_csv(
         }
         writer.flush()
     })?;
-    guarded.iter().for_each(|cell| console.note(&format!("  cells such as {cell:?} were written with an apostrophe in front, so that a spreadsheet will not run them (--raw turns this off)")));
+    if let Some(cell) = guarded {
+        console.note(&format!(
+            "  cells such as {cell:?} were written with an apostrophe in front, so that a \
+             spreadsheet will not run them (--raw turns this off)"
+        ));
+    }
     Ok(())
 }
 

@@ -1,11 +1,10 @@
 //! A fixed test set, joined to the training rows.
 
-use crate::console::{Console, warn};
+use crate::console::Console;
 use crate::steps::reading::read_data;
 use anyhow::Result;
 use std::path::Path;
 use swlda_io::{Dataset, ReadOptions, sorted_class_names};
-use swlda_report::some_of;
 
 /// Appends the rows of `path`, whose columns are matched as for a model. Gives its image files.
 pub fn append_test_set(
@@ -16,19 +15,15 @@ pub fn append_test_set(
 ) -> Result<Option<Vec<String>>> {
     let mut expected = set.expected();
     expected.labelled = true;
-    (options.expected, options.group, options.ignore, options.categories) =
-        (Some(expected), None, Vec::new(), Vec::new());
+    options.expected = Some(expected);
+    options.group = None;
+    options.ignore = Vec::new();
+    options.categories = Vec::new();
     options.label = options.label.or(set.label_column.clone());
     let test = read_data(path, &options, console)?;
 
     let unseen: Vec<String> =
         test.class_names.iter().filter(|name| !set.class_names.contains(name)).cloned().collect();
-    if !unseen.is_empty() {
-        warn(&format!(
-            "test classes that training lacks count as errors: {}",
-            some_of(unseen.iter().map(|name| format!("{name:?}")))
-        ));
-    }
     let names = sorted_class_names(&[&set.class_names[..], &unseen].concat());
     let renumbered = |part: &Dataset| -> Vec<usize> {
         let numbers: Vec<usize> = part
@@ -39,11 +34,13 @@ pub fn append_test_set(
         part.classes.iter().map(|&class| numbers[class]).collect()
     };
     set.classes = [renumbered(set), renumbered(&test)].concat();
-    let (training_rows, test_rows) = (set.row_count(), test.row_count());
-    set.weights.iter_mut().for_each(|weights| weights.resize(training_rows + test_rows, 1.0));
-    set.groups
-        .iter_mut()
-        .for_each(|groups| groups.extend((0..test_rows).map(|row| usize::MAX - row)));
+    if let Some(weights) = &mut set.weights {
+        weights.extend(std::iter::repeat_n(1.0, test.row_count()));
+    }
+    if let Some(groups) = &mut set.groups {
+        // Each test row is a group of its own, with a number that no training group has.
+        groups.extend((0..test.row_count()).map(|row| usize::MAX - row));
+    }
     set.row_numbers.extend(test.row_numbers);
     set.values.extend(test.values);
     set.class_names = names;

@@ -1,20 +1,22 @@
 //! What the commands that learn from labelled data share.
 
-use crate::console::{Console, warn};
+use crate::console::Console;
 use crate::flags::method::MethodFlags;
 use crate::flags::reading::ReadFlags;
+use crate::steps::cautions::show_caution;
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::{in_file, labelled};
 use crate::steps::reading::{read_batches, read_data};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
-use swlda::{EXACT_LIMIT, Fit, Method, Model, Settings, Summary};
+use swlda::{Caution, Fit, Method, Model, Monitor, Settings, Summary};
 use swlda_io::{Dataset, Missing, ReadOptions};
-use swlda_report::{NO_SIGNAL, counted, some_of};
+use swlda_report::some_of;
 
 #[derive(clap::Args)]
 pub struct Labelled {
-    /// Labelled data: a table, workbook or file of arrays, a folder of images, or - for standard input
+    /// Labelled data: a table, workbook or file of arrays, a folder of images, or - for standard
+    /// input
     pub data: PathBuf,
     /// Hold out together the rows with the same value of this column, such as a subject
     #[arg(long, value_name = "COL")]
@@ -34,7 +36,8 @@ pub struct Training {
 impl Labelled {
     pub fn options(&self, weights: Option<&String>) -> ReadOptions {
         let mut options = self.read_flags.options();
-        (options.weights, options.group) = (weights.cloned(), self.group.clone());
+        options.weights = weights.cloned();
+        options.group = self.group.clone();
         options
     }
 
@@ -42,7 +45,7 @@ impl Labelled {
         self.read_flags.missing() == Missing::Keep
     }
 
-    fn guard(&self, destination: Option<&Path>) -> Result<()> {
+    fn check_destination(&self, destination: Option<&Path>) -> Result<()> {
         check_destinations(
             &[destination],
             [&self.data].into_iter().chain(self.read_flags.labels_file()),
@@ -55,7 +58,7 @@ impl Labelled {
         destination: Option<&Path>,
         console: Console,
     ) -> Result<Dataset> {
-        self.guard(destination)?;
+        self.check_destination(destination)?;
         let set = read_data(&self.data, &self.options(weights), console)?;
         check_destinations(&[destination], set.files.iter().flatten())?;
         Ok(set)
@@ -76,8 +79,8 @@ impl Training {
 
     /// Fits, and says what the user should know about the fit.
     pub fn fit(&self, method: Method, set: &Dataset, console: Console) -> Result<Fit> {
-        let (settings, stage) =
-            (self.settings(method)?, if method.is_adaptive() { "rounds" } else { "class graphs" });
+        let settings = self.settings(method)?;
+        let stage = if method.is_adaptive() { "rounds" } else { "class graphs" };
         let fit = console
             .with_progress(stage, |monitor| settings.fit_monitored(&labelled(set)?, monitor));
         let fit = fit.map_err(|error| in_file(error, &self.source.data, set))?;
@@ -87,43 +90,37 @@ impl Training {
 
     /// Fits `lda` without holding a large file in memory.
     pub fn fit_in_batches(&self, destination: &Path, console: Console) -> Result<Model> {
-        let (path, mut whole, mut running) = (&self.source.data, None, None::<(Summary, Dataset)>);
-        self.source.guard(Some(destination))?;
-        read_batches(
-            path,
-            &self.source.options(self.method_flags.weights.as_ref()),
-            console,
-            |mut set| {
-                if !set.is_batch {
-                    whole = Some(set);
-                    return Ok(());
-                }
-                let mut summary = running
-                    .take()
-                    .map_or_else(|| Summary::new(set.width), |running| Ok(running.0))?;
-                if set.weights.as_ref().map_or(set.row_count() > 0, |weights| {
-                    weights.iter().any(|&weight| weight > 0.0)
-                }) {
-                    labelled(&set)
-                        .and_then(|data| summary.update(&data, Default::default()))
-                        .map_err(|error| in_file(error, path, &set))?;
-                }
+        let path = &self.source.data;
+        let options = self.source.options(self.method_flags.weights.as_ref());
+        self.source.check_destination(Some(destination))?;
+
+        // A small file comes whole. Of a large one, the last batch stays to place any error.
+        let mut last_read: Option<Dataset> = None;
+        let mut summary: Option<Summary> = None;
+        read_batches(path, &options, console, |mut set| {
+            if set.is_batch {
+                let summary = match &mut summary {
+                    Some(summary) => summary,
+                    None => summary.insert(Summary::new(set.width)?),
+                };
+                add_batch(summary, &set).map_err(|error| in_file(error, path, &set))?;
                 set.values = Vec::new();
-                running = Some((summary, set));
-                Ok(())
-            },
-        )?;
-        if let Some(set) = whole {
+            }
+            last_read = Some(set);
+            Ok(())
+        })?;
+        let set = last_read.context("there are no rows")?;
+        let Some(summary) = summary.filter(|_| set.is_batch) else {
             check_destinations(&[Some(destination)], set.files.iter().flatten())?;
             return Ok(self.fit(Method::Lda, &set, console)?.model);
-        }
-        let ((summary, last), settings) =
-            (running.context("there are no rows")?, self.settings(Method::Lda)?);
+        };
+
+        let settings = self.settings(Method::Lda)?;
         let order = swlda_io::sorted_class_names(summary.class_names());
         let model = summary
             .with_class_order(order)
             .and_then(|summary| summary.fit(&settings))
-            .map_err(|error| in_file(error, path, &last))?;
+            .map_err(|error| in_file(error, path, &set))?;
         console.note(
             "  a model fitted in batches gives no typicality (--in-memory reads the file whole)",
         );
@@ -132,12 +129,20 @@ impl Training {
     }
 }
 
+/// A batch may have no row that counts, and is then skipped.
+fn add_batch(summary: &mut Summary, set: &Dataset) -> Result<(), swlda::Error> {
+    let has_rows = match &set.weights {
+        Some(weights) => weights.iter().any(|&weight| weight > 0.0),
+        None => set.row_count() > 0,
+    };
+    if has_rows { summary.update(&labelled(set)?, Monitor::default()) } else { Ok(()) }
+}
+
 fn describe_fit(model: &Model, console: Console) {
-    let discriminant = model.discriminant();
-    if model.training().adaptation.as_ref().is_some_and(|found| !found.separates) {
-        warn(&format!(
-            "{NO_SIGNAL}, so no label is doubted and probabilities stay near the priors"
-        ));
+    // A lack of signal comes first, since it bears on all the rest.
+    let mut cautions = Caution::of_model(model).into_iter().peekable();
+    if let Some(caution) = cautions.next_if_eq(&Caution::NoSignal) {
+        show_caution(&caution, console);
     }
     if let Some(selection) = model.selection() {
         let features = selection.features.iter().enumerate().map(|(at, &feature)| {
@@ -150,37 +155,7 @@ fn describe_fit(model: &Model, console: Console) {
             some_of(features)
         ));
     }
-    if model.settings().choose_scaling && !model.settings().standardize {
-        console.note("  the features were left unscaled, which did better on held-out rows (--standardize scales them)");
-    }
-    let dropped = model.dropped_features();
-    if !dropped.is_empty() {
-        console.note(&format!(
-            "  dropped as constant: {}",
-            some_of(dropped.into_iter().map(|feature| model.feature_name(feature)))
-        ));
-    }
-    if discriminant.rank() + 1 < discriminant.class_count() {
-        console.note(&format!(
-            "  the class means have rank {}, so there are fewer components than the usual {}",
-            discriminant.rank(),
-            discriminant.class_count() - 1
-        ));
-    }
-    let single = model
-        .class_names()
-        .iter()
-        .zip(&model.training().class_rows)
-        .filter(|(_, rows)| **rows == 1);
-    let single = some_of(single.map(|(name, _)| format!("{name:?}")));
-    if !single.is_empty() {
-        warn(&format!("classes with only one row: {single}"));
-    }
-    note_approximation(model.training().approximated_classes, console);
-}
-
-pub fn note_approximation(classes: usize, console: Console) {
-    if classes > 0 {
-        console.note(&format!("  approximate graphs were used for {} of more than {EXACT_LIMIT} rows (--exact turns this off)", counted(classes, "class")));
+    for caution in cautions {
+        show_caution(&caution, console);
     }
 }
