@@ -2,143 +2,190 @@
 
 use crate::arrays::{Features, Labelled, view};
 use crate::fitting::parse_settings;
-use crate::{file_error, library_error, value_error, worker};
+use crate::{cautions, file_error, library_error, library_message, value_error, worker};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swlda::{Folds, cross_validate, permutation_test};
-use swlda_report::{Point, Subject};
+use std::path::PathBuf;
+use swlda::{Caution, Comparison, Data, Holdout, Protocol};
+use swlda_report::{Point, Subject, audit_summary, evaluation_json, evaluation_text};
 
 const SUMMARY_ROWS: usize = 10;
 
+/// The fields of the audit, and the cautions.
 #[pyfunction]
 pub fn audit<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     threads: usize,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
     let data = labelled.data()?;
+    let fills_missing = labelled.fills_missing;
+    let placed = labelled.error_placer();
     let found = worker::run(py, threads, |monitor| {
-        swlda::audit_monitored(&data, false, monitor).map_err(library_error)
+        swlda::audit_monitored(&data, fills_missing, monitor).map_err(placed).map_err(library_error)
     })?;
-    let (columns, each) = (PyDict::new(py), || found.rows.iter());
-    columns.set_item("suspicion", PyArray1::from_iter(py, each().map(|row| row.suspicion)))?;
-    columns.set_item("confidence", PyArray1::from_iter(py, each().map(|row| row.confidence)))?;
-    columns.set_item("suggested", PyArray1::from_iter(py, each().map(|row| row.suggested)))?;
-    columns.set_item(
-        "verdict",
-        each()
-            .map(|row| row.verdict.map(|verdict| verdict.to_string()).unwrap_or_default())
-            .collect::<Vec<_>>(),
-    )?;
-    columns.set_item("separates", found.separates)?;
-    columns.set_item(
-        "summary",
-        swlda_report::audit_summary(&found, data.class_names(), SUMMARY_ROWS, &|row| {
-            row.to_string()
-        }),
-    )?;
-    Ok(columns)
+    let each = || found.rows.iter();
+    let verdicts: Vec<String> = each()
+        .map(|row| row.verdict.map(|verdict| verdict.to_string()).unwrap_or_default())
+        .collect();
+    let positions = labelled.positions();
+    let row_name = |row: usize| positions[row].to_string();
+
+    let fields = PyDict::new(py);
+    fields.set_item("suspicion", PyArray1::from_iter(py, each().map(|row| row.suspicion)))?;
+    fields.set_item("confidence", PyArray1::from_iter(py, each().map(|row| row.confidence)))?;
+    fields.set_item("suggested", PyArray1::from_iter(py, each().map(|row| row.suggested)))?;
+    fields.set_item("verdict", verdicts)?;
+    fields.set_item("separates", found.separates)?;
+    fields
+        .set_item("summary", audit_summary(&found, data.class_names(), SUMMARY_ROWS, &row_name))?;
+    Ok((fields, cautions::worded(Caution::of_audit(&found))))
 }
 
-/// As JSON, and as tables.
+/// The statistics as JSON and as tables, and the cautions.
 #[pyfunction]
 pub fn statistics<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     threads: usize,
-) -> PyResult<(String, String)> {
+) -> PyResult<(String, String, Vec<String>)> {
     let data = labelled.data()?;
+    let fills_missing = labelled.fills_missing;
+    let placed = labelled.error_placer();
     let found = worker::run(py, threads, |monitor| {
-        swlda::statistics(&data, false, monitor).map_err(library_error)
+        swlda::statistics(&data, fills_missing, monitor).map_err(placed).map_err(library_error)
     })?;
-    Ok((serde_json::to_string(&found).map_err(value_error)?, swlda_report::statistics_text(&found)))
+    let json = serde_json::to_string(&found).map_err(value_error)?;
+    let cautions = cautions::worded(Caution::of_statistics(&data));
+    Ok((json, swlda_report::statistics_text(&found), cautions))
 }
 
-/// The number of folds, or none to leave one out; the seed; and the first test row, which overrides them.
-type Split = (Option<usize>, Option<u64>, Option<usize>);
-
-fn make_folds(
-    data: &swlda::Data,
-    (count, seed, first_test_row): Split,
-) -> Result<Folds, swlda::Error> {
-    first_test_row
-        .map_or_else(|| Folds::for_data(data, count, seed), |first| Folds::test_from(data, first))
+/// The fields of `_validation.Split`.
+#[derive(FromPyObject)]
+pub struct Split {
+    /// `None` leaves one out.
+    folds: Option<usize>,
+    seed: Option<u64>,
+    /// A test set takes the place of folds.
+    first_test_row: Option<usize>,
+    permutations: Option<usize>,
 }
 
-/// The results as JSON, and how many copies straddle folds.
+impl Split {
+    fn protocol(&self) -> Protocol {
+        let mut protocol = Protocol::default();
+        protocol.holdout = match (self.first_test_row, self.folds) {
+            (Some(first_test_row), _) => Holdout::TestFrom(first_test_row),
+            (None, Some(count)) => Holdout::Folds(count),
+            (None, None) => Holdout::LeaveOneOut,
+        };
+        protocol.seed = self.seed;
+        protocol.permutations = self.permutations;
+        protocol
+    }
+}
+
+/// The results as JSON, and the cautions.
 #[pyfunction]
 pub fn evaluate<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     changes: Vec<String>,
     split: Split,
-    permutations: Option<usize>,
     threads: usize,
-) -> PyResult<(String, usize)> {
-    let (data, settings) = (
-        labelled.data()?,
-        changes.iter().map(|changes| parse_settings(changes)).collect::<PyResult<Vec<_>>>()?,
-    );
+) -> PyResult<(String, Vec<String>)> {
+    let data = labelled.data()?;
+    let positions = labelled.positions();
+    let placed = labelled.error_placer();
+    let mut settings = Vec::new();
+    for changes in &changes {
+        settings.push(parse_settings(changes)?.fill_missing(labelled.fills_missing));
+    }
     worker::run(py, threads, |monitor| {
-        let folds = make_folds(&data, split).map_err(library_error)?;
-        let results = cross_validate(&data, &settings, &folds, monitor)
-            .map_err(|error| library_error(error.cause))?;
-        let shuffle =
-            |count| permutation_test(&data, &results, &folds, count, split.1.unwrap_or(0), monitor);
-        let p_values = permutations.map(shuffle).transpose().map_err(library_error)?;
-        let describe = |(at, result): (usize, &swlda::Evaluation)| {
-            let mut facts = swlda_report::evaluation_json(&results, at, p_values.as_deref(), &data);
-            facts["predicted"] = result.predicted.iter().flatten().copied().collect();
-            facts["probability"] = result.probabilities.iter().flatten().copied().collect();
-            facts["summary"] = swlda_report::evaluation_text(
-                &results[at..=at],
-                p_values.as_ref().map(|p_values| &p_values[at..]),
-                &data,
-            )
-            .into();
-            facts
-        };
-        Ok((
-            results.iter().enumerate().map(describe).collect::<serde_json::Value>().to_string(),
-            folds.straddling_copies(&data),
-        ))
+        let mut heard = Vec::new();
+        let outcome =
+            split.protocol().evaluate(&data, &settings, monitor, |caution| heard.push(caution));
+        let comparison = outcome.map_err(|error| {
+            let cause = library_message(&placed(error.cause));
+            value_error(match error.place {
+                Some((method, fold)) => format!("{method}, with fold {fold} held out: {cause}"),
+                None => cause,
+            })
+        })?;
+        let results: serde_json::Value = (0..settings.len())
+            .map(|at| describe_result(&comparison, at, &data, &positions))
+            .collect();
+        Ok((results.to_string(), cautions::worded(heard)))
     })
 }
 
-/// Fits, and gives the page, which is also saved if there is a path.
+fn describe_result(
+    comparison: &Comparison,
+    at: usize,
+    data: &Data,
+    positions: &[usize],
+) -> serde_json::Value {
+    let results = &comparison.results;
+    let p_values = comparison.p_values.as_deref();
+    let result = &results[at];
+    let held_out = (0..positions.len()).filter(|&row| result.predicted[row].is_some());
+    let mut facts = evaluation_json(results, at, p_values, data);
+    facts["rows"] = held_out.map(|row| positions[row]).collect();
+    facts["predicted"] = result.predicted.iter().flatten().copied().collect();
+    facts["probability"] = result.probabilities.iter().flatten().copied().collect();
+    let own_p_value = p_values.map(|p_values| &p_values[at..=at]);
+    facts["summary"] = evaluation_text(&results[at..=at], own_p_value, data).into();
+    facts
+}
+
+/// The fields of `_validation.Page`.
+#[derive(FromPyObject)]
+pub struct Page {
+    title: String,
+    notes: Vec<String>,
+    image_size: Option<(u32, u32)>,
+    path: Option<PathBuf>,
+}
+
+/// Fits a model, and gives the page and the cautions. The page is also saved if it has a path.
 #[pyfunction]
 pub fn report<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     changes: &str,
     split: Split,
-    heading: (String, Option<(u32, u32)>),
-    path: Option<std::path::PathBuf>,
+    page: Page,
     threads: usize,
-) -> PyResult<String> {
-    let (data, settings, (title, image_size)) =
-        (labelled.data()?, parse_settings(changes)?, heading);
+) -> PyResult<(String, Vec<String>)> {
+    let mut data = labelled.data()?;
+    if let Some((width, height)) = page.image_size {
+        data = data.with_image_size(width, height).map_err(library_error)?;
+    }
+    let settings = parse_settings(changes)?.fill_missing(labelled.fills_missing);
+    let positions = labelled.positions();
+    let placed = labelled.error_placer();
     worker::run(py, threads, |monitor| {
-        let mut model = settings.fit_monitored(&data, monitor).map_err(library_error)?.model;
-        if let Some((width, height)) = image_size {
-            model = model.with_image_size(width, height).map_err(library_error)?;
+        let fit = settings.fit_monitored(&data, monitor).map_err(placed).map_err(library_error)?;
+        let mut cautions = cautions::about_model(&fit.model);
+        let folds = split.protocol().folds(&data);
+        if let Err(cause) = &folds {
+            cautions.push(format!("the report has no held-out accuracy: {cause}"));
         }
-        let (mut subject, numbers) =
-            (Subject::new(&title, &data, &model), (0..data.classes().len()).collect::<Vec<_>>());
-        subject.row_numbers = Some(&numbers);
-        let page = swlda_report::page(&subject, &settings, make_folds(&data, split), monitor)
-            .map_err(value_error)?;
-        path.iter().try_for_each(|path| {
-            swlda::write_atomically(path, |file| file.write_all(page.as_bytes()))
-                .map_err(|cause| file_error(path, &cause))
-        })?;
-        Ok(page)
+        let mut subject = Subject::new(&page.title, &data, &fit.model);
+        subject.row_numbers = Some(&positions);
+        subject.notes = page.notes;
+        let html = swlda_report::page(&subject, &settings, folds, monitor).map_err(value_error)?;
+        if let Some(path) = &page.path {
+            swlda::write_atomically(path, |file| file.write_all(html.as_bytes()))
+                .map_err(|cause| file_error(path, &cause))?;
+        }
+        Ok((html, cautions))
     })
 }
 
 type Place = (f64, f64);
-/// Each class's ellipse; and each arrow's feature, by its number, and tip.
+/// The outline of each class's ellipse, and for each arrow the number of its feature and its tip.
 type Geometry = (Vec<Vec<Place>>, Vec<(String, Place)>);
 
 #[pyfunction]

@@ -1,5 +1,6 @@
 //! Between NumPy's arrays and faer's matrices.
 
+use crate::frames::DesignMatrix;
 use crate::{library_error, value_error};
 use numpy::ndarray::Array2;
 use numpy::{
@@ -7,11 +8,13 @@ use numpy::{
 };
 use pyo3::prelude::*;
 use swlda::faer::MatRef;
-use swlda::{Data, Rows, SparseRows};
+use swlda::{Data, Error, Rows, SparseRows};
 
 /// Borrows an array that is contiguous in either order.
 pub fn view<'a, T: Element>(array: &'a PyReadonlyArray2<'_, T>) -> PyResult<MatRef<'a, T>> {
-    let (values, rows, columns) = (array.as_slice()?, array.shape()[0], array.shape()[1]);
+    let values = array.as_slice()?;
+    let rows = array.shape()[0];
+    let columns = array.shape()[1];
     Ok(if array.is_c_contiguous() {
         MatRef::from_row_major_slice(values, rows, columns)
     } else {
@@ -60,24 +63,52 @@ pub struct Labelled<'py> {
     feature_names: Option<Vec<String>>,
     weights: Option<PyReadonlyArray1<'py, f64>>,
     groups: Option<PyReadonlyArray1<'py, usize>>,
+    design: Option<Bound<'py, DesignMatrix>>,
+    positions: Option<PyReadonlyArray1<'py, usize>>,
+    pub fills_missing: bool,
 }
 
 impl Labelled<'_> {
     pub fn data(&self) -> PyResult<Data<'_>> {
-        let mut data = Data::from_rows(
-            self.features.rows()?,
-            self.indices.as_array().to_vec(),
-            self.class_names.clone(),
-        );
+        self.data_of(self.features.rows()?).map_err(self.error_placer()).map_err(library_error)
+    }
+
+    /// Where each row stood in the user's table, of which some rows may have been dropped.
+    pub fn positions(&self) -> Vec<usize> {
+        match &self.positions {
+            Some(positions) => positions.as_array().to_vec(),
+            None => (0..self.indices.len()).collect(),
+        }
+    }
+
+    /// Gives the function that renumbers an error's row as in the user's table.
+    pub fn error_placer(&self) -> impl Fn(Error) -> Error + Send + Sync + use<> {
+        let positions = self.positions.as_ref().map(|positions| positions.as_array().to_vec());
+        move |error| match &positions {
+            Some(positions) => error.relocated(|row| positions[row], |column| column),
+            None => error,
+        }
+    }
+
+    fn data_of<'a>(&self, rows: Rows<'a>) -> Result<Data<'a>, Error> {
+        let classes = self.indices.as_array().to_vec();
+        let mut data = Data::from_rows(rows, classes, self.class_names.clone())?;
         if let Some(weights) = &self.weights {
-            data = data.and_then(|data| data.with_weights(weights.as_array().to_vec()));
+            data = data.with_weights(weights.as_array().to_vec())?;
         }
         if let Some(groups) = &self.groups {
-            data = data.and_then(|data| data.with_groups(&groups.as_array().to_vec()));
+            data = data.with_groups(&groups.as_array().to_vec())?;
         }
         if let Some(names) = &self.feature_names {
-            data = data.and_then(|data| data.with_feature_names(names.clone()));
+            data = data.with_feature_names(names.clone())?;
         }
-        data.map_err(library_error)
+        if let Some(design) = &self.design {
+            let design = &design.get().0;
+            data = data.with_categories(design.categories().to_vec())?;
+            if let Some(is_feature) = design.feature_columns() {
+                data = data.with_feature_columns(is_feature.to_vec())?;
+            }
+        }
+        Ok(data)
     }
 }

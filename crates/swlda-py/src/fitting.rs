@@ -19,7 +19,8 @@ pub fn parse_settings(changes: &str) -> PyResult<Settings> {
     serde_json::from_value(settings).map_err(value_error)
 }
 
-/// The model, the rows' scores, and whether any feature varies. If none does, the model gives the priors.
+/// The model, the scores of the rows, and whether any feature varies. If none does, the model gives
+/// the priors.
 #[pyfunction]
 pub fn fit<'py>(
     py: Python<'py>,
@@ -27,21 +28,24 @@ pub fn fit<'py>(
     changes: &str,
     threads: usize,
 ) -> PyResult<(Model, Option<Bound<'py, PyDict>>, bool)> {
-    let (settings, data) = (parse_settings(changes)?, labelled.data()?);
+    let settings = parse_settings(changes)?.fill_missing(labelled.fills_missing);
+    let data = labelled.data()?;
+    let placed = labelled.error_placer();
     let (model, scores, varies) = worker::run(py, threads, |monitor| {
-        match settings.fit_monitored(&data, monitor) {
+        let outcome = match settings.fit_monitored(&data, monitor) {
             Err(Error::NoVaryingFeature) => {
                 settings.fit_priors(&data).map(|model| (model, None, false))
             }
             fit => fit.map(|fit| (fit.model, fit.scores, true)),
-        }
-        .map_err(library_error)
+        };
+        outcome.map_err(placed).map_err(library_error)
     })?;
     Ok((Model(model), scores.map(|scores| columns(py, &scores.rows)).transpose()?, varies))
 }
 
 fn columns<'py>(py: Python<'py>, rows: &[RowScore]) -> PyResult<Bound<'py, PyDict>> {
-    let (columns, each) = (PyDict::new(py), || rows.iter());
+    let columns = PyDict::new(py);
+    let each = || rows.iter();
     columns.set_item("saliency", PyArray1::from_iter(py, each().map(|row| row.saliency)))?;
     columns.set_item("weight", PyArray1::from_iter(py, each().map(|row| row.weight)))?;
     columns.set_item("suspicion", PyArray1::from_iter(py, each().map(|row| row.suspicion)))?;

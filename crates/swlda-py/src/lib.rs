@@ -3,21 +3,44 @@
 
 mod analysis;
 mod arrays;
+mod cautions;
 mod fitting;
+mod frames;
 mod model;
 mod saliency;
 mod worker;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use swlda::{Error, FrameError};
+
+const MISSING_REMEDY: &str = "; fit with missing=\"mean\" to fill such values, or \
+     missing=\"drop\" to leave out such training rows";
 
 fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
 /// Python counts positions from 0.
-fn library_error(error: swlda::Error) -> PyErr {
-    value_error(error.message_from_zero())
+fn library_error(error: Error) -> PyErr {
+    value_error(library_message(&error))
+}
+
+fn library_message(error: &Error) -> String {
+    let is_missing = matches!(error, Error::NotFinite { value, .. } if value.is_nan());
+    error.message_from_zero() + if is_missing { MISSING_REMEDY } else { "" }
+}
+
+fn frame_error(error: FrameError) -> PyErr {
+    let remedy = match &error {
+        FrameError::MissingValue { .. } => MISSING_REMEDY,
+        FrameError::NotANumber { cell, .. } if cell.parse::<f64>().is_err() => {
+            "; leave the column out, or name it in categories= when you fit \
+             (categories=\"all\" takes the columns that have a few different words)"
+        }
+        _ => "",
+    };
+    value_error(error.message_from_zero() + remedy)
 }
 
 fn file_error(path: &std::path::Path, cause: &std::io::Error) -> PyErr {
@@ -28,7 +51,8 @@ fn file_error(path: &std::path::Path, cause: &std::io::Error) -> PyErr {
 fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
-    module.add("NO_SIGNAL", swlda_report::NO_SIGNAL)?;
+    module.add_class::<frames::Frame>()?;
+    module.add_class::<frames::DesignMatrix>()?;
     module.add_class::<fitting::Summary>()?;
     module.add_function(wrap_pyfunction!(fitting::fit, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::audit, module)?)?;
@@ -36,7 +60,6 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analysis::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::report, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::plane, module)?)?;
-
     module.add_function(wrap_pyfunction!(saliency::pse_points, module)?)?;
     module.add_function(wrap_pyfunction!(saliency::pse_matrix, module)?)?;
     module.add_function(wrap_pyfunction!(saliency::pse_edges, module)?)

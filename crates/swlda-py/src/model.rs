@@ -1,7 +1,8 @@
 //! A fitted model.
 
 use crate::arrays::{Features, to_numpy};
-use crate::{file_error, library_error, value_error, worker};
+use crate::frames::{Frame, levels_of};
+use crate::{cautions, file_error, frame_error, library_error, value_error, worker};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2};
 use pyo3::prelude::*;
@@ -33,6 +34,7 @@ impl Model {
             .map_err(|cause| file_error(&path, &cause))
     }
 
+    /// The model with the record of its labels, and with `transform` narrowed if that is asked.
     fn finished(&self, labels: &str, transform_components: Option<usize>) -> PyResult<Self> {
         let components = transform_components.unwrap_or(self.0.transform_components());
         self.0
@@ -43,16 +45,35 @@ impl Model {
             .map_err(value_error)
     }
 
+    fn cautions(&self) -> Vec<String> {
+        cautions::about_model(&self.0)
+    }
+
+    /// Whether the model was fitted by the estimator, and not by the command or in Rust.
+    fn is_from_python(&self) -> bool {
+        self.0.metadata(LABELS).is_some()
+    }
+
+    /// How many columns the training table had, if the model records that.
+    fn table_width(&self) -> Option<usize> {
+        self.0.feature_columns().map(<[bool]>::len)
+    }
+
+    fn encode<'py>(&self, py: Python<'py>, frame: &Frame) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        Ok(to_numpy(py, self.0.encode(&frame.0).map_err(frame_error)?.as_ref()))
+    }
+
     fn describe<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (facts, model, discriminant) = (PyDict::new(py), &self.0, self.0.discriminant());
+        let facts = PyDict::new(py);
+        let model = &self.0;
+        let discriminant = model.discriminant();
         facts
             .set_item("settings", serde_json::to_string(model.settings()).map_err(value_error)?)?;
         facts.set_item("classes", model.class_names())?;
         facts.set_item("labels", model.metadata(LABELS))?;
-        facts.set_item(
-            "features",
-            model.selection().map_or(model.feature_names(), |selection| selection.names.as_deref()),
-        )?;
+        facts.set_item("features", model.offered_names())?;
+        facts.set_item("categories", levels_of(model.categories()))?;
+        facts.set_item("fills", model.fills().map(|fills| PyArray1::from_slice(py, fills)))?;
         facts.set_item("width", model.offered_count())?;
         facts.set_item(
             "selection",
@@ -67,7 +88,6 @@ impl Model {
         facts.set_item("scale", PyArray1::from_slice(py, discriminant.scale()))?;
         facts.set_item("doubt", discriminant.doubt())?;
         facts.set_item("components", model.transform_components())?;
-        facts.set_item("approximated_classes", model.training().approximated_classes)?;
         facts.set_item("center", PyArray1::from_slice(py, model.feature_means()))?;
         facts.set_item("priors", PyArray1::from_slice(py, discriminant.priors()))?;
         facts.set_item("intercepts", discriminant.intercepts().into_pyarray(py))?;

@@ -1,3 +1,5 @@
+//! Probabilistic saliency estimation, on points or on a given graph.
+
 use crate::arrays::view;
 use crate::{library_error, value_error, worker};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
@@ -34,7 +36,8 @@ pub fn pse_points<'py>(
     neighbors: Option<usize>,
     exact: bool,
 ) -> PyResult<Estimate<'py>> {
-    let (points, mut settings) = (view(&points)?, GraphSettings::default().exact(exact));
+    let points = view(&points)?;
+    let mut settings = GraphSettings::default().exact(exact);
     settings.kind = serde_json::from_value(graph.into()).map_err(value_error)?;
     settings.kernel = serde_json::from_value(kernel.into()).map_err(value_error)?;
     settings.neighbors = neighbors;

@@ -16,13 +16,13 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// A process and a number of threads.
 type PoolKey = (u32, usize);
 
-/// A forked process has none of its parent's threads, so it makes its
-/// own. The lock is taken only under the interpreter's, so no fork finds it held.
+/// A forked process has none of its parent's threads, so it makes pools of its own. This lock is
+/// taken only under the interpreter's, so no fork finds it held.
 static POOLS: Mutex<Vec<(PoolKey, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
 
 fn pool(_: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
-    let (mut pools, key) =
-        (POOLS.lock().unwrap_or_else(PoisonError::into_inner), (std::process::id(), threads));
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (std::process::id(), threads);
     // Python's own threads must not queue behind each other.
     if let Some((_, idle)) =
         pools.iter().find(|(known, pool)| *known == key && Arc::strong_count(pool) == 1)
@@ -42,7 +42,8 @@ pub fn run<T: Send>(
 ) -> PyResult<T> {
     let pool = pool(py, threads)?;
     py.detach(|| {
-        let (cancelled, (sender, receiver)) = (AtomicBool::new(false), channel());
+        let cancelled = AtomicBool::new(false);
+        let (sender, receiver) = channel();
         let listen = |_| {
             if cancelled.load(Ordering::Relaxed) {
                 ControlFlow::Break(())

@@ -1,6 +1,7 @@
 """Linear discriminant analysis for wide, imbalanced or partly mislabelled data."""
 
 from ._audit import Audit, audit
+from ._cautions import Caution
 from ._display import DiscriminantDisplay
 from ._estimator import SwLDA
 from ._native import __version__
@@ -10,6 +11,7 @@ from ._validation import Evaluation, evaluate, report
 
 __all__ = [
     "Audit",
+    "Caution",
     "DiscriminantDisplay",
     "Evaluation",
     "Saliency",

@@ -22,6 +22,27 @@ def spread(values: Floats, places: Any, size: int, axis: int, fill: float = 0.0)
     return wider
 
 
+def categories(facts: dict[str, Any]) -> dict[str | int, list[str]]:
+    """The levels of each category, by the column's name or else by its position from 0."""
+    if facts["features"] is not None:
+        return dict(facts["categories"])
+    return {
+        int(column) - 1 if column.isdecimal() else column: levels
+        for column, levels in facts["categories"]
+    }
+
+
+def fills(facts: dict[str, Any]) -> Floats | None:
+    """What stands in for a missing value of each feature. One that is not used has 0."""
+    if facts["fills"] is None:
+        return None
+    return spread(facts["fills"], _selected(facts), facts["width"], 0)
+
+
+def _selected(facts: dict[str, Any]) -> Any:
+    return facts["selection"][0] if facts["selection"] else None
+
+
 def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str, Any]:
     """`seen` has the places of the model's classes, where some have no rows yet."""
     width = facts["width"]
@@ -37,6 +58,7 @@ def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str
         "support_": spread(np.ones(len(facts["center"])), chosen, width, 0) > 0,
         "selection_frequency_": np.asarray(frequencies),
         "separates_": facts["separates"],
+        "categories_": categories(facts),
     }
     if facts["features"] is not None:
         found["feature_names_in_"] = np.array(facts["features"], dtype=object)
@@ -60,29 +82,36 @@ def row_attributes(scores: dict[str, Any] | None, data: Labelled) -> dict[str, A
         # The baselines treat every row alike.
         weights = np.ones(len(indices)) if data.weights is None else np.sign(data.weights)
         saliency = weights / np.bincount(indices, weights).clip(1)[indices]
-        suspicion, suggested = np.zeros(len(indices)), indices
+        suspicion = np.zeros(len(indices))
+        suggested = indices
     else:
-        saliency, weights, suspicion = scores["saliency"], scores["weight"], scores["suspicion"]
+        saliency = scores["saliency"]
+        weights = scores["weight"]
+        suspicion = scores["suspicion"]
         suggested = np.where(scores["suggested"] < 0, indices, scores["suggested"])
         for reason, rows in scores["reasons"]:
             reasons[rows] = reason
     return {
-        "saliency_": saliency,
-        "weights_": weights,
-        "suspicion_": suspicion,
-        "suggested_": data.classes[suggested],
-        "reasons_": reasons,
+        "saliency_": data.for_all_rows(saliency, 0.0),
+        "weights_": data.for_all_rows(weights, 0.0),
+        "suspicion_": data.for_all_rows(suspicion, 0.0),
+        "suggested_": data.for_all_rows(data.classes[suggested], data.labels),
+        "reasons_": data.for_all_rows(reasons, ""),
     }
 
 
 def pooled_covariance(
-    rows: Any, classes: NDArray[np.intp], shares: Floats, means: Floats
+    rows: Any, classes: NDArray[np.intp], shares: Floats, means: Floats, fills: Floats | None
 ) -> Floats:
-    total, step = np.zeros((rows.shape[1],) * 2), max(1, _BLOCK_VALUES // rows.shape[1])
+    """The covariance within classes, with each row weighted by its share."""
+    total = np.zeros((rows.shape[1],) * 2)
+    step = max(1, _BLOCK_VALUES // rows.shape[1])
     kept = np.flatnonzero(shares > 0)
     for start in range(0, len(kept), step):
         block = kept[start : start + step]
         values = rows[block].toarray() if sparse.issparse(rows) else rows[block]
+        if fills is not None:
+            values = np.where(np.isnan(values), fills, values)
         residuals = values - means[classes[block]]
         total += (residuals.T * shares[block]) @ residuals
     return total / float(shares.sum())
@@ -90,10 +119,11 @@ def pooled_covariance(
 
 def with_ridge(covariance: Floats, facts: dict[str, Any]) -> Floats:
     """What the model uses: (S + ridge) / (1 + shrinkage), on the features that it keeps."""
-    chosen = facts["selection"][0] if facts["selection"] else None
+    chosen = _selected(facts)
     if chosen is not None:
         covariance = covariance[np.ix_(chosen, chosen)]
-    units, gamma = facts["scale"] ** 2, facts["shrinkage"] or 0.0
+    units = facts["scale"] ** 2
+    gamma = facts["shrinkage"] or 0.0
     if facts["ridge"] > 0:
         covariance = (covariance + np.diag(facts["ridge"] * units)) / (1 + gamma)
     return spread(spread(covariance, chosen, facts["width"], 0), chosen, facts["width"], 1)

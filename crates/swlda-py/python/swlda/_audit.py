@@ -1,12 +1,14 @@
-import warnings
+"""Finds wrong labels and outliers."""
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _data, _native
+from . import _cautions, _data, _native
 from ._checks import Floats
+from ._tables import Categories, Missing, Table
 from ._threads import threads
 
 
@@ -31,7 +33,13 @@ class Audit:
 
 
 def audit(
-    X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, *, n_jobs: int | None = None
+    X: Table,
+    y: ArrayLike,
+    groups: ArrayLike | None = None,
+    *,
+    missing: Missing = None,
+    categories: Categories = None,
+    n_jobs: int | None = None,
 ) -> Audit:
     """Finds wrong labels and outliers. There is nothing to tune.
 
@@ -41,13 +49,18 @@ def audit(
     y : array of shape (n_samples,)
     groups : array of shape (n_samples,), optional
         Rows of one group, such as a subject, never vouch for each other. Nor do exact copies.
+    missing, categories
+        As for `SwLDA`. A row that is dropped keeps its place in the result, with a suspicion of 0,
+        a confidence of NaN and no verdict.
     """
-    data = _data.checked(X, y, groups)
-    found = _native.audit(data, threads(n_jobs))
-    if not found["separates"]:
-        warnings.warn(f"{_native.NO_SIGNAL}, so no label is doubted", stacklevel=2)
-    found["suggested"], found["verdict"] = (
-        data.classes[found["suggested"]],
-        np.array(found["verdict"], dtype="U11"),
+    data = _data.checked(X, y, groups, missing=missing, categories=categories)
+    found, cautions = _native.audit(data, threads(n_jobs))
+    _cautions.warn(cautions)
+    return Audit(
+        suspicion=data.for_all_rows(found["suspicion"], 0.0),
+        confidence=data.for_all_rows(found["confidence"], np.nan),
+        suggested=data.for_all_rows(data.classes[found["suggested"]], data.labels),
+        verdict=data.for_all_rows(np.array(found["verdict"], dtype="U11"), ""),
+        separates=found["separates"],
+        summary=found["summary"],
     )
-    return Audit(**found)

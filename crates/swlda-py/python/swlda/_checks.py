@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Floats = NDArray[np.float64]
 
@@ -35,3 +36,39 @@ def choice(name: str, value: Any, *allowed: Any) -> Any:
     if not (np.ndim(value) == 0 and value in allowed):
         raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
     return value
+
+
+def is_missing(cell: Any) -> bool:
+    """Whether it is None, NaN, NaT, pandas' NA or a masked value."""
+    if cell is None or cell is np.ma.masked:
+        return True
+    try:
+        return bool(cell != cell)
+    except TypeError:
+        # pandas' NA is neither equal nor unequal to itself.
+        return True
+    except ValueError:
+        # An array is a wrong value, but not a missing one.
+        return False
+
+
+def refuse_missing(noun: str, values: Any, *, allow_blank: bool = False) -> None:
+    """Raises ValueError with the row of the first value that is missing, however it is spelt."""
+    if values is None or sparse.issparse(values):
+        return
+    array = np.asarray(values)
+    if array.dtype.kind in "US" and not isinstance(values, np.ndarray):
+        # Among words, NumPy would turn NaN into the word "nan".
+        array = np.asarray(values, dtype=object)
+    if np.ma.is_masked(values):
+        absent = np.ma.getmaskarray(values)
+    elif array.dtype.kind in "fmM":
+        absent = array != array
+    elif array.dtype.kind in "OT":
+        absent = np.reshape([is_missing(cell) for cell in array.ravel().tolist()], array.shape)
+    else:
+        absent = np.zeros((), dtype=bool)
+    if array.dtype.kind in "OTU" and not allow_blank and not absent.any():
+        absent = array == ""
+    if absent.ndim > 0 and absent.any():
+        raise ValueError(f"the {noun} of row {np.argwhere(absent)[0, 0]} is missing")

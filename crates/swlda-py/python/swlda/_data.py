@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_X_y
+from sklearn.utils.validation import check_array, check_X_y
 
-from . import _labels
-from ._checks import Floats, floats
+from . import _labels, _native, _tables
+from ._checks import Floats, choice, floats, refuse_missing
+from ._tables import Categories, Missing
 
 # What scikit-learn's checks are to allow. The fit itself names the place of a NaN.
 ACCEPTED: dict[str, Any] = {
@@ -20,13 +21,33 @@ ACCEPTED: dict[str, Any] = {
 
 
 class Labelled(NamedTuple):
+    """Labelled rows. Except in `labels`, those that were dropped for missing values are absent."""
+
+    rows: Any
     features: Any
+    """The rows as the compiled module takes them."""
     indices: NDArray[np.uintp]
+    """Each row's place in `classes`."""
     classes: NDArray[Any]
     class_names: list[str]
     feature_names: list[str] | None
     weights: Floats | None
     groups: NDArray[np.uintp] | None
+    design: _native.DesignMatrix | None
+    """How the features were made of a table's columns, if they had to be."""
+    fills_missing: bool
+    labels: NDArray[Any]
+    positions: NDArray[np.uintp] | None
+    """Where each row stood in the user's table, if any were dropped."""
+
+    def for_all_rows(self, values: NDArray[Any], if_dropped: Any) -> NDArray[Any]:
+        """Gives one value for each row of the user's table."""
+        if self.positions is None:
+            return values
+        restored = np.empty(len(self.labels), dtype=values.dtype)
+        restored[:] = if_dropped
+        restored[self.positions] = values
+        return restored
 
 
 def is_plain(X: Any) -> bool:
@@ -37,6 +58,7 @@ def is_plain(X: Any) -> bool:
 
 
 def has_plain_labels(X: Any, y: Any) -> bool:
+    """Whether neither the rows nor their labels need scikit-learn's checks."""
     return (
         is_plain(X)
         and type(y) is np.ndarray
@@ -47,7 +69,7 @@ def has_plain_labels(X: Any, y: Any) -> bool:
 
 
 def features(rows: Any) -> Any:
-    """`rows` has passed `is_plain` or the checks of `ACCEPTED`."""
+    """The form that the compiled module takes. `rows` is plain, or has been checked."""
     if not sparse.issparse(rows):
         return rows if rows.flags.forc and rows.flags.aligned else rows.copy()
     if not rows.has_canonical_format:
@@ -83,37 +105,130 @@ def numbered(name: str, values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.
 
 
 def labelled(
-    rows: Any, labels: NDArray[Any], names: Any, weights: Any = None, groups: Any = None
+    rows: Any,
+    labels: NDArray[Any],
+    names: Any,
+    weights: Any = None,
+    groups: Any = None,
+    *,
+    design: _native.DesignMatrix | None = None,
+    missing: Missing = None,
 ) -> Labelled:
-    """`rows` and `labels` have been checked."""
-    classes, indices = numbered("labels", labels)
-    if labels.dtype.kind not in "iubU":
-        check_classification_targets(
-            classes if labels.dtype.kind == "f" and len(classes) < 20 else labels
-        )
+    """Numbers the classes and groups of rows and labels that have been checked."""
+    choice("missing", missing, None, "mean", "drop")
+    if weights is not None:
+        weights = floats("sample_weight", weights, 1)
     if groups is not None:
-        groups = np.asarray(groups)
-        if groups.ndim != 1 or np.any(groups != groups):
-            raise ValueError("groups must have one entry for each row, and none missing")
-        groups = numbered("groups", groups)[1]
+        groups = numbered_groups(groups)
+    if design is not None and missing is None and weights is None:
+        # This names the table's own column, where the fit would name a feature.
+        design.check_complete()
+
+    positions = _complete_rows(rows) if missing == "drop" else None
+    kept_labels = labels
+    if positions is not None:
+        rows = rows[positions]
+        kept_labels = labels[positions]
+        weights = _kept("weights", weights, positions, len(labels))
+        groups = _kept("groups", groups, positions, len(labels))
+
+    classes, indices = numbered("labels", kept_labels)
+    if labels.dtype.kind not in "iubU":
+        is_few = labels.dtype.kind == "f" and len(classes) < 20
+        check_classification_targets(classes if is_few else labels)
     return Labelled(
-        features(rows),
-        indices,
-        classes,
-        [_labels.name(label) for label in classes],
-        None if names is None else list(names),
-        None if weights is None else floats("sample_weight", weights, 1),
-        groups,
+        rows=rows,
+        features=features(rows),
+        indices=indices,
+        classes=classes,
+        class_names=[_labels.name(label) for label in classes],
+        feature_names=None if names is None else list(names),
+        weights=weights,
+        groups=groups,
+        design=design,
+        fills_missing=missing == "mean",
+        labels=labels,
+        positions=None if positions is None else positions.astype(np.uintp),
     )
 
 
-def column_names(X: Any) -> list[str] | None:
-    names = list(getattr(X, "columns", []))
-    return names if names and all(isinstance(name, str) for name in names) else None
+def numbered_groups(groups: Any) -> NDArray[np.uintp]:
+    refuse_missing("group", groups, allow_blank=True)
+    if np.ndim(groups) != 1:
+        raise ValueError("groups must have one entry for each row")
+    return numbered("groups", np.asarray(groups))[1]
 
 
-def checked(X: Any, y: Any, groups: Any = None, weights: Any = None) -> Labelled:
-    """Features without names are called x0, x1, ... as in scikit-learn."""
-    rows, labels = check_X_y(X, y, **ACCEPTED)
-    names = column_names(X) or [f"x{column}" for column in range(rows.shape[1])]
-    return labelled(rows, labels, names, weights, groups)
+def checked(
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    weights: Any = None,
+    *,
+    missing: Missing = None,
+    categories: Categories = None,
+    test: tuple[Any, Any] | None = None,
+) -> Labelled:
+    """The rows for an analysis, followed by those of any test set.
+
+    Columns without names are called x0, x1 and so on, as in scikit-learn.
+    """
+    refuse_missing("label", y)
+    names = _tables.column_names(X)
+    test_names = None if test is None or names is None else _tables.column_names(test[0])
+    has_other_columns = test is not None and (
+        test_names not in (None, names) or _tables.has_text(test[0])
+    )
+    design = None
+    if has_other_columns or _tables.needs_encoding(X, categories, missing):
+        design = _tables.encode(X, categories, names or _default_names(_tables.as_table(X)))
+        names = design.feature_names()
+    rows, labels = check_X_y(X if design is None else design.values(), y, **ACCEPTED)
+    names = names or _default_names(rows)
+    if test is None:
+        return labelled(rows, labels, names, weights, groups, design=design, missing=missing)
+
+    refuse_missing("test label", test[1])
+    test_rows = test[0]
+    if design is not None:
+        test_design = design.encode_alike(_tables.frame(test_rows, test_names, design.categories()))
+        if missing is None:
+            test_design.check_complete()
+        test_rows = test_design.values()
+    test_rows, test_labels = check_X_y(test_rows, test[1], **ACCEPTED)
+    if test_rows.shape[1] != rows.shape[1]:
+        raise ValueError(f"the test set has {test_rows.shape[1]} features, not {rows.shape[1]}")
+    if weights is not None:
+        weights = np.concatenate([floats("sample_weight", weights, 1), np.ones(len(test_labels))])
+    if groups is not None:
+        # Each test row is a group of its own.
+        known = numbered_groups(groups).astype(int)
+        groups = np.concatenate([known, len(known) + np.arange(len(test_labels))])
+    is_sparse = sparse.issparse(rows) or sparse.issparse(test_rows)
+    rows = check_array((sparse.vstack if is_sparse else np.vstack)([rows, test_rows]), **ACCEPTED)
+    labels = np.concatenate([labels, test_labels])
+    return labelled(rows, labels, names, weights, groups, design=design, missing=missing)
+
+
+def _default_names(table: Any) -> list[str]:
+    return [f"x{column}" for column in range(table.shape[1])]
+
+
+def _complete_rows(rows: Any) -> NDArray[np.intp] | None:
+    """The positions of the rows that have every value, or None if all have."""
+    if sparse.issparse(rows):
+        row_of_value = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+        has_gap = np.bincount(row_of_value[np.isnan(rows.data)], minlength=rows.shape[0]) > 0
+    else:
+        has_gap = np.isnan(rows).any(axis=1)
+    if has_gap.all():
+        raise ValueError('every row has a missing value, so missing="drop" leaves none')
+    return np.flatnonzero(~has_gap) if has_gap.any() else None
+
+
+def _kept(name: str, values: Any, positions: NDArray[np.intp], rows: int) -> Any:
+    if values is None:
+        return None
+    if len(values) != rows:
+        raise ValueError(f"{name}: {len(values)} given, but {rows} needed")
+    return values[positions]

@@ -1,3 +1,5 @@
+"""The picture of the discriminant plane, drawn with matplotlib."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -5,12 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _data, _native
-from ._checks import Floats
+from . import _data, _native, _tables
+from ._checks import Floats, refuse_missing
 from ._estimator import SwLDA
+from ._tables import Table
 
 _MOST_IN_LEGEND = 12
 _LONGEST_NAME = 18
+
+
+def _feature_names(estimator: SwLDA, X: Any, width: int) -> list[str]:
+    """The names of all the model's features, or of the selected ones if there are only so many."""
+    names = vars(estimator).get("feature_names_in_")
+    if names is None:
+        given = _tables.column_names(X)
+        if given and len(given) == width and not estimator.categories_:
+            return given
+        names = np.array([f"x{column}" for column in range(estimator.n_features_in_)])
+    return [str(name) for name in (names if len(names) == width else names[estimator.support_])]
 
 
 class DiscriminantDisplay:
@@ -43,7 +57,7 @@ class DiscriminantDisplay:
     def from_estimator(
         cls,
         estimator: SwLDA,
-        X: ArrayLike,
+        X: Table,
         y: ArrayLike | None = None,
         *,
         n_arrows: int = 6,
@@ -56,12 +70,13 @@ class DiscriminantDisplay:
         `kwargs` go to matplotlib's `scatter`, or with one component to its `hist`.
         """
         projection = np.asarray(estimator.transform(X))[:, :2].copy()
+        refuse_missing("label", y)
         labels = estimator.predict(X) if y is None else np.asarray(y)
-        data = _data.checked(X, labels)
+        data = _data.checked(estimator._rows(X), labels)
         ellipses, arrows = _native.plane(
             data.features, projection, data.indices.tolist(), len(data.classes), n_arrows
         )
-        names = data.feature_names or []
+        names = _feature_names(estimator, X, data.rows.shape[1])
         display = cls(
             projection=projection,
             labels=labels,
@@ -80,7 +95,8 @@ class DiscriminantDisplay:
                 "DiscriminantDisplay needs matplotlib: pip install matplotlib"
             ) from error
         self.ax_: Any = pyplot.subplots()[1] if ax is None else ax
-        self.figure_, classes = self.ax_.figure, np.unique(self.labels)
+        self.figure_ = self.ax_.figure
+        classes = np.unique(self.labels)
         self.scatters_: list[Any] = []
         self.ellipses_: list[Any] = []
         self.arrows_: list[Any] = []

@@ -1,3 +1,5 @@
+"""The scikit-learn estimator."""
+
 from __future__ import annotations
 
 import warnings
@@ -15,21 +17,27 @@ from sklearn.base import (
 )
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
-from . import _attributes, _dask, _data, _labels, _native
-from ._checks import Floats, count
-from ._settings import to_parameters, to_settings
+from . import _applying, _attributes, _cautions, _dask, _data, _labels, _native, _tables
+from ._checks import Floats, count, refuse_missing
+from ._settings import table_parameters, to_parameters, to_settings
+from ._tables import Categories, Missing, Table
 from ._threads import threads
 
 _NATIVE: dict[str, Any] = {"_model": _native.Model, "_summary": _native.Summary}
 # Pickles of earlier releases lack these.
-_ADDED = {"select": None}
+_ADDED = {"select": None, "missing": None, "categories": None}
 
 
 def _fits_in_batches(estimator: SwLDA) -> bool:
-    is_automatic = isinstance(estimator.shrinkage, str)
-    return str(estimator.method).lower() == "lda" and estimator.select is None and not is_automatic
+    needs_all_rows = (
+        isinstance(estimator.shrinkage, str)
+        or estimator.select is not None
+        or estimator.missing is not None
+        or estimator.categories is not None
+    )
+    return str(estimator.method).lower() == "lda" and not needs_all_rows
 
 
 class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator):
@@ -49,7 +57,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     graph : "full" or "knn"
         The graph of each class.
     neighbors : int, optional
-        k for k-NN graphs; by default a tenth of the class, from 1 to 5.
+        The k of k-NN graphs. Giving it chooses those graphs, whatever `graph` says. By default it
+        is a tenth of the class, from 1 to 5.
     kernel : "paper" or "gaussian", optional
         By default "gaussian" for "adaptive", and "paper" for the others.
     standardize : bool or "auto"
@@ -57,6 +66,13 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         method does clearly better without on held-out rows.
     select : int or "auto", optional
         Keeps only the features with the largest F: this many, or as many as held-out rows need.
+    missing : "mean" or "drop", optional
+        "mean" fills a missing value with the feature's training mean, in fitting and predicting.
+        "drop" leaves such rows out of the fit, and refuses them later. By default a missing value
+        is an error. A missing label always is.
+    categories : "all", or a list of names or positions, optional
+        The columns to encode, with one indicator for each level but the first. "all" takes those
+        of a categorical type, and those that hold a few different words.
     exact : bool
         Whether classes of more than 2,000 rows get exact graphs too.
     n_jobs : int, optional
@@ -70,6 +86,11 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     Attributes
     ----------
     classes_, priors_ : arrays of shape (n_classes,)
+    categories_ : dict
+        The levels of each column that is encoded.
+    feature_names_in_ : array of shape (n_features,)
+        The columns of numbers, and then the indicators, such as "island=Dream". Here and in
+        `n_features_in_`, the features are those after encoding.
     means_ : array of shape (n_classes, n_features)
     xbar_ : array of shape (n_features,)
     scalings_ : array of shape (n_features, rank)
@@ -87,11 +108,20 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     saliency_, weights_, suspicion_, suggested_, reasons_ : arrays of shape (n_samples,)
         For each training row: its share of its class; that scaled so that 1 is typical; a score
         that is higher for worse rows; its likeliest class; and "wrong label", "outlier" or "".
+
+    Examples
+    --------
+    >>> X = [[3.1, "Dream"], [3.4, "Biscoe"], [None, "Dream"], [5.2, "Biscoe"], [4.9, "Dream"]]
+    >>> y = ["Adelie", "Adelie", "Adelie", "Gentoo", "Gentoo"]
+    >>> model = SwLDA("lda", missing="mean", categories=[1]).fit(X, y)
+    >>> model.predict([[5.0, "Biscoe"]]).tolist()
+    ['Gentoo']
     """
 
     _summary: _native.Summary
     classes_: NDArray[Any]
     priors_: Floats
+    categories_: dict[str | int, list[str]]
     means_: Floats
     xbar_: Floats
     scalings_: Floats
@@ -121,6 +151,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         kernel: Literal["paper", "gaussian"] | None = None,
         standardize: bool | Literal["auto"] = "auto",
         select: int | Literal["auto"] | None = None,
+        missing: Missing = None,
+        categories: Categories = None,
         exact: bool = False,
         n_jobs: int | None = None,
         solver: Literal["svd", "lsqr", "eigen"] = "svd",
@@ -136,6 +168,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.kernel = kernel
         self.standardize = standardize
         self.select = select
+        self.missing = missing
+        self.categories = categories
         self.exact = exact
         self.n_jobs = n_jobs
         self.solver = solver
@@ -144,7 +178,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     def fit(
         self,
-        X: ArrayLike,
+        X: Table,
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
@@ -159,52 +193,47 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         if _dask.is_dask(X):
             if _fits_in_batches(self):
                 return self._fit_dask(X, y, sample_weight)
-            message = 'only "lda" without automatic shrinkage or selection is fitted on the workers'
-            warnings.warn(f"{message}; the array is gathered into memory", stacklevel=2)
-        if _data.has_plain_labels(X, y):
-            rows, labels = np.asarray(X), np.asarray(y)
-        else:
-            rows, labels = validate_data(self, X, y, ensure_min_samples=2, **_data.ACCEPTED)
-        data = _data.labelled(
-            rows, labels, vars(self).get("feature_names_in_"), sample_weight, groups
-        )
+            warnings.warn(
+                'only "lda" without automatic shrinkage, selection, missing values or categories '
+                "is fitted on the workers; the array is gathered into memory",
+                stacklevel=2,
+            )
+        data = self._training_data(X, y, sample_weight, groups)
         model, scores, varies = _native.fit(data, settings, threads(self.n_jobs))
         indices = data.indices.view(np.intp)
         present = np.bincount(indices, data.weights) > 0
-        facts = self._adopt(
-            self._finished(model, data.classes[present], varies), data.classes[present]
-        )
+        classes = data.classes[present]
+        facts = self._adopt(self._finished(model, classes, varies), classes)
         self.__dict__.update(_attributes.row_attributes(scores, data))
         if self.store_covariance and facts["is_linear"]:
-            shares = self.weights_ * (1.0 if data.weights is None else data.weights)
+            shares = self.weights_ if data.positions is None else self.weights_[data.positions]
             pooled = _attributes.pooled_covariance(
-                rows, np.cumsum(present)[indices] - 1, shares, self.means_
+                data.rows,
+                np.cumsum(present)[indices] - 1,
+                shares if data.weights is None else shares * data.weights,
+                self.means_,
+                _attributes.fills(facts),
             )
             self.covariance_ = _attributes.with_ridge(pooled, facts)
-        cautions = {
-            "no feature varies between the rows, so every row gets the priors": not varies,
-            f"{_native.NO_SIGNAL}, so probabilities stay near the priors": not self.separates_,
-            "large classes got approximate graphs; exact=True turns this off": facts[
-                "approximated_classes"
-            ],
-        }
-        for message in filter(cautions.get, cautions):
-            warnings.warn(message, stacklevel=2)
+        _cautions.warn(model.cautions())
         return self
 
     @available_if(_fits_in_batches)  # type: ignore[untyped-decorator]
     def partial_fit(
         self,
-        X: ArrayLike,
+        X: Table,
         y: ArrayLike,
         classes: ArrayLike | None = None,
         sample_weight: ArrayLike | None = None,
     ) -> SwLDA:
         """Adds a batch. The model equals one fit to all the batches, but gives no typicality.
 
-        Only "lda" has it, and not with shrinkage="auto" or `select`. The first call needs
-        `classes`. A batch may lack some, and a class has probability 0 until it has rows.
+        Only "lda" has it, and not with shrinkage="auto", `select`, `missing` or `categories`. The
+        first call needs `classes`. A batch may lack some, and a class has probability 0 until it
+        has rows.
         """
+        refuse_missing("label", y)
+        refuse_missing("class", classes)
         is_first = "classes_" not in vars(self)
         if is_first and classes is None:
             raise ValueError("classes must be passed on the first call to partial_fit")
@@ -229,34 +258,42 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self._adopt_summary(summary, known)
         return self
 
-    def transform(self, X: ArrayLike) -> Floats:
+    def transform(self, X: Table) -> Floats:
         """The projected rows, of shape (n_samples, n_components)."""
         return self._apply("transform", X)
 
-    def predict(self, X: ArrayLike) -> NDArray[Any]:
+    def predict(self, X: Table) -> NDArray[Any]:
         """Each row's likeliest class."""
         indices = self._apply("predict", X)[:, 0].astype(np.intp)
         return self.classes_[indices if self._seen is None else self._seen[indices]]
 
-    def predict_proba(self, X: ArrayLike) -> Floats:
+    def predict_proba(self, X: Table) -> Floats:
         """Class probabilities, of shape (n_samples, n_classes)."""
         return self._by_class("predict_proba", X, 0.0)
 
-    def predict_log_proba(self, X: ArrayLike) -> Floats:
+    def predict_log_proba(self, X: Table) -> Floats:
         """The logarithms of the class probabilities."""
         return self._by_class("predict_log_proba", X, -np.inf)
 
-    def decision_function(self, X: ArrayLike) -> Floats:
+    def decision_function(self, X: Table) -> Floats:
         """Class scores; for two classes, one score that is positive for the second."""
         scores = self._by_class("decision_function", X, -np.inf)
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
-    def typicality(self, X: ArrayLike) -> Floats:
+    def typicality(self, X: Table) -> Floats:
         """For each row, the probability that a member of its predicted class lies this far out.
 
         About 5% of ordinary new rows fall under 0.05. A row of no known class gets a small value.
         """
         return self._apply("typicality", X)[:, 0]
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[Any]:
+        """The names of the columns that `transform` gives."""
+        # A pipeline passes the names of the raw columns, which are not those of the indicators.
+        names: NDArray[Any] = super().get_feature_names_out(
+            None if vars(self).get("categories_") else input_features
+        )
+        return names
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a model file, which the command line and the Rust crate also read."""
@@ -278,6 +315,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = self.missing == "mean"
+        tags.input_tags.string = self.categories is not None or self.missing is not None
         return tags
 
     def __getattr__(self, name: str) -> Any:
@@ -296,13 +335,15 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     def __setstate__(self, state: dict[str, Any]) -> None:
         texts = [name for name in _NATIVE if isinstance(state.get(name), str)]
         super().__setstate__(_ADDED | state | {name: _NATIVE[name](state[name]) for name in texts})
-        if "_model" in state and "_seen" not in state:
-            self._adopt(self._model, self.classes_)
+        if "_model" in state and "categories_" not in state:
+            facts = self._adopt(self._model, self.classes_, state.get("_seen"))
+            self.__dict__.update(table_parameters(facts))
 
     def onnx_shape_calculator(self) -> Any:
         """How skl2onnx learns the outputs' shapes."""
         from . import _onnx
 
+        _onnx.check_exportable(self)
         return _onnx.shape_calculator
 
     def onnx_converter(self) -> Any:
@@ -316,10 +357,29 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         for name in [*fitted, *_NATIVE]:
             self.__dict__.pop(name, None)
 
+    def _training_data(self, X: Any, y: Any, weights: Any, groups: Any) -> _data.Labelled:
+        refuse_missing("label", y)
+        design = None
+        names = None
+        if _tables.needs_encoding(X, self.categories, self.missing):
+            design = _tables.encode(X, self.categories, _tables.column_names(X))
+            rows, labels = check_X_y(design.values(), y, ensure_min_samples=2, **_data.ACCEPTED)
+            names = design.feature_names()
+        elif _data.has_plain_labels(X, y):
+            rows = X
+            labels = y
+        else:
+            rows, labels = validate_data(self, X, y, ensure_min_samples=2, **_data.ACCEPTED)
+            names = vars(self).get("feature_names_in_")
+        return _data.labelled(
+            rows, labels, names, weights, groups, design=design, missing=self.missing
+        )
+
     def _fit_dask(self, X: Any, y: Any, weights: Any) -> SwLDA:
         summary, classes = _dask.summarize(X, y, weights)
         if summary is None or not self._adopt_summary(summary, classes):
             raise ValueError("the rows must hold at least two classes whose means differ")
+        _cautions.warn(self._model.cautions(), stacklevel=3)
         return self
 
     def _finished(
@@ -335,15 +395,18 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self, model: _native.Model, classes: NDArray[Any], seen: NDArray[np.intp] | None = None
     ) -> dict[str, Any]:
         facts = model.describe()
-        self._model, self.classes_, self._seen = model, classes, seen
+        self._model = model
+        self.classes_ = classes
+        self._seen = seen
         self.__dict__.update(_attributes.model_attributes(facts, seen, len(classes)))
         return facts
 
     def _adopt_summary(self, summary: _native.Summary, classes: NDArray[Any]) -> bool:
-        """False while the rows are too few for a model."""
+        """Fits the summary. It gives False while the rows are too few for a model."""
         names = [_labels.name(label) for label in classes]
         model = summary.fit(names, to_settings(self), threads(self.n_jobs))
-        self._summary, self.classes_ = summary, classes
+        self._summary = summary
+        self.classes_ = classes
         if model is None:
             return False
         seen = np.flatnonzero(np.isin(names, model.describe()["classes"]))
@@ -359,29 +422,12 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             if "_summary" in state:
                 raise NotFittedError("partial_fit has not yet seen two classes whose means differ")
             check_is_fitted(self)
-        if (
-            _data.is_plain(X)
-            and X.shape[1] == self.n_features_in_
-            and "feature_names_in_" not in state
-        ):
-            return X
-        if not self.support_.all() and getattr(X, "shape", ())[1:] == (self.support_.sum(),):
-            return self._selected_rows(X)
-        return validate_data(self, X, reset=False, **_data.ACCEPTED)
+        return _applying.rows_for(self, X)
 
-    def _selected_rows(self, X: Any) -> Any:
-        """A model that selected features takes those alone too."""
-        names = _data.column_names(X)
-        if names and "feature_names_in_" in vars(self):
-            chosen = list(self.feature_names_in_[self.support_])
-            if names != chosen:
-                raise ValueError(f"the columns must be all the features, or the selected {chosen}")
-        return check_array(X, **_data.ACCEPTED)
-
-    def _apply(self, operation: str, X: ArrayLike) -> Floats:
+    def _apply(self, operation: str, X: Table) -> Floats:
         features = _data.features(self._rows(X))
         return self._model.apply(operation, features, lambda: threads(self.n_jobs))
 
-    def _by_class(self, operation: str, X: ArrayLike, unseen: float) -> Floats:
+    def _by_class(self, operation: str, X: Table, unseen: float) -> Floats:
         values = self._apply(operation, X)
         return _attributes.spread(values, self._seen, len(self.classes_), 1, unseen)

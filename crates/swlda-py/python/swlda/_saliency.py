@@ -1,3 +1,5 @@
+"""Probabilistic saliency estimation on its own."""
+
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -45,9 +47,11 @@ def pse(
     choice("kernel", kernel, "paper", "gaussian")
     values = floats("prior", prior, 1)
     if graph != "precomputed":
-        points, k = floats("X", X, 2), count("neighbors", neighbors)
+        points = floats("X", X, 2)
+        k = count("neighbors", neighbors)
+        kind = graph if k is None else "knn"
         return Saliency(
-            *_native.pse_points(points, values, threads(None), graph, kernel, k, bool(exact))
+            *_native.pse_points(points, values, threads(None), kind, kernel, k, bool(exact))
         )
     if not sparse.issparse(X):
         return Saliency(*_native.pse_matrix(floats("X", X, 2), values, threads(None)))

@@ -4,12 +4,16 @@ import json
 from numbers import Real
 from typing import Any
 
+from ._attributes import categories
 from ._checks import choice, count, floats
 
 
 def to_settings(estimator: Any) -> str:
+    """The settings as JSON. The data says whether missing values are filled."""
     choice("solver", estimator.solver, "svd", "lsqr", "eigen")
-    priors, shrinkage, select = estimator.priors, estimator.shrinkage, estimator.select
+    priors = estimator.priors
+    shrinkage = estimator.shrinkage
+    select = estimator.select
     if priors is None or isinstance(priors, str):
         choice("priors", priors, None, "equal", "empirical")
     else:
@@ -42,7 +46,7 @@ def to_settings(estimator: Any) -> str:
 
 
 def to_parameters(facts: dict[str, Any]) -> dict[str, Any]:
-    """Those that would fit the model that `facts` describe."""
+    """The parameters that would fit the model that `facts` describe."""
     settings = json.loads(facts["settings"])
     names = (
         "method",
@@ -66,5 +70,17 @@ def to_parameters(facts: dict[str, Any]) -> dict[str, Any]:
         parameters["shrinkage"] = None
     if settings["choose_scaling"]:
         parameters["standardize"] = "auto"
+    if settings["graph"] == "full":
+        # Earlier releases recorded a number of neighbours that the full graph did not use.
+        parameters["neighbors"] = None
+    parameters |= table_parameters(facts)
     narrowed = settings["components"] or facts["components"] < facts["scalings"].shape[1]
     return parameters | {"n_components": facts["components"] if narrowed else None}
+
+
+def table_parameters(facts: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that say how the model takes a table."""
+    return {
+        "missing": None if facts["fills"] is None else "mean",
+        "categories": list(categories(facts)) or None,
+    }

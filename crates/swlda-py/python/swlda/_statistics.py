@@ -1,3 +1,5 @@
+"""The statistics of classical LDA."""
+
 import json
 from dataclasses import dataclass
 from typing import Any
@@ -5,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _data, _native
+from . import _cautions, _data, _native
 from ._checks import Floats
+from ._tables import Categories, Missing, Table
 from ._threads import threads
 
 
@@ -44,10 +47,23 @@ class Statistics:
         return self.summary
 
 
-def stats(X: ArrayLike, y: ArrayLike, *, n_jobs: int | None = None) -> Statistics:
-    """The statistics of classical LDA: Wilks' lambda, coefficients, Box's M and the rest."""
-    data = _data.checked(X, y)
-    text, summary = _native.statistics(data, threads(n_jobs))
+def stats(
+    X: Table,
+    y: ArrayLike,
+    *,
+    groups: ArrayLike | None = None,
+    missing: Missing = None,
+    categories: Categories = None,
+    n_jobs: int | None = None,
+) -> Statistics:
+    """The statistics of classical LDA: Wilks' lambda, coefficients, Box's M and the rest.
+
+    `missing` and `categories` are as for `SwLDA`. The tests take the rows as independent, so
+    `groups` changes no figure, and only brings a caution.
+    """
+    data = _data.checked(X, y, groups, missing=missing, categories=categories)
+    text, summary, cautions = _native.statistics(data, threads(n_jobs))
+    _cautions.warn(cautions)
     found = json.loads(text)
     lists = [name for name, value in found.items() if isinstance(value, list)]
     found |= {

@@ -1,18 +1,19 @@
+"""Judges methods on held-out rows, as numbers or as a page."""
+
 import json
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
-from . import _data, _native
+from . import _cautions, _data, _native
 from ._checks import Floats, count
 from ._estimator import SwLDA
 from ._settings import to_settings
+from ._tables import Categories, Missing, Table
 from ._threads import threads
 
 Folds = int | Literal["loo"]
@@ -45,39 +46,61 @@ class Evaluation:
     probability: Floats
     """That of each prediction."""
     summary: str
+    rows: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    """The position of each held-out row, in X or in the test set."""
 
     def __str__(self) -> str:
         return self.summary
 
 
-def _settings(method: str | SwLDA) -> str:
-    return to_settings(SwLDA(method) if isinstance(method, str) else method)
+class Split(NamedTuple):
+    """Which rows are held out. Without a number of folds, each row or group is in turn."""
+
+    folds: int | None
+    seed: int | None
+    first_test_row: int | None = None
+    permutations: int | None = None
+
+
+class Page(NamedTuple):
+    title: str
+    notes: list[str]
+    image_size: tuple[int, int] | None
+    path: str | PathLike[str] | None
+
+
+def _estimator(method: str | SwLDA) -> SwLDA:
+    return SwLDA(method) if isinstance(method, str) else method
 
 
 def _fold_count(folds: Folds) -> int | None:
     return None if folds == "loo" else count('folds, unless it is "loo",', folds)
 
 
-def _with_test_rows(X: Any, y: Any, groups: Any, test: tuple[Any, Any]) -> _data.Labelled:
-    names = _data.column_names(X)
-    if names and _data.column_names(test[0]) not in (None, names):
-        raise ValueError("the test set must have the same columns, in the same order")
-    rows = (sparse.vstack if sparse.issparse(X) else np.vstack)([X, test[0]])
-    if groups is not None:
-        known = _data.numbered("groups", np.asarray(groups))[1].astype(int)
-        groups = np.concatenate([known, len(known) + np.arange(len(test[1]))])
-    data = _data.checked(rows, np.concatenate([y, test[1]]), groups)
-    return data._replace(feature_names=names or data.feature_names)
+def _shared(name: str, given: Any, estimators: list[SwLDA]) -> Any:
+    """A parameter for all the methods, which is given directly or on any of the estimators."""
+    values = [given, *(getattr(estimator, name) for estimator in estimators)]
+    values = [
+        value if isinstance(value, str) or not np.iterable(value) else list(value)
+        for value in values
+        if value is not None
+    ]
+    if any(value != values[0] for value in values):
+        raise ValueError(f"all methods see the same rows, so they need one {name}, not {values}")
+    return values[0] if values else None
 
 
 def evaluate(
-    X: ArrayLike,
+    X: Table,
     y: ArrayLike,
     methods: str | SwLDA | Sequence[str | SwLDA] = "adaptive",
     *,
     groups: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+    missing: Missing = None,
+    categories: Categories = None,
     folds: Folds = 5,
-    test: tuple[ArrayLike, ArrayLike] | None = None,
+    test: tuple[Table, ArrayLike] | None = None,
     permutations: int | None = None,
     seed: int | None = 0,
     n_jobs: int | None = None,
@@ -89,46 +112,59 @@ def evaluate(
     methods : a method's name, an unfitted SwLDA, or a list of them
     groups : array of shape (n_samples,), optional
         Rows of one group stay in one fold, and are shuffled as a whole.
+    sample_weight : array of shape (n_samples,), optional
+        Weights act in training only. A row of weight 0 is left out.
+    missing, categories
+        As for `SwLDA`. They hold for every method, whether given here or on an estimator. Missing
+        values are filled anew inside each fold.
     folds : int or "loo"
     test : (X, y), optional
-        A fixed test set, in place of folds.
+        A fixed test set, in place of folds. Its columns are matched by name, if both have names.
     permutations : int, optional
         How many times to shuffle the labels and refit everything, for `p_value`.
     seed : int or None
         Shuffles the rows; None keeps their order.
     """
-    data = _data.checked(X, y, groups) if test is None else _with_test_rows(X, y, groups, test)
-    settings = [
-        _settings(method) for method in ([methods] if isinstance(methods, str | SwLDA) else methods)
-    ]
-    split = (_fold_count(folds), seed, None if test is None else np.shape(y)[0])
-    text, copies = _native.evaluate(
-        data, settings, split, count("permutations", permutations), threads(n_jobs)
+    methods = [methods] if isinstance(methods, str | SwLDA) else methods
+    estimators = [_estimator(method) for method in methods]
+    data = _data.checked(
+        X,
+        y,
+        groups,
+        sample_weight,
+        missing=_shared("missing", missing, estimators),
+        categories=_shared("categories", categories, estimators),
+        test=test,
     )
-    if copies:
-        warnings.warn(
-            f"{copies} rows are exact copies that straddle folds, which flatters the accuracy",
-            stacklevel=2,
-        )
-    return [
-        Evaluation(
-            **found
-            | {
-                "predicted": data.classes[found["predicted"]],
-                "probability": np.array(found["probability"]),
-            }
-        )
-        for found in json.loads(text)
-    ]
+    test_offset = 0
+    first_test_row = None
+    if test is not None:
+        test_offset = first_test_row = np.shape(y)[0]
+        if data.positions is not None:
+            first_test_row = int(np.sum(data.positions < test_offset))
+    split = Split(_fold_count(folds), seed, first_test_row, count("permutations", permutations))
+    settings = [to_settings(estimator) for estimator in estimators]
+    text, cautions = _native.evaluate(data, settings, split, threads(n_jobs))
+    _cautions.warn(cautions)
+    results = []
+    for found in json.loads(text):
+        found["predicted"] = data.classes[found["predicted"]]
+        found["probability"] = np.array(found["probability"])
+        found["rows"] = np.array(found["rows"], dtype=np.intp) - test_offset
+        results.append(Evaluation(**found))
+    return results
 
 
 def report(
-    X: ArrayLike,
+    X: Table,
     y: ArrayLike,
     path: str | PathLike[str] | None = None,
     *,
     method: str | SwLDA = "adaptive",
     groups: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+    missing: Missing = None,
+    categories: Categories = None,
     folds: Folds = 5,
     seed: int | None = 0,
     title: str = "Discriminant analysis",
@@ -137,9 +173,27 @@ def report(
 ) -> str:
     """The HTML page that `swlda report` writes, with rows counted from 0. It is saved at `path`.
 
-    `image_size` is the (width, height) of the images whose pixels are the features.
+    `image_size` is the (width, height) of the images whose pixels are the features. The other
+    arguments are as for `evaluate`.
     """
-    data, split = _data.checked(X, y, groups), (_fold_count(folds), seed, None)
-    return _native.report(
-        data, _settings(method), split, (title, image_size), path, threads(n_jobs)
+    estimator = _estimator(method)
+    data = _data.checked(
+        X,
+        y,
+        groups,
+        sample_weight,
+        missing=_shared("missing", missing, [estimator]),
+        categories=_shared("categories", categories, [estimator]),
     )
+    notes = []
+    if data.positions is not None:
+        notes.append(f"rows dropped for missing values: {len(data.labels) - len(data.positions)}")
+    html, cautions = _native.report(
+        data,
+        to_settings(estimator),
+        Split(_fold_count(folds), seed),
+        Page(title, notes, image_size, path),
+        threads(n_jobs),
+    )
+    _cautions.warn(cautions)
+    return html
