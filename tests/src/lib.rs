@@ -15,6 +15,7 @@ mod kernel;
 mod model_files;
 mod properties;
 mod read_arrays;
+mod read_cases;
 mod read_formats;
 mod read_images;
 mod read_roles;

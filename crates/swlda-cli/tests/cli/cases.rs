@@ -2,25 +2,68 @@
 
 use crate::folder::Folder;
 
+use serde_json::Value;
+
 const TREES: &str = "30 rows, 3 features, 3 classes";
 
-/// Each line has the arguments of a fit, and what it must say.
-fn check(folder: &str, cases: &[(&str, &[&str])], succeeds: bool) {
+/// Runs a fit for each case, which gives its arguments and what it must say on standard error.
+/// In the arguments, `@` stands for the `folder` of the cases.
+fn check_messages(folder: &str, cases: &[(&str, &[&str])], succeeds: bool) {
     let place = Folder::new();
-    let wrong = cases.iter().filter_map(|(arguments, parts)| {
-        let outcome = place.run(
-            &format!("fit @{arguments} -o model.json").replace('@', &format!("cases/{folder}/")),
-        );
-        let is_right = outcome.code == Some(i32::from(!succeeds))
-            && parts.iter().all(|part| outcome.err.contains(part));
-        (!is_right).then(|| format!("{arguments}: {}", outcome.err))
-    });
-    assert_eq!(wrong.collect::<Vec<_>>().join("\n"), "");
+    let mut wrong = Vec::new();
+    for (arguments, parts) in cases {
+        let command = format!("fit @{arguments} -o model.json");
+        let outcome = place.run(&command.replace('@', &format!("cases/{folder}/")));
+        let says_all = parts.iter().all(|part| outcome.err.contains(part));
+        if outcome.code != Some(i32::from(!succeeds)) || !says_all {
+            wrong.push(format!("{arguments}: {}", outcome.err));
+        }
+    }
+    assert_eq!(wrong.join("\n"), "");
+}
+
+/// An entry of `expected.json` as a table that leaves nothing to guess, with the label last.
+fn plain_table(case: &Value) -> Vec<u8> {
+    let mut table = csv::Writer::from_writer(Vec::new());
+    if let Some(names) = case["names"].as_array() {
+        let names = names.iter().map(|name| name.as_str().unwrap());
+        table.write_record(names.chain(["label"])).unwrap();
+    }
+    for (row, cells) in case["rows"].as_array().unwrap().iter().enumerate() {
+        let cells = cells.as_array().unwrap().iter().map(Value::to_string);
+        let label = case["labels"][row].as_str().unwrap().to_string();
+        table.write_record(cells.chain([label])).unwrap();
+    }
+    table.into_inner().unwrap()
+}
+
+/// The statistics name the features and classes, and depend on every cell and label.
+#[test]
+fn each_case_has_the_statistics_of_the_values_that_other_programs_read() {
+    let folder = Folder::new();
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../../../../tests/data/cases/expected.json")).unwrap();
+    // The command `stats` needs labels, and takes no groups.
+    let is_comparable = |case: &&Value| {
+        case["labels"].is_array() && case["groups"].is_null() && case["tolerance"].is_null()
+    };
+    for case in cases.iter().filter(is_comparable) {
+        let mut command = format!("stats --json cases/{}", case["file"].as_str().unwrap());
+        for (flag, value) in case["flags"].as_object().unwrap() {
+            let place = if flag == "labels" { "cases/" } else { "" };
+            command += &format!(" --{flag} {place}{}", value.as_str().unwrap());
+        }
+        folder.write("plain.csv", plain_table(case));
+        let header = if case["names"].is_array() { "yes" } else { "no" };
+        let label = case["rows"][0].as_array().unwrap().len() + 1;
+        let plainly = format!("stats --json plain.csv --header {header} --label {label}");
+        assert_eq!(folder.json(&command), folder.json(&plainly), "{command}");
+    }
 }
 
 #[test]
-fn tables_are_read_rightly() {
-    check(
+fn guesses_about_tables_are_told() {
+    check_messages(
         "tables",
         &[
             (
@@ -68,7 +111,7 @@ fn tables_are_read_rightly() {
         ],
         true,
     );
-    check(
+    check_messages(
         "tables",
         &[
             ("samples-in-columns.csv", &["--samples-in columns"]),
@@ -100,8 +143,8 @@ fn labels_are_joined_by_name() {
 }
 
 #[test]
-fn awkward_files_are_read_rightly() {
-    check(
+fn awkward_files_are_described_or_refused() {
+    check_messages(
         "files",
         &[
             ("sparse_csr.npz --labels @sparse_labels.txt", &["40 rows, 6 features"]),
@@ -118,7 +161,7 @@ fn awkward_files_are_read_rightly() {
         ],
         true,
     );
-    check(
+    check_messages(
         "files",
         &[
             ("X.npy --labels @labels_blank.csv", &["line 10"]),
