@@ -49,9 +49,11 @@ fn peak_kib() -> Option<u64> {
 }
 
 fn check(name: &str, bytes: &[u8], for_model: bool) -> Result<(), TestCaseError> {
-    let (mut options, mut expected) = (ReadOptions::default(), Expected::default());
+    let mut options = ReadOptions::default();
+    let mut expected = Expected::default();
     expected.width = 3;
-    (options.size_limit, options.expected) = (1 << 22, for_model.then_some(expected));
+    options.size_limit = 1 << 22;
+    options.expected = for_model.then_some(expected);
     let before = peak_kib();
     match swlda_io::read_from(bytes, name, &options) {
         Ok(set) => {
@@ -103,7 +105,9 @@ fn readers_survive_damage() {
         };
         let outcome = TestRunner::new(config).run(&damage, |(cut, changes, for_model)| {
             let mut bytes = whole.clone();
-            changes.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+            for (place, byte) in changes {
+                *place.get_mut(&mut bytes) = byte;
+            }
             bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
             check(&name, &bytes, for_model)
         });

@@ -61,7 +61,8 @@ proptest! {
 
     #[test]
     fn raising_a_prior_lowers_that_share((graph, mut prior) in graphs_with_priors(), node: prop::sample::Index) {
-        let (node, before) = (node.index(prior.len()), estimate(&graph, &prior).unwrap());
+        let node = node.index(prior.len());
+        let before = estimate(&graph, &prior).unwrap();
         prior[node] += 1.0;
         prop_assert!(!before.regularized);
         prop_assert!(estimate(&graph, &prior).unwrap().probabilities[node] < before.probabilities[node]);
@@ -118,8 +119,8 @@ fn large_graphs_are_approximated_closely() {
 
 #[test]
 fn large_graphs_ignore_offset_and_units_and_name_a_bad_value() {
-    let (mut points, settings) =
-        (normal(2, EXACT_LIMIT + 700, 3), GraphSettings::default().kernel(Kernel::Gaussian));
+    let mut points = normal(2, EXACT_LIMIT + 700, 3);
+    let settings = GraphSettings::default().kernel(Kernel::Gaussian);
     let degrees = |points: &Mat<f64>| {
         AffinityGraph::from_points(points.as_ref(), &settings).map(|graph| graph.degrees())
     };

@@ -53,8 +53,8 @@ fn every_numeric_type_in_both_byte_orders() {
         ),
     ];
     for (kind, label, value, expected) in one_and_minus_two {
-        let (big, little) =
-            ([value, label].concat(), [label, value].concat().into_iter().rev().collect());
+        let big = [value, label].concat();
+        let little = [label, value].concat().into_iter().rev().collect();
         for (order, body) in [('>', big), ('<', little)] {
             let file = npy(&format!("{order}{kind}"), "(1, 2)", &body);
             let set =

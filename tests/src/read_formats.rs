@@ -19,7 +19,8 @@ fn lists_of_numbers_become_columns_under_every_compression() {
 
 #[test]
 fn sparse_text_formats_fill_in_their_zeros() {
-    let arff = "@relation r\n@attribute 'a b' real\n@attribute c real\n@attribute class {no,yes}\n@data\n{1 2.5}\n{0 4, 2 yes}\n";
+    let arff = "@relation r\n@attribute 'a b' real\n@attribute c real\n@attribute class \
+         {no,yes}\n@data\n{1 2.5}\n{0 4, 2 yes}\n";
     for text in [arff, "no 2:2.5\nyes 1:4 # remark\n", "no 1:2.5\nyes 0:4\n"] {
         let set = read_text(text, |_| ()).unwrap();
         assert_eq!(

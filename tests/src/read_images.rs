@@ -17,9 +17,9 @@ fn save(folder: &Path, name: &str, (width, height): (u32, u32)) {
 #[test]
 fn every_format_gives_the_same_grey_levels() {
     let folder = tempfile::tempdir().unwrap();
-    ["a/10.png", "a/2.pgm", "a/3.tiff", "b/1.bmp", "b/2.gif", "b/3.jpg"]
-        .iter()
-        .for_each(|name| save(folder.path(), name, (4, 2)));
+    for name in ["a/10.png", "a/2.pgm", "a/3.tiff", "b/1.bmp", "b/2.gif", "b/3.jpg"] {
+        save(folder.path(), name, (4, 2));
+    }
     std::fs::write(folder.path().join("a/README"), "BMI is not recorded").unwrap();
     let set = read(folder.path(), &ReadOptions::default()).unwrap();
     assert_eq!((set.image_size, labels(&set)), (Some((4, 2)), vec!["a", "a", "a", "b", "b", "b"]));
@@ -53,16 +53,16 @@ fn sizes_must_agree_unless_resized() {
 #[test]
 fn a_pattern_labels_a_flat_folder() {
     let folder = tempfile::tempdir().unwrap();
-    ["KA.AN1.39.tiff", "KA.HA1.29.tiff", "KL.AN2.168.tiff"]
-        .iter()
-        .for_each(|name| save(folder.path(), name, (2, 2)));
+    for name in ["KA.AN1.39.tiff", "KA.HA1.29.tiff", "KL.AN2.168.tiff"] {
+        save(folder.path(), name, (2, 2));
+    }
     assert_mentions(
         read(folder.path(), &ReadOptions::default()).unwrap_err(),
         &["--label-pattern"],
     );
     let by_pattern = options(|options| {
-        (options.label_pattern, options.group) =
-            (Some(r"^(?<who>..)\.(?<label>..)".into()), Some("who".into()))
+        options.label_pattern = Some(r"^(?<who>..)\.(?<label>..)".into());
+        options.group = Some("who".into());
     });
     let set = read(folder.path(), &by_pattern).unwrap();
     assert_eq!((labels(&set), &set.groups), (vec!["AN", "HA", "AN"], &Some(vec![0, 0, 1])));

@@ -11,8 +11,15 @@ fn table(header: &str, row: impl Fn(usize, String, &str) -> String) -> String {
     format!("{header}\n{}", (0..30).map(line).collect::<String>())
 }
 
-fn feature_names(text: &str) -> Vec<String> {
-    read_text(text, |_| ()).unwrap().feature_names.unwrap()
+/// Checks that the features are exactly the two measurements of [`table`], and the labels its
+/// trees.
+#[track_caller]
+fn assert_only_measurements(text: &str) {
+    let set = read_text(text, |_| ()).unwrap();
+    let row = |at: u32| [f64::from(at * 7 % 11) + 0.5, f64::from(at * at % 13) + 0.25];
+    assert_eq!(set.values, (0..30).flat_map(row).collect::<Vec<_>>(), "{text}");
+    assert_eq!(labels(&set), [["ash"; 10], ["elm"; 10], ["oak"; 10]].concat(), "{text}");
+    assert_eq!(set.feature_names.unwrap(), ["u", "v"], "{text}");
 }
 
 #[test]
@@ -30,8 +37,10 @@ fn identifiers_are_left_out_however_they_are_named_or_numbered() {
         let text = table(&format!("u,v,{name},kind"), |at, values, kind| {
             format!("{values},{},{kind}", number(at))
         });
-        assert_eq!(feature_names(&text), ["u", "v"], "{name}");
-        assert_eq!(read_text(&text, |options| options.keep = vec![name.into()]).unwrap().width, 3);
+        assert_only_measurements(&text);
+        let kept = read_text(&text, |options| options.keep = vec![name.into()]).unwrap();
+        let third: Vec<usize> = kept.values.chunks(3).map(|row| row[2] as usize).collect();
+        assert_eq!(third, (0..30).map(number).collect::<Vec<_>>(), "{name}");
     }
 }
 
@@ -42,7 +51,8 @@ fn a_sorted_measurement_stays_with_a_warning() {
             format!("{}{value},{values},{kind}", 30 + at + at * at)
         });
         let set = read_text(&text, |_| ()).unwrap();
-        assert_eq!(set.width, 3);
+        assert_eq!(set.feature_names.unwrap(), [name, "u", "v"]);
+        assert_eq!(set.values[..3], [format!("30{value}").parse().unwrap(), 0.5, 0.25]);
         assert_mentions(set.warnings.concat(), &[name, "row order"]);
     }
 }
@@ -50,16 +60,8 @@ fn a_sorted_measurement_stays_with_a_warning() {
 #[test]
 fn an_implausible_last_column_gives_way_to_one_candidate_only() {
     let remark = |at: usize| format!("seen near gate {at} at dusk");
-    assert_eq!(
-        read_text(
-            &table("tree,u,v,seen", |at, values, kind| format!("{kind},{values},{}", remark(at))),
-            |_| ()
-        )
-        .unwrap()
-        .class_names
-        .len(),
-        3
-    );
+    let row = |at, values, kind: &str| format!("{kind},{values},{}", remark(at));
+    assert_only_measurements(&table("tree,u,v,seen", row));
     let text = table("tree,soil,u,v", |at, values, kind| {
         format!("{kind},{},{values}", ["clay", "sand"][at % 2])
     });
@@ -83,9 +85,10 @@ fn a_matrix_of_genes_is_joined_to_its_sample_sheet() {
     let read = |rows: &str| {
         std::fs::write(&sheet, format!("sample\tdonor\tstate\n{rows}")).unwrap();
         read_text("s1,s2,s3,s4\nTP53,1.5,2,3,4\nMYC,5,6,7,8\n", |options| {
-            (options.samples, options.labels_file) =
-                (Some(swlda_io::Axis::Columns), Some(sheet.clone()));
-            (options.label, options.group) = (Some("state".into()), Some("donor".into()));
+            options.samples = Some(swlda_io::Axis::Columns);
+            options.labels_file = Some(sheet.clone());
+            options.label = Some("state".into());
+            options.group = Some("donor".into());
         })
     };
     let set = read("s4\td2\till\ns9\td3\till\ns1\td1\twell\ns3\td2\twell\ns2\td1\till\n").unwrap();

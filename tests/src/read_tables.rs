@@ -17,7 +17,8 @@ fn refusal(text: &str) -> ReadError {
 
 #[test]
 fn every_saved_form_gives_the_same_data() {
-    let (clean, mut seen) = (read("inputs/clean.csv"), 0);
+    let clean = read("inputs/clean.csv");
+    let mut seen = 0;
     for entry in data_path("inputs").read_dir().unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         if !name.starts_with("bad-") {
@@ -27,6 +28,18 @@ fn every_saved_form_gives_the_same_data() {
         }
     }
     assert_eq!(seen, 13);
+
+    // The clean table itself, split by hand.
+    let text = std::fs::read_to_string(data_path("inputs/clean.csv")).unwrap();
+    let lines: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(clean.row_count(), lines.len() - 1);
+    assert_eq!(clean.feature_names.as_ref().unwrap(), &lines[0][..clean.width]);
+    for (row, line) in lines[1..].iter().enumerate() {
+        let (label, cells) = line.split_last().unwrap();
+        let cells: Vec<f64> = cells.iter().map(|cell| cell.parse().unwrap()).collect();
+        assert_eq!(clean.values[row * clean.width..][..clean.width], cells);
+        assert_eq!(labels(&clean)[row], *label);
+    }
 }
 
 #[test]
@@ -112,10 +125,12 @@ fn line_numbers_count_empty_lines_and_breaks_inside_quotes() {
 #[test]
 fn flags_override_guesses() {
     let set = try_text("skip me\n7:1,234:2\n8:3,456:4\n", |options| {
-        (options.skip_rows, options.delimiter, options.decimal) =
-            (Some(1), Some(b':'), Some(Decimal::Comma));
-        (options.header, options.label, options.ignore) =
-            (Some(false), Some("1".into()), vec!["3".into()]);
+        options.skip_rows = Some(1);
+        options.delimiter = Some(b':');
+        options.decimal = Some(Decimal::Comma);
+        options.header = Some(false);
+        options.label = Some("1".into());
+        options.ignore = vec!["3".into()];
     });
     assert_eq!(
         set.map(|set| (set.values, set.class_names)).unwrap(),
@@ -147,7 +162,8 @@ fn labels_keep_their_spelling_and_numbers_their_order() {
 #[test]
 fn dropped_rows_keep_the_others_numbers() {
     let set = try_text("x,w,class\n1,2,a\nNA,1,c\n3,4,b\n", |options| {
-        (options.missing, options.weights) = (Missing::Drop, Some("w".into()))
+        options.missing = Missing::Drop;
+        options.weights = Some("w".into());
     })
     .unwrap();
     assert_eq!(
@@ -160,8 +176,9 @@ fn dropped_rows_keep_the_others_numbers() {
 fn a_models_columns_are_matched_by_name_or_place() {
     let trained = text("class,x,y\n1,2,3\n2,4,5\n");
     let mut expected = Expected::default();
-    (expected.width, expected.feature_names, expected.feature_columns) =
-        (2, trained.feature_names, trained.feature_columns);
+    expected.width = 2;
+    expected.feature_names = trained.feature_names;
+    expected.feature_columns = trained.feature_columns;
     let for_model = |table| {
         try_text(table, |options| options.expected = Some(expected.clone())).map(|set| set.values)
     };
@@ -187,10 +204,8 @@ struct Dialect {
 }
 
 fn dialects() -> impl Strategy<Value = Dialect> {
-    let (delimiters, line_ends) = (
-        prop::sample::select(&[',', ';', '\t', ' '][..]),
-        prop::sample::select(&["\n", "\r\n", "\r"][..]),
-    );
+    let delimiters = prop::sample::select(&[',', ';', '\t', ' '][..]);
+    let line_ends = prop::sample::select(&["\n", "\r\n", "\r"][..]);
     (delimiters, line_ends, any::<[bool; 6]>(), 0..5u8).prop_map(
         |(delimiter, line_end, [decimal_comma, header, title, index, trailing, gzip], encoding)| {
             Dialect {
@@ -266,6 +281,8 @@ impl Dialect {
     }
 }
 
+const LABELS: &[&str] = &["a", "café au lait", "b, c", "6\" nail", "group 1"];
+
 proptest! {
     #![proptest_config(seeded(1500))]
 
@@ -273,12 +290,15 @@ proptest! {
     fn random_tables_in_random_dialects_read_back(
         dialect in dialects(),
         rows in (1..6usize).prop_flat_map(|width| {
-            let values = prop::collection::vec((-99_999..99_999i32).prop_map(|value| f64::from(value) / 100.0), width);
-            prop::collection::vec((values, prop::sample::select(&["a", "café au lait", "b, c", "6\" nail", "group 1"][..])), 6..20)
+            let value = (-99_999..99_999i32).prop_map(|value| f64::from(value) / 100.0);
+            let label = prop::sample::select(LABELS);
+            prop::collection::vec((prop::collection::vec(value, width), label), 6..20)
         }),
     ) {
-        let set = read_from(&dialect.write(&rows)[..], "table", &ReadOptions::default()).unwrap();
-        prop_assert_eq!(&set.values, &rows.iter().flat_map(|row| row.0.clone()).collect::<Vec<_>>());
+        let file = dialect.write(&rows);
+        let set = read_from(&file[..], "table", &ReadOptions::default()).unwrap();
+        let values: Vec<f64> = rows.iter().flat_map(|row| row.0.clone()).collect();
+        prop_assert_eq!(&set.values, &values);
         prop_assert_eq!(labels(&set), rows.iter().map(|row| row.1).collect::<Vec<_>>());
         prop_assert_eq!(set.feature_names.is_some(), dialect.header);
     }

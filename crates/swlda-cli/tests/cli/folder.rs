@@ -14,10 +14,8 @@ pub struct Outcome {
 
 impl Folder {
     pub fn new() -> Self {
-        let (folder, data) = (
-            Self(tempfile::tempdir().unwrap()),
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data"),
-        );
+        let folder = Self(tempfile::tempdir().unwrap());
+        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data");
         for name in [
             "wine.csv",
             "digits.csv",
