@@ -11,33 +11,35 @@ use swlda::{
 pub struct Subject<'a> {
     /// The page's heading.
     pub title: &'a str,
-    /// The rows.
+    /// The labelled rows.
     pub data: &'a Data<'a>,
-    /// Fitted to those rows.
+    /// The model that was fitted to those rows.
     pub model: &'a Model,
-    /// How each row is numbered; by default from 1.
+    /// The number by which each row is shown. By default the rows are counted from 1.
     pub row_numbers: Option<&'a [usize]>,
-    /// Each row's file.
+    /// Each row's file, where the rows are images.
     pub files: Option<&'a [String]>,
     /// What readers should know about the data.
     pub notes: Vec<String>,
 }
 
 impl<'a> Subject<'a> {
-    /// With no numbers, files or notes.
+    /// A subject that has no row numbers, files or notes yet.
     pub fn new(title: &'a str, data: &'a Data<'a>, model: &'a Model) -> Self {
         Self { title, data, model, row_numbers: None, files: None, notes: Vec::new() }
     }
 }
 
+/// The results of every analysis on the page.
 pub(crate) struct Findings {
     pub audit: Audit,
     /// Whether the audit or the fit found a clear signal.
     pub separates: bool,
-    /// `None` for weighted rows.
+    /// The classical statistics, if the data has them. Weighted rows do not.
     pub statistics: Option<Classical>,
-    /// The model's own method first; or why there are none.
-    pub evaluations: std::result::Result<Vec<Evaluation>, String>,
+    /// The cross-validation of each method with the model's own first, or why there is none.
+    pub evaluations: Result<Vec<Evaluation>, String>,
+    /// The number of rows that have an exact copy in another fold.
     pub straddling_copies: usize,
 }
 
@@ -45,56 +47,54 @@ impl Findings {
     pub fn new(
         Subject { data, model, .. }: &Subject,
         settings: &Settings,
-        folds: std::result::Result<Folds, Error>,
+        folds: Result<Folds, Error>,
         monitor: Monitor,
-    ) -> std::result::Result<Self, Error> {
+    ) -> Result<Self, Error> {
         let audit = audit_monitored(data, settings.fill_missing, monitor)?;
-        let findings = Self {
-            separates: audit.separates
-                || model.training().adaptation.as_ref().is_some_and(|found| found.separates),
-            audit,
-            statistics: statistics(data, settings.fill_missing, monitor).ok(),
-            straddling_copies: folds.as_ref().map_or(0, |folds| folds.straddling_copies(data)),
-            evaluations: folds
-                .map_err(|error| error.to_string())
-                .and_then(|folds| compare_methods(data, settings, &folds, monitor)),
+        let fit_separates =
+            model.training().adaptation.as_ref().is_some_and(|found| found.separates);
+        let separates = audit.separates || fit_separates;
+        let statistics = statistics(data, settings.fill_missing, monitor).ok();
+        let straddling_copies = folds.as_ref().map_or(0, |folds| folds.straddling_copies(data));
+        let evaluations = match folds {
+            Ok(folds) => compare_methods(data, settings, &folds, monitor),
+            Err(error) => Err(error.to_string()),
         };
+        // The errors above are only shown on the page, but a cancellation must stop it.
         monitor.check()?;
-        Ok(findings)
+        Ok(Self { audit, separates, statistics, evaluations, straddling_copies })
     }
 
+    /// The cross-validation of the model's own method.
     pub fn own(&self) -> Option<&Evaluation> {
         self.evaluations.as_ref().ok()?.first()
     }
 }
 
-/// Methods that fail on this data are left out, but for the model's own.
+/// Cross-validates every method. One that fails on this data is left out, unless it is the model's
+/// `own`.
 fn compare_methods(
     data: &Data,
     own: &Settings,
     folds: &Folds,
     monitor: Monitor,
-) -> std::result::Result<Vec<Evaluation>, String> {
-    let with_method = |method| {
+) -> Result<Vec<Evaluation>, String> {
+    let mut compared = vec![own.clone()];
+    for method in Method::every().filter(|&method| method != own.method) {
         let mut settings = own.clone();
         settings.method = method;
-        settings
-    };
-    let mut settings: Vec<Settings> = [own.method]
-        .into_iter()
-        .chain(Method::every().filter(|&method| method != own.method))
-        .map(with_method)
-        .collect();
+        compared.push(settings);
+    }
     loop {
-        match cross_validate(data, &settings, folds, monitor) {
-            Err(error) => match error
-                .place
-                .filter(|place| place.0 != own.method && error.cause != Error::Cancelled)
-            {
-                Some((failed, _)) => settings.retain(|settings| settings.method != failed),
-                None => return Err(error.to_string()),
-            },
+        let error = match cross_validate(data, &compared, folds, monitor) {
             Ok(evaluations) => return Ok(evaluations),
+            Err(error) => error,
+        };
+        match error.place {
+            Some((failed, _)) if failed != own.method && error.cause != Error::Cancelled => {
+                compared.retain(|settings| settings.method != failed);
+            }
+            _ => return Err(error.to_string()),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! The HTML report. Start at `render`. Users' text reaches the page only through the template engine or
-//! the plotting library, and both escape it.
+//! The HTML report. Start at `render`. Users' text reaches the page only through the template
+//! engine or the plotting library, and both escape it.
 
 pub(crate) mod findings;
 pub(crate) mod render;

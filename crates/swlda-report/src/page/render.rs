@@ -10,14 +10,14 @@ use crate::text::wording::printable;
 use serde_json::{Value, json};
 use swlda::{Folds, Monitor, Settings};
 
-/// The audit has already spoken of these, and knows better.
+/// The topics of the model's facts that the page leaves out, because the audit covers them better.
 const FIT_DOUBTS: [&str; 2] = ["flagged", "label noise"];
 
 /// A self-contained HTML page: a verdict in plain words, the plane, the suspect rows, the
 /// confusions, the statistics, and every method's accuracy.
 ///
-/// `settings` are those that the subject's model was asked for. Without `folds` the page says why it
-/// has no accuracy.
+/// `settings` are those that the subject's model was fitted with. If `folds` is an error, the page
+/// shows that in place of an accuracy.
 ///
 /// # Errors
 /// If the data cannot be audited or does not fit the model, or the monitor cancels.
@@ -27,31 +27,10 @@ pub fn page(
     folds: std::result::Result<Folds, swlda::Error>,
     monitor: Monitor,
 ) -> std::result::Result<String, ReportError> {
-    swlda::Error::check_length(
-        "features",
-        subject.data.rows().width(),
-        subject.model.offered_count(),
-    )?;
+    let width = subject.data.rows().width();
+    swlda::Error::check_length("features", width, subject.model.offered_count())?;
     let findings = Findings::new(subject, settings, folds, monitor)?;
-    let (signal, statistics) = (shows_signal(&findings), findings.statistics.as_ref());
-    let context = json!({
-     "title": printable(subject.title),
-     "verdict": verdict(subject, &findings),
-     "notes": subject.notes.iter().map(|note| printable(note)).collect::<Vec<_>>(),
-     "signal": signal,
-     "plane": plane_section(subject, &findings.audit, signal)?,
-     "suspects": suspects(subject, &findings.audit)?,
-     "flagged": findings.audit.flagged().len(),
-     "confusions": findings.own().map(|own| confusions(&own.confusion, subject.data.class_names())).transpose()?,
-     "weights": weights_section(subject)?.filter(|_| signal),
-     "assumptions": ASSUMPTIONS,
-     "is_grouped": subject.data.groups().is_some(),
-     "tests": statistics.map(|found| panel_values(test_panels(found))),
-     "details": statistics.filter(|_| subject.model.image_size().is_none()).map(|found| panel_values(feature_panels(found))),
-     "facts": model_facts(subject.model).into_iter().filter(|fact| !FIT_DOUBTS.contains(&fact.0)).map(|(topic, fact)| (topic, printable(&fact))).collect::<Vec<_>>(),
-     "folds": findings.own().map(|own| own.fold_accuracies.len()),
-     "comparison": findings.evaluations.as_deref().ok().map(comparison),
-    });
+    let context = template_values(subject, &findings)?;
     let mut templates = minijinja::Environment::new();
     templates.add_template("page.html", include_str!("page.html")).map_err(drawing)?;
     templates
@@ -60,7 +39,47 @@ pub fn page(
         .map_err(drawing)
 }
 
+/// Everything that `page.html` refers to.
+fn template_values(subject: &Subject, findings: &Findings) -> Result<Value, ReportError> {
+    let signal = shows_signal(findings);
+    let statistics = findings.statistics.as_ref();
+    // A table with a row for each pixel would help no one.
+    let by_feature = statistics.filter(|_| subject.model.image_size().is_none());
+    let class_names = subject.data.class_names();
+    let confusions = findings.own().map(|own| confusions(&own.confusion, class_names));
+    let facts: Vec<_> = model_facts(subject.model)
+        .into_iter()
+        .filter(|(topic, _)| !FIT_DOUBTS.contains(topic))
+        .map(|(topic, fact)| (topic, printable(&fact)))
+        .collect();
+    Ok(json!({
+        "title": printable(subject.title),
+        "verdict": verdict(subject, findings),
+        "notes": all_printable(&subject.notes),
+        "signal": signal,
+        "plane": plane_section(subject, &findings.audit, signal)?,
+        "suspects": suspects(subject, &findings.audit)?,
+        "flagged": findings.audit.flagged().len(),
+        "confusions": confusions.transpose()?,
+        "weights": weights_section(subject)?.filter(|_| signal),
+        "assumptions": ASSUMPTIONS,
+        "is_grouped": subject.data.groups().is_some(),
+        "tests": statistics.map(|found| panel_values(test_panels(found))),
+        "details": by_feature.map(|found| panel_values(feature_panels(found))),
+        "facts": facts,
+        "folds": findings.own().map(|own| own.fold_accuracies.len()),
+        "comparison": findings.evaluations.as_deref().ok().map(comparison),
+    }))
+}
+
 fn panel_values(panels: Vec<Panel>) -> Vec<Value> {
-    let clean = |row: &Vec<String>| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>();
-    panels.iter().map(|panel| json!({"title": printable(&panel.title), "header": panel.header, "rows": panel.rows.iter().map(clean).collect::<Vec<_>>()})).collect()
+    let describe = |panel: Panel| {
+        let rows: Vec<_> = panel.rows.iter().map(|row| all_printable(row)).collect();
+        json!({"title": printable(&panel.title), "header": panel.header, "rows": rows})
+    };
+    panels.into_iter().map(describe).collect()
+}
+
+fn all_printable(texts: &[String]) -> Vec<String> {
+    texts.iter().map(|text| printable(text)).collect()
 }

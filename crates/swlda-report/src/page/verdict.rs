@@ -6,121 +6,127 @@ use crate::text::audit::review_sentence;
 use crate::text::statistics::ranked_tests;
 use crate::text::wording::{counted, interval, printable};
 use serde_json::{Value, json};
-use swlda::{Evaluation, Method};
+use swlda::Method;
 
 const NAMED_FEATURES: usize = 4;
-const CLEAR_LEAD: f64 = 0.1;
 const NAMED_ROWS: usize = 5;
+/// An accuracy whose interval starts this far above chance shows a signal by itself.
+const CLEAR_LEAD: f64 = 0.1;
 
 /// Whether held-out rows show any difference between the classes.
 pub(crate) fn shows_signal(findings: &Findings) -> bool {
-    // Folds share their training rows, so on noise the interval misses chance too often to decide alone.
+    // Folds share their training rows, so on noise the interval misses chance too often to decide
+    // without a margin.
     findings.separates
         || findings.own().is_some_and(|own| own.interval[0] > own.confusion.chance() + CLEAR_LEAD)
 }
 
+/// A headline, and a sentence on each topic about which there is something to say.
 pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
-    let beats_chance =
-        |own: &Evaluation| shows_signal(findings) && own.interval[0] > own.confusion.chance();
     let curved = curved_sentence(findings);
-    let headline = match findings.own() {
-        Some(own)
-            if beats_chance(own)
-                && own.confusion.accuracy() >= 0.9
-                && own.confusion.balanced_accuracy() >= 0.8 =>
-        {
-            "The classes can be told apart well."
-        }
-        Some(own) if beats_chance(own) => "The classes can be told apart, but they overlap.",
-        Some(_) if curved.is_some() => {
-            "The classes can be told apart, but not by a straight boundary."
-        }
-        Some(_) if findings.separates => {
-            "The classes differ, but this model is not clearly better than always naming the largest."
-        }
-        Some(_) => "There is no clear evidence that the classes can be told apart.",
-        None => "How well the classes can be told apart was not measured.",
-    };
-    let points = [
+    let headline = headline(findings, curved.is_some());
+    let topics = [
         ("How well", accuracy_sentence(findings)),
         ("Curved boundary", curved),
         ("By which features", features_sentence(subject, findings)),
         ("Rows to check", Some(rows_sentence(subject, findings))),
     ];
-    json!({"headline": headline, "points": points.into_iter().filter_map(|(topic, text)| Some((topic, text?))).collect::<Vec<_>>()})
+    let points: Vec<_> =
+        topics.into_iter().filter_map(|(topic, text)| Some((topic, text?))).collect();
+    json!({"headline": headline, "points": points})
+}
+
+fn headline(findings: &Findings, curved_is_better: bool) -> &'static str {
+    let Some(own) = findings.own() else {
+        return "How well the classes can be told apart was not measured.";
+    };
+    let beats_chance = shows_signal(findings) && own.interval[0] > own.confusion.chance();
+    let is_accurate = own.confusion.accuracy() >= 0.9 && own.confusion.balanced_accuracy() >= 0.8;
+    if beats_chance && is_accurate {
+        "The classes can be told apart well."
+    } else if beats_chance {
+        "The classes can be told apart, but they overlap."
+    } else if curved_is_better {
+        "The classes can be told apart, but not by a straight boundary."
+    } else if findings.separates {
+        "The classes differ, but this model is not clearly better than always naming the largest."
+    } else {
+        "There is no clear evidence that the classes can be told apart."
+    }
 }
 
 fn accuracy_sentence(findings: &Findings) -> Option<String> {
     let Some(own) = findings.own() else {
         return findings.evaluations.as_ref().err().map(|cause| format!("Not measured: {cause}."));
     };
-    let copies = (findings.straddling_copies > 0).then(|| {
-        format!(
-            " This may be too hopeful: {} have an exact copy in another fold.",
-            counted(findings.straddling_copies, "row")
-        )
-    });
-    Some(format!(
-        "For {:.1}% of rows that it had not seen, the model named the given label (95% interval {}). Always naming the largest class gives {:.1}%.{}",
+    let mut sentence = format!(
+        "For {:.1}% of rows that it had not seen, the model named the given label (95% interval \
+         {}). Always naming the largest class gives {:.1}%.",
         100.0 * own.confusion.accuracy(),
         interval(own.interval),
         100.0 * own.confusion.chance(),
-        copies.unwrap_or_default()
-    ))
+    );
+    if findings.straddling_copies > 0 {
+        let rows = counted(findings.straddling_copies, "row");
+        sentence +=
+            &format!(" This may be too hopeful: {rows} have an exact copy in another fold.");
+    }
+    Some(sentence)
 }
 
+/// Recommends the kernel method, if it is surely better than the model's and by a point or more.
 fn curved_sentence(findings: &Findings) -> Option<String> {
-    let curved = findings
-        .evaluations
-        .as_ref()
-        .ok()?
-        .iter()
-        .find(|result| result.settings.method == Method::AdaptiveKernel)?;
+    let evaluations = findings.evaluations.as_ref().ok()?;
+    let curved =
+        evaluations.iter().find(|result| result.settings.method == Method::AdaptiveKernel)?;
     let gain = curved.difference_from(findings.own()?);
-    (shows_signal(findings) && gain.interval[0] > 0.0 && gain.value >= 0.01).then(|| format!(
-  "A curved boundary is clearly better: the method adaptive-kernel reaches {:.1}%, which is {:.1} to {:.1} points more.", 100.0 * curved.confusion.accuracy(), 100.0 * gain.interval[0], 100.0 * gain.interval[1]
- ))
-}
-
-fn features_sentence(subject: &Subject, findings: &Findings) -> Option<String> {
-    let found = findings.statistics.as_ref()?;
-    let differing: Vec<_> =
-        ranked_tests(found).into_iter().filter(|test| test.adjusted_p < 0.05).collect();
-    let strongest: Vec<String> = differing
-        .iter()
-        .take(NAMED_FEATURES)
-        .map(|test| printable(&found.features[test.feature]))
-        .collect();
-    let count = format!("{} of {}", differing.len(), found.feature_tests.len());
-    Some(match (subject.model.image_size(), subject.data.groups()) {
-        _ if differing.is_empty() => {
-            "No single feature differs between the classes by more than chance would give.".into()
-        }
-        _ if !shows_signal(findings) => return None,
-        (Some(_), _) => "The pictures below show which pixels weigh most.".into(),
-        (_, Some(_)) => format!(
-            "Taken singly, these differ most between the classes: {}.",
-            strongest.join(", ")
-        ),
-        _ => format!(
-            "Taken singly, {count} features differ between the classes, most of all {}.",
-            strongest.join(", ")
-        ),
+    let [least_gain, most_gain] = gain.interval;
+    let is_better = shows_signal(findings) && least_gain > 0.0 && gain.value >= 0.01;
+    is_better.then(|| {
+        format!(
+            "A curved boundary is clearly better: the method adaptive-kernel reaches {:.1}%, which \
+             is {:.1} to {:.1} points more.",
+            100.0 * curved.confusion.accuracy(),
+            100.0 * least_gain,
+            100.0 * most_gain
+        )
     })
 }
 
+fn features_sentence(subject: &Subject, findings: &Findings) -> Option<String> {
+    let statistics = findings.statistics.as_ref()?;
+    let differing: Vec<_> =
+        ranked_tests(statistics).into_iter().filter(|test| test.adjusted_p < 0.05).collect();
+    if differing.is_empty() {
+        let none = "No single feature differs between the classes by more than chance would give.";
+        return Some(none.into());
+    }
+    if !shows_signal(findings) {
+        return None;
+    }
+    if subject.model.image_size().is_some() {
+        return Some("The pictures below show which pixels weigh most.".into());
+    }
+    let names = differing.iter().map(|test| printable(&statistics.features[test.feature]));
+    let strongest = names.take(NAMED_FEATURES).collect::<Vec<_>>().join(", ");
+    // The tests take the rows to be independent, so with groups their count would be too high.
+    if subject.data.groups().is_some() {
+        return Some(format!("Taken singly, these differ most between the classes: {strongest}."));
+    }
+    Some(format!(
+        "Taken singly, {} of {} features differ between the classes, most of all {strongest}.",
+        differing.len(),
+        statistics.feature_tests.len()
+    ))
+}
+
 fn rows_sentence(subject: &Subject, findings: &Findings) -> String {
-    let first: Vec<String> = findings
-        .audit
-        .flagged()
-        .into_iter()
-        .take(NAMED_ROWS)
-        .map(|row| row_number(subject, row).to_string())
-        .collect();
-    let start = match first.len() {
-        0 => String::new(),
-        1 => format!(" It is row {}.", first[0]),
-        _ => format!(" Start with rows {}.", first.join(", ")),
+    let worst = findings.audit.flagged().into_iter().take(NAMED_ROWS);
+    let numbers: Vec<String> = worst.map(|row| row_number(subject, row).to_string()).collect();
+    let where_to_start = match &numbers[..] {
+        [] => String::new(),
+        [only] => format!(" It is row {only}."),
+        several => format!(" Start with rows {}.", several.join(", ")),
     };
-    review_sentence(&findings.audit) + &start
+    review_sentence(&findings.audit) + &where_to_start
 }
