@@ -3,5 +3,6 @@
 pub(crate) mod canvas;
 pub(crate) mod confusion;
 pub(crate) mod geometry;
+pub(crate) mod labeller;
 pub(crate) mod plane;
 pub(crate) mod thumbnails;
