@@ -90,6 +90,6 @@ fn claims_beyond_the_file_or_the_limit_are_refused() {
         let error =
             swlda_io::read(data_path(name), &options(|options| options.size_limit = 450_000))
                 .unwrap_err();
-        assert_mentions(error, &["limit", "--max-memory"]);
+        assert_mentions(error, &["limit", "`size_limit`"]);
     }
 }

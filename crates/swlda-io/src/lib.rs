@@ -1,8 +1,8 @@
 //! Reads tables, arrays and image folders into labelled data sets.
 //!
-//! The format is found from the content: delimited text, workbooks, ARFF, LIBSVM, Matrix Market,
-//! NumPy, SciPy and MATLAB files, images, and with the Cargo features `parquet` and `feather` those.
-//! Any file may be gzipped, and the path `-` is standard input.
+//! The format is found from the content. The formats are delimited text, workbooks, ARFF, LIBSVM,
+//! Matrix Market, NumPy, SciPy and MATLAB files, and images. The Cargo features `parquet` and
+//! `feather` add those two. Any file may be gzipped, and the path `-` is standard input.
 //!
 //! ```
 //! use swlda_io::{ReadOptions, read_from};
@@ -22,6 +22,7 @@ mod error;
 mod formats;
 mod options;
 mod read;
+mod remedy;
 mod roles;
 
 pub use dataset::Dataset;
@@ -29,4 +30,5 @@ pub use error::ReadError;
 pub use options::{Axis, Category, Decimal, Expected, Missing, ReadOptions};
 pub use read::images::read_labelled_images;
 pub use read::source::{read, read_from, read_in_batches};
+pub use remedy::{Remedy, Wording};
 pub use roles::labels::sorted_class_names;

@@ -1,4 +1,7 @@
+//! What the caller can say about a file.
+
 use crate::error::{Result, fault};
+use crate::remedy::{Remedy, Wording};
 use std::path::PathBuf;
 
 /// How to read a file. Whatever is `None` is worked out from the content. Columns are given by
@@ -11,7 +14,8 @@ pub struct ReadOptions {
     /// A separate file of labels: any table, joined by identifier where both sides have one, or an
     /// array. `label` and `group` may then name its columns.
     pub labels_file: Option<PathBuf>,
-    /// A regular expression whose first group, or group `label`, takes the label from an image's path.
+    /// A regular expression that takes the label from an image's path. The label is its group named
+    /// `label`, or else its first group.
     pub label_pattern: Option<String>,
     /// The variable that holds the features.
     pub features: Option<String>,
@@ -43,9 +47,11 @@ pub struct ReadOptions {
     pub resize: Option<(u32, u32)>,
     /// The most bytes that a file may unpack to, or its numbers take; 8 GiB by default.
     pub size_limit: u64,
-    /// Set to read rows for a fitted model: its features are picked out, and no labels are read.
+    /// The features of a fitted model. If this is set, those features are picked out of the data,
+    /// and labels are read only if it asks for them.
     pub expected: Option<Expected>,
-    /// Columns of text or codes to encode as indicators. `all` stands for every one that has few values.
+    /// Columns of text or codes to encode as indicators. The name `all` stands for every column
+    /// that holds words and has few different values.
     pub categories: Vec<String>,
     /// Columns that stay features though they look like identifiers.
     pub keep: Vec<String>,
@@ -53,6 +59,8 @@ pub struct ReadOptions {
     pub missing_labels: Vec<String>,
     /// Whether a file of labels is matched by position even if it has identifiers.
     pub by_position: bool,
+    /// How errors, notes and warnings name these options. By default they name the fields above.
+    pub wording: Wording,
 }
 
 impl Default for ReadOptions {
@@ -81,22 +89,27 @@ impl Default for ReadOptions {
             keep: Vec::new(),
             missing_labels: Vec::new(),
             by_position: false,
+            wording: Wording::default(),
         }
     }
 }
 
 impl ReadOptions {
+    /// Fails if this many bytes are past the size limit.
     pub(crate) fn check_size(&self, bytes: u64) -> Result<()> {
         if bytes <= self.size_limit {
             return Ok(());
         }
-        let [needed, limit] =
-            [bytes, self.size_limit].map(|bytes| bytes as f64 / f64::from(1 << 20));
+        let mebibytes = |bytes: u64| bytes as f64 / f64::from(1 << 20);
         Err(fault(format!(
-            "the data unpacks to {needed:.1} MiB or more, past the limit of {limit:.1} MiB; --max-memory raises it"
+            "the data unpacks to {:.1} MiB or more, past the limit of {:.1} MiB; {} raises it",
+            mebibytes(bytes),
+            mebibytes(self.size_limit),
+            self.wording.of(Remedy::SizeLimit)
         )))
     }
 
+    /// Fails if this many numbers would take more than the size limit.
     pub(crate) fn check_values(&self, count: usize) -> Result<()> {
         self.check_size((count as u64).saturating_mul(8))
     }
@@ -106,13 +119,15 @@ impl ReadOptions {
         self.wants_labels() && self.labels_file.is_none()
     }
 
+    /// Whether labels are to be read at all. New rows for a model need none.
     pub(crate) fn wants_labels(&self) -> bool {
         self.expected.as_ref().is_none_or(|expected| expected.labelled)
     }
 
-    /// Zeros, if they are within the limit and the system grants them.
+    /// Allocates `count` zeros, or fails if they are past the size limit or the system refuses.
     pub(crate) fn zeros(&self, count: usize) -> Result<Vec<f64>> {
         self.check_values(count)?;
+        // `vec!` aborts when it is refused, so a request that can fail goes first.
         let mut probe = Vec::<f64>::new();
         probe.try_reserve_exact(count).map_err(|_| {
             fault(format!("{count} numbers need more memory than the system's limit allows"))
@@ -153,11 +168,12 @@ pub struct Category {
 }
 
 impl Category {
-    /// Of this column and these levels.
+    /// Describes a column by its name and its levels. The first level is the reference.
     pub fn new(column: String, levels: Vec<String>) -> Self {
         Self { column, levels }
     }
 
+    /// The names of its indicators, such as `sex=male`.
     pub(crate) fn feature_names(&self) -> impl Iterator<Item = String> {
         self.levels.iter().skip(1).map(|level| format!("{}={level}", self.column))
     }

@@ -3,4 +3,5 @@
 pub(crate) mod folds;
 pub(crate) mod method;
 pub(crate) mod reading;
+pub(crate) mod remedies;
 pub(crate) mod usage;

@@ -1,13 +1,16 @@
 //! The flags that say how to read data.
 
+use crate::flags::remedies::as_flag;
 use anyhow::{Context, Result, anyhow};
+use clap::builder::BoolishValueParser;
 use std::path::PathBuf;
-use swlda_io::{Axis, Decimal, Missing, ReadOptions};
+use swlda_io::{Axis, Decimal, Missing, ReadOptions, Wording};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading data")]
 pub struct ReadFlags {
-    /// The label column or variable [default: one named label, class or target; else the last, if plausible]
+    /// The label column or variable [default: one named label, class or target; else the last, if
+    /// plausible]
     #[arg(long, value_name = "NAME|NUMBER")]
     label: Option<String>,
     /// A separate table or array of labels, joined by identifier where both sides have one
@@ -43,7 +46,8 @@ pub struct ReadFlags {
     /// Scale images to this size
     #[arg(long, value_name = "WxH", value_parser = image_size)]
     resize: Option<(u32, u32)>,
-    /// Take each image's label from its name, as the first group, such as '\.([A-Z]{2})' for KA.AN1.39.tiff
+    /// Take each image's label from its name, as the first group, such as '\.([A-Z]{2})' for
+    /// KA.AN1.39.tiff
     #[arg(long, value_name = "REGEX")]
     label_pattern: Option<String>,
     /// A character, or comma, semicolon, tab or space
@@ -56,17 +60,23 @@ pub struct ReadFlags {
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// Whether the table starts with a row of names
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new())]
+    #[arg(hide_possible_values = true)]
     header: Option<bool>,
     /// Whether the first column only numbers or names the rows
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new())]
+    #[arg(hide_possible_values = true)]
     index: Option<bool>,
     /// How many lines come before the table
     #[arg(long, value_name = "N")]
     skip_rows: Option<usize>,
     /// The most memory for the unpacked data, and for one exact graph
-    #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = |text: &str| parse_size::parse_size(text))]
+    #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = memory_size)]
     pub max_memory: u64,
+}
+
+fn memory_size(text: &str) -> Result<u64, parse_size::Error> {
+    parse_size::parse_size(text)
 }
 
 fn image_size(text: &str) -> Result<(u32, u32)> {
@@ -135,6 +145,7 @@ impl ReadFlags {
         options.index = self.index;
         options.skip_rows = self.skip_rows;
         options.size_limit = self.max_memory;
+        options.wording = Wording::new(as_flag);
         options
     }
 }
