@@ -1,10 +1,12 @@
+//! The result of reading, and helpers that filter it or name a place in it.
+
 use crate::options::{Category, Expected};
 
 /// Rows of numbers with their labels, and an account of how they were read.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Dataset {
-    /// One row after another.
+    /// The features, one row after another.
     pub values: Vec<f64>,
     /// The number of features in a row.
     pub width: usize,
@@ -16,7 +18,7 @@ pub struct Dataset {
     pub image_size: Option<(u32, u32)>,
     /// Each row's index into `class_names`. Empty where rows are read for a model.
     pub classes: Vec<usize>,
-    /// Numbers in order of value, then words.
+    /// The names of the classes: numbers in order of value, and then words.
     pub class_names: Vec<String>,
     /// Where the labels came from, such as `column "class"`.
     pub label_source: Option<String>,
@@ -36,7 +38,8 @@ pub struct Dataset {
     pub warnings: Vec<String>,
     /// The columns that were encoded. Their indicators are the last features.
     pub categories: Vec<Category>,
-    /// What to give as [`label`](crate::ReadOptions::label) to read a like table's labels.
+    /// The value of [`label`](crate::ReadOptions::label) that reads the same labels from another
+    /// table with these columns.
     pub label_column: Option<String>,
     /// Set if these are some of the rows, from [`read_in_batches`](crate::read_in_batches).
     pub is_batch: bool,
@@ -48,7 +51,7 @@ impl Dataset {
         self.row_numbers.len()
     }
 
-    /// What to expect of other rows with the same features.
+    /// The description by which other rows are read with the same features as these.
     pub fn expected(&self) -> Expected {
         Expected {
             width: self.width,
@@ -62,6 +65,7 @@ impl Dataset {
     }
 }
 
+/// The items whose entry in `kept` is true.
 pub(crate) fn taken<T>(
     items: impl IntoIterator<Item = T>,
     kept: &[bool],
@@ -79,6 +83,7 @@ pub(crate) fn retain_cells(
     values.retain(|_| places.next().is_some_and(|(row, column)| keep(row, column)));
 }
 
+/// Names a row, counted from 0, in a message. Its line in the file is given where it has one.
 pub(crate) fn row_place(row: usize, line: Option<usize>) -> String {
     // A record that is no line of a file has line 0.
     match line.filter(|&line| line > 0) {
@@ -88,6 +93,7 @@ pub(crate) fn row_place(row: usize, line: Option<usize>) -> String {
     }
 }
 
+/// Names a column, counted from 0, in a message.
 pub(crate) fn column_place(column: usize, name: Option<&str>) -> String {
     format!("column {}", name.map_or_else(|| (column + 1).to_string(), crate::error::quoted))
 }

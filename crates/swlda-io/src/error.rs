@@ -1,3 +1,5 @@
+//! The error of reading, and helpers for the wording of messages.
+
 use std::fmt::{self, Display};
 
 /// Why data could not be read.
@@ -16,21 +18,23 @@ pub(crate) type Result<T> = std::result::Result<T, ReadError>;
 
 impl Display for ReadError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = [&self.file, &self.place, &self.cause].map(String::as_str);
-        formatter.write_str(
-            &parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": "),
-        )
+        let mut parts = vec![self.file.as_str(), &self.place, &self.cause];
+        parts.retain(|part| !part.is_empty());
+        formatter.write_str(&parts.join(": "))
     }
 }
 
+/// An error whose file and place are not yet known. Callers add them on the way out.
 pub(crate) fn fault(cause: impl Display) -> ReadError {
     ReadError { file: String::new(), place: String::new(), cause: cause.to_string() }
 }
 
+/// An error for a file that breaks the rules of its own format.
 pub(crate) fn damaged(cause: impl Display) -> ReadError {
     fault(format!("the file is damaged or cut short ({cause})"))
 }
 
+/// Converts an error of a stream, which may carry one of our own errors inside it.
 pub(crate) fn unreadable(error: std::io::Error) -> ReadError {
     use std::io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
     match error.downcast::<ReadError>() {
@@ -48,6 +52,7 @@ impl ReadError {
         if self.place.is_empty() { Self { place: place.to_string(), ..self } } else { self }
     }
 
+    /// Adds a hint to the end of the cause, if there is one.
     pub(crate) fn with_hint(self, hint: Option<impl Display>) -> Self {
         match hint {
             Some(hint) => Self { cause: format!("{}; {hint}", self.cause), ..self },
@@ -55,6 +60,7 @@ impl ReadError {
         }
     }
 
+    /// Sets the file, unless the error already names one, such as an image in a folder.
     pub(crate) fn in_file(self, file: impl Display) -> Self {
         if self.file.is_empty() { Self { file: file.to_string(), ..self } } else { self }
     }

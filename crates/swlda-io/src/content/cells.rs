@@ -3,10 +3,11 @@
 use crate::error::{Result, damaged};
 use csv_core::ReadRecordResult;
 
-/// Texts in one buffer.
+/// The texts of a record's cells, held in one buffer so that a row costs no allocation.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Cells {
     text: String,
+    /// Where each cell ends in `text`.
     ends: Vec<usize>,
     /// Whether one byte stands between each cell and the next.
     spaced: bool,
@@ -53,7 +54,8 @@ impl Cells {
         self.ends.push(self.text.len());
     }
 
-    /// Takes the cells of a line without quotation marks, several times quicker than a parser.
+    /// Takes the cells of a line that has no quotation marks. This is several times quicker than
+    /// the CSV parser.
     pub fn split_plain(&mut self, line: &str, delimiter: u8) {
         self.clear();
         self.text.push_str(line.strip_suffix('\n').unwrap_or(line));
@@ -71,14 +73,18 @@ impl Cells {
         mut next_line: impl FnMut(&mut String) -> Result<()>,
     ) -> Result<()> {
         let mut text = std::mem::take(&mut self.text).into_bytes();
-        let (mut read, mut written, mut ended) = (0, 0, 0);
+        let mut read = 0;
+        let mut written = 0;
+        let mut ended = 0;
         self.ends.resize(self.ends.len().max(1), 0);
         loop {
             text.resize(written + line.len() - read + 1, 0);
-            let (input, ends) = (&line.as_bytes()[read..], &mut self.ends[ended..]);
-            let (outcome, taken, given, cells) =
-                parser.read_record(input, &mut text[written..], ends);
-            (read, written, ended) = (read + taken, written + given, ended + cells);
+            let input = &line.as_bytes()[read..];
+            let (outcome, newly_read, newly_written, newly_ended) =
+                parser.read_record(input, &mut text[written..], &mut self.ends[ended..]);
+            read += newly_read;
+            written += newly_written;
+            ended += newly_ended;
             match outcome {
                 ReadRecordResult::Record | ReadRecordResult::End => break,
                 ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
@@ -101,7 +107,9 @@ impl Cells {
 impl<'a> FromIterator<&'a str> for Cells {
     fn from_iter<I: IntoIterator<Item = &'a str>>(texts: I) -> Self {
         let mut cells = Self::default();
-        texts.into_iter().for_each(|text| cells.push(text));
+        for text in texts {
+            cells.push(text);
+        }
         cells
     }
 }
@@ -113,7 +121,8 @@ mod tests {
     #[test]
     fn plain_lines_split_as_the_parser_splits_them() {
         for line in ["1,é,3\n", ",\n", "x\n", ",,a b ,,\n", "no,ending"] {
-            let (mut plain, mut parsed) = (Cells::default(), Cells::default());
+            let mut plain = Cells::default();
+            let mut parsed = Cells::default();
             plain.split_plain(line, b',');
             let at_end = |line: &mut String| {
                 line.clear();

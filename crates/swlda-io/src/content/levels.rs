@@ -2,11 +2,13 @@
 
 use crate::error::{ReadError, fault};
 
+/// The number of pixels in an image of this size.
 pub(crate) fn pixels((width, height): (u32, u32)) -> usize {
     (width as usize).saturating_mul(height as usize)
 }
 
-/// By the weights of ITU-R BT.601, in whole numbers so that grey stays exact.
+/// The grey level of a colour by ITU-R BT.601. The weights are whole numbers so that a pixel that
+/// is already grey keeps its exact level.
 pub(crate) fn luminance([red, green, blue]: [f64; 3]) -> f64 {
     (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0
 }

@@ -5,18 +5,19 @@ use crate::options::Decimal;
 const MISSING_WORDS: &[&str] =
     &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];
 
-/// Without the spaces and invisible marks that editors leave around a cell.
+/// A cell without the spaces and invisible marks that editors leave around it.
 pub(crate) fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
     })
 }
 
+/// Whether a trimmed cell is empty, or is one of the usual ways to write "no value".
 pub(crate) fn is_missing(cell: &str) -> bool {
     MISSING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)) || is_cell_error(cell)
 }
 
-/// What a spreadsheet shows where a formula failed.
+/// Whether a cell is what a spreadsheet shows where a formula failed.
 pub(crate) fn is_cell_error(cell: &str) -> bool {
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
         .contains(&cell)
@@ -30,12 +31,16 @@ pub(crate) const UNCOMPUTED_CAUSE: &str =
 /// TRUE and Yes are 1, and FALSE and No are 0.
 pub(crate) fn parse_boolean(cell: &str) -> Option<f64> {
     let is_one_of = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
-    is_one_of(["true", "yes", "t", "y"])
-        .then_some(1.0)
-        .or(is_one_of(["false", "no", "f", "n"]).then_some(0.0))
+    if is_one_of(["true", "yes", "t", "y"]) {
+        Some(1.0)
+    } else if is_one_of(["false", "no", "f", "n"]) {
+        Some(0.0)
+    } else {
+        None
+    }
 }
 
-/// Without a per cent or currency sign, and with an ordinary minus.
+/// A cell without its per cent or currency sign, and with an ordinary minus for a typeset one.
 pub(crate) fn without_unit(cell: &str) -> String {
     let is_sign = |letter: char| "%$€£¥₹₩₽".contains(letter);
     let digits = cell.strip_prefix(['-', '\u{2212}']);
@@ -47,6 +52,11 @@ pub(crate) fn without_unit(cell: &str) -> String {
 /// Whether a trimmed cell is a number with either decimal mark.
 pub(crate) fn is_number(cell: &str) -> bool {
     [Decimal::Point, Decimal::Comma].into_iter().any(|decimal| parse(cell, decimal).is_some())
+}
+
+/// Whether a trimmed cell is text: neither a number nor a missing value.
+pub(crate) fn is_word(cell: &str) -> bool {
+    !is_number(cell) && !is_missing(cell)
 }
 
 /// A trimmed cell's value, which may be infinite but is never NaN.
@@ -69,8 +79,8 @@ pub(crate) fn parse_plain(cell: &str, decimal: Decimal) -> Option<f64> {
     (!value.is_nan()).then_some(value)
 }
 
-/// The commonest cell; quicker than the general parser. Up to 15 digits and their power of
-/// ten are exact as floats, so one division rounds correctly.
+/// Reads a plain decimal of up to 15 characters, the commonest cell, more quickly than the general
+/// parser. Its digits and their power of ten are exact as floats, so one division rounds correctly.
 #[inline(always)]
 fn parse_short(cell: &str, mark: u8) -> Option<f64> {
     const POWERS: [f64; 15] =
@@ -80,7 +90,8 @@ fn parse_short(cell: &str, mark: u8) -> Option<f64> {
     if bytes.len() > POWERS.len() || !bytes.last()?.is_ascii_digit() {
         return None;
     }
-    let (mut whole, mut places) = (0i64, 0);
+    let mut whole = 0i64;
+    let mut places = 0;
     for (at, &byte) in bytes.iter().enumerate() {
         if byte.is_ascii_digit() {
             whole = 10 * whole + i64::from(byte - b'0');
@@ -96,7 +107,8 @@ fn parse_short(cell: &str, mark: u8) -> Option<f64> {
 
 /// Removes marks that stand between groups of three digits, and mends a typeset minus.
 fn without_grouping(cell: &str, decimal: Decimal) -> Option<String> {
-    let (mark, grouping) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let mark = if decimal == Decimal::Point { '.' } else { ',' };
+    let grouping = if decimal == Decimal::Point { ',' } else { '.' };
     let digits = cell.strip_prefix(['-', '\u{2212}', '+']).unwrap_or(cell);
     let sign = if cell.starts_with(['-', '\u{2212}']) { "-" } else { "" };
     if !digits.starts_with(|letter: char| letter.is_ascii_digit()) {

@@ -5,12 +5,15 @@ use crate::content::number::trimmed;
 use crate::error::{Result, fault, listed, quoted};
 use std::collections::BTreeMap;
 
+/// One row of a table as text. It may yet prove to be a title, a header or a comment.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Record {
+    /// Its first line in the file, counted from 1, or 0 if the format has no lines.
     pub line: usize,
     pub cells: Cells,
 }
 
+/// A source of records. Every format of table is one.
 pub(crate) trait Records: Send {
     /// Whether a short record has only lost empty cells.
     fn omits_empty_cells(&self) -> bool {
@@ -20,23 +23,30 @@ pub(crate) trait Records: Send {
     /// Fills `record`, or returns false at the end.
     fn next(&mut self, record: &mut Record) -> Result<bool>;
 
+    /// What the source has guessed so far, for the user to read.
     fn notes(&self) -> Vec<String> {
         Vec::new()
     }
 
-    /// Whether the format itself says that the first record names the columns and the rest are data.
+    /// Whether the format itself says that the first record names the columns, and that the rest
+    /// are data.
     fn is_typed(&self) -> bool {
         false
     }
 }
 
 impl Record {
-    /// Trimmed, and empty beyond the end. Quotes that follow a space are still around it.
+    /// The trimmed text of a cell, which is empty beyond the end of the record.
     pub fn cell(&self, column: usize) -> &str {
         let raw = self.cells.get(column).unwrap_or_default();
-        let unquoted =
-            || trimmed(raw).strip_prefix('"')?.strip_suffix('"').filter(|_| raw.starts_with(' '));
-        trimmed(unquoted().unwrap_or(raw))
+        let cell = trimmed(raw);
+        // The CSV parser leaves quotation marks in place if a space comes before them.
+        if raw.starts_with(' ')
+            && let Some(inner) = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))
+        {
+            return trimmed(inner);
+        }
+        cell
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
@@ -50,6 +60,7 @@ impl Record {
             .map_or(0, |last| last + 1)
     }
 
+    /// Whether it starts with a `#` that is no spreadsheet's error, or is Excel's `sep=` line.
     pub fn is_comment(&self) -> bool {
         let first = self.cell(0);
         let is_error = first == "#N/A"
@@ -57,8 +68,11 @@ impl Record {
         first.starts_with('#') && !is_error || self.line == 1 && first.starts_with("sep=")
     }
 
+    /// Adds empty cells until there are at least this many.
     pub fn pad(&mut self, cells: usize) {
-        (self.cells.len()..cells).for_each(|_| self.cells.push(""));
+        while self.cells.len() < cells {
+            self.cells.push("");
+        }
     }
 }
 
@@ -66,11 +80,8 @@ impl Record {
 /// another case.
 pub(crate) fn find_named(wanted: &str, names: &[String], count: usize) -> Option<usize> {
     let by_number = || {
-        wanted
-            .parse::<usize>()
-            .ok()
-            .filter(|number| (1..=count).contains(number))
-            .map(|number| number - 1)
+        let number: usize = wanted.parse().ok()?;
+        (1..=count).contains(&number).then(|| number - 1)
     };
     let by_any_case = || names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase());
     names.iter().position(|name| name == wanted).or_else(by_number).or_else(by_any_case)
@@ -79,7 +90,9 @@ pub(crate) fn find_named(wanted: &str, names: &[String], count: usize) -> Option
 /// The most frequent value; the largest of those that tie.
 pub(crate) fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
     let mut counts = BTreeMap::new();
-    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+    for value in values {
+        *counts.entry(value).or_insert(0) += 1;
+    }
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
 }
 
@@ -94,7 +107,8 @@ pub(crate) fn each_record(source: &mut dyn Records, visit: &mut dyn FnMut(&Recor
 
 pub(crate) fn all_records(source: &mut dyn Records) -> Result<Vec<Record>> {
     let mut records = Vec::new();
-    each_record(source, &mut |record| records.push(record.clone())).map(|()| records)
+    each_record(source, &mut |record| records.push(record.clone()))?;
+    Ok(records)
 }
 
 /// As [`find_named`], with an error that lists the columns.

@@ -4,6 +4,7 @@
 use crate::content::cells::Cells;
 use crate::content::record::{Record, Records};
 use crate::error::{Result, fault, guarded, quoted};
+use std::collections::VecDeque;
 
 /// The rows of a typed table.
 pub(crate) trait TypedRows: Send {
@@ -13,46 +14,82 @@ pub(crate) trait TypedRows: Send {
     fn next_row(&mut self, cells: &mut Cells, lengths: &mut Vec<Option<usize>>) -> Result<bool>;
 }
 
-/// Lists' lengths are learnt from this many rows.
+/// The lengths of lists are learnt from at most this many rows.
 const LOOK_AHEAD: usize = 200;
 
+/// One row as [`TypedRows::next_row`] gives it.
+#[derive(Default)]
+struct TypedRow {
+    cells: Cells,
+    lengths: Vec<Option<usize>>,
+}
+
+/// A typed table as records, of which the first is the header.
 pub(crate) struct Flattened<R> {
     source: R,
-    ahead: std::collections::VecDeque<(Cells, Vec<Option<usize>>)>,
+    /// The rows that were read early to learn the lengths of the lists.
+    ahead: VecDeque<TypedRow>,
+    /// How many cells each of the source's columns becomes.
     widths: Vec<usize>,
-    rows: usize,
+    records_read: usize,
 }
 
 impl<R: TypedRows> Flattened<R> {
     pub fn new(source: R) -> Self {
-        Self { source, ahead: Default::default(), widths: Vec::new(), rows: 0 }
+        Self { source, ahead: VecDeque::new(), widths: Vec::new(), records_read: 0 }
     }
 
-    fn read_row(&mut self) -> Result<Option<(Cells, Vec<Option<usize>>)>> {
-        let mut row = (Cells::default(), Vec::new());
-        Ok(guarded(|| self.source.next_row(&mut row.0, &mut row.1))?.then_some(row))
+    fn read_row(&mut self) -> Result<Option<TypedRow>> {
+        let mut row = TypedRow::default();
+        let found = guarded(|| self.source.next_row(&mut row.cells, &mut row.lengths))?;
+        Ok(found.then_some(row))
     }
 
+    /// The length of the first value of a column that is present in the rows read ahead.
+    fn first_length(&self, column: usize) -> Option<usize> {
+        self.ahead.iter().find_map(|row| *row.lengths.get(column)?)
+    }
+
+    /// Learns the width of each column, and names its cells.
     fn header(&mut self) -> Result<Cells> {
         let names = self.source.names();
-        let is_known =
-            |ahead: &Self, column: usize| ahead.ahead.iter().find_map(|row| *row.1.get(column)?);
         while self.ahead.len() < LOOK_AHEAD
-            && (0..names.len()).any(|column| is_known(self, column).is_none())
+            && (0..names.len()).any(|column| self.first_length(column).is_none())
             && let Some(row) = self.read_row()?
         {
             self.ahead.push_back(row);
         }
-        self.widths = (0..names.len()).map(|column| is_known(self, column).unwrap_or(1)).collect();
+        self.widths =
+            (0..names.len()).map(|column| self.first_length(column).unwrap_or(1)).collect();
         let mut cells = Cells::default();
         for (name, &width) in names.iter().zip(&self.widths) {
             if width == 1 {
-                cells.push(name)
+                cells.push(name);
             } else {
-                (0..width).for_each(|place| cells.push(&format!("{name}[{place}]")))
+                for place in 0..width {
+                    cells.push(&format!("{name}[{place}]"));
+                }
             }
         }
         Ok(cells)
+    }
+
+    /// Copies a row, with empty cells for its absent values. Fails if a list has the wrong length.
+    fn fill_absent(&self, row: &TypedRow, out: &mut Cells) -> Result<()> {
+        let mut given = row.cells.iter();
+        out.clear();
+        for (column, (length, &width)) in row.lengths.iter().zip(&self.widths).enumerate() {
+            if let Some(length) = length.filter(|&length| length != width) {
+                let name = quoted(&self.source.names()[column]);
+                let place = format!("row {}, column {name}", self.records_read - 1);
+                let cause = format!("the list has {length} values, but earlier ones have {width}");
+                return Err(fault(cause).at(place));
+            }
+            for _ in 0..width {
+                out.push(length.and_then(|_| given.next()).unwrap_or_default());
+            }
+        }
+        Ok(())
     }
 }
 
@@ -62,37 +99,18 @@ impl<R: TypedRows> Records for Flattened<R> {
     }
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
-        (record.line, self.rows) = (0, self.rows + 1);
-        if self.rows == 1 {
+        record.line = 0;
+        self.records_read += 1;
+        if self.records_read == 1 {
             record.cells = self.header()?;
             return Ok(!record.cells.is_empty());
         }
-        let Some((cells, lengths)) =
-            self.ahead.pop_front().map_or_else(|| self.read_row(), |row| Ok(Some(row)))?
-        else {
-            return Ok(false);
-        };
-        if lengths.iter().copied().eq(self.widths.iter().copied().map(Some)) {
-            record.cells = cells;
-            return Ok(true);
-        }
-        let mut given = cells.iter();
-        record.cells.clear();
-        for (column, (length, &width)) in lengths.iter().zip(&self.widths).enumerate() {
-            if let Some(length) = length.filter(|&length| length != width) {
-                let place = format!(
-                    "row {}, column {}",
-                    self.rows - 1,
-                    quoted(&self.source.names()[column])
-                );
-                return Err(fault(format!(
-                    "the list has {length} values, but earlier ones have {width}"
-                ))
-                .at(place));
-            }
-            (0..width).for_each(|_| {
-                record.cells.push(length.and_then(|_| given.next()).unwrap_or_default())
-            });
+        let row = if self.ahead.is_empty() { self.read_row()? } else { self.ahead.pop_front() };
+        let Some(row) = row else { return Ok(false) };
+        if row.lengths.iter().copied().eq(self.widths.iter().copied().map(Some)) {
+            record.cells = row.cells;
+        } else {
+            self.fill_absent(&row, &mut record.cells)?;
         }
         Ok(true)
     }

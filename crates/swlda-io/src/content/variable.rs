@@ -1,3 +1,5 @@
+//! Named arrays, and the limit on the memory that they may take together.
+
 use crate::bytes::binary::EXACT_WHOLE;
 use crate::error::{Result, damaged, fault, quoted};
 use crate::options::{Axis, ReadOptions};
@@ -9,6 +11,7 @@ pub(crate) struct Variable {
     pub content: Content,
 }
 
+/// What an array holds.
 pub(crate) enum Content {
     Numbers {
         values: Vec<f64>,
@@ -30,7 +33,7 @@ impl<'a> Budget<'a> {
         Self { options, values: 0 }
     }
 
-    /// The number of values in an array of this shape, if there is room for them.
+    /// Reserves room for an array of this shape, and returns the number of its values.
     pub fn claim(&mut self, shape: &[usize]) -> Result<usize> {
         // An empty array must not pass with other sides that are absurd.
         let bound = shape.iter().fold(1usize, |count, &side| count.saturating_mul(side.max(1)));
@@ -41,8 +44,8 @@ impl<'a> Budget<'a> {
         Ok(if shape.contains(&0) { 0 } else { bound })
     }
 
-    /// A sparse matrix written out in full, from its (row, column, value) entries. One that is too large
-    /// is unusable, which matters only if it is needed.
+    /// A sparse matrix written out in full from its (row, column, value) entries, where `None` is a
+    /// damaged entry. A matrix that is too large is unusable, which matters only if it is needed.
     pub fn densified(
         &mut self,
         name: &str,
@@ -56,7 +59,7 @@ impl<'a> Budget<'a> {
             };
         for entry in entries {
             let (row, column, value) = entry
-                .filter(|entry| entry.0 < height && entry.1 < width)
+                .filter(|&(row, column, _)| row < height && column < width)
                 .ok_or_else(|| damaged("a sparse matrix's indices are inconsistent"))?;
             values[row * width + column] += value;
         }
@@ -68,6 +71,7 @@ impl<'a> Budget<'a> {
     }
 }
 
+/// A shape in words, such as `3×4`.
 fn sides(shape: &[usize]) -> String {
     if shape.is_empty() {
         "1".into()
@@ -85,10 +89,10 @@ impl Variable {
         Self { name: name.into(), shape: vec![items.len()], content: Content::Text(items) }
     }
 
+    /// An array of numbers in Fortran order. Fails unless the values fill the shape.
     pub fn column_major(name: &str, shape: Vec<usize>, values: Vec<f64>) -> Result<Self> {
-        if shape.iter().try_fold(1usize, |count, &side| count.checked_mul(side))
-            != Some(values.len())
-        {
+        let count = shape.iter().try_fold(1usize, |count, &side| count.checked_mul(side));
+        if count != Some(values.len()) {
             return Err(damaged(format!(
                 "its header claims {} values, but it holds {}",
                 sides(&shape),
@@ -102,16 +106,23 @@ impl Variable {
         })
     }
 
+    /// Names it as the place of an error.
     pub fn place(&self) -> String {
         format!("variable {}", quoted(&self.name))
     }
 
+    /// Its name, shape and type, for a list of what a file holds.
     pub fn describe(&self) -> String {
         match &self.content {
             Content::Numbers { .. } => format!("{} ({} numbers)", self.name, sides(&self.shape)),
             Content::Text(_) => format!("{} ({} text)", self.name, sides(&self.shape)),
             Content::Unusable(why) => format!("{} ({why})", self.name),
         }
+    }
+
+    /// Whether it holds numbers along more than one axis.
+    pub fn is_matrix(&self) -> bool {
+        self.numbers().is_ok() && self.vector_length().is_none()
     }
 
     /// Its length, if it has at most one side above 1.
@@ -121,6 +132,7 @@ impl Variable {
             .then(|| self.shape.iter().product())
     }
 
+    /// Its values, or an error that says why it has none.
     pub fn numbers(&self) -> Result<&[f64]> {
         match &self.content {
             Content::Numbers { values, .. } => Ok(values),
@@ -139,7 +151,8 @@ impl Variable {
         }
     }
 
-    /// The values with each sample's together and in row order, and the shape of one sample.
+    /// The values, rearranged so that each sample's are together and in row order, and the shape of
+    /// one sample. The samples run along `axis`.
     pub fn into_samples(self, axis: Axis) -> Result<(Vec<f64>, Vec<usize>)> {
         self.numbers()?;
         let Content::Numbers { values, column_major } = self.content else {
@@ -147,7 +160,8 @@ impl Variable {
         };
         let shape = &self.shape;
         let stride = |at: usize| {
-            if column_major { &shape[..at] } else { &shape[at + 1..] }.iter().product::<usize>()
+            let faster_sides = if column_major { &shape[..at] } else { &shape[at + 1..] };
+            faster_sides.iter().product::<usize>()
         };
         let mut axes: Vec<(usize, usize)> =
             (0..shape.len()).map(|at| (shape[at], stride(at))).collect();
@@ -157,24 +171,25 @@ impl Variable {
         let Some((&(samples, step), inner)) = axes.split_first() else {
             return Ok((values, Vec::new()));
         };
-        let offsets = inner.iter().fold(vec![0], |offsets, &(side, stride)| {
-            offsets
-                .iter()
-                .flat_map(|offset| (0..side).map(move |at| offset + at * stride))
-                .collect()
-        });
-        let sample_shape = inner.iter().map(|axis| axis.0).collect();
+        // Where each value of a sample lies, from the start of that sample.
+        let mut offsets = vec![0];
+        for &(side, stride) in inner {
+            let along = |offset: usize| (0..side).map(move |at| offset + at * stride);
+            offsets = offsets.into_iter().flat_map(along).collect();
+        }
+        let sample_shape = inner.iter().map(|&(side, _)| side).collect();
         if step == offsets.len() && offsets.is_sorted() {
             return Ok((values, sample_shape));
         }
         let mut ordered = Vec::with_capacity(values.len());
-        (0..samples).for_each(|sample| {
-            ordered.extend(offsets.iter().map(|offset| values[sample * step + offset]))
-        });
+        for sample in 0..samples {
+            ordered.extend(offsets.iter().map(|offset| values[sample * step + offset]));
+        }
         Ok((ordered, sample_shape))
     }
 }
 
+/// Numbers as labels. NaN becomes an empty label, which is a missing one.
 pub(crate) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<String>> {
     let text = |value: f64| match value {
         _ if value.is_nan() => Ok(String::new()),
@@ -190,7 +205,8 @@ pub(crate) fn numbers_as_text(values: impl Iterator<Item = f64>) -> Result<Vec<S
     values.map(text).collect()
 }
 
-/// The (outer, inner, value) entries of compressed sparse rows or columns; `None` for one that is absent.
+/// The (outer index, inner index, value) entries of compressed sparse rows or columns. An entry is
+/// `None` where the three arrays disagree.
 pub(crate) fn compressed_entries<'a>(
     starts: &'a [usize],
     inner: &'a [usize],
@@ -200,8 +216,7 @@ pub(crate) fn compressed_entries<'a>(
         .windows(2)
         .enumerate()
         .flat_map(|(outer, span)| (span[0]..span[1]).map(move |at| (outer, at)));
-    (!starts.is_sorted())
-        .then_some(None)
-        .into_iter()
-        .chain(spans.map(|(outer, at)| Some((outer, *inner.get(at)?, *values.get(at)?))))
+    let entries = spans.map(|(outer, at)| Some((outer, *inner.get(at)?, *values.get(at)?)));
+    let disorder = (!starts.is_sorted()).then_some(None);
+    disorder.into_iter().chain(entries)
 }
