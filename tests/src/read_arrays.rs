@@ -74,7 +74,7 @@ fn what_cannot_be_read_says_the_way_on() {
     );
     assert_mentions(error("pickled.npz"), &["pickled", "np.savez"]);
     assert_mentions(error("big-endian.npy"), &["--labels FILE"]);
-    assert_mentions(error("second-sheet.xlsx"), &["\"Notes\"", "--sheet"]);
+    assert_mentions(error("second-sheet.xlsx"), &["\"Notes\"", "`sheet`"]);
 }
 
 #[test]

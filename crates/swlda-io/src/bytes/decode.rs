@@ -1,6 +1,8 @@
 //! Text in any encoding and with any line ending, as a stream of UTF-8 lines.
 
 use crate::error::{Result, fault, quoted};
+use crate::options::ReadOptions;
+use crate::remedy::{Remedy, Wording};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
@@ -9,22 +11,28 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const CHUNK_BYTES: u64 = 1 << 16;
 const LONGEST_LINE: usize = 64 << 20;
 
-/// Every line that it gives ends in one line feed.
+/// A reader that turns text into UTF-8 in which every line ends in one line feed.
 pub(crate) struct Decoded<R> {
     source: R,
     /// `None` while the text has been plain ASCII.
     decoder: Option<Decoder>,
     /// Set if Windows-1252 had to be assumed.
     pub assumed_legacy: Arc<AtomicBool>,
+    /// Text that has been decoded and not yet read.
     ready: Cursor<Vec<u8>>,
+    /// Whether the last byte was a carriage return, whose line feed may be in the next chunk.
     after_return: bool,
+    /// The number of complete lines so far.
     lines: usize,
+    /// The number of bytes since the last line end.
     line_length: usize,
     finished: bool,
+    wording: Wording,
 }
 
 impl<R: Read> Decoded<R> {
-    pub fn new(source: R, encoding: Option<&str>) -> Result<Self> {
+    /// Unless `options` names the encoding, it is detected at the first text that is not ASCII.
+    pub fn new(source: R, options: &ReadOptions) -> Result<Self> {
         let named = |name: &str| {
             let encoding = Encoding::for_label(name.as_bytes())
                 .or_else(|| Encoding::for_label(name.replace('-', "").as_bytes()));
@@ -32,16 +40,18 @@ impl<R: Read> Decoded<R> {
         };
         Ok(Self {
             source,
-            decoder: encoding.map(named).transpose()?.map(Encoding::new_decoder),
+            decoder: options.encoding.as_deref().map(named).transpose()?.map(Encoding::new_decoder),
             assumed_legacy: Arc::default(),
             ready: Cursor::default(),
             after_return: false,
             lines: 0,
             line_length: 0,
             finished: false,
+            wording: options.wording,
         })
     }
 
+    /// Decodes the next chunk of the source into `ready`.
     fn refill(&mut self) -> io::Result<()> {
         let mut bytes = Vec::with_capacity(CHUNK_BYTES as usize + 32);
         self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes)?;
@@ -51,7 +61,8 @@ impl<R: Read> Decoded<R> {
         }
         self.finished = (bytes.len() as u64) < CHUNK_BYTES;
         if self.decoder.is_none() {
-            let encoding = detect(&bytes, self.lines == 0 && self.line_length == 0, self.finished);
+            let at_start = self.lines == 0 && self.line_length == 0;
+            let encoding = detect(&bytes, at_start, self.finished);
             self.assumed_legacy.store(encoding == Some(WINDOWS_1252), Ordering::Relaxed);
             self.decoder = encoding.map(Encoding::new_decoder);
         }
@@ -65,30 +76,9 @@ impl<R: Read> Decoded<R> {
         self.unify_line_ends(&mut bytes);
 
         self.lines += memchr::memchr_iter(b'\n', &bytes).count();
-        self.line_length = bytes
-            .iter()
-            .rev()
-            .position(|&byte| byte == b'\n')
-            .unwrap_or(self.line_length + bytes.len());
-        let refuse = |error| Err(io::Error::other(error));
-        if memchr::memchr(0, &bytes).is_some() {
-            return refuse(fault(
-                "this is neither text nor a format that can be read (tables, workbooks, arrays or images)",
-            ));
-        } else if outcome != DecoderResult::InputEmpty {
-            let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding).name();
-            return refuse(
-                fault(format!(
-                    "the text is not valid {encoding}; name its encoding with --encoding"
-                ))
-                .at(format!("line {}", self.lines + 1)),
-            );
-        } else if self.line_length > LONGEST_LINE {
-            return refuse(
-                fault("the line is longer than the limit of 64 MiB")
-                    .at(format!("line {}", self.lines + 1)),
-            );
-        }
+        let after_last_line = bytes.iter().rev().position(|&byte| byte == b'\n');
+        self.line_length = after_last_line.unwrap_or(self.line_length + bytes.len());
+        self.check_text(&bytes, outcome).map_err(io::Error::other)?;
         if self.finished && self.line_length > 0 {
             bytes.push(b'\n');
         }
@@ -96,19 +86,44 @@ impl<R: Read> Decoded<R> {
         Ok(())
     }
 
+    /// Fails if a decoded chunk is binary data, is not in its encoding, or has an endless line.
+    fn check_text(&self, bytes: &[u8], outcome: DecoderResult) -> Result<()> {
+        if memchr::memchr(0, bytes).is_some() {
+            return Err(fault(
+                "this is neither text nor a format that can be read (tables, workbooks, arrays or \
+                 images)",
+            ));
+        }
+        let cause = if outcome != DecoderResult::InputEmpty {
+            let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding).name();
+            format!(
+                "the text is not valid {encoding}; name its encoding with {}",
+                self.wording.of(Remedy::Encoding)
+            )
+        } else if self.line_length > LONGEST_LINE {
+            "the line is longer than the limit of 64 MiB".into()
+        } else {
+            return Ok(());
+        };
+        Err(fault(cause).at(format!("line {}", self.lines + 1)))
+    }
+
+    /// Turns CR and CR LF into LF.
     fn unify_line_ends(&mut self, bytes: &mut Vec<u8>) {
         if self.after_return || memchr::memchr(b'\r', bytes).is_some() {
             bytes.retain_mut(|byte| {
-                let repeats =
-                    std::mem::replace(&mut self.after_return, *byte == b'\r') && *byte == b'\n';
-                *byte = if *byte == b'\r' { b'\n' } else { *byte };
-                !repeats
+                let ends_a_pair = self.after_return && *byte == b'\n';
+                self.after_return = *byte == b'\r';
+                if self.after_return {
+                    *byte = b'\n';
+                }
+                !ends_a_pair
             });
         }
     }
 }
 
-/// `None` for plain ASCII, which leaves the question open.
+/// The encoding that a chunk appears to have, or `None` for plain ASCII, which fits most of them.
 fn detect(bytes: &[u8], at_start: bool, at_end: bool) -> Option<&'static Encoding> {
     let mostly_zero = |first: usize| {
         4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()

@@ -28,15 +28,23 @@ impl<R: Read> Read for Limited<'_, R> {
     }
 }
 
-/// As [`peek`], but gzip is unpacked. Also says whether it was.
-pub(crate) fn peek_unpacked<'a>(
-    reader: impl Read + Send + 'a,
-) -> Result<(Vec<u8>, Box<dyn Read + Send + 'a>, bool)> {
+/// A stream whose first bytes have been looked at.
+pub(crate) struct Peeked<'a> {
+    /// The first bytes, after unpacking.
+    pub head: Vec<u8>,
+    /// The whole stream, from its start.
+    pub reader: Box<dyn Read + Send + 'a>,
+    pub was_gzipped: bool,
+}
+
+/// Looks at the first bytes of a stream, which is unpacked if it is gzipped.
+pub(crate) fn peek_unpacked<'a>(reader: impl Read + Send + 'a) -> Result<Peeked<'a>> {
     let (head, reader) = peek(reader)?;
     if !head.starts_with(b"\x1f\x8b") {
-        return Ok((head, reader, false));
+        return Ok(Peeked { head, reader, was_gzipped: false });
     }
-    peek(flate2::read::MultiGzDecoder::new(reader)).map(|(head, reader)| (head, reader, true))
+    let (head, reader) = peek(flate2::read::MultiGzDecoder::new(reader))?;
+    Ok(Peeked { head, reader, was_gzipped: true })
 }
 
 /// All the bytes, within the size limit.

@@ -14,6 +14,7 @@ pub(crate) fn is_arff(head: &str, name: &str) -> bool {
         || name.ends_with(".arff")
 }
 
+/// An ARFF file, whose first record is the names of its attributes.
 pub(crate) struct Arff<'a> {
     text: BufReader<Decoded<Box<dyn Read + Send + 'a>>>,
     line: String,
@@ -25,14 +26,14 @@ pub(crate) struct Arff<'a> {
 impl<'a> Arff<'a> {
     pub fn new(reader: Box<dyn Read + Send + 'a>, options: &ReadOptions) -> Result<Self> {
         Ok(Self {
-            text: BufReader::new(Decoded::new(reader, options.encoding.as_deref())?),
+            text: BufReader::new(Decoded::new(reader, options)?),
             line: String::new(),
             lines_read: 0,
             defaults: Vec::new(),
         })
     }
 
-    /// Moves to the next line that is no comment.
+    /// Moves to the next line that is neither empty nor a comment. Returns false at the end.
     fn advance(&mut self) -> Result<bool> {
         loop {
             self.line.clear();
@@ -46,6 +47,7 @@ impl<'a> Arff<'a> {
         }
     }
 
+    /// Reads the header, up to `@data`.
     fn read_attributes(&mut self, names: &mut Cells) -> Result<()> {
         while self.advance()? {
             let mut rest = trimmed(&self.line);
@@ -59,11 +61,11 @@ impl<'a> Arff<'a> {
                             "relational attributes are not read; flatten them first",
                         ));
                     }
-                    let first_level = rest
-                        .trim_start()
-                        .strip_prefix('{')
-                        .map(|mut levels| take_word(&mut levels, &[',', '}']));
-                    self.defaults.push(first_level.transpose()?.unwrap_or("0".into()));
+                    let default = match rest.trim_start().strip_prefix('{') {
+                        Some(mut levels) => take_word(&mut levels, &[',', '}'])?,
+                        None => "0".into(),
+                    };
+                    self.defaults.push(default);
                 }
                 _ => {
                     return Err(fault(
@@ -75,19 +77,23 @@ impl<'a> Arff<'a> {
         Err(damaged("it has no @data"))
     }
 
+    /// Splits the current line, which is dense or has the sparse form `{index value, ...}`.
     fn read_row(&self, cells: &mut Cells) -> Result<()> {
         let line = trimmed(&self.line);
         let Some(mut rest) = line.strip_prefix('{') else { return dense_row(line, cells) };
         let mut row = self.defaults.clone();
         while !rest.trim_start().starts_with('}') {
             let index = take_word(&mut rest, &[' ', '\t'])?;
-            let cell = index.parse().ok().and_then(|index: usize| row.get_mut(index));
-            *cell.ok_or_else(|| {
-                fault(format!("{} is not the number of an attribute", quoted(&index)))
-            })? = take_word(&mut rest, &[',', '}'])?;
+            let value = take_word(&mut rest, &[',', '}'])?;
+            let Some(cell) = index.parse().ok().and_then(|index: usize| row.get_mut(index)) else {
+                return Err(fault(format!("{} is not the number of an attribute", quoted(&index))));
+            };
+            *cell = value;
             rest = rest.trim_start().trim_start_matches(',');
         }
-        row.iter().for_each(|cell| cells.push(cell));
+        for cell in &row {
+            cells.push(cell);
+        }
         Ok(())
     }
 }
@@ -110,7 +116,8 @@ fn take_word(rest: &mut &str, ends: &[char]) -> Result<String> {
         *rest = after;
         return Ok(word.trim_end().into());
     };
-    let (mut letters, mut word) = (text[1..].chars(), String::new());
+    let mut letters = text[1..].chars();
+    let mut word = String::new();
     while let Some(letter) = letters.next() {
         match letter {
             '\\' => word.extend(letters.next()),
@@ -131,10 +138,12 @@ impl Records for Arff<'_> {
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         record.cells.clear();
-        let read = match self.defaults.is_empty() {
-            true => self.read_attributes(&mut record.cells),
-            false if self.advance()? => self.read_row(&mut record.cells),
-            false => return Ok(false),
+        let read = if self.defaults.is_empty() {
+            self.read_attributes(&mut record.cells)
+        } else if self.advance()? {
+            self.read_row(&mut record.cells)
+        } else {
+            return Ok(false);
         };
         record.line = self.lines_read;
         read.map(|()| true).map_err(|error| error.at(format!("line {}", self.lines_read)))

@@ -5,33 +5,42 @@ use crate::content::number::is_number;
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, unreadable};
 use crate::options::ReadOptions;
+use crate::remedy::{Remedy, Wording};
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// In order of preference. A space stands for any run of spaces and tabs.
+/// The delimiters that are tried, in order of preference. A space stands for any run of spaces and
+/// tabs.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+/// The delimiter is judged from this many lines, or from fewer that hold this many bytes.
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
+/// Text that is split into records at a known delimiter.
 pub(crate) struct Delimited<'a> {
     text: BufReader<Box<dyn Read + Send + 'a>>,
     parser: csv_core::Reader,
     delimiter: u8,
-    /// Set where spare tabs only align this many columns.
+    /// The number of columns, if the rows have spare tabs that only align them.
     aligned_width: Option<usize>,
     line: String,
     lines_read: usize,
+    /// Set by the decoder once it has had to assume Windows-1252.
     assumed_legacy: Arc<AtomicBool>,
+    wording: Wording,
 }
 
+/// Decodes text, skips the lines that the user asked to skip, and finds the delimiter.
 pub(crate) fn delimited_records<'a>(
     source: impl Read + Send + 'a,
     options: &ReadOptions,
 ) -> Result<Delimited<'a>> {
-    let decoded = Decoded::new(source, options.encoding.as_deref())?;
-    let (assumed_legacy, mut text) = (decoded.assumed_legacy.clone(), BufReader::new(decoded));
+    let decoded = Decoded::new(source, options)?;
+    let assumed_legacy = decoded.assumed_legacy.clone();
+    let mut text = BufReader::new(decoded);
     let skipped_lines = options.skip_rows.unwrap_or(0);
     for _ in 0..skipped_lines {
         if text.skip_until(b'\n').map_err(unreadable)? == 0 {
@@ -40,9 +49,8 @@ pub(crate) fn delimited_records<'a>(
     }
     let mut sample = Vec::new();
     for line in 0..SAMPLE_LINES {
-        if text.read_until(b'\n', &mut sample).map_err(unreadable)? == 0
-            || line > 4 && sample.len() > SAMPLE_BYTES
-        {
+        let at_end = text.read_until(b'\n', &mut sample).map_err(unreadable)? == 0;
+        if at_end || line > 4 && sample.len() > SAMPLE_BYTES {
             break;
         }
     }
@@ -52,18 +60,19 @@ pub(crate) fn delimited_records<'a>(
             "the delimiter must be an ASCII character other than a quotation mark or line end",
         ));
     }
-    let aligned_width = (options.delimiter.is_none() && delimiter == b'\t')
-        .then(|| aligned_width(&sample))
-        .flatten();
+    let guessed_tabs = options.delimiter.is_none() && delimiter == b'\t';
+    let aligned_width = if guessed_tabs { aligned_width(&sample) } else { None };
     Ok(Delimited {
         aligned_width,
         lines_read: skipped_lines,
         assumed_legacy,
+        wording: options.wording,
         ..Delimited::new(Cursor::new(sample).chain(text), delimiter)
     })
 }
 
 impl<'a> Delimited<'a> {
+    /// Splits text that is already UTF-8 with line feeds.
     pub fn new(text: impl Read + Send + 'a, delimiter: u8) -> Self {
         let text: Box<dyn Read + Send> =
             if delimiter == b' ' { Box::new(TabsAsSpaces(text)) } else { Box::new(text) };
@@ -75,6 +84,7 @@ impl<'a> Delimited<'a> {
             line: String::new(),
             lines_read: 0,
             assumed_legacy: Arc::default(),
+            wording: Wording::default(),
         }
     }
 }
@@ -116,23 +126,28 @@ impl Records for Delimited<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        let note = "the text is not UTF-8, and was read as Windows-1252 (--encoding names another)";
-        let aligned = self.aligned_width.map(|_| {
-            "runs of tabs were taken as one separator (--delimiter tab keeps them apart)".into()
-        });
-        self.assumed_legacy
-            .load(Ordering::Relaxed)
-            .then(|| note.into())
-            .into_iter()
-            .chain(aligned)
-            .collect()
+        let mut notes = Vec::new();
+        if self.assumed_legacy.load(Ordering::Relaxed) {
+            notes.push(format!(
+                "the text is not UTF-8, and was read as Windows-1252 ({} names another)",
+                self.wording.of(Remedy::Encoding)
+            ));
+        }
+        if self.aligned_width.is_some() {
+            notes.push(format!(
+                "runs of tabs were taken as one separator ({} keeps them apart)",
+                self.wording.of(Remedy::TabDelimiter)
+            ));
+        }
+        notes
     }
 }
 
 impl Delimited<'_> {
     /// Whether two stray quotation marks have swallowed the rows between them.
     fn has_swallowed_rows(&self, record: &Record) -> bool {
-        let (width, delimiter) = (record.cells.len(), char::from(self.delimiter));
+        let width = record.cells.len();
+        let delimiter = char::from(self.delimiter);
         record.cells.iter().enumerate().any(|(column, cell)| {
             let counts: Vec<usize> =
                 cell.split('\n').map(|line| line.split(delimiter).count()).collect();
@@ -155,14 +170,13 @@ fn aligned_width(sample: &[u8]) -> Option<usize> {
     let filled = |record: &&Record| record.cells().filter(|cell| !cell.is_empty()).count();
     let width = commonest(rows.iter().map(filled))?;
     let is_padded = |row: &&Record| row.used_cells() > width;
-    (rows.iter().any(is_padded)
-        && rows.iter().any(|row| row.cells.len() != rows[0].cells.len())
-        && rows.iter().all(|row| filled(row) <= width))
-    .then_some(width)
+    let is_ragged = rows.iter().any(|row| row.cells.len() != rows[0].cells.len());
+    let fills_no_more = rows.iter().all(|row| filled(row) <= width);
+    (is_ragged && fills_no_more && rows.iter().any(is_padded)).then_some(width)
 }
 
-/// The delimiter that gives every line but perhaps the first the same cells, two or more, for text
-/// that need hold no numbers.
+/// The first delimiter that splits every line, but perhaps the first, into the same number of
+/// cells, which must be two or more. This works on text that holds no numbers.
 pub(crate) fn regular_delimiter(sample: &[u8]) -> Option<u8> {
     let is_regular = |delimiter: &u8| {
         let records = all_records(&mut Delimited::new(sample, *delimiter)).unwrap_or_default();
@@ -183,28 +197,29 @@ struct Split {
     delimiter: u8,
     rows: usize,
     numbers: usize,
-    /// Cells such as `50 a`, which start as a number and are none.
-    torn: usize,
+    /// The number of cells such as `50 a`, which start as a number and are none.
+    broken_numbers: usize,
 }
 
 impl Split {
     fn new(sample: &[u8], delimiter: u8) -> Self {
-        let (mut records, mut record, mut rows) =
-            (Delimited::new(sample, delimiter), Record::default(), Vec::new());
-        let is_torn = |cell: &&str| {
+        let is_broken_number = |cell: &&str| {
             cell.starts_with(|first: char| first.is_ascii_digit()) && !is_number(cell)
         };
+        let empty = Self { delimiter, rows: 0, numbers: 0, broken_numbers: 0 };
+        let mut by_width = BTreeMap::new();
+        let mut records = Delimited::new(sample, delimiter);
+        let mut record = Record::default();
         while records.next(&mut record).unwrap_or(false) {
             let numbers = record.cells().filter(|cell| is_number(cell)).count();
             if numbers > 0 && record.cells.len() > 1 && !record.is_comment() {
-                rows.push((record.cells.len(), numbers, record.cells().filter(is_torn).count()));
+                let split = by_width.entry(record.cells.len()).or_insert(empty);
+                split.rows += 1;
+                split.numbers += numbers;
+                split.broken_numbers += record.cells().filter(is_broken_number).count();
             }
         }
-        let width = commonest(rows.iter().map(|row| row.0));
-        rows.retain(|row| Some(row.0) == width);
-        let (numbers, torn) =
-            (rows.iter().map(|row| row.1).sum(), rows.iter().map(|row| row.2).sum());
-        Self { delimiter, rows: rows.len(), numbers, torn }
+        by_width.into_values().max_by_key(|split| split.rows).unwrap_or(empty)
     }
 }
 
@@ -220,18 +235,25 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
     let is_likely = |split: &Split| {
         3 * split.rows >= lines && !(split.delimiter == b' ' && 5 * tabs.rows >= 4 * spaces.rows)
     };
+    // The last of equal maxima wins, so the preferred delimiters go last.
     let usable = splits.iter().rev().filter(|split| split.rows > 0);
-    let best = usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.torn)));
+    let best =
+        usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.broken_numbers)));
     let in_words = || regular_delimiter(sample).filter(|&delimiter| delimiter != b' ');
     best.map(|split| split.delimiter).or_else(in_words).unwrap_or(b',')
 }
 
+/// A reader that turns every tab into a space.
 struct TabsAsSpaces<R>(R);
 
 impl<R: Read> Read for TabsAsSpaces<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        buffer[..count].iter_mut().filter(|byte| **byte == b'\t').for_each(|byte| *byte = b' ');
+        for byte in &mut buffer[..count] {
+            if *byte == b'\t' {
+                *byte = b' ';
+            }
+        }
         Ok(count)
     }
 }

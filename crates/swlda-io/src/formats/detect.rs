@@ -1,6 +1,6 @@
 //! Tells a format from its first bytes. A new format is one module, and one branch here.
 
-use crate::bytes::stream::{Limited, peek_unpacked, read_whole};
+use crate::bytes::stream::{Limited, Peeked, peek_unpacked, read_whole};
 use crate::content::record::Records;
 use crate::content::variable::Variable;
 use crate::error::{Result, damaged, fault, guarded, unreadable};
@@ -19,14 +19,17 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 use zip::ZipArchive;
 
+/// A file whose format is known, in the form that its reader takes.
 pub(crate) enum Opened<'a> {
+    /// Text that is in no other format, and so should be a delimited table.
     Text(Box<dyn Read + Send + 'a>),
+    /// A table whose format names its columns.
     Table(Box<dyn Records + 'a>),
     Workbook(Vec<u8>, WorkbookKind),
     Npy(NpyFile<'a>),
-    /// With the axis along which the format's users stack images.
+    /// Named arrays, with the axis along which the format's users stack images.
     Arrays(Vec<Variable>, Axis),
-    /// Features with a sample in each row, labels, and perhaps the features' names.
+    /// Features with a sample in each row and their labels, and perhaps the features' names.
     Samples(Vec<Variable>, Option<Vec<String>>),
     Image(Vec<u8>),
 }
@@ -40,6 +43,7 @@ pub(crate) struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// Opens a file, or standard input for the path `-`.
     pub fn at(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         if name == "-" {
@@ -50,76 +54,95 @@ impl Source<'_> {
             });
         }
         let reader = Box::new(File::open(path).map_err(|error| unreadable(error).in_file(&name))?);
-        Ok(Self { reader, name, file: path.is_file().then(|| File::open(path).ok()).flatten() })
+        let file = if path.is_file() { File::open(path).ok() } else { None };
+        Ok(Self { reader, name, file })
     }
 }
 
-/// Text that `streams` is not held whole, and so may pass the size limit.
+/// Finds the format of a source. If the caller `streams`, it does not hold a table of text whole,
+/// and so that may be larger than the size limit.
 pub(crate) fn open<'a>(
     source: Source<'a>,
     options: &'a ReadOptions,
     streams: bool,
 ) -> Result<Opened<'a>> {
-    let (head, reader, was_packed) = peek_unpacked(source.reader)?;
-    let (name, file) = (source.name.to_lowercase(), source.file.filter(|_| !was_packed));
+    let Peeked { head, reader, was_gzipped } = peek_unpacked(source.reader)?;
+    let file = source.file.filter(|_| !was_gzipped);
+    let name = source.name.to_lowercase();
     let name = name.trim_end_matches(".gz");
     if head.is_empty() {
         return Err(fault("it is empty"));
     }
     check_readable(&head, name)?;
-    let (text, limited) =
-        (String::from_utf8_lossy(&head), |reader| Limited { reader, passed: 0, options });
-    guarded(|| {
-        Ok(match &head[..] {
-            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Opened::Npy(NpyFile::new(reader, file)?),
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
-                open_archive(read_whole(reader, options)?, options)?
-            }
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                Opened::Workbook(read_whole(reader, options)?, WorkbookKind::Xls)
-            }
-            [b'P', b'A', b'R', b'1', ..0x20, ..] => open_parquet(reader, file, options)?,
-            [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
-                open_feather(reader, options)?
-            }
-            _ if is_matlab_hdf5(&head) => Opened::Arrays(
-                matlab_hdf5_variables(read_whole(reader, options)?, options)?,
-                Axis::Columns,
-            ),
-            _ if is_matlab(&head) => Opened::Arrays(
-                matlab_variables(&read_whole(reader, options)?, options)?,
-                Axis::Columns,
-            ),
-            _ if is_image(&head, Path::new(name)) => Opened::Image(read_whole(reader, options)?),
-            _ if name.ends_with(".mat") && (head.contains(&0) || head.starts_with(b"MATLAB")) => {
-                return Err(fault(
-                    "this is cut short, or older than MATLAB's version 5 format; save it again with save -v7",
-                ));
-            }
-            _ if [".npy", ".npz", ".xlsx", ".xls", ".ods", ".parquet", ".feather"]
-                .iter()
-                .any(|extension| name.ends_with(extension))
-                && head.contains(&0) | str::from_utf8(&head).is_err()
-                && !head.starts_with(b"\xff\xfe") =>
-            {
-                return Err(damaged("it does not start as its extension says"));
-            }
-            _ if is_matrix_market(&text) => {
-                Opened::Arrays(vec![matrix_market_variable(limited(reader), options)?], Axis::Rows)
-            }
-            _ if is_arff(&text, name) => Opened::Table(Box::new(Arff::new(
-                if streams { reader } else { Box::new(limited(reader)) },
-                options,
-            )?)),
-            _ if is_libsvm(&text) && options.delimiter.is_none() => {
-                let (variables, names) = libsvm_variables(limited(reader), options)?;
-                Opened::Samples(variables, names)
-            }
-            _ => Opened::Text(if streams { reader } else { Box::new(limited(reader)) }),
-        })
+    guarded(|| match &head[..] {
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Ok(Opened::Npy(NpyFile::new(reader, file)?)),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+            open_archive(read_whole(reader, options)?, options)
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Ok(Opened::Workbook(read_whole(reader, options)?, WorkbookKind::Xls))
+        }
+        [b'P', b'A', b'R', b'1', ..0x20, ..] => open_parquet(reader, file, options),
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
+            open_feather(reader, options)
+        }
+        _ if is_matlab_hdf5(&head) => {
+            let variables = matlab_hdf5_variables(read_whole(reader, options)?, options)?;
+            Ok(Opened::Arrays(variables, Axis::Columns))
+        }
+        _ if is_matlab(&head) => {
+            let variables = matlab_variables(&read_whole(reader, options)?, options)?;
+            Ok(Opened::Arrays(variables, Axis::Columns))
+        }
+        _ if is_image(&head, Path::new(name)) => Ok(Opened::Image(read_whole(reader, options)?)),
+        _ => {
+            check_extension(&head, name)?;
+            open_text(reader, &String::from_utf8_lossy(&head), name, options, streams)
+        }
     })
 }
 
+/// Fails if a file is named as a binary format whose signature it lacks, and is not text either.
+fn check_extension(head: &[u8], name: &str) -> Result<()> {
+    const BINARY: [&str; 7] = [".npy", ".npz", ".xlsx", ".xls", ".ods", ".parquet", ".feather"];
+    if name.ends_with(".mat") && (head.contains(&0) || head.starts_with(b"MATLAB")) {
+        return Err(fault(
+            "this is cut short, or older than MATLAB's version 5 format; save it again with \
+             save -v7",
+        ));
+    }
+    let is_utf16 = head.starts_with(b"\xff\xfe");
+    let is_text = is_utf16 || !head.contains(&0) && str::from_utf8(head).is_ok();
+    if !is_text && BINARY.iter().any(|extension| name.ends_with(extension)) {
+        return Err(damaged("it does not start as its extension says"));
+    }
+    Ok(())
+}
+
+fn open_text<'a>(
+    reader: Box<dyn Read + Send + 'a>,
+    head: &str,
+    name: &str,
+    options: &'a ReadOptions,
+    streams: bool,
+) -> Result<Opened<'a>> {
+    let limited = |reader| Limited { reader, passed: 0, options };
+    let as_table = |reader: Box<dyn Read + Send + 'a>| {
+        if streams { reader } else { Box::new(limited(reader)) }
+    };
+    if is_matrix_market(head) {
+        Ok(Opened::Arrays(vec![matrix_market_variable(limited(reader), options)?], Axis::Rows))
+    } else if is_arff(head, name) {
+        Ok(Opened::Table(Box::new(Arff::new(as_table(reader), options)?)))
+    } else if is_libsvm(head) && options.delimiter.is_none() {
+        let (variables, names) = libsvm_variables(limited(reader), options)?;
+        Ok(Opened::Samples(variables, names))
+    } else {
+        Ok(Opened::Text(as_table(reader)))
+    }
+}
+
+/// A zip archive is a workbook or NumPy's arrays, as the names in it show.
 fn open_archive<'a>(bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut unpacked = 0u64;
@@ -128,20 +151,18 @@ fn open_archive<'a>(bytes: Vec<u8>, options: &ReadOptions) -> Result<Opened<'a>>
     }
     options.check_size(unpacked)?;
     let holds = |name| archive.index_for_name(name).is_some();
-    let kind = match () {
-        _ if holds("xl/workbook.xml") => WorkbookKind::Xlsx,
-        _ if holds("content.xml") => WorkbookKind::Ods,
-        _ if holds("xl/workbook.bin") => {
-            return Err(fault(
-                "this is a binary Excel workbook (.xlsb), which is not read; save it as .xlsx",
-            ));
-        }
-        _ if holds("word/document.xml") => {
-            return Err(fault(
-                "this is a Word document, which is not read; save its table as .csv",
-            ));
-        }
-        _ => return Ok(Opened::Arrays(npz_variables(&mut archive, options)?, Axis::Rows)),
+    let kind = if holds("xl/workbook.xml") {
+        WorkbookKind::Xlsx
+    } else if holds("content.xml") {
+        WorkbookKind::Ods
+    } else if holds("xl/workbook.bin") {
+        return Err(fault(
+            "this is a binary Excel workbook (.xlsb), which is not read; save it as .xlsx",
+        ));
+    } else if holds("word/document.xml") {
+        return Err(fault("this is a Word document, which is not read; save its table as .csv"));
+    } else {
+        return Ok(Opened::Arrays(npz_variables(&mut archive, options)?, Axis::Rows));
     };
     Ok(Opened::Workbook(archive.into_inner().into_inner(), kind))
 }
@@ -152,10 +173,12 @@ fn open_parquet<'a>(
     file: Option<File>,
     options: &ReadOptions,
 ) -> Result<Opened<'a>> {
-    let in_memory = || {
-        crate::formats::parquet::parquet_records(::bytes::Bytes::from(read_whole(reader, options)?))
+    use crate::formats::parquet::parquet_records;
+    let records = match file {
+        Some(file) => parquet_records(file)?,
+        None => parquet_records(::bytes::Bytes::from(read_whole(reader, options)?))?,
     };
-    Ok(Opened::Table(file.map_or_else(in_memory, crate::formats::parquet::parquet_records)?))
+    Ok(Opened::Table(records))
 }
 
 #[cfg(not(feature = "parquet"))]

@@ -6,12 +6,10 @@ use crate::error::{Result, fault, quoted, unreadable};
 use crate::options::ReadOptions;
 use std::io::{BufRead, BufReader, Read};
 
+/// The words of a line, without its comment or query number.
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split('#')
-        .next()
-        .unwrap_or_default()
-        .split_whitespace()
-        .filter(|word| !word.starts_with("qid:"))
+    let before_comment = line.split('#').next().unwrap_or_default();
+    before_comment.split_whitespace().filter(|word| !word.starts_with("qid:"))
 }
 
 fn pair(word: &str) -> Option<(u32, f64)> {
@@ -21,15 +19,14 @@ fn pair(word: &str) -> Option<(u32, f64)> {
 
 pub(crate) fn is_libsvm(head: &str) -> bool {
     // The head may end inside a pair.
-    let whole =
-        head.rsplit_once([' ', '\n', '\r']).map_or(head, |parts| parts.0).replace('\r', "\n");
-    let mut later_words = whole.lines().flat_map(|line| words(line).skip(1)).peekable();
-    later_words.peek().is_some()
-        && later_words.take(4).all(|word| pair(word).is_some())
-        && !whole
-            .lines()
-            .filter_map(|line| words(line).next())
-            .any(|first| first.contains([',', ';', '|']))
+    let complete = head.rsplit_once([' ', '\n', '\r']).map_or(head, |(before, _)| before);
+    let complete = complete.replace('\r', "\n");
+    let later_words: Vec<&str> =
+        complete.lines().flat_map(|line| words(line).skip(1)).take(4).collect();
+    let mut first_words = complete.lines().filter_map(|line| words(line).next());
+    !later_words.is_empty()
+        && later_words.iter().all(|word| pair(word).is_some())
+        && !first_words.any(|word| word.contains([',', ';', '|']))
 }
 
 /// The features and labels. Where indices count from 0 they are also the features' names, so that a
@@ -38,49 +35,46 @@ pub(crate) fn libsvm_variables(
     reader: impl Read,
     options: &ReadOptions,
 ) -> Result<(Vec<Variable>, Option<Vec<String>>)> {
-    let (mut labels, mut entries) = (Vec::new(), Vec::new());
-    for (line, number) in
-        BufReader::new(Decoded::new(reader, options.encoding.as_deref())?).lines().zip(1..)
-    {
+    let mut labels = Vec::new();
+    let mut entries = Vec::new();
+    for (line, number) in BufReader::new(Decoded::new(reader, options)?).lines().zip(1..) {
         let line = line.map_err(unreadable)?;
         let mut words = words(&line).peekable();
         if words.peek().is_none() {
             continue;
         }
+        let row = labels.len();
         labels.push(words.next_if(|word| !word.contains(':')).unwrap_or_default().to_string());
-        let first = entries.len();
-        for word in words {
-            let (index, value) = pair(word).ok_or_else(|| {
-                fault(format!("{} is not an index:value pair", quoted(word)))
-                    .at(format!("line {number}"))
-            })?;
-            entries.push((labels.len() - 1, index as usize, value));
-        }
-        entries[first..].sort_by_key(|entry| entry.1);
-        if !entries[first..].is_sorted_by(|a, b| a.1 < b.1) {
-            return Err(fault("an index is repeated").at(format!("line {number}")));
-        }
+        let pairs = sorted_pairs(words).map_err(|error| error.at(format!("line {number}")))?;
+        entries.extend(pairs.into_iter().map(|(index, value)| (row, index as usize, value)));
     }
+
     let expected = options.expected.as_ref();
-    let from_zero = entries.iter().any(|entry| entry.1 == 0)
-        || expected
-            .and_then(|expected| expected.feature_names.as_ref()?.first())
-            .is_some_and(|name| name == "0");
+    let first_name = expected.and_then(|expected| expected.feature_names.as_ref()?.first());
+    let indices = || entries.iter().map(|&(_, index, _)| index);
+    let from_zero = indices().any(|index| index == 0) || first_name.is_some_and(|name| name == "0");
     let origin = usize::from(!from_zero);
-    let width = entries
-        .iter()
-        .map(|entry| entry.1 + 1 - origin)
-        .chain(expected.map(|expected| expected.width))
-        .max()
-        .unwrap_or(0);
-    let features = Budget::new(options).densified(
-        "X",
-        [labels.len(), width],
-        &mut entries.iter().map(|&(row, index, value)| Some((row, index - origin, value))),
-    )?;
+    let own_width = indices().max().map_or(0, |last| last + 1 - origin);
+    let width = own_width.max(expected.map_or(0, |expected| expected.width));
+
+    let mut cells = entries.iter().map(|&(row, index, value)| Some((row, index - origin, value)));
+    let features = Budget::new(options).densified("X", [labels.len(), width], &mut cells)?;
+    // There is no other matrix to turn to if this one is too large.
     features.numbers()?;
-    Ok((
-        vec![features, Variable::text("label", labels)],
-        from_zero.then(|| (0..width).map(|index| index.to_string()).collect()),
-    ))
+    let names = from_zero.then(|| (0..width).map(|index| index.to_string()).collect());
+    Ok((vec![features, Variable::text("label", labels)], names))
+}
+
+/// One line's (index, value) pairs in order. Fails if an index is repeated.
+fn sorted_pairs<'a>(words: impl Iterator<Item = &'a str>) -> Result<Vec<(u32, f64)>> {
+    let mut pairs = Vec::new();
+    for word in words {
+        let not_a_pair = || fault(format!("{} is not an index:value pair", quoted(word)));
+        pairs.push(pair(word).ok_or_else(not_a_pair)?);
+    }
+    pairs.sort_by_key(|&(index, _)| index);
+    if !pairs.is_sorted_by(|(earlier, _), (later, _)| earlier < later) {
+        return Err(fault("an index is repeated"));
+    }
+    Ok(pairs)
 }

@@ -14,16 +14,31 @@ const HEADER_BYTES: usize = 128;
 /// Deflate cannot pack more tightly than this.
 const BEST_COMPRESSION: usize = 1100;
 pub(crate) const DEEPEST_NESTING: usize = 4;
-pub(crate) const OBJECT: &str = "a MATLAB object such as a table, string or categorical; convert it with table2array or cellstr and save again";
+pub(crate) const OBJECT: &str = "a MATLAB object such as a table, string or categorical; convert \
+                                 it with table2array or cellstr and save again";
 pub(crate) const COMPLEX: &str =
     "complex numbers; save real and imaginary parts as separate features";
 
+/// The types of data element, which the format's manual calls `miINT8` and so on.
 mod element {
+    pub const INT8: u32 = 1;
+    pub const UINT8: u32 = 2;
+    pub const INT16: u32 = 3;
+    pub const UINT16: u32 = 4;
+    pub const INT32: u32 = 5;
+    pub const UINT32: u32 = 6;
+    pub const SINGLE: u32 = 7;
+    pub const DOUBLE: u32 = 9;
+    pub const INT64: u32 = 12;
+    pub const UINT64: u32 = 13;
     pub const MATRIX: u32 = 14;
     pub const COMPRESSED: u32 = 15;
     pub const UTF8: u32 = 16;
+    pub const UTF16: u32 = 17;
+    pub const UTF32: u32 = 18;
 }
 
+/// The classes of array, and the flags that share a word with them.
 mod class {
     pub const CELL: u32 = 1;
     pub const STRUCT: u32 = 2;
@@ -42,7 +57,8 @@ pub(crate) fn is_matlab(head: &[u8]) -> bool {
 pub(crate) fn matlab_variables(file: &[u8], options: &ReadOptions) -> Result<Vec<Variable>> {
     let mut elements =
         Elements { rest: &file[HEADER_BYTES..], big_endian: file[HEADER_BYTES - 1] == b'I' };
-    let (mut variables, mut budget) = (Vec::new(), Budget::new(options));
+    let mut variables = Vec::new();
+    let mut budget = Budget::new(options);
     while !elements.rest.is_empty() {
         let place = format!("byte {}", file.len() - elements.rest.len());
         let mut read_next = || match elements.next()? {
@@ -67,10 +83,12 @@ struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
+    /// The elements inside the body of another.
     fn within<'b>(&self, rest: &'b [u8]) -> Elements<'b> {
         Elements { rest, big_endian: self.big_endian }
     }
 
+    /// The 32-bit word that starts at this byte.
     fn word(&self, at: usize) -> Result<u32> {
         let bytes = self
             .rest
@@ -80,9 +98,10 @@ impl<'a> Elements<'a> {
         Ok(if self.big_endian { u32::from_be_bytes(*bytes) } else { u32::from_le_bytes(*bytes) })
     }
 
-    /// An element's type and bytes.
+    /// Takes the next element, and returns its type and its bytes.
     fn next(&mut self) -> Result<(u32, &'a [u8])> {
         let first = self.word(0)?;
+        // A small element packs its length into the upper half of the word that has its type.
         let (kind, start, length) = if first >> 16 == 0 {
             (first, 8, self.word(4)? as usize)
         } else {
@@ -94,16 +113,18 @@ impl<'a> Elements<'a> {
                 "a variable claims {length} bytes, but only {available} follow"
             )));
         }
-        let (body, end) = (&self.rest[start..start + length], start + length);
-        self.rest = self
-            .rest
-            .get(if kind == element::COMPRESSED { end } else { end.next_multiple_of(8) }..)
-            .unwrap_or_default();
+        let end = start + length;
+        let body = &self.rest[start..end];
+        let padded_end = if kind == element::COMPRESSED { end } else { end.next_multiple_of(8) };
+        self.rest = self.rest.get(padded_end..).unwrap_or_default();
         Ok((kind, body))
     }
 
+    /// The body of the one element that a compressed element holds.
     fn unpack(&self, packed: &[u8], options: &ReadOptions) -> Result<Vec<u8>> {
-        let (mut stream, mut tag, mut body) = (ZlibDecoder::new(packed), [0; 8], Vec::new());
+        let mut stream = ZlibDecoder::new(packed);
+        let mut tag = [0; 8];
+        let mut body = Vec::new();
         stream.read_exact(&mut tag).map_err(unreadable)?;
         let length = self.within(&tag).word(4)? as usize;
         options.check_size(length as u64)?;
@@ -118,24 +139,22 @@ impl<'a> Elements<'a> {
         }
     }
 
+    /// The numbers in an element. Text gives the codes of its characters.
     fn decode(&self, (kind, body): (u32, &[u8])) -> Result<Vec<f64>> {
         let (family, bytes) = match kind {
-            1 => (Family::Signed, 1),
-            2 => (Family::Unsigned, 1),
-            3 => (Family::Signed, 2),
-            4 | 17 => (Family::Unsigned, 2),
-            5 => (Family::Signed, 4),
-            6 | 18 => (Family::Unsigned, 4),
-            7 => (Family::Float, 4),
-            9 => (Family::Float, 8),
-            12 => (Family::Signed, 8),
-            13 => (Family::Unsigned, 8),
+            element::INT8 => (Family::Signed, 1),
+            element::UINT8 => (Family::Unsigned, 1),
+            element::INT16 => (Family::Signed, 2),
+            element::UINT16 | element::UTF16 => (Family::Unsigned, 2),
+            element::INT32 => (Family::Signed, 4),
+            element::UINT32 | element::UTF32 => (Family::Unsigned, 4),
+            element::SINGLE => (Family::Float, 4),
+            element::DOUBLE => (Family::Float, 8),
+            element::INT64 => (Family::Signed, 8),
+            element::UINT64 => (Family::Unsigned, 8),
             element::UTF8 => {
-                return Ok(str::from_utf8(body)
-                    .map_err(damaged)?
-                    .chars()
-                    .map(|letter| f64::from(u32::from(letter)))
-                    .collect());
+                let text = str::from_utf8(body).map_err(damaged)?;
+                return Ok(text.chars().map(|letter| f64::from(u32::from(letter))).collect());
             }
             _ => return Err(damaged(format!("numbers have the unknown type {kind}"))),
         };
@@ -154,7 +173,8 @@ impl<'a> Elements<'a> {
         self.numbers()?.into_iter().map(count).collect()
     }
 
-    /// The variable that these elements make up, or the fields of a structure.
+    /// The variable that these elements make up, or one for each field of a structure. A field or a
+    /// cell has no name of its own, and is given one as `field`.
     fn matrix(
         mut self,
         field: Option<&str>,
@@ -185,17 +205,13 @@ impl<'a> Elements<'a> {
                 from_cells(name, shape, cells)
             }
             class::SPARSE => {
-                let (rows, starts, (kind, body)) = (self.counts()?, self.counts()?, self.next()?);
+                let rows = self.counts()?;
+                let starts = self.counts()?;
+                let (kind, body) = self.next()?;
                 // MATLAB tags a logical matrix's bytes as doubles.
                 let as_bytes = flags & class::LOGICAL_FLAG != 0 && body.len() <= rows.len();
-                from_sparse(
-                    name,
-                    shape,
-                    &rows,
-                    &starts,
-                    &self.decode((if as_bytes { 2 } else { kind }, body))?,
-                    budget,
-                )?
+                let values = self.decode((if as_bytes { element::UINT8 } else { kind }, body))?;
+                from_sparse(name, shape, &rows, &starts, &values, budget)?
             }
             kind if class::NUMERIC.contains(&kind) => {
                 budget.claim(&shape)?;
@@ -206,14 +222,13 @@ impl<'a> Elements<'a> {
         Ok(vec![variable])
     }
 
+    /// The fields of a structure, named `structure.field`.
     fn fields(&mut self, name: &str, depth: usize, budget: &mut Budget) -> Result<Vec<Variable>> {
         let name_length = self.counts()?.first().map_or(1, |&length| length.max(1));
         let mut variables = Vec::new();
         for field in self.next()?.1.chunks(name_length) {
-            let field = format!(
-                "{name}.{}",
-                String::from_utf8_lossy(field).split('\0').next().unwrap_or_default()
-            );
+            let padded = String::from_utf8_lossy(field);
+            let field = format!("{name}.{}", padded.split('\0').next().unwrap_or_default());
             let body = self.next()?.1;
             variables.extend(self.within(body).matrix(Some(&field), depth + 1, budget)?);
         }
@@ -237,7 +252,7 @@ pub(crate) fn char_rows(name: &str, shape: &[usize], codes: &[f64]) -> Result<Va
     Ok(Variable::text(name, (0..rows).map(row).collect::<Result<_>>()?))
 }
 
-/// A cell array of single texts or numbers.
+/// A cell array as text. It is unusable unless each cell is a single text or number.
 pub(crate) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>>) -> Variable {
     let single = |cell: Vec<Variable>| match &cell[..] {
         [only] if only.vector_length().is_some_and(|length| length <= 1) => {
@@ -270,10 +285,7 @@ pub(crate) fn from_sparse(
     if starts.len().checked_sub(1) != Some(width) {
         return Err(broken());
     }
-    budget.densified(
-        name,
-        [height, width],
-        &mut compressed_entries(starts, rows, values)
-            .map(|entry| entry.map(|(column, row, value)| (row, column, value))),
-    )
+    let mut entries = compressed_entries(starts, rows, values)
+        .map(|entry| entry.map(|(column, row, value)| (row, column, value)));
+    budget.densified(name, [height, width], &mut entries)
 }

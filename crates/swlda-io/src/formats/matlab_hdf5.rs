@@ -24,6 +24,7 @@ pub(crate) fn matlab_hdf5_variables(
     members(&File::from_bytes(bytes).map_err(damaged)?.root(), "", 0, &mut Budget::new(options))
 }
 
+/// The variables in a group, and in the structures below it.
 fn members(
     group: &Group,
     prefix: &str,
@@ -32,12 +33,14 @@ fn members(
 ) -> Result<Vec<Variable>> {
     let mut variables = Vec::new();
     for name in group.datasets().map_err(damaged)? {
-        let (dataset, name) = (group.dataset(&name).map_err(damaged)?, format!("{prefix}{name}"));
+        let dataset = group.dataset(&name).map_err(damaged)?;
+        let name = format!("{prefix}{name}");
         variables.push(or_unusable(&name, array(&dataset, &name, depth, budget)));
     }
     // Groups such as #refs# hold the contents of cells and objects.
     for name in group.groups().map_err(damaged)?.iter().filter(|name| !name.starts_with('#')) {
-        let (member, name) = (group.group(name).map_err(damaged)?, format!("{prefix}{name}"));
+        let member = group.group(name).map_err(damaged)?;
+        let name = format!("{prefix}{name}");
         match member.attrs().map_err(damaged)?.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
             Some(height) => {
                 variables.push(or_unusable(&name, sparse(&member, &name, height as usize, budget)))
@@ -56,7 +59,7 @@ fn or_unusable(name: &str, read: Result<Variable>) -> Variable {
     read.unwrap_or_else(|error| Variable::unusable(name, error.cause))
 }
 
-/// Its shape as MATLAB sees it, once there is known to be room.
+/// Reserves room for a data set, and returns its shape as MATLAB sees it.
 fn claim(dataset: &Dataset, budget: &mut Budget) -> Result<Vec<usize>> {
     let shape: Vec<usize> =
         dataset.shape().map_err(damaged)?.into_iter().rev().map(|side| side as usize).collect();
@@ -64,7 +67,8 @@ fn claim(dataset: &Dataset, budget: &mut Budget) -> Result<Vec<usize>> {
 }
 
 fn array(dataset: &Dataset, name: &str, depth: usize, budget: &mut Budget) -> Result<Variable> {
-    let (attributes, shape) = (dataset.attrs().map_err(damaged)?, claim(dataset, budget)?);
+    let attributes = dataset.attrs().map_err(damaged)?;
+    let shape = claim(dataset, budget)?;
     let numbers = || dataset.read_f64().map_err(damaged);
     match attributes.get("MATLAB_class").and_then(AttrValue::as_str).unwrap_or("double") {
         _ if attributes.contains_key("MATLAB_empty") => Ok(Variable::text(name, Vec::new())),
@@ -73,16 +77,19 @@ fn array(dataset: &Dataset, name: &str, depth: usize, budget: &mut Budget) -> Re
         }
         "char" => char_rows(name, &shape, &numbers()?),
         "cell" if depth < DEEPEST_NESTING => {
-            let cells =
-                dataset.dereference().map_err(damaged)?.into_iter().map(|cell| match cell {
-                    Object::Dataset(cell) => Ok(vec![array(&cell, name, depth + 1, budget)?]),
-                    _ => Ok(Vec::new()),
+            let mut cells = Vec::new();
+            for cell in dataset.dereference().map_err(damaged)? {
+                cells.push(match cell {
+                    Object::Dataset(cell) => vec![array(&cell, name, depth + 1, budget)?],
+                    _ => Vec::new(),
                 });
-            Ok(from_cells(name, shape, cells.collect::<Result<_>>()?))
+            }
+            Ok(from_cells(name, shape, cells))
         }
-        _ if !attributes.contains_key("MATLAB_class") && dataset.dereference().is_ok() => Ok(
-            Variable::unusable(name, "a field of an array of structures; save it as a plain array"),
-        ),
+        _ if !attributes.contains_key("MATLAB_class") && dataset.dereference().is_ok() => {
+            let why = "a field of an array of structures; save it as a plain array";
+            Ok(Variable::unusable(name, why))
+        }
         class if NUMERIC_CLASSES.contains(&class) => {
             Variable::column_major(name, shape, numbers()?)
         }
@@ -101,6 +108,9 @@ fn sparse(group: &Group, name: &str, height: usize, budget: &mut Budget) -> Resu
     };
     let indices =
         |values: Vec<f64>| values.into_iter().map(|value| value as usize).collect::<Vec<_>>();
-    let (rows, starts, values) = (indices(part("ir")?), indices(part("jc")?), part("data")?);
-    from_sparse(name, vec![height, starts.len().saturating_sub(1)], &rows, &starts, &values, budget)
+    let rows = indices(part("ir")?);
+    let starts = indices(part("jc")?);
+    let values = part("data")?;
+    let shape = vec![height, starts.len().saturating_sub(1)];
+    from_sparse(name, shape, &rows, &starts, &values, budget)
 }

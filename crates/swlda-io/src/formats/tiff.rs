@@ -8,13 +8,20 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
+/// Two values of the tag `PhotometricInterpretation`.
 const PALETTE: u16 = 3;
 const BLACK_IS_ZERO: u16 = 1;
 
+/// An image's (width, height), and its grey levels.
 type Levels = ((u32, u32), Vec<f64>);
 
 pub(crate) fn is_tiff(head: &[u8]) -> bool {
     matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+}
+
+/// Whether a TIFF file has 64-bit offsets. Its version is in one of two bytes, by its byte order.
+fn is_big_tiff(bytes: &[u8]) -> bool {
+    bytes[2].max(bytes[3]) == 43
 }
 
 fn tiff_fault(error: TiffError) -> ReadError {
@@ -25,7 +32,8 @@ fn tiff_fault(error: TiffError) -> ReadError {
     }
 }
 
-/// Its size and levels, never clipped. `None` for an ordinary image, which is read as any other.
+/// Decodes a TIFF file without clipping its levels. The result is `None` for any other file, and
+/// for an ordinary TIFF image, which the general decoder reads.
 pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Option<Levels>> {
     if !is_tiff(bytes) {
         return Ok(None);
@@ -35,12 +43,8 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
     let size = decoder.dimensions().map_err(tiff_fault)?;
     options.check_values(pixels(size))?;
     if decoder.get_tag_unsigned::<u16>(Tag::PhotometricInterpretation).ok() == Some(PALETTE) {
-        return through_palette(
-            bytes,
-            &decoder.get_tag_u16_vec(Tag::ColorMap).map_err(tiff_fault)?,
-            size,
-        )
-        .map(Some);
+        let palette = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(tiff_fault)?;
+        return through_palette(bytes, &palette, size).map(Some);
     }
     let is_unsigned = decoder
         .get_tag_u16_vec(Tag::SampleFormat)
@@ -49,7 +53,7 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
         decoder.get_tag_u16_vec(Tag::ExtraSamples).is_ok_and(|extra| matches!(extra[..], [1 | 2]));
     let colours = match decoder.colortype().map_err(tiff_fault)? {
         ColorType::Gray(..=16) | ColorType::RGB(..=16) | ColorType::RGBA(..=16)
-            if is_unsigned && bytes[2].max(bytes[3]) == 42 =>
+            if is_unsigned && !is_big_tiff(bytes) =>
         {
             return Ok(None);
         }
@@ -62,7 +66,8 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
         _ => return Ok(None),
     };
     let is_planar = decoder.get_tag_unsigned::<u16>(Tag::PlanarConfiguration).ok() == Some(2);
-    let (samples, count) = (read_samples(&mut decoder)?, pixels(size));
+    let samples = read_samples(&mut decoder)?;
+    let count = pixels(size);
     let channels = samples.len() / count.max(1);
     if channels < colours {
         return Err(unsupported_image("its colours are stored apart"));
@@ -81,67 +86,76 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
     Ok(Some((size, (0..count).map(level).collect())))
 }
 
-/// On the scale of other images: 65,535 in 16 bits, and 1 in floating point, become 255.
+/// The samples on the scale of other images, where 255 stands for 65,535 in 16 bits and for 1 in
+/// floating point.
 fn read_samples(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Vec<f64>> {
+    fn scaled(values: Vec<impl Into<f64>>, factor: f64) -> Vec<f64> {
+        values.into_iter().map(|value| value.into() * factor).collect()
+    }
     let mut samples = DecodingResult::U8(Vec::new());
     decoder.read_image_to_buffer(&mut samples).map_err(tiff_fault)?;
-    macro_rules! scaled {
-  ($($name:ident $factor:expr),*) => {
-   match samples {
-    DecodingResult::F16(values) => values.into_iter().map(|value| value.to_f64() * 255.0).collect(),
-    DecodingResult::F64(values) => values.into_iter().map(|value| value * 255.0).collect(),
-    $(DecodingResult::$name(values) => values.into_iter().map(|value| value as f64 * $factor).collect(),)*
-   }
-  };
- }
-    Ok(
-        scaled!(U8 1.0, I8 1.0, U16 1.0 / 257.0, I16 1.0 / 257.0, U32 1.0, I32 1.0, U64 1.0, I64 1.0, F32 255.0),
-    )
+    Ok(match samples {
+        DecodingResult::U8(values) => scaled(values, 1.0),
+        DecodingResult::I8(values) => scaled(values, 1.0),
+        DecodingResult::U16(values) => scaled(values, 1.0 / 257.0),
+        DecodingResult::I16(values) => scaled(values, 1.0 / 257.0),
+        DecodingResult::U32(values) => scaled(values, 1.0),
+        DecodingResult::I32(values) => scaled(values, 1.0),
+        DecodingResult::U64(values) => values.into_iter().map(|value| value as f64).collect(),
+        DecodingResult::I64(values) => values.into_iter().map(|value| value as f64).collect(),
+        DecodingResult::F16(values) => scaled(values, 255.0),
+        DecodingResult::F32(values) => scaled(values, 255.0),
+        DecodingResult::F64(values) => scaled(values, 255.0),
+    })
 }
 
-/// Thumbnails are no pages.
+/// Fails if the file holds several images, not counting thumbnails.
 fn check_one_page(bytes: &[u8]) -> Result<()> {
-    let (mut decoder, mut pages) = (Decoder::new(Cursor::new(bytes)).map_err(tiff_fault)?, 1);
+    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(tiff_fault)?;
+    let mut pages = 1;
     while decoder.more_images() && decoder.next_image().is_ok() {
-        pages += usize::from(
-            decoder.get_tag_u32(Tag::NewSubfileType).map_or(true, |kind| kind & 1 == 0),
-        );
+        let is_thumbnail = decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & 1 == 1);
+        if !is_thumbnail {
+            pages += 1;
+        }
     }
-    if pages == 1 {
-        Ok(())
-    } else {
-        Err(fault(format!(
+    if pages > 1 {
+        return Err(fault(format!(
             "this TIFF file has {pages} pages; save each as a file of its own, or the stack as .npy"
-        )))
+        )));
     }
+    Ok(())
 }
 
-/// The decoder refuses palettes, so it is given a copy that calls the indices grey levels.
+/// Decodes an image whose pixels are indices into a `palette`: all reds, then greens, then blues.
 fn through_palette(bytes: &[u8], palette: &[u16], size: (u32, u32)) -> Result<Levels> {
-    let short =
-        |value: u16| if bytes[0] == b'I' { value.to_le_bytes() } else { value.to_be_bytes() };
-    let mut count = vec![0; if bytes[2].max(bytes[3]) == 43 { 8 } else { 4 }];
-    *(if bytes[0] == b'I' { count.first_mut() } else { count.last_mut() }).unwrap_or(&mut 0) = 1;
-    let entry =
-        [&short(Tag::PhotometricInterpretation.to_u16())[..], &short(3), &count, &short(PALETTE)]
-            .concat();
-    let end = memchr::memmem::find(bytes, &entry)
-        .ok_or_else(|| unsupported_image("an unusual palette"))?
-        + entry.len();
-    let relabelled = [&bytes[..end - 2], &short(BLACK_IS_ZERO), &bytes[end..]].concat();
-    let indices = match Decoder::new(Cursor::new(&relabelled[..]))
-        .and_then(|mut decoder| decoder.read_image())
-        .map_err(tiff_fault)?
-    {
-        DecodingResult::U8(indices)
-            if palette.len() == 3 * 256 && indices.len() == pixels(size) =>
-        {
-            indices
-        }
+    let as_grey = with_indices_as_grey(bytes)?;
+    let mut decoder = Decoder::new(Cursor::new(&as_grey[..])).map_err(tiff_fault)?;
+    let has_256_colours = palette.len() == 3 * 256;
+    let indices = match decoder.read_image().map_err(tiff_fault)? {
+        DecodingResult::U8(indices) if has_256_colours && indices.len() == pixels(size) => indices,
         _ => return Err(unsupported_image("a palette that does not have 256 colours")),
     };
     let level = |index: u8| {
         luminance([0, 256, 512].map(|start| f64::from(palette[start + usize::from(index)]))) / 257.0
     };
     Ok((size, indices.into_iter().map(level).collect()))
+}
+
+/// A copy of the file that calls its indices grey levels, because the decoder refuses palettes.
+fn with_indices_as_grey(bytes: &[u8]) -> Result<Vec<u8>> {
+    const SHORT_TYPE: u16 = 3;
+    let is_little_endian = bytes[0] == b'I';
+    let short =
+        |value: u16| if is_little_endian { value.to_le_bytes() } else { value.to_be_bytes() };
+    // A directory entry is a tag, a type, the count of its values (here 1) and the value.
+    let mut count = vec![0; if is_big_tiff(bytes) { 8 } else { 4 }];
+    let lowest_byte = if is_little_endian { 0 } else { count.len() - 1 };
+    count[lowest_byte] = 1;
+    let tag = Tag::PhotometricInterpretation.to_u16();
+    let entry = [&short(tag)[..], &short(SHORT_TYPE), &count, &short(PALETTE)].concat();
+    let start = memchr::memmem::find(bytes, &entry)
+        .ok_or_else(|| unsupported_image("an unusual palette"))?;
+    let end = start + entry.len();
+    Ok([&bytes[..end - 2], &short(BLACK_IS_ZERO), &bytes[end..]].concat())
 }

@@ -10,7 +10,7 @@ const TO_PNG: &str = "convert it to PNG or TIFF";
 const TO_NPZ: &str = "save its arrays as .npz";
 const FROM_R: &str = "in R, save the table with write.csv";
 
-/// (where the signature starts, the signature, what it is, the way on).
+/// Each entry gives where a signature starts, the signature, the format, and what the user can do.
 const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
     (0, b"$FL2", "an SPSS file", "in SPSS, export it with File > Save As > CSV"),
     (0, b"$FL3", "an SPSS file", "in SPSS, export it with File > Save As > CSV"),
@@ -47,7 +47,8 @@ const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
     (4, b"ftyp", "a HEIC or AVIF image, or a video", TO_PNG),
 ];
 
-/// Formats that have no signature, or one that a table might start with.
+/// The extension, name and advice for formats that have no signature, or one that a table might
+/// start with.
 const EXTENSIONS: &[(&str, &str, &str)] = &[
     (".dta", "a Stata file", "in Stata, use export delimited"),
     (".orc", "an ORC file", "save it as Parquet"),
@@ -55,30 +56,41 @@ const EXTENSIONS: &[(&str, &str, &str)] = &[
     (".por", "an SPSS portable file", TO_CSV),
 ];
 
+/// The name of a format, and what the user can do about it.
+type Refusal = (&'static str, &'static str);
+
 /// Fails if the first bytes, or the lower-case `name`, show such a format.
 pub(crate) fn check_readable(head: &[u8], name: &str) -> Result<()> {
+    match by_signature(head).or_else(|| by_text(head)).or_else(|| by_extension(head, name)) {
+        Some((what, advice)) => Err(fault(format!("this is {what}, which is not read; {advice}"))),
+        None => Ok(()),
+    }
+}
+
+fn by_signature(head: &[u8]) -> Option<Refusal> {
+    SIGNATURES.iter().find_map(|&(at, signature, what, advice)| {
+        head.get(at..)?.starts_with(signature).then_some((what, advice))
+    })
+}
+
+fn by_text(head: &[u8]) -> Option<Refusal> {
     let text = String::from_utf8_lossy(head).to_lowercase();
     let start: String =
         trimmed(&text).chars().filter(|letter| !letter.is_whitespace()).take(16).collect();
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| start.starts_with(prefix));
-    let by_signature = SIGNATURES
-        .iter()
-        .find(|(at, signature, ..)| head.get(*at..).is_some_and(|rest| rest.starts_with(signature)))
-        .map(|known| (known.2, known.3));
-    let by_text = match () {
-        _ if starts(&["{\"", "[{", "[[", "[\""]) => Some(("JSON", TO_CSV)),
-        _ if starts(&["<?xml", "<!doctype", "<html", "<table"]) => Some(("HTML or XML", TO_CSV)),
-        _ if starts(&["versionhttps://g"]) => {
-            Some(("a Git LFS pointer", "fetch the file itself with git lfs pull"))
-        }
-        _ => None,
-    };
-    let by_name = EXTENSIONS
-        .iter()
-        .find(|known| name.ends_with(known.0) && !head.is_ascii() | head.contains(&0))
-        .map(|known| (known.1, known.2));
-    match by_signature.or(by_text).or(by_name) {
-        Some((what, advice)) => Err(fault(format!("this is {what}, which is not read; {advice}"))),
-        None => Ok(()),
+    if starts(&["{\"", "[{", "[[", "[\""]) {
+        Some(("JSON", TO_CSV))
+    } else if starts(&["<?xml", "<!doctype", "<html", "<table"]) {
+        Some(("HTML or XML", TO_CSV))
+    } else if starts(&["versionhttps://g"]) {
+        Some(("a Git LFS pointer", "fetch the file itself with git lfs pull"))
+    } else {
+        None
     }
+}
+
+fn by_extension(head: &[u8], name: &str) -> Option<Refusal> {
+    let is_plain_text = head.is_ascii() && !head.contains(&0);
+    let &(_, what, advice) = EXTENSIONS.iter().find(|(extension, ..)| name.ends_with(extension))?;
+    (!is_plain_text).then_some((what, advice))
 }

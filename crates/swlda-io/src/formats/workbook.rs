@@ -4,6 +4,7 @@ use crate::content::number::{UNCOMPUTED, trimmed};
 use crate::content::record::{Record, Records, find_named};
 use crate::error::{Result, damaged, fault, listed, quoted};
 use crate::options::ReadOptions;
+use crate::remedy::Remedy;
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xls, Xlsx};
 use std::collections::HashSet;
 use std::io::Cursor;
@@ -13,7 +14,7 @@ const MOST_COLUMNS: usize = 16_384;
 /// Formulas without stored values are sought in this many cells. Later ones read as empty.
 const FORMULA_CELLS: usize = 20_000;
 
-/// (row, column, text).
+/// A cell's row and column, counted from 0, and its text.
 type Cell = (usize, usize, String);
 type SheetReader<'a> = &'a mut dyn FnMut(&mut dyn Records) -> Result<()>;
 
@@ -38,7 +39,8 @@ pub(crate) fn with_sheet(
         WorkbookKind::Xls => {
             let unread = |error| {
                 fault(format!(
-                    "this Microsoft Office file is password-protected, damaged or no workbook ({error}); save it as .xlsx or .csv"
+                    "this Microsoft Office file is password-protected, damaged or no workbook \
+                     ({error}); save it as .xlsx or .csv"
                 ))
             };
             by_range(Xls::new(bytes).map_err(unread)?, options, read)
@@ -46,7 +48,7 @@ pub(crate) fn with_sheet(
     }
 }
 
-/// Cell by cell, since one stray cell far away would make the whole range enormous.
+/// Reads a sheet cell by cell, because one stray cell far away would make its range enormous.
 fn by_cells(
     mut workbook: Xlsx<Cursor<Vec<u8>>>,
     options: &ReadOptions,
@@ -58,22 +60,19 @@ fn by_cells(
         let first = std::iter::from_fn(|| cells.next_formula().ok()?).take(FORMULA_CELLS);
         first.filter(|cell| !cell.get_value().is_empty()).map(|cell| cell.get_position()).collect()
     };
-    let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-    let mut cells =
-        std::iter::from_fn(|| cells.next_cell().map_err(damaged).transpose()).map(|cell| {
-            let cell = cell?;
-            let (value, (row, column)) =
-                (Data::from(cell.get_value().clone()), cell.get_position());
-            let text = if value == Data::Empty && formulas.contains(&(row, column)) {
-                UNCOMPUTED.into()
-            } else {
-                cell_text(&value)
-            };
-            Ok((row as usize, column as usize, text))
-        });
-    hand_over(&mut cells, note, options, read)
+    let mut reader = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+    let next_cell = || {
+        let Some(cell) = reader.next_cell().map_err(damaged)? else { return Ok(None) };
+        let value = Data::from(cell.get_value().clone());
+        let (row, column) = cell.get_position();
+        let is_uncomputed = value == Data::Empty && formulas.contains(&(row, column));
+        let text = if is_uncomputed { UNCOMPUTED.into() } else { cell_text(&value) };
+        Ok(Some((row as usize, column as usize, text)))
+    };
+    hand_over(next_cell, note, options, read)
 }
 
+/// Reads a sheet whole, which is all that calamine offers for .xls and .ods.
 fn by_range<R: Reader<Cursor<Vec<u8>>>>(
     mut workbook: R,
     options: &ReadOptions,
@@ -85,62 +84,59 @@ where
     let (name, note) = choose_sheet(workbook.sheets_metadata(), options)?;
     let range = workbook.worksheet_range(&name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
-    hand_over(
-        &mut range.used_cells().map(|(row, column, value)| {
-            Ok((top as usize + row, left as usize + column, cell_text(value)))
-        }),
-        note,
-        options,
-        read,
-    )
+    let mut cells = range
+        .used_cells()
+        .map(|(row, column, value)| (top as usize + row, left as usize + column, cell_text(value)));
+    hand_over(|| Ok(cells.next()), note, options, read)
 }
 
+/// Gives `read` the records that the cells make, without blank cells or the rows to be skipped.
 fn hand_over(
-    cells: &mut (dyn Iterator<Item = Result<Cell>> + Send),
+    mut next_cell: impl FnMut() -> Result<Option<Cell>> + Send,
     note: Option<String>,
     options: &ReadOptions,
     read: SheetReader,
 ) -> Result<()> {
-    let is_used =
-        |(row, _, text): &Cell| !trimmed(text).is_empty() && *row >= options.skip_rows.unwrap_or(0);
-    let next_cell =
-        || match Iterator::find(&mut &mut *cells, |cell| cell.as_ref().map_or(true, is_used))
-            .transpose()?
-        {
-            Some((_, column, _)) if column >= MOST_COLUMNS => {
-                Err(damaged("a cell lies outside the sheet"))
+    let next_used = || {
+        while let Some((row, column, text)) = next_cell()? {
+            if trimmed(&text).is_empty() || row < options.skip_rows.unwrap_or(0) {
+                continue;
             }
-            cell => Ok(cell),
-        };
-    read(&mut Sheet { next_cell, pending: None, ended: false, note: note.clone() })
-        .map_err(|error| error.with_hint(note))
+            if column >= MOST_COLUMNS {
+                return Err(damaged("a cell lies outside the sheet"));
+            }
+            return Ok(Some((row, column, text)));
+        }
+        Ok(None)
+    };
+    let mut sheet = Sheet { next_cell: next_used, pending: None, ended: false, note: note.clone() };
+    read(&mut sheet).map_err(|error| error.with_hint(note))
 }
 
-/// Its name, and a note if there are others.
+/// The name of the sheet to read, and a note if there are others.
 fn choose_sheet(
     sheets: &[calamine::Sheet],
     options: &ReadOptions,
 ) -> Result<(String, Option<String>)> {
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
+    let is_visible_worksheet = |sheet: &calamine::Sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
+    };
+    let option = options.wording.of(Remedy::Sheet);
     let chosen = match &options.sheet {
         Some(wanted) => find_named(wanted, &names, names.len()).ok_or_else(|| {
-            fault(format!(
-                "there is no sheet {}; the sheets are {}",
-                quoted(wanted),
-                listed(names.iter().map(|name| quoted(name)))
-            ))
+            let known = listed(names.iter().map(|name| quoted(name)));
+            fault(format!("there is no sheet {}; the sheets are {known}", quoted(wanted)))
         })?,
-        None => sheets
-            .iter()
-            .position(|sheet| {
-                sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
-            })
-            .ok_or_else(|| fault("the workbook has no visible worksheet; name one with --sheet"))?,
+        None => sheets.iter().position(is_visible_worksheet).ok_or_else(|| {
+            fault(format!("the workbook has no visible worksheet; name one with {option}"))
+        })?,
     };
+    let name = names[chosen].clone();
     let note = (names.len() > 1).then(|| {
-        format!("read sheet {} of {} (--sheet picks another)", quoted(&names[chosen]), names.len())
+        format!("read sheet {} of {} ({option} picks another)", quoted(&name), names.len())
     });
-    Ok((names[chosen].clone(), note))
+    Ok((name, note))
 }
 
 fn cell_text(value: &Data) -> String {
@@ -155,8 +151,10 @@ fn cell_text(value: &Data) -> String {
     }
 }
 
+/// Gathers a stream of cells into one record for each row that has any.
 struct Sheet<F> {
     next_cell: F,
+    /// The first cell of the next row, which was read to find the end of the last.
     pending: Option<Cell>,
     /// calamine reports damage if it is asked for a cell after the last.
     ended: bool,
@@ -172,7 +170,7 @@ impl<F: FnMut() -> Result<Option<Cell>> + Send> Records for Sheet<F> {
         record.cells.clear();
         while !self.ended {
             let cell =
-                self.pending.take().map_or_else(&mut self.next_cell, |cell| Ok(Some(cell)))?;
+                if self.pending.is_some() { self.pending.take() } else { (self.next_cell)()? };
             let Some((row, column, text)) = cell else {
                 self.ended = true;
                 break;
@@ -180,7 +178,8 @@ impl<F: FnMut() -> Result<Option<Cell>> + Send> Records for Sheet<F> {
             if !record.cells.is_empty() && row + 1 != record.line {
                 self.pending = Some((row, column, text));
                 break;
-            } else if column < record.cells.len() {
+            }
+            if column < record.cells.len() {
                 return Err(damaged("its cells are out of order"));
             }
             record.line = row + 1;

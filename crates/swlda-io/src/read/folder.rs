@@ -46,7 +46,7 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
         pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
     for name in &names {
         let path = root.join(name);
-        let (head, ..) = fs::File::open(&path)
+        let crate::bytes::stream::Peeked { head, .. } = fs::File::open(&path)
             .map_err(unreadable)
             .and_then(peek_unpacked)
             .map_err(|error| error.in_file(path.display()))?;

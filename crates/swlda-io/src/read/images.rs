@@ -48,7 +48,7 @@ pub(crate) fn read_files(paths: &[PathBuf], options: &ReadOptions) -> Result<Dat
         File::open(path)
             .map_err(unreadable)
             .and_then(peek_unpacked)
-            .and_then(|(_, reader, _)| read_whole(reader, options))
+            .and_then(|file| read_whole(file.reader, options))
             .and_then(|bytes| Grey::decode(&bytes, options))
             .map_err(|error| error.in_file(path.display()))
     };

@@ -70,7 +70,7 @@ fn single(line: usize, cell: &str) -> Record {
 /// A table; else one label on each line, or all on one.
 fn push_text(sheet: &mut LabelSheet, reader: impl Read, options: &ReadOptions) -> Result<()> {
     let mut text = Vec::new();
-    Decoded::new(reader, options.encoding.as_deref())?
+    Decoded::new(reader, options)?
         .read_to_end(&mut text)
         .map_err(unreadable)?;
     let is_row = |record: &Record| record.used_cells() > 0 && !record.cell(0).starts_with("# ");
