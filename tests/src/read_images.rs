@@ -38,7 +38,7 @@ fn sizes_must_agree_unless_resized() {
     save(folder.path(), "b/1.png", (4, 4));
     assert_mentions(
         read(folder.path(), &ReadOptions::default()).unwrap_err(),
-        &["1.png", "4×4", "8×8", "--resize"],
+        &["1.png", "4×4", "8×8", "`resize`"],
     );
     let means =
         read(folder.path(), &options(|options| options.resize = Some((1, 1)))).unwrap().values;
@@ -58,7 +58,7 @@ fn a_pattern_labels_a_flat_folder() {
     }
     assert_mentions(
         read(folder.path(), &ReadOptions::default()).unwrap_err(),
-        &["--label-pattern"],
+        &["`label_pattern`"],
     );
     let by_pattern = options(|options| {
         options.label_pattern = Some(r"^(?<who>..)\.(?<label>..)".into());

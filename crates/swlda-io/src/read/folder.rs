@@ -6,179 +6,214 @@ use crate::formats::picture::is_image;
 use crate::options::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::images::read_files;
+use crate::remedy::Remedy;
 use crate::roles::names::is_split_name;
 use crate::roles::sheet::Key;
-use regex::Regex;
+use regex::{Captures, Regex};
+use std::ffi::OsStr;
 use std::fs;
-
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 
 const DEEPEST_FOLDER: usize = 16;
 
+/// Reads every image below `root`.
 pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
-    let has_sheet = options.labels_file.is_some();
-    if options.label.is_some() && !has_sheet
-        || options.weights.is_some()
-        || !options.ignore.is_empty()
-    {
-        return Err(fault(
-            "a folder of images has no columns for --label, --weights or --ignore; see --label-pattern",
-        ));
-    }
-    let pattern = options
-        .label_pattern
-        .as_deref()
-        .map(Regex::new)
-        .transpose()
-        .map_err(|error| fault(format!("--label-pattern: {error}")))?;
-    if let Some(group) = options.group.as_deref().filter(|group| {
-        !has_sheet && !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
-    }) {
-        return Err(fault(format!(
-            "for images, --group names a part of --label-pattern, written (?<{group}>...)"
-        )));
-    }
-    let (mut paths, mut labels, mut groups, mut strays, mut unlabelled) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let pattern = checked_pattern(options)?;
     let names = list_files(root, "", 0)?;
     let splits = split_folders(&names);
     let label_group =
         pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
+
+    let mut paths = Vec::new();
+    let mut labels = Vec::new();
+    let mut groups = Vec::new();
+    let mut not_images = Vec::new();
+    let mut unlabelled = Vec::new();
     for name in &names {
         let path = root.join(name);
-        let crate::bytes::stream::Peeked { head, .. } = fs::File::open(&path)
-            .map_err(unreadable)
-            .and_then(peek_unpacked)
-            .map_err(|error| error.in_file(path.display()))?;
-        let file_name = name.rsplit('/').next().unwrap_or(name);
-        let found = pattern
-            .as_ref()
-            .map(|pattern| pattern.captures(file_name).or_else(|| pattern.captures(name)));
-        let label = match (&found, label_group) {
-            (Some(found), Some(group)) => found
-                .as_ref()
-                .and_then(|found| found.get(group).or(found.get(0)))
-                .map(|part| part.as_str()),
-            _ => name
-                .split('/')
-                .rev()
-                .skip(1)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .rev()
-                .nth(usize::from(!splits.is_empty())),
+        let found = pattern.as_ref().and_then(|pattern| match_name(pattern, name));
+        let label = match label_group {
+            Some(group) => {
+                let part = found.as_ref().and_then(|found| found.get(group).or(found.get(0)));
+                part.map(|part| part.as_str())
+            }
+            None => class_folder(name, !splits.is_empty()),
         };
-        if !is_image(&head, Path::new(name.trim_end_matches(".gz"))) {
-            strays.push(quoted(name));
+        if !holds_image(&path, name)? {
+            not_images.push(quoted(name));
         } else if label.is_none() && options.wants_own_labels() {
             unlabelled.push(quoted(name));
         } else {
-            let group =
-                found.as_ref().and_then(|found| found.as_ref()?.name(options.group.as_deref()?));
-            groups.push(group.map_or("", |part| part.as_str()).to_string());
-            labels.push(label.unwrap_or_default().to_string());
+            let group = found.as_ref().and_then(|found| found.name(options.group.as_deref()?));
+            groups.push(group.map_or("", |part| part.as_str()));
+            labels.push(label.unwrap_or_default());
             paths.push(path);
         }
     }
     if paths.is_empty() && !unlabelled.is_empty() {
         return Err(fault(format!(
-            "images such as {} have no label; put each class in a subfolder, or give a --label-pattern that matches, such as '^([^_]+)_' for cat_01.png",
-            unlabelled[0]
+            "images such as {} have no label; put each class in a subfolder, or give a {} that \
+             matches, such as '^([^_]+)_' for cat_01.png",
+            unlabelled[0],
+            options.wording.of(Remedy::LabelPattern)
         )));
     }
-    let mut draft = Draft { data: read_files(&paths, options)?, ..Draft::default() };
-    draft.data.notes.extend(
-        (!strays.is_empty())
-            .then(|| format!("passed over files that are not images: {}", listed(strays))),
-    );
-    draft.data.warnings.extend(
-        (!unlabelled.is_empty())
-            .then(|| format!("passed over images without a label: {}", listed(unlabelled))),
-    );
-    draft.data.notes.extend((!splits.is_empty()).then(|| format!("the folders {} are splits, not classes, and were pooled; give one of them as the data to use it alone", listed(splits))));
-    draft.groups = options
-        .group
-        .as_ref()
-        .filter(|_| !has_sheet || groups.iter().any(|group| !group.is_empty()))
-        .map(|_| groups.into_iter().collect());
-    let key = |part: fn(&Path) -> Option<&std::ffi::OsStr>| Key {
-        name: None,
-        cells: paths
-            .iter()
-            .map(|path| {
-                part(path.strip_prefix(root).unwrap_or(path))
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into()
-            })
-            .collect(),
-    };
-    draft.keys =
-        vec![key(Path::file_stem), key(Path::file_name), key(|path| Some(path.as_os_str()))];
+
+    let mut data = read_files(&paths, options)?;
+    if !not_images.is_empty() {
+        data.notes.push(format!("passed over files that are not images: {}", listed(not_images)));
+    }
+    if !unlabelled.is_empty() {
+        data.warnings.push(format!("passed over images without a label: {}", listed(unlabelled)));
+    }
+    if !splits.is_empty() {
+        data.notes.push(format!(
+            "the folders {} are splits, not classes, and were pooled; give one of them as the data \
+             to use it alone",
+            listed(splits)
+        ));
+    }
+    let mut draft = Draft { data, keys: name_keys(root, &paths), ..Draft::default() };
+    // Groups that the pattern does not give may be in the file of labels.
+    let has_own_groups =
+        options.labels_file.is_none() || groups.iter().any(|group| !group.is_empty());
+    if options.group.is_some() && has_own_groups {
+        draft.groups = Some(groups.into_iter().collect());
+    }
     if options.wants_own_labels() {
+        let source = if label_group.is_some() { "file names" } else { "folder names" };
         draft.labels = Some(labels.into_iter().collect());
-        draft.data.label_source =
-            Some(if label_group.is_some() { "file names" } else { "folder names" }.into());
+        draft.data.label_source = Some(source.into());
     }
     Ok(draft)
 }
 
-/// The top folders, if each is named as a split and holds folders of its own.
+/// Compiles the pattern of the labels, if there is one. Fails if an option does not suit images.
+fn checked_pattern(options: &ReadOptions) -> Result<Option<Regex>> {
+    let has_sheet = options.labels_file.is_some();
+    if options.label.is_some() && !has_sheet
+        || options.weights.is_some()
+        || !options.ignore.is_empty()
+    {
+        return Err(fault(format!(
+            "a folder of images has no columns for {}, {} or {}; see {}",
+            options.wording.of(Remedy::Label),
+            options.wording.of(Remedy::Weights),
+            options.wording.of(Remedy::Ignore),
+            options.wording.of(Remedy::LabelPattern)
+        )));
+    }
+    let pattern = options.label_pattern.as_deref().map(Regex::new).transpose();
+    let pattern = pattern
+        .map_err(|error| fault(format!("{}: {error}", options.wording.of(Remedy::LabelPattern))))?;
+    if let Some(group) = options.group.as_deref()
+        && !has_sheet
+        && !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
+    {
+        return Err(fault(format!(
+            "for images, {} names a part of {}, written (?<{group}>...)",
+            options.wording.of(Remedy::Group),
+            options.wording.of(Remedy::LabelPattern)
+        )));
+    }
+    Ok(pattern)
+}
+
+/// Matches the pattern against a file's own name, or else against its path below the root.
+fn match_name<'a>(pattern: &Regex, name: &'a str) -> Option<Captures<'a>> {
+    let file_name = name.rsplit('/').next().unwrap_or(name);
+    pattern.captures(file_name).or_else(|| pattern.captures(name))
+}
+
+/// The folder that gives a file its class: the top one, or the next if the top ones are splits.
+fn class_folder(name: &str, has_splits: bool) -> Option<&str> {
+    let (folders, _) = name.rsplit_once('/')?;
+    folders.split('/').nth(usize::from(has_splits))
+}
+
+fn holds_image(path: &Path, name: &str) -> Result<bool> {
+    let file = fs::File::open(path).map_err(unreadable).and_then(peek_unpacked);
+    let file = file.map_err(|error| error.in_file(path.display()))?;
+    Ok(is_image(&file.head, Path::new(name.trim_end_matches(".gz"))))
+}
+
+/// The ways in which a file of labels may name the images: by stem, by file name or by path.
+fn name_keys(root: &Path, paths: &[PathBuf]) -> Vec<Key> {
+    let key = |part: fn(&Path) -> Option<&OsStr>| {
+        let cell = |path: &PathBuf| {
+            let below_root = path.strip_prefix(root).unwrap_or(path);
+            part(below_root).unwrap_or_default().to_string_lossy().into_owned()
+        };
+        Key { name: None, cells: paths.iter().map(cell).collect() }
+    };
+    vec![key(Path::file_stem), key(Path::file_name), key(|path| Some(path.as_os_str()))]
+}
+
+/// The top folders, if they are splits and not classes. All must be named as splits, and either
+/// there are folders below them or one is called `train`.
 fn split_folders(files: &[String]) -> Vec<String> {
     let mut tops: Vec<String> =
         files.iter().filter_map(|file| Some(file.split_once('/')?.0.to_string())).collect();
     tops.dedup();
     let is_nested = files.iter().any(|file| file.matches('/').count() > 1);
-    let are_plain = tops.iter().any(|top| top.eq_ignore_ascii_case("train"));
-    if (is_nested || are_plain) && tops.iter().all(|top| is_split_name(top)) {
+    let has_train = tops.iter().any(|top| top.eq_ignore_ascii_case("train"));
+    if (is_nested || has_train) && tops.iter().all(|top| is_split_name(top)) {
         tops
     } else {
         Vec::new()
     }
 }
 
-/// The part of the pattern that is the label. `None` if its only part is the rows' group.
+/// The number of the pattern's capture group that holds the label, where 0 is the whole match. It
+/// is `None` if the only capture group holds the rows' group.
 fn label_group(pattern: &Regex, row_group: Option<&str>) -> Option<usize> {
+    if pattern.captures_len() == 1 {
+        return Some(0);
+    }
     let parts = || pattern.capture_names().enumerate().skip(1);
-    let named = parts().find(|part| part.1 == Some("label"));
-    let first = parts().find(|part| part.1.is_none() || part.1 != row_group);
-    named.or(first).map(|part| part.0).or((pattern.captures_len() == 1).then_some(0))
+    let named = parts().find(|&(_, name)| name == Some("label"));
+    let first = parts().find(|&(_, name)| name.is_none() || name != row_group);
+    named.or(first).map(|(number, _)| number)
 }
 
-/// The files below `root`/`prefix`, hidden ones apart, with 2.png before 10.png.
+/// The paths, from `root`, of the files below `root`/`prefix`. Hidden files are left out.
 fn list_files(root: &Path, prefix: &str, depth: usize) -> Result<Vec<String>> {
     let folder = root.join(prefix);
     if depth > DEEPEST_FOLDER {
-        return Err(fault("folders are nested too deeply; is a link pointing back up?")
-            .in_file(folder.display()));
+        let cause = "folders are nested too deeply; is a link pointing back up?";
+        return Err(fault(cause).in_file(folder.display()));
     }
-    let entries = fs::read_dir(&folder).and_then(|entries| {
-        entries.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()
-    });
-    let names = entries
-        .map_err(|error| unreadable(error).in_file(folder.display()))?
-        .into_iter()
-        .map(|name| name.into_string());
-    let mut names = names
-        .collect::<std::result::Result<Vec<_>, _>>()
-        .map_err(|name| fault(format!("the name {name:?} is not valid Unicode")))?;
-    names.retain(|name| !name.starts_with('.') && name != "__MACOSX");
-    names.sort_by_cached_key(|name| {
-        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-        runs.map(|run| {
-            (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec())
-        })
-        .collect::<Vec<_>>()
-    });
+    let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut names = Vec::new();
+    for entry in entries.map_err(|error| unreadable(error).in_file(folder.display()))? {
+        match entry.file_name().into_string() {
+            Ok(name) if name.starts_with('.') || name == "__MACOSX" => {}
+            Ok(name) => names.push(name),
+            Err(name) => return Err(fault(format!("the name {name:?} is not valid Unicode"))),
+        }
+    }
+    names.sort_by_cached_key(|name| natural_order(name));
+
     let mut files = Vec::new();
-    for name in names.into_iter().map(|name| format!("{prefix}{name}")) {
-        match fs::metadata(root.join(&name)).map_err(|error| unreadable(error).at(&name))? {
-            kind if kind.is_dir() => {
-                files.extend(list_files(root, &format!("{name}/"), depth + 1)?)
-            }
-            kind if kind.is_file() => files.push(name),
-            _ => {}
+    for name in names {
+        let name = format!("{prefix}{name}");
+        let kind = fs::metadata(root.join(&name)).map_err(|error| unreadable(error).at(&name))?;
+        if kind.is_dir() {
+            files.extend(list_files(root, &format!("{name}/"), depth + 1)?);
+        } else if kind.is_file() {
+            files.push(name);
         }
     }
     Ok(files)
+}
+
+/// A sort key that puts `2.png` before `10.png`: a run of digits orders first by its length.
+fn natural_order(name: &str) -> Vec<(u8, usize, Vec<u8>)> {
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    let key = |run: &[u8]| {
+        let first = if run[0].is_ascii_digit() { b'0' } else { run[0] };
+        (first, run.len(), run.to_vec())
+    };
+    runs.map(key).collect()
 }
