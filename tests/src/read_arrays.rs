@@ -70,10 +70,10 @@ fn what_cannot_be_read_says_the_way_on() {
     let error = |name| format(name, |_| ()).unwrap_err();
     assert_mentions(
         error("ambiguous.mat"),
-        &["--features VAR --label VAR", "train (12×3", "test (12×3"],
+        &["`features` with `label`", "train (12×3", "test (12×3"],
     );
     assert_mentions(error("pickled.npz"), &["pickled", "np.savez"]);
-    assert_mentions(error("big-endian.npy"), &["--labels FILE"]);
+    assert_mentions(error("big-endian.npy"), &["`labels_file`"]);
     assert_mentions(error("second-sheet.xlsx"), &["\"Notes\"", "`sheet`"]);
 }
 

@@ -9,53 +9,67 @@ use crate::read::draft::Sink;
 use crate::read::labels_file::read_labels;
 use crate::read::splits::read_arrays;
 
-/// A .npy file, whole or about `batch_values` numbers at a time.
+/// Reads a .npy file about `batch_values` numbers at a time if it can, and otherwise whole.
 pub(crate) fn read_npy(
     mut file: NpyFile,
     options: &ReadOptions,
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    let fits = |width: usize| {
-        options.expected.as_ref().map_or(
-            width.saturating_mul(width) <= batch_values.unwrap_or(0).max(1 << 20),
-            |expected| expected.image_size.is_some() || width <= expected.width + 1,
-        )
-    };
-    let parts = file.divisible_shape().zip(batch_values).filter(|&((rows, width), values)| {
-        rows * width > values && fits(width) && options.samples != Some(Axis::Columns)
-    });
-    let Some(((rows, width), values)) = parts else {
+    let in_batches = file.divisible_shape().zip(batch_values);
+    let in_batches = in_batches.filter(|&(shape, values)| suits_batches(shape, values, options));
+    let Some(((rows, width), batch_values)) = in_batches else {
         return sink(read_arrays(vec![file.whole(options)?], Axis::Rows, options)?);
     };
-    let labels = options
-        .labels_file
-        .as_ref()
-        .filter(|_| options.wants_labels())
-        .map(|path| read_labels(path, &[rows], &[], false, options))
-        .transpose()?;
-    let (mut texts, step) =
-        (labels.as_ref().map(|found| found.labels.texts()), (values / width).max(1));
-    let mut own = ReadOptions { samples: Some(Axis::Rows), labels_file: None, ..options.clone() };
-    for first_row in (0..rows).step_by(step) {
-        let count = step.min(rows - first_row);
-        let mut variables = vec![Variable {
-            name: "X".into(),
-            ..file.rows(first_row..first_row + count, options)?
-        }];
-        if let Some(texts) = &mut texts {
+    let labels = match &options.labels_file {
+        Some(path) if options.wants_labels() => {
+            Some(read_labels(path, &[rows], &[], false, options)?)
+        }
+        _ => None,
+    };
+    let mut label_texts = labels.as_ref().map(|found| found.labels.texts());
+    let batch_rows = (batch_values / width).max(1);
+
+    // Each batch is read as a small file of arrays, which holds its own labels.
+    let mut batch_options =
+        ReadOptions { samples: Some(Axis::Rows), labels_file: None, ..options.clone() };
+    if labels.is_some() {
+        batch_options.label = None;
+    }
+    for first_row in (0..rows).step_by(batch_rows) {
+        let count = batch_rows.min(rows - first_row);
+        let features = file.rows(first_row..first_row + count, options)?;
+        let mut variables = vec![Variable { name: "X".into(), ..features }];
+        if let Some(texts) = &mut label_texts {
             variables.push(Variable::text("label", texts.take(count).map(String::from).collect()));
-            own.label = None;
         }
-        let mut draft = read_variables(variables, Axis::Rows, &own)?;
-        (draft.first_row, draft.data.is_batch, draft.data.notes) = (first_row, true, Vec::new());
+        let mut draft = read_variables(variables, Axis::Rows, &batch_options)?;
+        draft.first_row = first_row;
+        draft.data.is_batch = true;
+        draft.data.notes.clear();
         if first_row == 0 {
-            own.ignore
-                .extend(leave_out_identifiers(&mut draft, options).iter().map(usize::to_string));
+            let identifiers = leave_out_identifiers(&mut draft, options);
+            batch_options.ignore.extend(identifiers.iter().map(usize::to_string));
         }
-        draft.data.label_source =
-            labels.as_ref().map(|found| found.source.clone()).or(draft.data.label_source);
+        if let Some(found) = &labels {
+            draft.data.label_source = Some(found.source.clone());
+        }
         sink(draft)?;
     }
     Ok(())
+}
+
+/// Whether an array is larger than one batch, and has rows that can be used a few at a time.
+fn suits_batches(
+    (rows, width): (usize, usize),
+    batch_values: usize,
+    options: &ReadOptions,
+) -> bool {
+    let is_narrow = match &options.expected {
+        // Learning from batches takes a features × features matrix.
+        None => width.saturating_mul(width) <= batch_values.max(1 << 20),
+        // An array much wider than the model probably has its samples in columns.
+        Some(expected) => expected.image_size.is_some() || width <= expected.width + 1,
+    };
+    rows * width > batch_values && is_narrow && options.samples != Some(Axis::Columns)
 }

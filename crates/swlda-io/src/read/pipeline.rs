@@ -8,8 +8,8 @@ use std::sync::{Mutex, PoisonError};
 
 const BATCH_CELLS: usize = 50_000;
 
-/// Pushes records in order, padded to `width`, until they end or pass `most_cells`. Says whether more
-/// may follow. The error is the first in the file.
+/// Pushes records onto `rows` in order, each padded to `width`, until they end or have passed
+/// `most_cells`. Returns whether more may follow, or the first error in the file.
 pub(crate) fn push_rest(
     source: &mut dyn Records,
     rows: &mut Rows,
@@ -17,15 +17,17 @@ pub(crate) fn push_rest(
     most_cells: usize,
 ) -> Result<bool> {
     let parser = Mutex::new(rows.plain_numbers());
-    let (source, target) = (Mutex::new(Some((source, most_cells))), Mutex::new((rows, Ok(true))));
+    // The source with the number of cells still allowed, or `None` once reading is to stop.
+    let source = Mutex::new(Some((source, most_cells)));
+    let target = Mutex::new((rows, Ok(true)));
     let work = || {
         let mut batch = Vec::new();
         while let Ok(mut reading) = source.lock()
             && let Some((records, allowed)) = reading.take()
         {
             let more = refill(&mut batch, records, width, allowed.min(BATCH_CELLS));
-            let left =
-                allowed.saturating_sub(batch.iter().map(|record| 1 + record.cells.len()).sum());
+            let cells: usize = batch.iter().map(|record| 1 + record.cells.len()).sum();
+            let left = allowed.saturating_sub(cells);
             *reading = (more == Ok(true) && left > 0).then_some((records, left));
             // Taking each lock before giving up the last keeps the batches in order.
             let Ok(parsing) = parser.lock() else { return };
@@ -43,7 +45,8 @@ pub(crate) fn push_rest(
         }
     };
     rayon::join(work, work);
-    target.into_inner().unwrap_or_else(PoisonError::into_inner).1
+    let (_, outcome) = target.into_inner().unwrap_or_else(PoisonError::into_inner);
+    outcome
 }
 
 /// Reads the next records over those in `batch`, and says whether more may follow. On an error,
@@ -54,14 +57,16 @@ fn refill(
     width: usize,
     most_cells: usize,
 ) -> Result<bool> {
-    let (mut count, mut cells) = (0, 0);
+    let mut count = 0;
+    let mut cells = 0;
     let more = loop {
         batch.resize_with(batch.len().max(count + 1), Record::default);
         match source.next(&mut batch[count]) {
             Ok(true) => batch[count].pad(width),
             ended => break ended,
         }
-        (count, cells) = (count + 1, cells + 1 + batch[count].cells.len());
+        cells += 1 + batch[count].cells.len();
+        count += 1;
         if cells > most_cells {
             break Ok(true);
         }

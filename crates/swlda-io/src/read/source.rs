@@ -1,12 +1,13 @@
 //! Opens a path and hands it to the reader of its format.
 
+use crate::content::variable::Variable;
 use crate::dataset::Dataset;
 use crate::error::{ReadError, Result, fault, guarded};
 use crate::formats::delimited::delimited_records;
 use crate::formats::detect::{Opened, Source, open};
 use crate::formats::workbook::with_sheet;
 use crate::options::{Axis, ReadOptions};
-use crate::read::draft::Sink;
+use crate::read::draft::{Draft, Sink};
 use crate::read::folder::read_folder;
 use crate::read::images::read_one;
 use crate::read::npy_batches::read_npy;
@@ -34,22 +35,18 @@ pub fn read(
     Ok(whole)
 }
 
-/// As [`read`], from any reader. `name` stands for it in messages.
+/// Reads from any stream, as [`read`] does from a file. `name` stands for the stream in messages.
 pub fn read_from(
     reader: impl Read + Send,
     name: &str,
     options: &ReadOptions,
 ) -> std::result::Result<Dataset, ReadError> {
     let mut whole = Dataset::default();
-    read_source(
-        Source { reader: Box::new(reader), name: name.into(), file: None },
-        options,
-        None,
-        &mut |data| {
-            whole = data;
-            Ok(())
-        },
-    )?;
+    let source = Source { reader: Box::new(reader), name: name.into(), file: None };
+    read_source(source, options, None, &mut |data| {
+        whole = data;
+        Ok(())
+    })?;
     Ok(whole)
 }
 
@@ -64,14 +61,19 @@ pub fn read_in_batches<E: From<ReadError>>(
     options: &ReadOptions,
     mut receive: impl FnMut(Dataset) -> std::result::Result<(), E>,
 ) -> std::result::Result<(), E> {
-    let (mut refusal, values) = (None, BATCH_VALUES.min((options.size_limit / 32) as usize).max(1));
-    let outcome = read_path(path.as_ref(), options, Some(values), &mut |data| {
+    let batch_values = BATCH_VALUES.min((options.size_limit / 32) as usize).max(1);
+    // The readers know only their own error, so the receiver's is put aside while they unwind.
+    let mut receiver_error = None;
+    let outcome = read_path(path.as_ref(), options, Some(batch_values), &mut |data| {
         receive(data).map_err(|error| {
-            refusal = Some(error);
+            receiver_error = Some(error);
             fault("stopped")
         })
     });
-    refusal.map_or(outcome.map_err(E::from), Err)
+    match receiver_error {
+        Some(error) => Err(error),
+        None => outcome.map_err(E::from),
+    }
 }
 
 type Receiver<'a> = &'a mut dyn FnMut(Dataset) -> Result<()>;
@@ -85,11 +87,8 @@ fn read_path(
     if !path.is_dir() {
         return read_source(Source::at(path)?, options, batch_values, receive);
     }
-    receive(
-        read_folder(path, options)
-            .and_then(|draft| draft.finish(options))
-            .map_err(|error| error.in_file(path.display()))?,
-    )
+    let data = read_folder(path, options).and_then(|draft| draft.finish(options));
+    receive(data.map_err(|error| error.in_file(path.display()))?)
 }
 
 fn read_source(
@@ -100,11 +99,19 @@ fn read_source(
 ) -> Result<()> {
     let name = source.name.clone();
     let sink: Sink = &mut |draft| receive(draft.finish(options)?);
-    let read = || match open(
-        source,
-        options,
-        batch_values.is_some() && options.samples != Some(Axis::Columns),
-    )? {
+    read_drafts(source, options, batch_values, sink).map_err(|error| error.in_file(name))
+}
+
+/// Finds the format of `source`, and hands what its reader makes of it to `sink`.
+fn read_drafts(
+    source: Source,
+    options: &ReadOptions,
+    batch_values: Option<usize>,
+    sink: Sink,
+) -> Result<()> {
+    let name = source.name.clone();
+    let streams = batch_values.is_some() && options.samples != Some(Axis::Columns);
+    match open(source, options, streams)? {
         Opened::Text(reader) => {
             read_table(&mut delimited_records(reader, options)?, options, batch_values, sink)
         }
@@ -114,21 +121,22 @@ fn read_source(
         }),
         Opened::Npy(file) => read_npy(file, options, batch_values, sink),
         Opened::Arrays(variables, stacked) => sink(read_arrays(variables, stacked, options)?),
-        Opened::Samples(variables, names) => {
-            let mut draft = read_arrays(
-                variables,
-                Axis::Rows,
-                &ReadOptions {
-                    samples: Some(Axis::Rows),
-                    features: Some("X".into()),
-                    ..options.clone()
-                },
-            )?;
-            draft.data.feature_names = names.filter(|names| names.len() == draft.data.width);
-            draft.data.notes.retain(|note| !note.starts_with("features from"));
-            sink(draft)
-        }
+        Opened::Samples(variables, names) => sink(read_samples(variables, names, options)?),
         Opened::Image(bytes) => sink(read_one(&bytes, &name, options)?),
-    };
-    read().map_err(|error| error.in_file(&name))
+    }
+}
+
+/// Reads arrays whose format says that the features are `X`, with a sample in each row.
+fn read_samples(
+    variables: Vec<Variable>,
+    names: Option<Vec<String>>,
+    options: &ReadOptions,
+) -> Result<Draft> {
+    let options =
+        ReadOptions { samples: Some(Axis::Rows), features: Some("X".into()), ..options.clone() };
+    let mut draft = read_arrays(variables, Axis::Rows, &options)?;
+    draft.data.feature_names = names.filter(|names| names.len() == draft.data.width);
+    // The user has never seen a variable of that name.
+    draft.data.notes.retain(|note| !note.starts_with("features from"));
+    Ok(draft)
 }
