@@ -65,7 +65,7 @@ fn an_implausible_last_column_gives_way_to_one_candidate_only() {
     let text = table("tree,soil,u,v", |at, values, kind| {
         format!("{kind},{},{values}", ["clay", "sand"][at % 2])
     });
-    assert_mentions(read_text(&text, |_| ()).unwrap_err(), &["tree", "soil", "--label"]);
+    assert_mentions(read_text(&text, |_| ()).unwrap_err(), &["tree", "soil", "`label`"]);
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn bad_files_are_refused_with_the_place() {
     };
     assert_mentions(
         error("bad-missing-value.csv"),
-        &["bad-missing-value.csv", "line 7", "malic_acid", "--missing drop", "--missing mean"],
+        &["bad-missing-value.csv", "line 7", "malic_acid", "`Missing::Drop`", "`Missing::Keep`"],
     );
     assert_mentions(error("bad-typo.csv"), &["line 9", "alcohol", "l3.67"]);
     assert_mentions(error("bad-truncated.mat"), &["byte", "cut short"]);
@@ -88,10 +88,10 @@ fn doubtful_tables_are_refused_not_guessed() {
     assert_mentions(refusal("x,y,class\n1,2,a\n3,4,5,b\n5,6,a\n"), &["line 3", "4 cells"]);
     assert_mentions(refusal("x,y,class\n1,2,\"a\n3,4,b\n5,6,a\n"), &["line 2", "quotation"]);
     assert_mentions(refusal("l.5,2,a\n3,4,b\n5,6,a\n"), &["line 1", "l.5"]);
-    assert_mentions(refusal("x;y;class\n1,234;2;a\n3,456;4;b\n"), &["line 2", "--decimal"]);
+    assert_mentions(refusal("x;y;class\n1,234;2;a\n3,456;4;b\n"), &["line 2", "`Decimal::Comma`"]);
     assert_mentions(refusal("x,y,class\n1,inf,a\n3,4,b\n"), &["line 2", "\"y\"", "infinite"]);
     assert_mentions(refusal("x,y,class\n1,2,\n3,4,b\n"), &["line 2", "label is missing"]);
-    assert_mentions(refusal("x,y\n1,0.1\n2,0.7\n3,0.4\n"), &["\"y\"", "continuous", "--label"]);
+    assert_mentions(refusal("x,y\n1,0.1\n2,0.7\n3,0.4\n"), &["\"y\"", "continuous", "`label`"]);
     assert_mentions(refusal("x,label,class\n1,a,b\n"), &["several columns"]);
     assert_mentions(refusal("x,y,class\n"), &["no rows"]);
     let late_typo = format!("x,y,class\n{}1,2o,a\n", "1,2,a\n3,4,b\n".repeat(2000));
@@ -186,7 +186,7 @@ fn a_models_columns_are_matched_by_name_or_place() {
         assert_eq!(for_model(table), Ok(vec![2.0, 3.0]), "{table:?}");
     }
     // The label came first in training, so this could as well be a typo in y.
-    assert_mentions(for_model("2,3,a\n").unwrap_err(), &["column 3", "--ignore"]);
+    assert_mentions(for_model("2,3,a\n").unwrap_err(), &["column 3", "`ignore`"]);
     assert_mentions(for_model("x,z\n2,3\n").unwrap_err(), &["missing", "\"y\""]);
 }
 

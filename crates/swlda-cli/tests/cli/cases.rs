@@ -231,3 +231,27 @@ fn control_characters_reach_no_reader() {
             && !folder.read("page.html").contains("</svg><i>")
     );
 }
+
+#[test]
+fn the_readers_advice_is_given_as_flags() {
+    let folder = Folder::new();
+    let cases: [(&[u8], &str, &str); 7] = [
+        (b"x,class\nNA,a\n2,b\n", "", "--missing drop leaves such rows out, and --missing mean"),
+        (b"x;class\n1,234;a\n3,456;b\n", "", "pass --decimal comma or --decimal point"),
+        (b"x,class\n1,a\n2,b\nlow,a\n", "", "with --ignore, or encode it with --categories x"),
+        (b"x,class\n1,NA\n2,b\n3,NA\n5,b\n", "", "--missing-label NA makes it missing"),
+        (b"x,class\n1,\xe9\n2,b\n", "--encoding utf-8", "name its encoding with --encoding"),
+        (b"x,class\n1,a\n2,b\n", "--resize 9000x2", "--resize 9000x2 is past the limit"),
+        (b"x,class\n1,a\n2,b\n", "--max-memory 4", "--max-memory raises it"),
+    ];
+    for (table, flags, advice) in cases {
+        folder.write("table.csv", table);
+        let said = folder.run(format!("stats table.csv {flags}").trim_end()).err;
+        assert!(said.contains(advice), "{said:?} lacks {advice:?}");
+    }
+
+    // A file of labels is opened with options of its own.
+    folder.write("labels.txt", b"\xc3\xa9\n\xe9\n");
+    let said = folder.run("stats table.csv --labels labels.txt").err;
+    assert!(said.contains("labels.txt: line 2") && said.contains("--encoding"), "{said}");
+}

@@ -5,9 +5,10 @@ use crate::error::{ReadError, Result, fault, listed};
 use crate::options::{Decimal, Expected, Missing, ReadOptions};
 use crate::read::labels_file::{FileLabels, read_labels};
 use crate::read::resize::fit_size;
+use crate::remedy::Remedy;
 use crate::roles::identifiers::leaking_feature;
 use crate::roles::labels::{Classes, TextColumn};
-use crate::roles::layout::TURNED_HINT;
+use crate::roles::layout::transposed_hint;
 use crate::roles::sheet::Key;
 
 /// What a format's reader found, before the checks that all formats share.
@@ -18,6 +19,7 @@ pub(crate) struct Draft {
     pub groups: Option<TextColumn>,
     /// Each row's line in the file, where it has lines.
     pub lines: Vec<usize>,
+    /// The decimal mark of a table, by which its numeric labels are read.
     pub decimal: Option<Decimal>,
     /// Columns that may name the rows, where there is a file of labels to join.
     pub keys: Vec<Key>,
@@ -33,65 +35,34 @@ pub(crate) struct Draft {
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Draft) -> Result<()>;
 
 impl Draft {
+    /// Checks the rows, drops those that are to be dropped, and numbers the classes.
     pub fn finish(mut self, options: &ReadOptions) -> Result<Dataset> {
         let doubt = self.label_doubt.take();
         let mut data = self.checked(options).map_err(|error| error.with_hint(doubt.as_ref()))?;
         data.warnings.extend(doubt);
-        if let Some(feature) =
-            leaking_feature(&data.values, data.width, &data.classes, data.class_names.len())
-                .filter(|_| data.image_size.is_none() && data.width > 1)
+        let class_count = data.class_names.len();
+        if data.image_size.is_none()
+            && data.width > 1
+            && let Some(feature) =
+                leaking_feature(&data.values, data.width, &data.classes, class_count)
         {
-            data.warnings.push(format!("{} runs with the row order and alone predicts almost every label; if it is an identifier or a time, leave it out with --ignore", feature_place(&data, feature)));
+            data.warnings.push(format!(
+                "{} runs with the row order and alone predicts almost every label; if it is an \
+                 identifier or a time, leave it out with {}",
+                feature_place(&data, feature),
+                options.wording.of(Remedy::Ignore)
+            ));
         }
         Ok(data)
     }
 
+    /// Adopts the labels of a separate file, and its groups unless the data has its own.
     pub fn take_labels(&mut self, found: FileLabels) {
-        (self.labels, self.data.label_source) = (Some(found.labels), Some(found.source));
+        self.labels = Some(found.labels);
+        self.data.label_source = Some(found.source);
         self.groups = self.groups.take().or(found.groups);
         self.data.notes.extend(found.note);
         self.data.warnings.extend(found.warning);
-    }
-
-    /// Keeps just the features that the model uses.
-    fn match_model(&mut self, expected: &Expected) -> Result<()> {
-        let data = &mut self.data;
-        let Some(selected) = expected
-            .selected
-            .as_ref()
-            .filter(|_| data.width == expected.width || !data.categories.is_empty())
-        else {
-            if data.width == expected.selected.as_ref().map_or(expected.width, Vec::len) {
-                return Ok(());
-            }
-            return Err(fault(format!(
-                "the data has {} features, but the model takes {}",
-                data.width, expected.width
-            )));
-        };
-        let mut used = vec![false; data.width];
-        for &feature in selected {
-            let by_name = || {
-                data.feature_names.as_ref()?.iter().position(|name| {
-                    Some(name)
-                        == expected.feature_names.as_ref().and_then(|names| names.get(feature))
-                })
-            };
-            let place = if data.width == expected.width { Some(feature) } else { by_name() };
-            *place
-                .and_then(|place| used.get_mut(place))
-                .ok_or_else(|| fault("the data lacks a feature that the model selected"))? = true;
-        }
-        retain_cells(&mut data.values, data.width, |_, column| used[column]);
-        data.feature_names = data.feature_names.take().map(|names| taken(names, &used).collect());
-        let columns = data.feature_columns.get_or_insert_with(|| vec![true; used.len()]);
-        columns
-            .iter_mut()
-            .filter(|is_feature| **is_feature)
-            .zip(&used)
-            .for_each(|(is_feature, used)| *is_feature = *used);
-        data.width = selected.len();
-        Ok(())
     }
 
     fn checked(mut self, options: &ReadOptions) -> Result<Dataset> {
@@ -100,65 +71,61 @@ impl Draft {
             return Err(fault("there are no rows of numbers"));
         }
         fit_size(&mut self.data, options)?;
-        options.expected.iter().try_for_each(|expected| self.match_model(expected))?;
-        if let Some(path) =
-            options.labels_file.as_ref().filter(|_| self.labels.is_none() && options.wants_labels())
+        if let Some(expected) = &options.expected {
+            match_model(&mut self.data, expected)?;
+        }
+        if let Some(path) = &options.labels_file
+            && self.labels.is_none()
+            && options.wants_labels()
         {
-            self.take_labels(read_labels(
-                path,
-                &[rows],
-                &self.keys,
-                self.groups.is_none(),
-                options,
-            )?);
+            let wants_group = self.groups.is_none();
+            self.take_labels(read_labels(path, &[rows], &self.keys, wants_group, options)?);
         }
+
         let decimal = self.decimal.unwrap_or(Decimal::Point);
-        let labels = self.labels.take().map(|column| {
-            column.into_classes(decimal, &|label| {
-                options.missing_labels.iter().any(|unknown| unknown == label)
-            })
-        });
+        let is_unknown =
+            |label: &str| options.missing_labels.iter().any(|unknown| unknown == label);
+        let labels = self.labels.take().map(|column| column.into_classes(decimal, &is_unknown));
         let groups = self.groups.take().map(|column| column.into_classes(decimal, &|_| false));
-        if let Some(labels) = labels.as_ref().filter(|_| self.first_row == 0) {
-            let chose = options.label.is_some()
-                || options.labels_file.is_some()
-                || options.expected.is_some()
-                || self.data.files.is_some();
-            labels.check_discrete(chose).map_err(|error| {
-                error
-                    .at(self.data.label_source.as_deref().unwrap_or_default())
-                    .with_hint(self.may_be_turned.then_some(TURNED_HINT))
-            })?;
+        if let Some(labels) = &labels
+            && self.first_row == 0
+        {
+            self.check_labels(labels, options)?;
         }
-        let whole = (0..rows)
-            .map(|row| self.is_whole(row, labels.as_ref(), groups.as_ref(), options.missing));
-        let kept = whole.collect::<Result<Vec<bool>>>()?;
-        self.keep(&kept)?;
+        let mut kept = Vec::with_capacity(rows);
+        for row in 0..rows {
+            kept.push(self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
+        }
+        self.keep_rows(&kept)?;
 
         let mut data = self.data;
         data.groups = groups.map(|groups| taken(groups.of_rows, &kept).flatten().collect());
         if let Some(labels) = labels {
-            data.classes = taken(labels.of_rows, &kept).flatten().collect();
-            let mut used = vec![false; labels.names.len()];
-            data.classes.iter().for_each(|&class| used[class] = true);
-            let renumbered: Vec<usize> = used
-                .iter()
-                .scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used))))
-                .collect();
-            data.classes.iter_mut().for_each(|class| *class = renumbered[*class]);
-            data.class_names = taken(labels.names, &used).collect();
-            data.warnings.extend(labels.warnings);
+            data.warnings.extend(labels.warnings(options.wording));
+            set_classes(&mut data, labels, &kept);
         }
         Ok(data)
     }
 
-    /// False for a row that is to be dropped.
-    fn is_whole(
+    /// Fails if the labels look like measurements or identifiers.
+    fn check_labels(&self, labels: &Classes, options: &ReadOptions) -> Result<()> {
+        let user_chose = options.label.is_some()
+            || options.labels_file.is_some()
+            || options.expected.is_some()
+            || self.data.files.is_some();
+        labels.check_discrete(user_chose, options.wording).map_err(|error| {
+            let hint = self.may_be_turned.then(|| transposed_hint(options.wording));
+            error.at(self.data.label_source.as_deref().unwrap_or_default()).with_hint(hint)
+        })
+    }
+
+    /// Whether a row is to be kept. Fails if it has a value that can be neither used nor dropped.
+    fn check_row(
         &self,
         row: usize,
         labels: Option<&Classes>,
         groups: Option<&Classes>,
-        missing: Missing,
+        options: &ReadOptions,
     ) -> Result<bool> {
         let values = &self.data.values[row * self.data.width..][..self.data.width];
         let weight = self.data.weights.as_ref().map_or(1.0, |weights| weights[row]);
@@ -168,48 +135,55 @@ impl Draft {
             if all_finite { None } else { values.iter().position(|&value| test(value)) }
         };
         if let Some(column) = first(f64::is_infinite) {
-            return Err(self.fault_at(
-                row,
-                Some(column),
-                "the value is infinite; every value must be a finite number",
-            ));
+            let cause = "the value is infinite; every value must be a finite number";
+            return Err(self.fault_at(row, Some(column), cause));
         }
         if weight < 0.0 || weight.is_infinite() {
-            return Err(self.fault_at(
-                row,
-                None,
-                &format!("the weight is {weight}; it must be finite and at least 0"),
-            ));
+            let cause = format!("the weight is {weight}; it must be finite and at least 0");
+            return Err(self.fault_at(row, None, &cause));
         }
         let lacks = |classes: Option<&Classes>| {
             classes.is_some_and(|classes| classes.of_rows[row].is_none())
         };
-        let absent =
-            [(lacks(labels), "label"), (lacks(groups), "group"), (weight.is_nan(), "weight")]
-                .into_iter()
-                .find(|(absent, _)| *absent);
-        match (absent, first(f64::is_nan), missing) {
+        let absent = if lacks(labels) {
+            Some("label")
+        } else if lacks(groups) {
+            Some("group")
+        } else {
+            weight.is_nan().then_some("weight")
+        };
+        match (absent, first(f64::is_nan), options.missing) {
             (None, None, _) | (None, _, Missing::Keep) => Ok(true),
             (_, _, Missing::Drop) => Ok(false),
-            (Some((_, what)), ..) => Err(self.fault_at(row, None, &format!("the {what} is missing; --missing drop leaves such rows out"))),
-            (_, column, _) => Err(self.fault_at(
-                row,
-                column,
-                "the value is missing; --missing drop leaves such rows out, and --missing mean fills in the training mean",
-            )),
+            (Some(what), ..) => {
+                let cause = format!(
+                    "the {what} is missing; {} leaves such rows out",
+                    options.wording.of(Remedy::DropMissing)
+                );
+                Err(self.fault_at(row, None, &cause))
+            }
+            (None, column, Missing::Refuse) => {
+                let cause = format!(
+                    "the value is missing; {} leaves such rows out, and {} fills in the training \
+                     mean",
+                    options.wording.of(Remedy::DropMissing),
+                    options.wording.of(Remedy::FillMissing)
+                );
+                Err(self.fault_at(row, column, &cause))
+            }
         }
     }
 
     fn fault_at(&self, row: usize, feature: Option<usize>, cause: &str) -> ReadError {
-        let column = feature.map(|feature| feature_place(&self.data, feature));
-        fault(cause).at(listed(
-            [row_place(self.first_row + row, self.lines.get(row).copied())]
-                .into_iter()
-                .chain(column),
-        ))
+        let mut place = row_place(self.first_row + row, self.lines.get(row).copied());
+        if let Some(feature) = feature {
+            place += &format!(", {}", feature_place(&self.data, feature));
+        }
+        fault(cause).at(place)
     }
 
-    fn keep(&mut self, kept: &[bool]) -> Result<()> {
+    /// Numbers the rows that are `kept`, and removes the others with a note.
+    fn keep_rows(&mut self, kept: &[bool]) -> Result<()> {
         let data = &mut self.data;
         data.row_numbers = taken(self.first_row + 1.., kept).collect();
         if data.row_numbers.is_empty() && !data.is_batch {
@@ -217,14 +191,12 @@ impl Draft {
         }
         data.dropped_rows = kept.len() - data.row_count();
         if data.dropped_rows > 0 {
-            let dropped = (1..=kept.len())
-                .filter(|number| !kept[number - 1])
-                .map(|number| self.first_row + number);
+            let dropped = (0..kept.len()).filter(|&row| !kept[row]);
             data.notes.push(format!(
                 "dropped {} of {} rows for missing values: row {}",
                 data.dropped_rows,
                 kept.len(),
-                listed(dropped)
+                listed(dropped.map(|row| self.first_row + row + 1))
             ));
             retain_cells(&mut data.values, data.width, |row, _| kept[row]);
             data.weights = data.weights.take().map(|weights| taken(weights, kept).collect());
@@ -234,8 +206,65 @@ impl Draft {
     }
 }
 
+/// Stores the classes of the rows that are `kept`. A class that lost all its rows is left out.
+fn set_classes(data: &mut Dataset, labels: Classes, kept: &[bool]) {
+    data.classes = taken(labels.of_rows, kept).flatten().collect();
+    let mut used = vec![false; labels.names.len()];
+    for &class in &data.classes {
+        used[class] = true;
+    }
+    let mut renumbered = vec![0; used.len()];
+    for (new, old) in taken(0.., &used).enumerate() {
+        renumbered[old] = new;
+    }
+    for class in &mut data.classes {
+        *class = renumbered[*class];
+    }
+    data.class_names = taken(labels.names, &used).collect();
+}
+
+/// Keeps just the features that a model uses, or fails if the data has other features than it.
+fn match_model(data: &mut Dataset, expected: &Expected) -> Result<()> {
+    // A table with a header may already have been narrowed to the columns that are needed.
+    let has_unselected = data.width == expected.width || !data.categories.is_empty();
+    match &expected.selected {
+        Some(selected) if has_unselected => keep_selected(data, expected, selected),
+        Some(selected) if data.width == selected.len() => Ok(()),
+        None if data.width == expected.width => Ok(()),
+        _ => Err(fault(format!(
+            "the data has {} features, but the model takes {}",
+            data.width, expected.width
+        ))),
+    }
+}
+
+fn keep_selected(data: &mut Dataset, expected: &Expected, selected: &[usize]) -> Result<()> {
+    let mut used = vec![false; data.width];
+    for &feature in selected {
+        let by_name = || {
+            let wanted = expected.feature_names.as_ref()?.get(feature)?;
+            data.feature_names.as_ref()?.iter().position(|name| name == wanted)
+        };
+        let place = if data.width == expected.width { Some(feature) } else { by_name() };
+        match place {
+            Some(place) if place < used.len() => used[place] = true,
+            _ => return Err(fault("the data lacks a feature that the model selected")),
+        }
+    }
+    retain_cells(&mut data.values, data.width, |_, column| used[column]);
+    data.feature_names = data.feature_names.take().map(|names| taken(names, &used).collect());
+    let columns = data.feature_columns.get_or_insert_with(|| vec![true; used.len()]);
+    let features = columns.iter_mut().filter(|is_feature| **is_feature);
+    for (is_feature, &used) in features.zip(&used) {
+        *is_feature = used;
+    }
+    data.width = selected.len();
+    Ok(())
+}
+
+/// Names a feature in a message, by its name or else by its column in the file.
 fn feature_place(data: &Dataset, feature: usize) -> String {
-    let columns = data.feature_columns.iter().flatten().enumerate().filter(|(_, used)| **used);
-    let column = columns.map(|(column, _)| column).nth(feature).unwrap_or(feature);
+    let is_feature = data.feature_columns.as_deref().unwrap_or_default();
+    let column = taken(0.., is_feature).nth(feature).unwrap_or(feature);
     column_place(column, data.feature_names.as_ref().map(|names| names[feature].as_str()))
 }

@@ -9,22 +9,27 @@ use crate::dataset::{Dataset, row_place, taken};
 use crate::error::{ReadError, Result, fault, quoted};
 use crate::options::{Decimal, Missing, ReadOptions};
 use crate::read::draft::Draft;
+use crate::remedy::Remedy;
 use crate::roles::columns::Roles;
 use crate::roles::label_choice::indicator;
 use crate::roles::labels::TextColumn;
 use crate::roles::layout::Layout;
 use crate::roles::sheet::Key;
+use std::borrow::Cow;
 
+/// The most columns that are kept as candidates for joining a file of labels.
 const MOST_KEYS: usize = 8;
 
-/// The part of the work on a record that depends on no other.
+/// Parses the ordinary numbers of a record. That depends on no other record, so one thread can do
+/// it while another stores the rows before.
 pub(crate) struct PlainNumbers {
     features: Vec<usize>,
     decimal: Decimal,
 }
 
 impl PlainNumbers {
-    /// Each record's features, but no more than it has cells. NaN marks one that needs a closer look.
+    /// The features of each record in turn, but no more than the record has cells. NaN marks a cell
+    /// that is not an ordinary number, and needs a closer look.
     pub fn parse(&self, records: &[Record]) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(records.iter().map(|record| record.cells.len()).sum());
         for record in records {
@@ -36,6 +41,16 @@ impl PlainNumbers {
     }
 }
 
+/// What has been seen in a column that was left out as text.
+#[derive(Clone, Default)]
+pub(crate) struct TextTally {
+    pub numbers: usize,
+    pub words: usize,
+    /// The error to give if it proves to be a column of numbers with a few words in it.
+    pub first_word: Option<ReadError>,
+}
+
+/// The rows of a table that have been read so far, and what is needed to read the next.
 pub(crate) struct Rows<'a> {
     pub layout: Layout,
     pub roles: Roles,
@@ -44,16 +59,19 @@ pub(crate) struct Rows<'a> {
     pub draft: Draft,
     /// The cells of each column to encode.
     pub categories: Vec<TextColumn>,
-    /// For each column of text, its numbers less its words, and the error for its first word.
-    pub text_columns: Vec<(isize, Option<ReadError>)>,
+    /// One tally for each of [`Roles::text`].
+    pub text_tallies: Vec<TextTally>,
     /// The columns of [`Draft::keys`].
     key_columns: Vec<usize>,
+    /// The warning about the first number that had marks between its thousands.
     pub grouping_note: Option<String>,
+    /// The number of comment lines among the rows.
     pub comments: usize,
     /// The lines of the empty records since the last row.
     pub blank_lines: Vec<usize>,
+    /// The number of empty records that were passed over.
     pub passed_blanks: usize,
-    /// Whether a row without values has no record at all.
+    /// Whether a row without values has no record at all, and shows only as a skipped line.
     hides_blanks: bool,
 }
 
@@ -71,7 +89,7 @@ impl<'a> Rows<'a> {
             may_name_rows.filter(|_| options.labels_file.is_some()).take(MOST_KEYS).collect();
         let mut rows = Self {
             categories: roles.categories.iter().map(|_| TextColumn::default()).collect(),
-            text_columns: vec![(0, None); roles.text.len()],
+            text_tallies: vec![TextTally::default(); roles.text.len()],
             hides_blanks: omits_empty_cells || layout.kinds.len() == 1,
             layout,
             roles,
@@ -88,23 +106,17 @@ impl<'a> Rows<'a> {
         rows
     }
 
+    /// A draft that is ready for the rows from `first_row` on.
     pub fn empty_draft(&self, first_row: usize) -> Draft {
-        let [labels, groups] = [self.roles.label.first(), self.roles.group.as_ref()]
-            .map(|column| column.map(|_| TextColumn::default()));
-        let keys = self
-            .key_columns
-            .iter()
-            .map(|&column| Key {
-                name: self.layout.name(column).map(String::from),
-                cells: Vec::new(),
-            })
-            .collect();
-        let data = Dataset { weights: self.roles.weight.map(|_| Vec::new()), ..Dataset::default() };
+        let empty_key = |&column: &usize| Key {
+            name: self.layout.name(column).map(String::from),
+            cells: Vec::new(),
+        };
         Draft {
-            data,
-            labels,
-            groups,
-            keys,
+            data: Dataset { weights: self.roles.weight.map(|_| Vec::new()), ..Dataset::default() },
+            labels: self.roles.label.first().map(|_| TextColumn::default()),
+            groups: self.roles.group.map(|_| TextColumn::default()),
+            keys: self.key_columns.iter().map(empty_key).collect(),
             first_row,
             decimal: Some(self.decimal),
             ..Draft::default()
@@ -115,161 +127,183 @@ impl<'a> Rows<'a> {
         PlainNumbers { features: self.roles.features.clone(), decimal: self.decimal }
     }
 
-    /// `plain` is what [`PlainNumbers::parse`] gives for these records.
+    /// Adds these records. `plain` is what [`PlainNumbers::parse`] gives for them.
     pub fn push_all(&mut self, records: &[Record], mut plain: &[f64]) -> Result<()> {
-        records.iter().try_for_each(|record| {
+        for record in records {
             let count = self.roles.features.len().min(record.cells.len());
-            self.push(record, plain.split_off(..count).unwrap_or_default())
-        })
+            self.push(record, plain.split_off(..count).unwrap_or_default())?;
+        }
+        Ok(())
     }
 
     fn push(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
+        let cells = record.cells.len();
         let used = record.used_cells();
         if used == 0 {
-            self.blank_lines
-                .extend((record.cells.len() >= self.layout.least_cells).then_some(record.line));
+            if cells >= self.layout.least_cells {
+                self.blank_lines.push(record.line);
+            }
             return Ok(());
-        } else if self.layout.is_comment(record) {
+        }
+        if self.layout.is_comment(record) {
             self.comments += 1;
             return Ok(());
         }
-        if let Some(&last) = self.draft.lines.last().filter(|_| {
-            self.hides_blanks && self.comments == 0 && self.options.missing != Missing::Refuse
-        }) {
+        if self.hides_blanks
+            && self.comments == 0
+            && self.options.missing != Missing::Refuse
+            && let Some(&last) = self.draft.lines.last()
+        {
             self.blank_lines = (last + 1..record.line).collect();
         }
         self.settle_blanks(true)?;
-        if record.cells.len() < self.layout.least_cells || used > self.layout.kinds.len() {
-            let cause = format!(
-                "it has {} cell{}, but the other rows have {}",
-                record.cells.len(),
-                if record.cells.len() == 1 { "" } else { "s" },
-                self.layout.kinds.len()
-            );
+        let width = self.layout.kinds.len();
+        if cells < self.layout.least_cells || used > width {
+            let plural = if cells == 1 { "" } else { "s" };
+            let cause = format!("it has {cells} cell{plural}, but the other rows have {width}");
             return Err(fault(cause).at(self.row_place(record)));
         }
         self.store(record, plain)
     }
 
-    /// For a model an empty record is a row whose values are missing, if it `counts`. It has nothing to learn from.
-    pub fn settle_blanks(&mut self, counts: bool) -> Result<()> {
+    /// Deals with the empty records since the last row. If they `are_rows` and are read for a
+    /// model, they become rows of missing values, so that the predictions stay in line with the
+    /// input. Otherwise they are passed over.
+    pub fn settle_blanks(&mut self, are_rows: bool) -> Result<()> {
         for line in std::mem::take(&mut self.blank_lines) {
-            if counts && !self.options.wants_labels() {
-                self.store(&Record { line, ..Record::default() }, &[])?
+            if are_rows && !self.options.wants_labels() {
+                self.store(&Record { line, ..Record::default() }, &[])?;
             } else {
-                self.passed_blanks += 1
+                self.passed_blanks += 1;
             }
         }
         Ok(())
     }
 
-    fn label<'r>(&self, record: &'r Record) -> Result<std::borrow::Cow<'r, str>> {
+    /// A record's label: the cell of the label column, or the name of the indicator that is set.
+    fn label<'r>(&self, record: &'r Record) -> Result<Cow<'r, str>> {
         let columns = &self.roles.label;
         if let [only] = columns[..] {
             return Ok(record.cell(only).into());
         }
         let states: Option<Vec<bool>> =
             columns.iter().map(|&column| indicator(record.cell(column))).collect();
-        match states.map(|states| taken(0..columns.len(), &states).collect::<Vec<_>>()).as_deref() {
-            Some(&[at]) => Ok(self
-                .layout
-                .name(columns[at])
-                .map_or_else(|| (at + 1).to_string(), String::from)
-                .into()),
+        let set: Option<Vec<usize>> = states.map(|states| taken(0.., &states).collect());
+        match set.as_deref() {
+            Some(&[at]) => {
+                let name = self.layout.name(columns[at]);
+                Ok(name.map_or_else(|| (at + 1).to_string(), String::from).into())
+            }
             Some([]) => Ok("".into()),
-            _ => Err(fault("of the label's indicator columns, one must be 1 and the others 0")
-                .at(self.row_place(record))),
+            _ => {
+                let cause = "of the label's indicator columns, one must be 1 and the others 0";
+                Err(fault(cause).at(self.row_place(record)))
+            }
         }
     }
 
+    /// Adds a record to the draft as a row of data.
     fn store(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
-        self.options.check_values(self.draft.data.values.len() + self.roles.features.len())?;
-        let start = self.draft.data.values.len();
-        self.draft.data.values.extend_from_slice(plain);
-        self.draft.data.values.resize(start + self.roles.features.len(), f64::NAN);
-        for at in 0..self.roles.features.len() {
-            if self.draft.data.values[start + at].is_nan() {
-                self.draft.data.values[start + at] =
-                    self.number(record, self.roles.features[at])?;
-            }
+        self.store_features(record, plain)?;
+        if let Some(column) = self.roles.weight {
+            let weight = self.number(record, column)?;
+            self.draft.data.weights.get_or_insert_default().push(weight);
         }
-        let weight = self.roles.weight.map(|column| self.number(record, column)).transpose()?;
-        self.draft.data.weights.iter_mut().for_each(|weights| weights.extend(weight));
-        if self.draft.labels.is_some() {
+        if !self.roles.label.is_empty() {
             let label = self.label(record)?;
-            self.draft.labels.iter_mut().for_each(|labels| labels.push(&label));
+            self.draft.labels.get_or_insert_default().push(&label);
         }
-        for (texts, &column) in self
-            .categories
-            .iter_mut()
-            .zip(&self.roles.categories)
-            .chain(self.draft.groups.iter_mut().zip(&self.roles.group))
-        {
-            texts.push(record.cell(column));
+        if let Some(column) = self.roles.group {
+            self.draft.groups.get_or_insert_default().push(record.cell(column));
         }
-        self.draft
-            .keys
-            .iter_mut()
-            .zip(&self.key_columns)
-            .for_each(|(key, &column)| key.cells.push(record.cell(column).into()));
-        for (at, &column) in self.roles.text.iter().enumerate() {
-            if is_number(record.cell(column)) {
-                self.text_columns[at].0 += 1;
-            } else if !is_missing(record.cell(column)) {
-                let first = self.text_columns[at]
-                    .1
-                    .take()
-                    .unwrap_or_else(|| self.not_a_number(record, column));
-                self.text_columns[at] = (self.text_columns[at].0 - 1, Some(first));
-            }
+        for (cells, &column) in self.categories.iter_mut().zip(&self.roles.categories) {
+            cells.push(record.cell(column));
         }
+        for (key, &column) in self.draft.keys.iter_mut().zip(&self.key_columns) {
+            key.cells.push(record.cell(column).into());
+        }
+        self.tally_text(record);
         self.draft.lines.push(record.line);
         Ok(())
     }
 
-    /// A cell that may need a closer look. NaN for a missing value.
+    fn store_features(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
+        let start = self.draft.data.values.len();
+        let width = self.roles.features.len();
+        self.options.check_values(start + width)?;
+        self.draft.data.values.extend_from_slice(plain);
+        self.draft.data.values.resize(start + width, f64::NAN);
+        for at in 0..width {
+            if self.draft.data.values[start + at].is_nan() {
+                let value = self.number(record, self.roles.features[at])?;
+                self.draft.data.values[start + at] = value;
+            }
+        }
+        Ok(())
+    }
+
+    fn tally_text(&mut self, record: &Record) {
+        for (at, &column) in self.roles.text.iter().enumerate() {
+            let cell = record.cell(column);
+            if is_number(cell) {
+                self.text_tallies[at].numbers += 1;
+            } else if !is_missing(cell) {
+                self.text_tallies[at].words += 1;
+                if self.text_tallies[at].first_word.is_none() {
+                    self.text_tallies[at].first_word = Some(self.not_a_number(record, column));
+                }
+            }
+        }
+    }
+
+    /// Reads a cell in any way that a number may be written. A missing value is NaN.
     fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
         let cell = record.cell(column);
-        match parse(cell, self.decimal) {
-            Some(value)
-                if self.grouping_note.is_none()
-                    && parse_plain(&without_unit(cell), self.decimal).is_none() =>
+        if let Some(value) = parse(cell, self.decimal) {
+            if self.grouping_note.is_none()
+                && parse_plain(&without_unit(cell), self.decimal).is_none()
             {
                 self.grouping_note = Some(format!(
                     "numbers have marks between thousands: {} on line {} was read as {value}",
                     quoted(cell),
                     record.line
                 ));
-                Ok(value)
             }
-            Some(value) => Ok(value),
-            None if is_missing(cell) => Ok(f64::NAN),
-            None => parse_boolean(cell)
-                .filter(|_| self.roles.booleans.contains(&column))
-                .ok_or_else(|| self.not_a_number(record, column)),
+            return Ok(value);
+        }
+        if is_missing(cell) {
+            return Ok(f64::NAN);
+        }
+        match parse_boolean(cell) {
+            Some(value) if self.roles.booleans.contains(&column) => Ok(value),
+            _ => Err(self.not_a_number(record, column)),
         }
     }
 
     fn not_a_number(&self, record: &Record, column: usize) -> ReadError {
+        let options = self.options;
         let cell = record.cell(column);
-        let advice = match cell {
-            UNCOMPUTED => format!("the sheet has {UNCOMPUTED_CAUSE}"),
-            _ if is_number(cell) => {
-                "its decimal mark differs from the others; see --decimal".into()
-            }
-            _ if self.options.expected.is_some() => {
-                "correct it, or leave the column out with --ignore".into()
-            }
-            _ => format!(
-                "correct it, leave the column out with --ignore, or encode it with --categories {}",
-                self.layout.flag_value(&[column])
-            ),
+        let advice = if cell == UNCOMPUTED {
+            format!("the sheet has {UNCOMPUTED_CAUSE}")
+        } else if is_number(cell) {
+            format!(
+                "its decimal mark differs from the others; see {}",
+                options.wording.of(Remedy::Decimal)
+            )
+        } else if options.expected.is_some() {
+            format!(
+                "correct it, or leave the column out with {}",
+                options.wording.of(Remedy::Ignore)
+            )
+        } else {
+            format!(
+                "correct it, leave the column out with {}, or encode it with {}",
+                options.wording.of(Remedy::Ignore),
+                options.wording.of(Remedy::EncodeColumn(self.layout.flag_value(&[column])))
+            )
         };
-        fault(format!("{} is not a number; {advice}", quoted(cell))).at(format!(
-            "{}, {}",
-            self.row_place(record),
-            self.layout.place(column)
-        ))
+        let place = format!("{}, {}", self.row_place(record), self.layout.place(column));
+        fault(format!("{} is not a number; {advice}", quoted(cell))).at(place)
     }
 
     fn row_place(&self, record: &Record) -> String {

@@ -15,20 +15,23 @@ use crate::roles::layout::Layout;
 /// Roles are judged from this many records, or from fewer that hold this many cells.
 const GLIMPSE_RECORDS: usize = 2000;
 const GLIMPSE_CELLS: usize = 1_000_000;
-/// The layout needs fewer, and costs more for each.
+/// The layout is judged from fewer cells, because it needs fewer and each costs more.
 const LAYOUT_CELLS: usize = 50_000;
+/// However wide a table is, at least this many records are judged.
 const LEAST_RECORDS: usize = 12;
 
-/// `batch_values` is about how many numbers `sink` gets at a time.
+/// Reads a table, and hands it to `sink` whole or about `batch_values` numbers at a time.
 pub(crate) fn read_table(
     source: &mut dyn Records,
     options: &ReadOptions,
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
+    // What the format itself settles is not guessed at.
     let mut options = options.clone();
     if source.is_typed() {
-        (options.header, options.skip_rows) = (options.header.or(Some(true)), Some(0));
+        options.header = options.header.or(Some(true));
+        options.skip_rows = Some(0);
     }
     if source.is_typed() || source.omits_empty_cells() {
         options.decimal = options.decimal.or(Some(Decimal::Point));
@@ -36,58 +39,54 @@ pub(crate) fn read_table(
     if options.samples != Some(Axis::Columns) {
         return read_records(source, &options, batch_values, sink);
     }
-    let mut turned = Turned::new(source)?;
-    (options.header, options.skip_rows) =
-        (options.header.or(turned.has_names.then_some(true)), Some(0));
-    read_records(&mut turned, &options, None, sink)
+    let mut transposed = Turned::new(source)?;
+    options.header = options.header.or(transposed.has_names.then_some(true));
+    options.skip_rows = Some(0);
+    read_records(&mut transposed, &options, None, sink)
 }
 
+/// Judges the layout, the roles and the decimal mark from the first records, and then reads all.
 fn read_records(
     source: &mut dyn Records,
     options: &ReadOptions,
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    let (mut sample, mut more) = take_sample(
-        source,
-        batch_values.map_or(GLIMPSE_CELLS, |values| values.min(GLIMPSE_CELLS)),
-    )?;
-    let widest = sample
-        .iter()
-        .map(|record| record.cells.len())
-        .max()
-        .filter(|_| source.omits_empty_cells())
-        .unwrap_or(0);
-    sample.iter_mut().for_each(|record| record.pad(widest));
-    let judged =
-        (LAYOUT_CELLS / sample.last().map_or(1, |last| last.cells.len().max(1))).max(LEAST_RECORDS);
-    let filled: Vec<usize> =
-        (0..sample.len()).filter(|&at| sample[at].used_cells() > 0).take(judged).collect();
-    let layout =
-        Layout::new(&filled.iter().map(|&at| sample[at].clone()).collect::<Vec<_>>(), options)?;
-    let body = sample.split_off(layout.start.checked_sub(1).map_or(0, |header| filled[header] + 1));
-    let rows = body
-        .iter()
-        .filter(|record| record.used_cells() > 0 && !layout.is_comment(record))
-        .collect();
-    let roles = Roles::new(&Glimpse { layout: &layout, rows, is_whole: !more }, options)?;
-    let decimal = options
-        .decimal
-        .map_or_else(|| decimal_mark(&body[..judged.min(body.len())], &roles.features), Ok)?;
+    let most_cells = batch_values.map_or(GLIMPSE_CELLS, |values| values.min(GLIMPSE_CELLS));
+    let (mut first, mut more) = first_records(source, most_cells)?;
+    let mut padded_width = 0;
+    if source.omits_empty_cells() {
+        padded_width = first.iter().map(|record| record.cells.len()).max().unwrap_or(0);
+        for record in &mut first {
+            record.pad(padded_width);
+        }
+    }
 
-    // Learning from batches takes a features × features matrix, and levels that are known in advance.
-    let is_training = options.expected.is_none();
-    let divisible = |&values: &usize| {
-        !is_training
-            || roles.categories.is_empty()
-                && options.labels_file.is_none()
-                && roles.features.len().pow(2) <= values.max(1 << 20)
+    let width = first.last().map_or(1, |last| last.cells.len().max(1));
+    let judged = (LAYOUT_CELLS / width).max(LEAST_RECORDS);
+    let filled: Vec<usize> =
+        (0..first.len()).filter(|&at| first[at].used_cells() > 0).take(judged).collect();
+    let filled_records: Vec<Record> = filled.iter().map(|&at| first[at].clone()).collect();
+    let layout = Layout::new(&filled_records, options)?;
+
+    // The layout counts only the filled records, and empty ones after the header may be rows.
+    let body_start = layout.start.checked_sub(1).map_or(0, |header| filled[header] + 1);
+    let body = first.split_off(body_start);
+    let is_row = |record: &&Record| record.used_cells() > 0 && !layout.is_comment(record);
+    let preview =
+        Glimpse { layout: &layout, rows: body.iter().filter(is_row).collect(), is_whole: !more };
+    let roles = Roles::new(&preview, options)?;
+    let decimal = match options.decimal {
+        Some(decimal) => decimal,
+        None => decimal_mark(&body[..judged.min(body.len())], &roles.features, options.wording)?,
     };
-    let batch_cells = batch_values.filter(divisible).unwrap_or(usize::MAX);
+
+    let batch_cells =
+        batch_values.filter(|&values| suits_batches(&roles, values, options)).unwrap_or(usize::MAX);
     let mut rows = Rows::new(layout, roles, decimal, options, source.omits_empty_cells());
     rows.push_all(&body, &rows.plain_numbers().parse(&body))?;
     loop {
-        more = more && push_rest(source, &mut rows, widest, batch_cells)?;
+        more = more && push_rest(source, &mut rows, padded_width, batch_cells)?;
         if let Some(mut draft) = rows.take_draft(more)? {
             draft.data.notes.extend(source.notes());
             sink(draft)?;
@@ -98,18 +97,30 @@ fn read_records(
     }
 }
 
-/// The first records, and whether more may follow.
-fn take_sample(source: &mut dyn Records, most_cells: usize) -> Result<(Vec<Record>, bool)> {
-    let (mut sample, mut record, mut cells, mut filled) = (Vec::new(), Record::default(), 0, 0);
+/// Whether the rows can be used a few at a time. A fitted model always can. Learning from batches
+/// takes a features × features matrix, and cannot wait for levels or labels that come later.
+fn suits_batches(roles: &Roles, batch_values: usize, options: &ReadOptions) -> bool {
+    options.expected.is_some()
+        || roles.categories.is_empty()
+            && options.labels_file.is_none()
+            && roles.features.len().pow(2) <= batch_values.max(1 << 20)
+}
+
+/// The records that are judged, from the first that is not empty, and whether more may follow.
+fn first_records(source: &mut dyn Records, most_cells: usize) -> Result<(Vec<Record>, bool)> {
+    let mut records = Vec::new();
+    let mut record = Record::default();
+    let mut cells = 0;
+    let mut filled = 0;
     while filled < GLIMPSE_RECORDS && (cells < most_cells || filled < LEAST_RECORDS) {
         if !source.next(&mut record)? {
-            return Ok((sample, false));
+            return Ok((records, false));
         }
-        (cells, filled) =
-            (cells + record.cells.len(), filled + usize::from(record.used_cells() > 0));
+        cells += record.cells.len();
+        filled += usize::from(record.used_cells() > 0);
         if filled > 0 {
-            sample.push(record.clone());
+            records.push(record.clone());
         }
     }
-    Ok((sample, true))
+    Ok((records, true))
 }

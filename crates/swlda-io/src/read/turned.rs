@@ -1,12 +1,14 @@
-//! A table with a sample in each column, as records with one in each.
+//! Transposes a table that has a sample in each column.
 
-use crate::content::number::{is_missing, is_number};
+use crate::content::number::{is_number, is_word};
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, listed, quoted};
 use crate::roles::names::suggests_classes;
 
+/// A table that is held whole, and gives one record for each of its columns.
 pub(crate) struct Turned {
     rows: Vec<Record>,
+    /// The columns that are still to be given.
     columns: std::vec::IntoIter<usize>,
     notes: Vec<String>,
     /// Whether the first column names the features.
@@ -15,54 +17,55 @@ pub(crate) struct Turned {
 
 impl Turned {
     pub fn new(source: &mut dyn Records) -> Result<Self> {
-        let mut rows = all_records(source)?;
-        rows.retain(|row| {
-            row.used_cells() > 1 && !(row.is_comment() && row.cell(0).starts_with("# "))
-        });
-        let width = commonest(rows.iter().map(|row| row.cells.len()))
-            .ok_or_else(|| fault("there are no rows of numbers"))?;
-        // R gives its row names no header.
-        if rows[0].cells.len() + 1 == width {
-            rows[0].cells = [""].into_iter().chain(rows[0].cells.iter()).collect();
-        }
-        rows.drain(..rows.iter().take_while(|row| 2 * row.used_cells() <= width).count());
-        if let Some(row) = rows.iter().find(|row| {
-            row.used_cells() > width || row.cells.len() < width && !source.omits_empty_cells()
-        }) {
-            return Err(fault(format!(
-                "it has {} cells, but the other rows have {width}",
-                row.cells.len()
-            ))
-            .at(format!("line {}", row.line)));
-        }
-        let is_text = |column: usize| {
-            2 * rows
-                .iter()
-                .filter(|row| !is_number(row.cell(column)) && !is_missing(row.cell(column)))
-                .count()
-                > rows.len()
-        };
-        let has_names = is_text(0)
-            || rows.first().is_some_and(|first| {
-                !is_number(first.cell(0))
-                    && (first.cell(0).is_empty()
-                        || first.cell(0).trim_end_matches(char::is_numeric)
-                            != first.cell(1).trim_end_matches(char::is_numeric))
-            });
+        let (mut rows, width) = table_rows(source)?;
+        let has_names = holds_text(&rows, 0) || rows.first().is_some_and(starts_with_a_name);
         let (annotations, columns): (Vec<usize>, Vec<usize>) =
-            (0..width).partition(|&column| column > 0 && is_text(column));
+            (0..width).partition(|&column| column > 0 && holds_text(&rows, column));
         // The corner names the features' column, not the samples.
         if has_names && !is_number(rows[0].cell(1)) && !suggests_classes(rows[0].cell(0)) {
             rows[0].cells = [""].into_iter().chain(rows[0].cells.iter().skip(1)).collect();
         }
         let mut notes = source.notes();
-        let left_out = listed(annotations.iter().map(|&column| quoted(rows[0].cell(column))));
-        notes.extend(
-            (!left_out.is_empty())
-                .then(|| format!("columns of text are no samples, and were left out: {left_out}")),
-        );
+        if !annotations.is_empty() {
+            let left_out = listed(annotations.iter().map(|&column| quoted(rows[0].cell(column))));
+            notes.push(format!("columns of text are no samples, and were left out: {left_out}"));
+        }
         Ok(Self { rows, columns: columns.into_iter(), notes, has_names })
     }
+}
+
+/// All the records but titles and comments, and the number of cells that each has.
+fn table_rows(source: &mut dyn Records) -> Result<(Vec<Record>, usize)> {
+    let mut rows = all_records(source)?;
+    rows.retain(|row| row.used_cells() > 1 && !(row.is_comment() && row.cell(0).starts_with("# ")));
+    let width = commonest(rows.iter().map(|row| row.cells.len()))
+        .ok_or_else(|| fault("there are no rows of numbers"))?;
+    // R gives its row names no header.
+    if rows[0].cells.len() + 1 == width {
+        rows[0].cells = [""].into_iter().chain(rows[0].cells.iter()).collect();
+    }
+    let titles = rows.iter().take_while(|row| 2 * row.used_cells() <= width).count();
+    rows.drain(..titles);
+    for row in &rows {
+        let cells = row.cells.len();
+        if row.used_cells() > width || cells < width && !source.omits_empty_cells() {
+            let cause = format!("it has {cells} cells, but the other rows have {width}");
+            return Err(fault(cause).at(format!("line {}", row.line)));
+        }
+    }
+    Ok((rows, width))
+}
+
+/// Whether most cells of a column are words.
+fn holds_text(rows: &[Record], column: usize) -> bool {
+    let words = rows.iter().filter(|row| is_word(row.cell(column))).count();
+    2 * words > rows.len()
+}
+
+/// Whether a header's first cell heads a column of names, as in `gene,s1,s2` but not `s1,s2,s3`.
+fn starts_with_a_name(header: &Record) -> bool {
+    let stem = |column: usize| header.cell(column).trim_end_matches(char::is_numeric);
+    !is_number(header.cell(0)) && (header.cell(0).is_empty() || stem(0) != stem(1))
 }
 
 impl Records for Turned {

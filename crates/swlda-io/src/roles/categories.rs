@@ -4,76 +4,100 @@ use crate::content::number::is_missing;
 use crate::dataset::Dataset;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::{Category, Decimal, ReadOptions};
+use crate::remedy::{Remedy, Wording};
 use crate::roles::labels::TextColumn;
 
 const MOST_LEVELS: usize = 1000;
 
-/// Its levels, and each row's place among them. `known` are a model's levels.
+/// A column of categories, ready to become indicators.
+pub(crate) struct Encoded {
+    category: Category,
+    /// Each row's place among the levels, or `None` where its value is missing.
+    level_of_rows: Vec<Option<usize>>,
+}
+
+/// Finds the levels of a column, or matches it to the levels that a model has as `known`. `place`
+/// names a row in a message.
 pub(crate) fn encode(
     column: String,
     cells: TextColumn,
     known: Option<&Category>,
     place: &dyn Fn(usize) -> String,
-) -> Result<(Category, Vec<Option<usize>>)> {
-    let found = cells.into_classes(Decimal::Point, &|cell| {
-        is_missing(cell) && !cell.eq_ignore_ascii_case("none")
-    });
+    wording: Wording,
+) -> Result<Encoded> {
+    // "None" is a common level, as of a treatment.
+    let is_unknown = |cell: &str| is_missing(cell) && !cell.eq_ignore_ascii_case("none");
+    let found = cells.into_classes(Decimal::Point, &is_unknown);
     let Some(known) = known else {
         if found.names.len() > MOST_LEVELS {
             return Err(fault(format!(
-                "column {} has {} different values, and --categories encodes at most {MOST_LEVELS}",
+                "column {} has {} different values, and {} encodes at most {MOST_LEVELS}",
                 quoted(&column),
-                found.names.len()
+                found.names.len(),
+                wording.of(Remedy::Categories)
             )));
         }
-        return Ok((Category::new(column, found.names), found.of_rows));
+        let category = Category::new(column, found.names);
+        return Ok(Encoded { category, level_of_rows: found.of_rows });
     };
-    let places: Vec<Option<usize>> = found
-        .names
-        .iter()
-        .map(|name| known.levels.iter().position(|level| level == name))
-        .collect();
-    let unseen = |row: usize, level: usize| {
-        let levels = listed(known.levels.iter().map(|level| quoted(level)));
-        fault(format!(
-            "the level {} was not seen in training; the model knows {levels}",
-            quoted(&found.names[level])
-        ))
-        .at(format!("{}, column {}", place(row), quoted(&column)))
-    };
-    let rows = found.of_rows.iter().enumerate().map(|(row, level)| {
-        level.map(|level| places[level].ok_or_else(|| unseen(row, level))).transpose()
-    });
-    Ok((known.clone(), rows.collect::<Result<_>>()?))
+
+    let in_model = |name: &String| known.levels.iter().position(|level| level == name);
+    let known_levels: Vec<Option<usize>> = found.names.iter().map(in_model).collect();
+    let mut level_of_rows = found.of_rows;
+    for (row, level) in level_of_rows.iter_mut().enumerate() {
+        let Some(own) = *level else { continue };
+        *level = known_levels[own];
+        if level.is_none() {
+            let cause = format!(
+                "the level {} was not seen in training; the model knows {}",
+                quoted(&found.names[own]),
+                listed(known.levels.iter().map(|level| quoted(level)))
+            );
+            return Err(fault(cause).at(format!("{}, column {}", place(row), quoted(&column))));
+        }
+    }
+    Ok(Encoded { category: known.clone(), level_of_rows })
+}
+
+impl Encoded {
+    /// A row's indicator for each level but the first. All are NaN if its value is missing.
+    fn indicators(&self, row: usize) -> impl Iterator<Item = f64> {
+        let own = self.level_of_rows[row];
+        let levels = 1..self.category.levels.len();
+        levels.map(move |level| own.map_or(f64::NAN, |own| f64::from(own == level)))
+    }
 }
 
 /// Adds each category's indicators to the end of every row.
 pub(crate) fn append_indicators(
     data: &mut Dataset,
-    encoded: Vec<(Category, Vec<Option<usize>>)>,
+    encoded: Vec<Encoded>,
     options: &ReadOptions,
 ) -> Result<()> {
-    let Some(rows) = encoded.first().map(|first| first.1.len()) else { return Ok(()) };
+    let Some(first) = encoded.first() else { return Ok(()) };
+    let rows = first.level_of_rows.len();
     let names: Vec<String> =
-        encoded.iter().flat_map(|(category, _)| category.feature_names()).collect();
+        encoded.iter().flat_map(|column| column.category.feature_names()).collect();
     let width = data.width + names.len();
     let mut values = options.zeros(rows.saturating_mul(width))?;
     for (row, out) in values.chunks_exact_mut(width.max(1)).enumerate() {
-        let indicators = encoded.iter().flat_map(|(category, levels)| {
-            (1..category.levels.len())
-                .map(move |level| levels[row].map_or(f64::NAN, |own| f64::from(own == level)))
-        });
-        let cells = data.values[row * data.width..][..data.width].iter().copied().chain(indicators);
-        out.iter_mut().zip(cells).for_each(|(out, value)| *out = value);
+        let numbers = data.values[row * data.width..][..data.width].iter().copied();
+        let indicators = encoded.iter().flat_map(|column| column.indicators(row));
+        for (out, value) in out.iter_mut().zip(numbers.chain(indicators)) {
+            *out = value;
+        }
+    }
+    data.values = values;
+    data.width = width;
+    data.categories = encoded.into_iter().map(|column| column.category).collect();
+    if let Some(known) = &mut data.feature_names {
+        known.extend(names);
     }
     if options.expected.is_none() {
-        let described = encoded.iter().map(|(category, _)| {
+        let described = data.categories.iter().map(|category| {
             format!("{} ({} levels)", quoted(&category.column), category.levels.len())
         });
         data.notes.push(format!("encoded as indicators: {}", listed(described)));
     }
-    data.feature_names.iter_mut().for_each(|known| known.extend(names.iter().cloned()));
-    (data.values, data.width, data.categories) =
-        (values, width, encoded.into_iter().map(|(category, _)| category).collect());
     Ok(())
 }

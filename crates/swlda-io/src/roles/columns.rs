@@ -2,20 +2,23 @@
 
 use crate::content::number::parse_plain;
 use crate::content::record::Record;
-use crate::error::{Result, fault, listed};
-use crate::options::{Decimal, ReadOptions};
+use crate::error::{Result, fault};
+use crate::options::{Decimal, Expected, ReadOptions};
+use crate::remedy::Remedy;
 use crate::roles::for_model::for_model;
 use crate::roles::identifiers::is_identifier;
-use crate::roles::label_choice::{Glimpse, LabelChoice};
+use crate::roles::label_choice::Glimpse;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
 
+/// The use of each column of a table. Columns are counted from 0.
 #[derive(Default)]
 pub(crate) struct Roles {
-    /// In the order in which they are wanted.
+    /// The columns of numbers, in the order in which they are wanted.
     pub features: Vec<usize>,
+    /// The columns to encode as indicators.
     pub categories: Vec<usize>,
-    /// One column, several of indicators, or none.
+    /// The label's one column, or its several indicator columns, or none.
     pub label: Vec<usize>,
     pub weight: Option<usize>,
     pub group: Option<usize>,
@@ -31,15 +34,11 @@ pub(crate) struct Roles {
 }
 
 impl Roles {
+    /// Gives the columns that the user named their roles, and judges the rest.
     pub fn new(glimpse: &Glimpse, options: &ReadOptions) -> Result<Self> {
         let layout = glimpse.layout;
-        let (mut roles, ignored) =
-            (Self::as_given(layout, options)?, layout.columns(&options.ignore)?);
-        let is_free = |column: &usize| {
-            !(roles.label.contains(column)
-                || [roles.weight, roles.group].contains(&Some(*column))
-                || ignored.contains(column))
-        };
+        let mut roles = Self::as_given(layout, options)?;
+        let ignored = layout.columns(&options.ignore)?;
         // A data frame may be indexed by its labels.
         let is_class_index = |column: usize| {
             options.index.is_none()
@@ -47,113 +46,138 @@ impl Roles {
                 && layout.kinds[column] == Kind::Text
                 && glimpse.profile(column).looks_like_classes()
         };
-        let mut free: Vec<usize>;
-        (roles.identifiers, free) = (0..layout.kinds.len())
-            .filter(is_free)
-            .partition(|&column| column < layout.index_columns && !is_class_index(column));
-        if let Some(expected) = &options.expected {
-            let user_chose = !expected.labelled && (options.label.is_some() || !ignored.is_empty());
-            (roles.features, roles.categories) =
-                for_model(glimpse, expected, free.clone(), user_chose)?;
-            roles.booleans = roles
-                .features
-                .iter()
-                .copied()
-                .filter(|&column| layout.kinds[column] == Kind::Text)
-                .collect();
-            free.retain(|column| {
-                !roles.features.contains(column) && !roles.categories.contains(column)
-            });
-            roles.find_label(glimpse, &mut free, options)?;
-            let mut unused = [free, roles.identifiers.clone(), ignored].concat();
-            unused.sort_unstable();
-            roles.note(
-                layout,
-                "not used by the model",
-                unused.iter().copied().filter(|&column| column < layout.least_cells),
-                "",
-            );
-            roles.identifiers = unused;
-            return Ok(roles);
+        // The columns that have no role yet.
+        let mut free = Vec::new();
+        for column in 0..layout.kinds.len() {
+            let is_given = roles.label.contains(&column)
+                || [roles.weight, roles.group].contains(&Some(column))
+                || ignored.contains(&column);
+            if is_given {
+                continue;
+            }
+            if column < layout.index_columns && !is_class_index(column) {
+                roles.identifiers.push(column);
+            } else {
+                free.push(column);
+            }
         }
-        let chosen = layout.columns(options.categories.iter().filter(|name| *name != "all"))?;
-        roles.categories = free.extract_if(.., |column| chosen.contains(column)).collect();
-        roles.find_identifiers(glimpse, &mut free, options)?;
-        roles.find_label(glimpse, &mut free, options)?;
-        roles.sort_features(glimpse, free, options)?;
-        let identifiers: Vec<usize> = roles
-            .identifiers
-            .iter()
-            .copied()
-            .filter(|&column| layout.kinds[column] != Kind::Empty)
-            .collect();
-        roles.note(layout, "an index", identifiers, " (--keep COL makes it a feature)");
-        roles.note(layout, "text", roles.text.clone(), " (--categories encodes such columns)");
-        roles.note(layout, "asked", ignored, "");
+        match &options.expected {
+            Some(expected) => roles.judge_for_model(glimpse, expected, free, &ignored, options)?,
+            None => roles.judge_for_training(glimpse, free, &ignored, options)?,
+        }
         Ok(roles)
     }
 
+    /// The label, weight and group that the options name.
     fn as_given(layout: &Layout, options: &ReadOptions) -> Result<Self> {
         let given = |wanted: &Option<String>| {
             wanted.as_deref().map(|wanted| layout.column(wanted)).transpose()
         };
-        let several = |wanted: &String| {
-            layout.columns(&wanted.split(',').map(String::from).collect::<Vec<_>>())
-        };
         // With a file of labels, the label is one of its columns, and the group may be.
         let has_sheet = options.labels_file.is_some() && options.wants_labels();
-        let label = options.label.as_ref().filter(|_| !has_sheet).map(|wanted| {
-            layout.column(wanted).map(|column| vec![column]).or_else(|_| several(wanted))
-        });
         let group =
             if has_sheet { given(&options.group).ok().flatten() } else { given(&options.group)? };
-        Ok(Self {
-            label: label.transpose()?.unwrap_or_default(),
-            weight: given(&options.weights)?,
-            group,
-            ..Self::default()
-        })
+        let label = match &options.label {
+            // A name may have a comma in it, so the whole is tried before its parts.
+            Some(wanted) if !has_sheet => match layout.column(wanted) {
+                Ok(column) => vec![column],
+                Err(_) => layout.columns(wanted.split(','))?,
+            },
+            _ => Vec::new(),
+        };
+        Ok(Self { label, weight: given(&options.weights)?, group, ..Self::default() })
     }
 
+    fn judge_for_training(
+        &mut self,
+        glimpse: &Glimpse,
+        mut free: Vec<usize>,
+        ignored: &[usize],
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let layout = glimpse.layout;
+        let chosen = layout.columns(options.categories.iter().filter(|name| *name != "all"))?;
+        self.categories = free.extract_if(.., |column| chosen.contains(column)).collect();
+        self.find_identifiers(glimpse, &mut free, options)?;
+        self.find_label(glimpse, &mut free, options)?;
+        self.sort_features(glimpse, free, options)?;
+
+        let mut identifiers = self.identifiers.clone();
+        identifiers.retain(|&column| layout.kinds[column] != Kind::Empty);
+        let to_keep = format!(" ({} makes it a feature)", options.wording.of(Remedy::Keep));
+        let to_encode =
+            format!(" ({} encodes such columns)", options.wording.of(Remedy::Categories));
+        self.note_left_out(layout, "an index", &identifiers, &to_keep);
+        self.note_left_out(layout, "text", &self.text.clone(), &to_encode);
+        self.note_left_out(layout, "asked", ignored, "");
+        Ok(())
+    }
+
+    fn judge_for_model(
+        &mut self,
+        glimpse: &Glimpse,
+        expected: &Expected,
+        mut free: Vec<usize>,
+        ignored: &[usize],
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let layout = glimpse.layout;
+        let user_chose = !expected.labelled && (options.label.is_some() || !ignored.is_empty());
+        (self.features, self.categories) =
+            for_model(glimpse, expected, free.clone(), user_chose, options.wording)?;
+        // A feature that holds words was Boolean in training, or else will be refused.
+        self.booleans = self.features.clone();
+        self.booleans.retain(|&column| layout.kinds[column] == Kind::Text);
+        free.retain(|column| !self.features.contains(column) && !self.categories.contains(column));
+        self.find_label(glimpse, &mut free, options)?;
+
+        // Any column that the model does not use may name the rows for a file of labels.
+        self.identifiers.extend(free);
+        self.identifiers.extend(ignored);
+        self.identifiers.sort_unstable();
+        let mut unused = self.identifiers.clone();
+        unused.retain(|&column| column < layout.least_cells);
+        self.note_left_out(layout, "not used by the model", &unused, "");
+        Ok(())
+    }
+
+    /// Moves the columns that count or name the rows from `free` to the identifiers.
     fn find_identifiers(
         &mut self,
         glimpse: &Glimpse,
         free: &mut Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
-        let (layout, kept) = (glimpse.layout, glimpse.layout.columns(&options.keep)?);
+        let layout = glimpse.layout;
+        let kept = layout.columns(&options.keep)?;
         free.extend(self.identifiers.extract_if(.., |column| kept.contains(column)));
         free.sort_unstable();
+        let needs_label = self.label.is_empty() && options.wants_own_labels();
         let identifies = |&column: &usize| {
-            let whole = |row: &&Record| {
-                parse_plain(row.cell(column), Decimal::Point).filter(|value| value.fract() == 0.0)
-            };
-            let values = || glimpse.rows.iter().map(whole).collect::<Option<Vec<f64>>>();
-            let is_spared = kept.contains(&column)
+            let is_exempt = kept.contains(&column)
                 || column == 0 && options.index == Some(false)
                 || layout.name(column).is_some_and(is_label_name);
             // Labels are often called class_id, or take turns as a counter would.
-            let may_be_label =
-                self.label.is_empty() && options.wants_own_labels() && Some(&column) == free.last();
-            !is_spared
-                && values()
-                    .is_some_and(|values| is_identifier(&values, layout.name(column), column == 0))
-                && !(may_be_label && glimpse.profile(column).objection().is_none())
+            let may_be_label = || {
+                needs_label
+                    && Some(&column) == free.last()
+                    && glimpse.profile(column).objection().is_none()
+            };
+            !is_exempt && identifies_rows(glimpse, column) && !may_be_label()
         };
         let found: Vec<usize> = free.iter().copied().filter(identifies).collect();
-        let others = free
-            .iter()
-            .filter(|column| !found.contains(column) && layout.kinds[**column] != Kind::Empty)
-            .count()
-            + self.categories.len();
+        let is_other =
+            |column: &&usize| !found.contains(column) && layout.kinds[**column] != Kind::Empty;
+        let others = free.iter().filter(is_other).count() + self.categories.len();
         // A table's only measurement is no identifier.
-        if others > usize::from(self.label.is_empty() && options.wants_own_labels()) {
+        if others > usize::from(needs_label) {
             free.retain(|column| !found.contains(column));
             self.identifiers.extend(found);
         }
         Ok(())
     }
 
+    /// Takes the label from `free`, if one is wanted from this table and the user named none.
     fn find_label(
         &mut self,
         glimpse: &Glimpse,
@@ -163,60 +187,72 @@ impl Roles {
         if !options.wants_own_labels() {
             self.label.clear();
         } else if self.label.is_empty() {
-            let LabelChoice { columns, note, warning } = glimpse.choose_label(free)?;
-            free.retain(|column| !columns.contains(column));
-            self.notes.extend(note);
-            (self.label, self.label_doubt) = (columns, warning);
+            let choice = glimpse.choose_label(free, options.wording)?;
+            free.retain(|column| !choice.columns.contains(column));
+            self.label = choice.columns;
+            self.label_doubt = choice.warning;
+            self.notes.extend(choice.note);
         }
         Ok(())
     }
 
+    /// Sorts the remaining columns into numbers, Booleans, categories and text.
     fn sort_features(
         &mut self,
         glimpse: &Glimpse,
         free: Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
-        let (layout, encodes_all) =
-            (glimpse.layout, options.categories.iter().any(|name| name == "all"));
+        let layout = glimpse.layout;
+        let encodes_all = options.categories.iter().any(|name| name == "all");
         for column in free {
-            match layout.kinds[column] {
-                _ if encodes_all && glimpse.profile(column).is_category() => {
-                    self.categories.push(column)
-                }
-                Kind::Text if glimpse.profile(column).is_boolean() => {
-                    self.booleans.push(column);
-                    self.features.push(column);
-                }
-                Kind::Text => self.text.push(column),
-                _ => self.features.push(column),
+            if encodes_all && glimpse.profile(column).is_category() {
+                self.categories.push(column);
+            } else if layout.kinds[column] != Kind::Text {
+                self.features.push(column);
+            } else if glimpse.profile(column).is_boolean() {
+                self.booleans.push(column);
+                self.features.push(column);
+            } else {
+                self.text.push(column);
             }
         }
         self.categories.sort_unstable();
         if self.categories.is_empty()
             && self.features.iter().all(|&column| layout.kinds[column] == Kind::Empty)
         {
-            return Err(fault(
-                "there is no column of numbers besides the label; check --delimiter, --decimal and --label, or encode text with --categories",
+            return Err(fault(format!(
+                "there is no column of numbers besides the label; check {}, {} and {}, or encode \
+                 text with {}",
+                options.wording.of(Remedy::Delimiter),
+                options.wording.of(Remedy::Decimal),
+                options.wording.of(Remedy::Label),
+                options.wording.of(Remedy::Categories)
+            )));
+        }
+        if !self.booleans.is_empty() {
+            self.notes.push(format!(
+                "read as 0 and 1: {} ({} leaves columns out)",
+                layout.places(&self.booleans),
+                options.wording.of(Remedy::Ignore)
             ));
         }
-        let booleans = listed(self.booleans.iter().map(|&column| layout.place(column)));
-        self.notes.extend(
-            (!booleans.is_empty())
-                .then(|| format!("read as 0 and 1: {booleans} (--ignore leaves columns out)")),
-        );
         Ok(())
     }
 
-    pub fn note(
-        &mut self,
-        layout: &Layout,
-        why: &str,
-        columns: impl IntoIterator<Item = usize>,
-        remedy: &str,
-    ) {
-        let places = listed(columns.into_iter().map(|column| layout.place(column)));
-        self.notes
-            .extend((!places.is_empty()).then(|| format!("left out as {why}: {places}{remedy}")));
+    /// Notes why these columns were left out, unless there are none. `advice` ends the note.
+    pub fn note_left_out(&mut self, layout: &Layout, why: &str, columns: &[usize], advice: &str) {
+        if !columns.is_empty() {
+            self.notes.push(format!("left out as {why}: {}{advice}", layout.places(columns)));
+        }
     }
+}
+
+/// Whether a column holds only whole numbers, and they count or name the rows.
+fn identifies_rows(glimpse: &Glimpse, column: usize) -> bool {
+    let whole_number = |row: &&Record| {
+        parse_plain(row.cell(column), Decimal::Point).filter(|value| value.fract() == 0.0)
+    };
+    let values: Option<Vec<f64>> = glimpse.rows.iter().map(whole_number).collect();
+    values.is_some_and(|values| is_identifier(&values, glimpse.layout.name(column), column == 0))
 }

@@ -1,37 +1,42 @@
 //! Finds a fitted model's features in a table.
 
+use crate::dataset::taken;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::{Category, Expected};
+use crate::remedy::{Remedy, Wording};
 use crate::roles::label_choice::Glimpse;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
 use std::collections::{HashMap, HashSet};
 
-/// The columns of numbers, and those to encode: by name, else where they stood in training, else
-/// as they come.
+/// The model's columns of numbers, and its columns to encode.
+///
+/// They are found by name if both sides have names. Otherwise they are taken from where they stood
+/// in training, if the table is as wide and the user has not chosen columns. Otherwise they are the
+/// `free` columns in order.
 pub(crate) fn for_model(
     glimpse: &Glimpse,
     expected: &Expected,
-    free: Vec<usize>,
+    mut free: Vec<usize>,
     user_chose: bool,
+    wording: Wording,
 ) -> Result<(Vec<usize>, Vec<usize>)> {
     let layout = glimpse.layout;
-    if let (Some(names), Some(_)) = (&expected.feature_names, &layout.names) {
+    if let Some(names) = &expected.feature_names
+        && layout.names.is_some()
+    {
         return by_name(layout, expected, names);
     }
     let categories = layout.columns(expected.categories.iter().map(|category| &category.column))?;
-    let as_trained = expected.feature_columns.as_ref().filter(|used| {
-        used.len() == layout.least_cells && !user_chose && layout.index_columns == 0
-    });
-    let features = match as_trained {
-        Some(used) => (0..used.len()).filter(|&column| used[column]).collect(),
-        None => as_they_come(
-            glimpse,
-            expected,
-            free.into_iter().filter(|column| !categories.contains(column)).collect(),
-        )?,
-    };
-    Ok((features, categories))
+    if let Some(as_trained) = &expected.feature_columns
+        && as_trained.len() == layout.least_cells
+        && !user_chose
+        && layout.index_columns == 0
+    {
+        return Ok((taken(0.., as_trained).collect(), categories));
+    }
+    free.retain(|column| !categories.contains(column));
+    Ok((in_order(glimpse, expected, free, wording)?, categories))
 }
 
 fn by_name(
@@ -39,51 +44,47 @@ fn by_name(
     expected: &Expected,
     names: &[String],
 ) -> Result<(Vec<usize>, Vec<usize>)> {
-    let mut wanted: Vec<&String> = expected.selected.as_ref().map_or_else(
-        || names.iter().collect(),
-        |selected| selected.iter().filter_map(|&at| names.get(at)).collect(),
-    );
-    let needed = expected
-        .categories
-        .iter()
-        .filter(|category| category.feature_names().any(|name| wanted.contains(&&name)));
-    let categories: Vec<&String> = needed.map(|category| &category.column).collect();
+    let mut features: Vec<&String> = match &expected.selected {
+        Some(selected) => selected.iter().filter_map(|&at| names.get(at)).collect(),
+        None => names.iter().collect(),
+    };
+    // An indicator such as `sex=male` is no column of the table, but needs the column `sex`.
+    let is_needed =
+        |category: &&Category| category.feature_names().any(|name| features.contains(&&name));
+    let categories: Vec<&String> =
+        expected.categories.iter().filter(is_needed).map(|category| &category.column).collect();
     let indicators: HashSet<String> =
         expected.categories.iter().flat_map(Category::feature_names).collect();
-    wanted.retain(|name| !indicators.contains(*name));
+    features.retain(|name| !indicators.contains(*name));
+
     let columns: HashMap<String, usize> =
         (0..layout.kinds.len()).map(|column| (layout.feature_name(column), column)).collect();
-    let absent = listed(
-        wanted
-            .iter()
-            .chain(&categories)
-            .filter(|name| !columns.contains_key(**name))
-            .map(|name| quoted(name)),
-    );
+    let absent = features.iter().chain(&categories).filter(|name| !columns.contains_key(**name));
+    let absent = listed(absent.map(|name| quoted(name)));
     if !absent.is_empty() {
         return Err(fault(format!("the model needs columns that are missing here: {absent}")));
     }
-    let [features, categories] =
-        [wanted, categories].map(|names| names.iter().map(|name| columns[*name]).collect());
-    Ok((features, categories))
+    let find = |names: &[&String]| names.iter().map(|&name| columns[name]).collect();
+    Ok((find(&features), find(&categories)))
 }
 
-fn as_they_come(
+/// The `free` columns that can be features, if there are as many as the model takes.
+fn in_order(
     glimpse: &Glimpse,
     expected: &Expected,
     mut free: Vec<usize>,
+    wording: Wording,
 ) -> Result<Vec<usize>> {
     let layout = glimpse.layout;
-    let width = expected.width.saturating_sub(
-        expected.categories.iter().map(|category| category.feature_names().count()).sum(),
-    );
+    let indicators = expected.categories.iter().flat_map(Category::feature_names).count();
+    let width = expected.width.saturating_sub(indicators);
     // The table may be the training table without its label, but with its identifiers.
-    if let Some([used @ .., false]) = expected.feature_columns.as_deref()
-        && used.len() == layout.least_cells
-        && free.len() + expected.categories.len() == used.len()
+    if let Some([as_trained @ .., false]) = expected.feature_columns.as_deref()
+        && as_trained.len() == layout.least_cells
+        && free.len() + expected.categories.len() == as_trained.len()
         && free.len() > width
     {
-        return Ok((0..used.len()).filter(|&column| used[column]).collect());
+        return Ok(taken(0.., as_trained).collect());
     }
     let numbers = free.iter().filter(|&&column| layout.kinds[column] != Kind::Text).count();
     let is_feature = |column: usize| {
@@ -103,13 +104,14 @@ fn as_they_come(
     {
         free.pop();
     }
-    if free.len() == width
-        || expected.selected.as_ref().is_some_and(|selected| selected.len() == free.len())
-    {
+    let has_only_selected =
+        expected.selected.as_ref().is_some_and(|selected| selected.len() == free.len());
+    if free.len() == width || has_only_selected {
         return Ok(free);
     }
     Err(fault(format!(
-        "the data has {} features, but the model takes {width}; --ignore leaves columns out",
-        free.len()
+        "the data has {} features, but the model takes {width}; {} leaves columns out",
+        free.len(),
+        wording.of(Remedy::Ignore)
     )))
 }

@@ -2,22 +2,26 @@
 
 use crate::content::number::{parse_boolean, parse_plain};
 use crate::content::record::Record;
-use crate::error::{Result, fault, listed};
+use crate::error::{Result, fault};
 use crate::options::Decimal;
+use crate::remedy::{Remedy, Wording};
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::{is_label_name, suggests_classes};
 use crate::roles::profile::Profile;
+use std::cmp::Reverse;
 
-/// The last column's lead in [`Profile::promise`], for being where labels usually are.
+/// What the last column gains in [`Profile::label_score`] for being where labels usually are.
 const LAST_COLUMN_LEAD: i32 = 3;
 
 /// A table's first rows, for judging its columns.
 pub(crate) struct Glimpse<'a> {
     pub layout: &'a Layout,
     pub rows: Vec<&'a Record>,
+    /// Whether these are all the table's rows.
     pub is_whole: bool,
 }
 
+/// The column that was taken as the label, and what the user should hear about the choice.
 #[derive(Default)]
 pub(crate) struct LabelChoice {
     /// One column, or several of indicators.
@@ -28,151 +32,170 @@ pub(crate) struct LabelChoice {
 
 impl Glimpse<'_> {
     pub fn profile(&self, column: usize) -> Profile<'_> {
-        Profile::new(
-            self.layout.name(column),
-            self.rows.iter().map(|row| row.cell(column)),
-            self.is_whole,
-        )
+        let cells = self.rows.iter().map(|row| row.cell(column));
+        Profile::new(self.layout.name(column), cells, self.is_whole)
     }
 
-    /// Of the `free` columns: one named as a label; else indicators at the end; else the last, if it
-    /// is plausible; else the only one that looks like classes.
-    pub fn choose_label(&self, free: &[usize]) -> Result<LabelChoice> {
+    /// Chooses among the `free` columns by the first of these rules that applies:
+    ///
+    /// 1. the column that is named as a label;
+    /// 2. the indicator columns at the end;
+    /// 3. the last column, if it is plausible;
+    /// 4. the only column that looks like classes.
+    pub fn choose_label(&self, free: &[usize], wording: Wording) -> Result<LabelChoice> {
         let layout = self.layout;
-        let places = |columns: &[usize]| listed(columns.iter().map(|&column| layout.place(column)));
-        let named: Vec<usize> = free
-            .iter()
-            .copied()
-            .filter(|&column| layout.name(column).is_some_and(is_label_name))
-            .collect();
-        match named.len() {
-            0 => (),
-            1 => return Ok(LabelChoice { columns: named, ..LabelChoice::default() }),
-            _ => {
-                return Err(fault(format!(
-                    "several columns are named like a label ({}); choose one with --label, and --ignore the rest",
-                    places(&named)
-                )));
+        let mut named = free.to_vec();
+        named.retain(|&column| layout.name(column).is_some_and(is_label_name));
+        if named.len() == 1 {
+            return Ok(LabelChoice { columns: named, ..LabelChoice::default() });
+        }
+        if named.len() > 1 {
+            return Err(fault(format!(
+                "several columns are named like a label ({}); choose one with {}, and {} the rest",
+                layout.places(&named),
+                wording.of(Remedy::Label),
+                wording.of(Remedy::Ignore)
+            )));
+        }
+        if let Some(&last) = free.last()
+            && layout.kinds[last] == Kind::Empty
+            && layout.name(last).is_some_and(suggests_classes)
+        {
+            let cause = format!(
+                "the labels are missing; if they are in another column, name it with {}",
+                wording.of(Remedy::Label)
+            );
+            return Err(fault(cause).at(layout.place(last)));
+        }
+
+        let mut filled = free.to_vec();
+        filled.retain(|&column| layout.kinds[column] != Kind::Empty);
+        let Some((&last, others)) = filled.split_last() else { return Ok(LabelChoice::default()) };
+        if let Some(indicators) = self.indicators_at_end(&filled) {
+            return Ok(self.take_indicators(indicators, &filled, wording));
+        }
+        match self.profile(last).objection() {
+            Some(objection) => self.instead_of_last(last, objection, others, wording),
+            None => {
+                let warning = self.likelier_than(last, others, wording);
+                Ok(LabelChoice { columns: vec![last], note: None, warning })
             }
         }
-        if let Some(&empty) = free.last().filter(|&&last| {
-            layout.kinds[last] == Kind::Empty && layout.name(last).is_some_and(suggests_classes)
-        }) {
-            return Err(fault(
-                "the labels are missing; if they are in another column, name it with --label",
-            )
-            .at(layout.place(empty)));
-        }
-        let used: Vec<usize> =
-            free.iter().copied().filter(|&column| layout.kinds[column] != Kind::Empty).collect();
-        let Some((&last, others)) = used.split_last() else { return Ok(LabelChoice::default()) };
-        if let Some(indicators) = self.indicators_ending(&used) {
-            return Ok(self.take_indicators(indicators, &used));
-        }
-        let Some(objection) = self.profile(last).objection() else {
-            return Ok(LabelChoice {
-                columns: vec![last],
-                note: None,
-                warning: self.likelier_than(last, others),
-            });
-        };
-        let candidates: Vec<usize> = others
-            .iter()
-            .copied()
-            .filter(|&column| self.profile(column).looks_like_classes())
-            .collect();
-        let objection = format!(
-            "the last column, {}, {objection}",
-            layout.place(last).trim_start_matches("column ")
-        );
+    }
+
+    /// Looks among the `others` for the label, since there is an `objection` to the last column.
+    fn instead_of_last(
+        &self,
+        last: usize,
+        objection: &str,
+        others: &[usize],
+        wording: Wording,
+    ) -> Result<LabelChoice> {
+        let layout = self.layout;
+        let mut candidates = others.to_vec();
+        candidates.retain(|&column| self.profile(column).looks_like_classes());
+        let place = layout.place(last);
+        let objection =
+            format!("the last column, {}, {objection}", place.trim_start_matches("column "));
+        let label = wording.of(Remedy::Label);
         match candidates[..] {
             [] => {
                 let warning = format!(
-                    "{objection}, but no other looks like classes (--label names the label)"
+                    "{objection}, but no other looks like classes ({label} names the label)"
                 );
-                Ok(LabelChoice {
-                    columns: vec![last],
-                    note: None,
-                    warning: self.is_whole.then_some(warning),
-                })
+                let warning = self.is_whole.then_some(warning);
+                Ok(LabelChoice { columns: vec![last], note: None, warning })
             }
-            [only] => Ok(LabelChoice {
-                columns: candidates,
-                note: Some(format!(
-                    "{objection}, so {} is the label (--label names another)",
-                    layout.place(only)
-                )),
-                warning: None,
-            }),
+            [only] => {
+                let place = layout.place(only);
+                let note = format!("{objection}, so {place} is the label ({label} names another)");
+                Ok(LabelChoice { columns: candidates, note: Some(note), warning: None })
+            }
             _ => Err(fault(format!(
-                "{objection}, and several others could be the label ({}); choose one with --label",
-                places(&candidates)
+                "{objection}, and several others could be the label ({}); choose one with {label}",
+                layout.places(&candidates)
             ))),
         }
     }
 
-    fn likelier_than(&self, last: usize, others: &[usize]) -> Option<String> {
+    /// A warning, if one of the `others` is clearly likelier to be the label than the last column.
+    fn likelier_than(&self, last: usize, others: &[usize], wording: Wording) -> Option<String> {
         let layout = self.layout;
-        let has_a_claim = |&&column: &&usize| {
-            column == others[0]
+        let score = |&column: &usize| {
+            let is_first = column == others[0];
+            let is_worth_a_look = is_first
                 || layout.kinds[column] == Kind::Text
-                || layout.name(column).is_some_and(suggests_classes)
+                || layout.name(column).is_some_and(suggests_classes);
+            let profile = is_worth_a_look.then(|| self.profile(column))?;
+            // Of columns with the same score, the earliest wins.
+            profile.looks_like_classes().then(|| (profile.label_score(is_first), Reverse(column)))
         };
-        let rivals = others
-            .iter()
-            .filter(has_a_claim)
-            .map(|&column| (self.profile(column), column))
-            .filter(|(profile, _)| profile.looks_like_classes());
-        let (promise, rival) = rivals
-            .map(|(profile, column)| {
-                (profile.promise(column == others[0]), std::cmp::Reverse(column))
-            })
-            .max()?;
-        (promise > self.profile(last).promise(false) + LAST_COLUMN_LEAD).then(|| {
-   format!("the labels were taken from the last {}, but {} looks likelier; if it is, pass --label {}", layout.place(last), layout.place(rival.0), layout.flag_value(&[rival.0]))
-  })
+        let (best_score, Reverse(rival)) = others.iter().filter_map(score).max()?;
+        if best_score <= self.profile(last).label_score(false) + LAST_COLUMN_LEAD {
+            return None;
+        }
+        Some(format!(
+            "the labels were taken from the last {}, but {} looks likelier; if it is, pass {}",
+            layout.place(last),
+            layout.place(rival),
+            wording.of(Remedy::LabelColumns(layout.flag_value(&[rival])))
+        ))
     }
 
-    /// The last columns, if in every row exactly one of them is 1 and the others are 0.
-    fn indicators_ending<'c>(&self, columns: &'c [usize]) -> Option<&'c [usize]> {
-        let mut is_set = vec![false; self.rows.len()];
+    /// The last few `columns`, if in every row exactly one of them is 1 and the others are 0.
+    fn indicators_at_end<'c>(&self, columns: &'c [usize]) -> Option<&'c [usize]> {
+        let mut row_has_one = vec![false; self.rows.len()];
         for (at, &column) in columns.iter().enumerate().skip(1).rev() {
-            for (row, is_set) in self.rows.iter().zip(&mut is_set) {
-                let is_on = indicator(row.cell(column))?;
-                if is_on && std::mem::replace(is_set, true) {
+            for (row, has_one) in self.rows.iter().zip(&mut row_has_one) {
+                let is_set = indicator(row.cell(column))?;
+                if is_set && *has_one {
                     return None;
                 }
+                *has_one |= is_set;
             }
-            if !is_set.contains(&false) {
-                return Some(&columns[at..])
-                    .filter(|found| found.len() > 1 && self.rows.len() >= 2 * found.len().max(3));
+            if !row_has_one.contains(&false) {
+                let found = &columns[at..];
+                let has_enough_rows = self.rows.len() >= 2 * found.len().max(3);
+                return (found.len() > 1 && has_enough_rows).then_some(found);
             }
         }
         None
     }
 
-    fn take_indicators(&self, indicators: &[usize], used: &[usize]) -> LabelChoice {
-        let (flag, last) = (self.layout.flag_value(indicators), used[used.len() - 1]);
+    /// Takes the `indicators`, which end the `filled` columns, as one label. Without a header they
+    /// are only suggested.
+    fn take_indicators(
+        &self,
+        indicators: &[usize],
+        filled: &[usize],
+        wording: Wording,
+    ) -> LabelChoice {
+        let names = self.layout.flag_value(indicators);
+        let last = filled[filled.len() - 1];
         if self.layout.names.is_none() {
             let warning = format!(
-                "only the last column was taken as the label, but the last {} look like one label in indicator columns; if they are, pass --label {flag}",
-                indicators.len()
+                "only the last column was taken as the label, but the last {} look like one label \
+                 in indicator columns; if they are, pass {}",
+                indicators.len(),
+                wording.of(Remedy::LabelColumns(names))
             );
             return LabelChoice { columns: vec![last], note: None, warning: Some(warning) };
         }
-        let note = format!("the indicator columns {flag} are one label (--label names another)");
+        let note = format!(
+            "the indicator columns {names} are one label ({} names another)",
+            wording.of(Remedy::Label)
+        );
+        let others = &filled[..filled.len() - indicators.len()];
         LabelChoice {
             columns: indicators.to_vec(),
             note: Some(note),
-            warning: self.likelier_than(last, &used[..used.len() - indicators.len()]),
+            warning: self.likelier_than(last, others, wording),
         }
     }
 }
 
-/// Whether a cell of an indicator column is set; `None` if it is neither 0 nor 1.
+/// Whether a cell of an indicator column is set, or `None` if it is neither 0 nor 1.
 pub(crate) fn indicator(cell: &str) -> Option<bool> {
-    parse_plain(cell, Decimal::Point)
-        .or_else(|| parse_boolean(cell))
-        .filter(|&value| value == 0.0 || value == 1.0)
-        .map(|value| value == 1.0)
+    let value = parse_plain(cell, Decimal::Point).or_else(|| parse_boolean(cell))?;
+    (value == 0.0 || value == 1.0).then_some(value == 1.0)
 }

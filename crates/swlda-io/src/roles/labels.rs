@@ -6,50 +6,57 @@ use crate::content::number::{
 use crate::content::variable::{Content, Variable, numbers_as_text};
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::Decimal;
+use crate::remedy::{Remedy, Wording};
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
 
 /// A column of text, with each spelling stored once.
 #[derive(Default)]
 pub(crate) struct TextColumn {
-    numbers: HashMap<String, usize>,
+    /// Each spelling's place in `spellings`.
+    codes: HashMap<String, usize>,
     spellings: Vec<String>,
+    /// The code of each row's spelling.
     cells: Vec<usize>,
 }
 
 impl<S: AsRef<str>> FromIterator<S> for TextColumn {
     fn from_iter<I: IntoIterator<Item = S>>(cells: I) -> Self {
         let mut column = Self::default();
-        cells.into_iter().for_each(|cell| column.push(trimmed(cell.as_ref())));
+        for cell in cells {
+            column.push(trimmed(cell.as_ref()));
+        }
         column
     }
 }
 
-/// Numbered classes. A row without a label has none.
+/// Numbered classes.
 pub(crate) struct Classes {
+    /// Each row's index into `names`, or `None` for a row without a label.
     pub of_rows: Vec<Option<usize>>,
     pub names: Vec<String>,
-    pub warnings: Vec<String>,
+    /// The value of each class whose name is a number.
     values: Vec<Option<f64>>,
 }
 
 impl TextColumn {
     pub fn push(&mut self, cell: &str) {
-        // Our own output guards such labels against spreadsheets.
+        // Our own output puts an apostrophe before labels that a spreadsheet would run.
         let cell = cell
             .strip_prefix('\'')
             .filter(|rest| rest.len() > 1 && rest.starts_with(['=', '+', '-', '@']))
             .unwrap_or(cell);
-        let number = self.numbers.get(cell).copied().unwrap_or_else(|| {
-            self.numbers.insert(cell.into(), self.numbers.len());
+        let code = self.codes.get(cell).copied().unwrap_or_else(|| {
+            let code = self.spellings.len();
+            self.codes.insert(cell.into(), code);
             self.spellings.push(cell.into());
-            self.numbers.len() - 1
+            code
         });
-        self.cells.push(number);
+        self.cells.push(code);
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(|&number| self.spellings[number].as_str())
+        self.cells.iter().map(|&code| self.spellings[code].as_str())
     }
 
     pub fn get(&self, row: usize) -> &str {
@@ -60,7 +67,8 @@ impl TextColumn {
         self.cells.len()
     }
 
-    /// Numbers come first, by value, and spellings of one number are one class.
+    /// Numbers the classes. Labels that are numbers come first, by value, and all spellings of one
+    /// number are one class. `is_unknown` tells further labels that mean "missing".
     pub fn into_classes(self, decimal: Decimal, is_unknown: &dyn Fn(&str) -> bool) -> Classes {
         let value = |text: &str| {
             parse_plain(text, decimal)
@@ -68,45 +76,54 @@ impl TextColumn {
                 .filter(|value| value.is_finite())
         };
         // Among words, "None" or "NA" may well be a class.
-        let has_words = self
-            .numbers
-            .keys()
-            .any(|text| value(text).is_none() && !is_missing(text) && !is_unknown(text));
-        let is_numeric = !has_words && self.numbers.keys().any(|text| value(text).is_some());
-        let present = self.numbers.iter().filter(|(text, _)| {
-            !(text.is_empty()
+        let is_word = |text: &str| value(text).is_none() && !is_missing(text) && !is_unknown(text);
+        let is_numeric = !self.spellings.iter().any(|text| is_word(text))
+            && self.spellings.iter().any(|text| value(text).is_some());
+        let is_absent = |text: &str| {
+            text.is_empty()
                 || is_cell_error(text)
                 || is_unknown(text)
-                || is_numeric && is_missing(text))
-        });
-        let mut spellings: Vec<Spelling> =
-            present.map(|(text, &number)| Spelling { text, value: value(text), number }).collect();
+                || is_numeric && is_missing(text)
+        };
+        let mut spellings = Vec::new();
+        for (code, text) in self.spellings.iter().enumerate() {
+            if !is_absent(text) {
+                spellings.push(Spelling { text, value: value(text), code });
+            }
+        }
+        // The shortest spelling of a number comes first, and names the class.
         spellings
             .sort_by(|a, b| a.compare(b).then((a.text.len(), a.text).cmp(&(b.text.len(), b.text))));
 
-        let (mut class_of, mut names, mut values) =
-            (vec![None; self.numbers.len()], Vec::new(), Vec::new());
+        let mut class_of_code = vec![None; self.spellings.len()];
+        let mut names = Vec::new();
+        let mut values = Vec::new();
         for same in spellings.chunk_by(|a, b| a.compare(b).is_eq()) {
-            same.iter().for_each(|spelling| class_of[spelling.number] = Some(names.len()));
+            for spelling in same {
+                class_of_code[spelling.code] = Some(names.len());
+            }
             names.push(same[0].name());
             values.push(same[0].value);
         }
-        let of_rows = self.cells.into_iter().map(|number| class_of[number]).collect();
-        Classes { of_rows, warnings: warnings(&names), names, values }
+        let of_rows = self.cells.into_iter().map(|code| class_of_code[code]).collect();
+        Classes { of_rows, names, values }
     }
 }
 
+/// One way in which a label was typed, with its value if it is a number.
 struct Spelling<'a> {
     text: &'a str,
     value: Option<f64>,
-    number: usize,
+    code: usize,
 }
 
 impl Spelling<'_> {
+    /// The order of the classes. Spellings of one class compare as equal.
     fn compare(&self, other: &Self) -> Ordering {
         // Long identifiers differ in digits that a float drops.
         let exact = |spelling: &Self, value: f64| spelling.text.parse().unwrap_or(value as i128);
         match (self.value, other.value) {
+            // Adding 0 turns −0 into 0.
             (Some(ours), Some(theirs)) => (ours + 0.0)
                 .total_cmp(&(theirs + 0.0))
                 .then(exact(self, ours).cmp(&exact(other, theirs))),
@@ -115,7 +132,7 @@ impl Spelling<'_> {
         }
     }
 
-    /// As typed, but a whole number that was saved as a float loses its fraction.
+    /// The label as it was typed, except that a whole number saved as a float loses its fraction.
     fn name(&self) -> String {
         match self.value {
             Some(value)
@@ -128,71 +145,80 @@ impl Spelling<'_> {
     }
 }
 
-fn warnings(names: &[String]) -> Vec<String> {
-    let mut alike: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for name in names {
-        alike
-            .entry(name.to_lowercase().split_whitespace().collect())
-            .or_default()
-            .push(quoted(name));
-    }
-    let twins = alike.into_values().filter(|twins| twins.len() > 1).take(12);
-    let twins = twins.map(|twins| {
-        format!(
-            "the labels {} differ only in case or spacing, and are separate classes",
-            listed(twins)
-        )
-    });
-    let blanks = names.iter().filter(|name| name.len() > 1 && is_missing(name) || *name == "?");
-    twins
-        .chain(blanks.map(|name| {
-            format!("the label {} is taken as a class, not as a missing label; --missing-label {name} makes it missing", quoted(name))
-        }))
-        .collect()
-}
-
 impl Classes {
-    /// Refuses measurements or identifiers. Labels that the user `chose` get the benefit of doubt.
-    pub fn check_discrete(&self, chose: bool) -> Result<()> {
+    /// Warns of classes that may be misspellings of each other, or may mean "missing".
+    pub fn warnings(&self, wording: Wording) -> Vec<String> {
+        let mut by_letters: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for name in &self.names {
+            let letters = name.to_lowercase().split_whitespace().collect();
+            by_letters.entry(letters).or_default().push(quoted(name));
+        }
+        let mut warnings = Vec::new();
+        for alike in by_letters.into_values().filter(|alike| alike.len() > 1).take(12) {
+            warnings.push(format!(
+                "the labels {} differ only in case or spacing, and are separate classes",
+                listed(alike)
+            ));
+        }
+        // A lone "-" or "." is often a real class, as in +/-.
+        let looks_missing = |name: &&String| name.len() > 1 && is_missing(name) || *name == "?";
+        for name in self.names.iter().filter(looks_missing) {
+            warnings.push(format!(
+                "the label {} is taken as a class, not as a missing label; {} makes it missing",
+                quoted(name),
+                wording.of(Remedy::MissingLabel(name.clone()))
+            ));
+        }
+        warnings
+    }
+
+    /// Fails if the labels look like measurements or identifiers. Labels that the user chose are
+    /// refused only if they have fractions.
+    pub fn check_discrete(&self, user_chose: bool, wording: Wording) -> Result<()> {
         if self.names.iter().any(|name| name == UNCOMPUTED) {
             return Err(fault(format!("the labels are {UNCOMPUTED_CAUSE}")));
         }
-        let (distinct, rows) = (self.names.len(), self.of_rows.len());
+        let distinct = self.names.len();
+        let rows = self.of_rows.len();
         let numeric = self.values.iter().all(Option::is_some);
         let fractional = numeric && self.values.iter().flatten().any(|value| value.fract() != 0.0);
         let mostly_distinct = 2 * distinct > rows;
         let kind = if fractional && (distinct > 20 || mostly_distinct && distinct > 2)
-            || numeric && !chose && mostly_distinct && distinct > 5
+            || numeric && !user_chose && mostly_distinct && distinct > 5
         {
             "looks continuous"
-        } else if !chose && distinct == rows && rows > 5 {
+        } else if !user_chose && distinct == rows && rows > 5 {
             "looks like identifiers"
         } else {
             return Ok(());
         };
         Err(fault(format!(
-            "the label {kind}: {distinct} different values in {rows} rows; name the column of classes with --label"
+            "the label {kind}: {distinct} different values in {rows} rows; name the column of \
+             classes with {}",
+            wording.of(Remedy::Label)
         )))
     }
 }
 
 impl Variable {
+    /// Its entries as labels.
     pub fn to_labels(&self) -> Result<TextColumn> {
         let Content::Numbers { values, .. } = &self.content else {
             return Ok(self.to_text()?.into_iter().collect());
         };
         let mut labels = TextColumn::default();
+        // In chunks, so that a long vector is never held as one string for each row.
         for values in values.chunks(1 << 12) {
-            numbers_as_text(values.iter().copied())
-                .map_err(|error| error.at(self.place()))?
-                .iter()
-                .for_each(|label| labels.push(label));
+            let texts = numbers_as_text(values.iter().copied());
+            for label in texts.map_err(|error| error.at(self.place()))? {
+                labels.push(&label);
+            }
         }
         Ok(labels)
     }
 }
 
-/// Class names in the order that a data set gives them: numbers by value, then words.
+/// Sorts class names into the order that a data set gives them: numbers by value, and then words.
 pub fn sorted_class_names(names: &[String]) -> Vec<String> {
     let order =
         names.iter().collect::<TextColumn>().into_classes(Decimal::Point, &|_| false).of_rows;

@@ -1,13 +1,15 @@
 //! Works out from a table's first records where it starts and what its columns hold.
 
-use crate::content::number::{is_missing, is_number};
+use crate::content::number::{is_missing, is_number, is_word};
 use crate::content::record::{Record, commonest, find_column};
 use crate::dataset::column_place;
-use crate::error::{Result, fault, quoted};
+use crate::error::{Result, fault, listed, quoted};
 use crate::options::ReadOptions;
+use crate::remedy::{Remedy, Wording};
 use crate::roles::names::suggests_classes;
 use std::collections::HashSet;
 
+/// What most of a column's cells hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Numbers,
@@ -15,11 +17,12 @@ pub(crate) enum Kind {
     Empty,
 }
 
+/// Where a table's data starts, and what its columns are called and hold.
 pub(crate) struct Layout {
-    /// The first record of data.
+    /// The index of the first record of data, among those that the layout was judged from.
     pub start: usize,
     pub kinds: Vec<Kind>,
-    /// How many cells a row of data must have.
+    /// How many cells a row of data must have. Empty columns at the end may be left off.
     pub least_cells: usize,
     pub names: Option<Vec<String>>,
     /// How many of the first columns only number or name the rows.
@@ -29,26 +32,9 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// Judges a table from its first `records`, none of which is empty.
     pub fn new(records: &[Record], options: &ReadOptions) -> Result<Self> {
-        let with_numbers = |comments: bool| -> Vec<&Record> {
-            records
-                .iter()
-                .filter(|record| {
-                    (comments || !record.is_comment()) && record.cells().any(is_number)
-                })
-                .collect()
-        };
-        let mut rows = Some(with_numbers(false))
-            .filter(|rows| !rows.is_empty())
-            .unwrap_or_else(|| with_numbers(true));
-        // A table of words may still be encoded, and a numeric header is no guide to it.
-        if rows.is_empty() {
-            rows = records.iter().skip(1).filter(|record| record.cells.len() > 1).collect();
-        }
-        let cells = commonest(rows.iter().map(|row| row.cells.len()))
-            .ok_or_else(|| fault("there are no rows of numbers"))?;
-        rows.retain(|row| row.cells.len() == cells);
-        let kinds: Vec<Kind> = (0..cells).map(|column| kind_of(&rows, column)).collect();
+        let kinds = column_kinds(records)?;
         let least_cells =
             kinds.iter().rposition(|&kind| kind != Kind::Empty).map_or(0, |last| last + 1);
         let mut layout = Self {
@@ -61,42 +47,60 @@ impl Layout {
             warnings: Vec::new(),
         };
 
-        check_not_turned(records, &layout)?;
+        layout.check_not_transposed(records, options.wording)?;
         if options.skip_rows.is_none() {
             layout.start = layout.find_start(records);
         }
         let (before, table) = records.split_at(layout.start);
         if let Some(title) = before.iter().rfind(|record| !record.is_comment()) {
-            layout
-                .notes
-                .push(format!("passed over the text up to line {}, before the table", title.line));
+            let note = format!("passed over the text up to line {}, before the table", title.line);
+            layout.notes.push(note);
         }
-        let headed = match options.header {
-            Some(headed) => headed,
-            None => layout.is_header(&table[0], &table[1..])?,
+
+        let has_header = match options.header {
+            Some(has_header) => has_header,
+            None => layout.is_header(&table[0], &table[1..], options.wording)?,
         };
-        let header = if headed {
+        let names = if has_header {
             layout.start += 1;
             Some(table[0].cells().map(String::from).collect())
+        } else if options.header.is_none() {
+            before.last().and_then(|comment| layout.commented_header(comment))
         } else {
-            before
-                .last()
-                .filter(|_| options.header.is_none())
-                .and_then(|comment| layout.commented_header(comment))
+            None
         };
         let body: Vec<&Record> =
             records[layout.start..].iter().filter(|record| !layout.is_comment(record)).collect();
-        match header {
-            Some(header) => layout
-                .take_names(header, &body)
+        match names {
+            Some(names) => layout
+                .take_names(names, &body)
                 .map_err(|error| error.at(format!("line {}", table[0].line)))?,
             None => layout.notes.push("there is no header row".into()),
         }
-        layout.find_index(options.index);
+        layout.index_columns =
+            options.index.map_or_else(|| layout.count_index_columns(), usize::from);
         Ok(layout)
     }
 
-    /// A row such as `#1,0.5,0.7`, whose first column is text, is data.
+    /// Fails if one of the first rows is named like a label and repeats a few words along itself.
+    fn check_not_transposed(&self, records: &[Record], wording: Wording) -> Result<()> {
+        for record in records.iter().take(10) {
+            let words: Vec<&str> = self.number_cells(record).filter(|cell| is_word(cell)).collect();
+            if self.kinds[0] == Kind::Text
+                && suggests_classes(record.cell(0))
+                && words.len() > 3
+                && 2 * words.iter().collect::<HashSet<_>>().len() <= words.len()
+            {
+                let cause =
+                    format!("this row seems to hold the labels; {}", transposed_hint(wording));
+                return Err(fault(cause).at(format!("line {}", record.line)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a record is a comment in this table. A row such as `#1,0.5,0.7` is data if the first
+    /// column holds text.
     pub fn is_comment(&self, record: &Record) -> bool {
         let is_data = || {
             self.kinds[0] == Kind::Text
@@ -106,6 +110,7 @@ impl Layout {
         record.is_comment() && !is_data()
     }
 
+    /// A record's cells in the columns that hold numbers.
     pub fn number_cells<'r>(&self, record: &'r Record) -> impl Iterator<Item = &'r str> {
         self.kinds
             .iter()
@@ -114,12 +119,14 @@ impl Layout {
             .map(|(column, _)| record.cell(column))
     }
 
+    /// Whether a record is wide enough, and has numbers in most columns of numbers.
     fn holds_data(&self, record: &Record) -> bool {
         let numbers = self.number_cells(record).filter(|cell| is_number(cell)).count();
         record.cells.len() >= self.least_cells && 2 * numbers > self.number_cells(record).count()
     }
 
-    /// The fullest row before the data, which may be its header; else the first row of data.
+    /// Where the table starts: at the fullest row before the data, which may be its header, or else
+    /// at the first row of data.
     fn find_start(&self, records: &[Record]) -> usize {
         let is_data = |record: &Record| {
             !self.is_comment(record) && (self.holds_data(record) || is_number(record.cell(0)))
@@ -130,10 +137,9 @@ impl Layout {
         let could_start = |record: &Record| {
             let fits = record.cells.len() == self.kinds.len()
                 || record.used_cells() <= self.kinds.len() + 1;
-            (!record.is_comment()
-                || record.cell(0) == "#" && record.cells.len() == self.kinds.len())
-                && fits
-                && 2 * filled(record) > used
+            // "#" is also a common name for a column of row numbers.
+            let heads_numbering = record.cell(0) == "#" && record.cells.len() == self.kinds.len();
+            (!record.is_comment() || heads_numbering) && fits && 2 * filled(record) > used
         };
         let candidates =
             records[..first_data].iter().enumerate().filter(|(_, record)| could_start(record));
@@ -142,17 +148,11 @@ impl Layout {
             .map_or(first_data, |(at, _)| at)
     }
 
+    /// Checks the header against the rows, and makes its names unique.
     fn take_names(&mut self, mut names: Vec<String>, body: &[&Record]) -> Result<()> {
         // R gives its row names no header.
-        if names.len() + 1 == self.least_cells
-            && body.iter().map(|record| record.cell(0)).collect::<HashSet<_>>().len() == body.len()
-        {
-            let is_row_name = |record: &&Record| {
-                !is_number(record.cell(0)) || record.cell(0).parse::<u64>().is_ok()
-            };
-            if body.iter().all(is_row_name) {
-                names.insert(0, String::new());
-            }
+        if names.len() + 1 == self.least_cells && starts_with_row_names(body) {
+            names.insert(0, String::new());
         }
         let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
         if names.len() < self.least_cells || named > self.kinds.len() {
@@ -165,74 +165,86 @@ impl Layout {
         let mut seen = HashSet::new();
         for (column, name) in names.iter_mut().enumerate().filter(|(_, name)| !name.is_empty()) {
             while !seen.insert(name.clone()) {
-                self.warnings.extend((self.warnings.len() < 5).then(|| {
-                    format!(
-                        "two columns are named {}; the later is called \"{name}.{}\"",
-                        quoted(name),
-                        column + 1
-                    )
-                }));
-                *name = format!("{name}.{}", column + 1);
+                let renamed = format!("{name}.{}", column + 1);
+                if self.warnings.len() < 5 {
+                    self.warnings.push(format!(
+                        "two columns are named {}; the later is called \"{renamed}\"",
+                        quoted(name)
+                    ));
+                }
+                *name = renamed;
             }
         }
         self.names = Some(names);
         Ok(())
     }
 
-    /// pandas and R leave the index without a name.
-    fn find_index(&mut self, given: Option<bool>) {
-        let is_index = |(column, name): &(usize, &String)| {
-            (name.is_empty() && (*column == 0 || self.kinds[column - 1] == Kind::Empty))
+    /// The number of leading columns that have no name, as pandas and R leave an index.
+    fn count_index_columns(&self) -> usize {
+        let is_index = |&(column, name): &(usize, &String)| {
+            (name.is_empty() && (column == 0 || self.kinds[column - 1] == Kind::Empty))
                 || name.starts_with("Unnamed: 0")
         };
-        self.index_columns = given.map_or_else(
-            || self.names.iter().flatten().enumerate().take_while(is_index).count(),
-            usize::from,
-        );
+        self.names.iter().flatten().enumerate().take_while(is_index).count()
     }
 }
 
-pub(crate) const TURNED_HINT: &str = "if each sample is a column, pass --samples-in columns";
+/// The advice for a table that may be the wrong way round.
+pub(crate) fn transposed_hint(wording: Wording) -> String {
+    format!("if each sample is a column, pass {}", wording.of(Remedy::SamplesInColumns))
+}
 
-/// Fails if the labels are seen to run along a row.
-fn check_not_turned(records: &[Record], layout: &Layout) -> Result<()> {
-    let holds_labels = |record: &&Record| {
-        let words: Vec<&str> = layout
-            .number_cells(record)
-            .filter(|cell| !is_number(cell) && !is_missing(cell))
-            .collect();
-        layout.kinds[0] == Kind::Text
-            && suggests_classes(record.cell(0))
-            && words.len() > 3
-            && 2 * words.iter().collect::<HashSet<_>>().len() <= words.len()
-    };
-    match records.iter().take(10).find(holds_labels) {
-        Some(record) => Err(fault(format!("this row seems to hold the labels; {TURNED_HINT}"))
-            .at(format!("line {}", record.line))),
-        None => Ok(()),
+/// Whether the first cells all differ, and are words or whole numbers.
+fn starts_with_row_names(body: &[&Record]) -> bool {
+    let names: HashSet<&str> = body.iter().map(|record| record.cell(0)).collect();
+    let could_name_a_row = |name: &&str| !is_number(name) || name.parse::<u64>().is_ok();
+    names.len() == body.len() && names.iter().all(could_name_a_row)
+}
+
+/// What each column holds, judged from the records that have numbers and the commonest width.
+fn column_kinds(records: &[Record]) -> Result<Vec<Kind>> {
+    let mut rows: Vec<&Record> =
+        records.iter().filter(|record| record.cells().any(is_number)).collect();
+    if rows.iter().any(|row| !row.is_comment()) {
+        rows.retain(|row| !row.is_comment());
     }
+    // A table that has only words may still be encoded as categories.
+    if rows.is_empty() {
+        rows = records.iter().skip(1).filter(|record| record.cells.len() > 1).collect();
+    }
+    let width = commonest(rows.iter().map(|row| row.cells.len()))
+        .ok_or_else(|| fault("there are no rows of numbers"))?;
+    rows.retain(|row| row.cells.len() == width);
+    Ok((0..width).map(|column| kind_of(&rows, column)).collect())
 }
 
 fn kind_of(rows: &[&Record], column: usize) -> Kind {
-    let present = || rows.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell));
-    match (present().filter(|cell| is_number(cell)).count(), present().count()) {
-        (_, 0) if rows.iter().all(|row| row.cell(column).is_empty()) => Kind::Empty,
-        (numbers, all) if 2 * numbers >= all => Kind::Numbers,
-        _ => Kind::Text,
+    let cells = || rows.iter().map(|row| row.cell(column));
+    let present = || cells().filter(|cell| !is_missing(cell));
+    if cells().all(str::is_empty) {
+        Kind::Empty
+    } else if 2 * present().filter(|cell| is_number(cell)).count() >= present().count() {
+        Kind::Numbers
+    } else {
+        Kind::Text
     }
 }
 
 impl Layout {
+    /// A column's name in the header, if it has one.
     pub fn name(&self, column: usize) -> Option<&str> {
-        self.names
-            .as_ref()
-            .and_then(|names| names.get(column))
-            .map(String::as_str)
-            .filter(|name| !name.is_empty())
+        let name = self.names.as_ref()?.get(column)?;
+        (!name.is_empty()).then_some(name)
     }
 
+    /// Names a column in a message.
     pub fn place(&self, column: usize) -> String {
         column_place(column, self.name(column))
+    }
+
+    /// Names several columns in a message.
+    pub fn places(&self, columns: &[usize]) -> String {
+        listed(columns.iter().map(|&column| self.place(column)))
     }
 
     /// What a feature is called in a table that has a header.
@@ -240,19 +252,19 @@ impl Layout {
         self.name(column).map_or_else(|| self.place(column), String::from)
     }
 
-    /// How a flag names these columns.
+    /// These columns as an option names them: by name or else by number, with commas between.
     pub fn flag_value(&self, columns: &[usize]) -> String {
-        columns
-            .iter()
-            .map(|&column| self.name(column).map_or_else(|| (column + 1).to_string(), String::from))
-            .collect::<Vec<_>>()
-            .join(",")
+        let name = |&column: &usize| {
+            self.name(column).map_or_else(|| (column + 1).to_string(), String::from)
+        };
+        columns.iter().map(name).collect::<Vec<_>>().join(",")
     }
 
-    pub fn columns<'w>(&self, wanted: impl IntoIterator<Item = &'w String>) -> Result<Vec<usize>> {
-        wanted.into_iter().map(|wanted| self.column(wanted)).collect()
+    pub fn columns(&self, wanted: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<usize>> {
+        wanted.into_iter().map(|wanted| self.column(wanted.as_ref())).collect()
     }
 
+    /// The column that the user means by a name or a number.
     pub fn column(&self, wanted: &str) -> Result<usize> {
         find_column(wanted, self.names.as_deref(), self.kinds.len())
     }

@@ -79,6 +79,7 @@ const MEASURE_WORDS: &[&str] = &[
 ];
 const REMARK_WORDS: &[&str] =
     &["note", "notes", "remark", "remarks", "comment", "comments", "description"];
+const ID_WORDS: &[&str] = &["id", "uid", "uuid", "rowid", "rowname", "rownames", "identifier"];
 const NUMBERING_WORDS: &[&str] = &[
     "row",
     "rows",
@@ -104,11 +105,15 @@ const NUMBERING_WORDS: &[&str] = &[
 const SPLIT_NAMES: &[&str] =
     &["training", "train", "validation", "valid", "val", "testing", "test", "dev", "eval"];
 
-/// Lower-case, split at marks and where a capital follows a small letter.
+/// The words of a name in lower case. It is split at every mark, and where a capital follows a
+/// small letter.
 fn words_of(name: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for letter in name.chars() {
-        spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' '));
+        if last.is_lowercase() && letter.is_uppercase() {
+            spaced.push(' ');
+        }
         spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
         last = letter;
     }
@@ -119,7 +124,7 @@ fn mentions(name: &str, known: &[&str]) -> bool {
     words_of(name).iter().any(|word| known.contains(&word.as_str()))
 }
 
-/// A name that makes a column the label, wherever it stands.
+/// Whether a name makes its column the label, wherever that stands.
 pub(crate) fn is_label_name(name: &str) -> bool {
     LABEL_NAMES.iter().any(|usual| usual.eq_ignore_ascii_case(name))
 }
@@ -128,7 +133,7 @@ pub(crate) fn suggests_classes(name: &str) -> bool {
     mentions(name, CLASS_WORDS)
 }
 
-/// Such as a year or a batch: it has few values, and is seldom what is studied.
+/// Whether a name is like "year" or "batch". Such a column has few values, but is seldom the label.
 pub(crate) fn suggests_circumstance(name: &str) -> bool {
     mentions(name, CIRCUMSTANCE_WORDS)
 }
@@ -141,19 +146,14 @@ pub(crate) fn suggests_remarks(name: &str) -> bool {
     mentions(name, REMARK_WORDS)
 }
 
-/// Such as `id`, `PatientID` or `rownames`.
+/// Whether a name is clearly that of an identifier, such as `id`, `PatientID` or `rownames`.
 pub(crate) fn names_identifier(name: &str) -> bool {
     let words = words_of(name);
-    let is_id = |word: Option<&String>| {
-        word.is_some_and(|word| {
-            ["id", "uid", "uuid", "rowid", "rowname", "rownames", "identifier"]
-                .contains(&word.as_str())
-        })
-    };
+    let is_id = |word: Option<&String>| word.is_some_and(|word| ID_WORDS.contains(&word.as_str()));
     is_id(words.first()) || is_id(words.last()) || name.starts_with("__index_level")
 }
 
-/// Such as `Sample no.` or `index`, which a measurement might be called too.
+/// Whether a name is like `Sample no.` or `index`, which a measurement might be called too.
 pub(crate) fn suggests_numbering(name: &str) -> bool {
     let words = words_of(name);
     name == "#"
@@ -161,6 +161,7 @@ pub(crate) fn suggests_numbering(name: &str) -> bool {
         || !words.is_empty() && words.iter().all(|word| NUMBERING_WORDS.contains(&word.as_str()))
 }
 
+/// Whether a folder is named like `train` or `test_set`.
 pub(crate) fn is_split_name(name: &str) -> bool {
     let words = words_of(name);
     words.iter().any(|word| SPLIT_NAMES.contains(&word.as_str())) && words.len() <= 2
@@ -174,6 +175,7 @@ pub(crate) fn split_and_stem(name: &str) -> Option<(&'static str, String)> {
             name.strip_prefix(split).or(name.strip_suffix(split))?.trim_matches(['_', '.', '-']);
         (!stem.is_empty()).then(|| (*split, stem.to_string()))
     };
+    // As in `Xtr` and `yte`.
     let short = || ["tr", "te"].iter().filter_map(without).find(|(_, stem)| stem.len() == 1);
     SPLIT_NAMES.iter().find_map(without).or_else(short)
 }

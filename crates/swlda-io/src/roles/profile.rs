@@ -10,6 +10,7 @@ use std::collections::HashMap;
 /// More distinct fractions than this are measurements, whatever else is seen.
 const MOST_FRACTIONS: usize = 20;
 
+/// The different values in a column, and how often each was seen.
 pub(crate) struct Profile<'a> {
     pub name: Option<&'a str>,
     /// How many cells have a value.
@@ -27,55 +28,52 @@ impl<'a> Profile<'a> {
         cells: impl Iterator<Item = &'a str>,
         is_whole: bool,
     ) -> Self {
-        let (mut counts, mut rows, mut fractions) = (HashMap::new(), 0, 0);
         let value =
             |cell: &str| parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma));
+        let mut counts = HashMap::new();
+        let mut rows = 0;
+        let mut fractions = 0;
         for cell in cells.filter(|cell| !is_missing(cell)) {
             rows += 1;
-            *counts.entry(cell).or_insert_with(|| {
-                fractions += usize::from(value(cell).is_some_and(|value| value.fract() != 0.0));
-                0
-            }) += 1;
+            let count = counts.entry(cell).or_insert(0);
+            *count += 1;
+            if *count == 1 && value(cell).is_some_and(|value| value.fract() != 0.0) {
+                fractions += 1;
+            }
             if fractions > MOST_FRACTIONS {
                 break;
             }
         }
-        Self {
-            name,
-            rows,
-            numbers: counts.keys().map(|cell| value(cell)).collect(),
-            counts,
-            is_whole,
-        }
+        let numbers = counts.keys().map(|cell| value(cell)).collect();
+        Self { name, rows, counts, numbers, is_whole }
     }
 
     fn named(&self, test: fn(&str) -> bool) -> bool {
         self.name.is_some_and(test)
     }
 
+    /// Whether every value is a word for true or false.
     pub fn is_boolean(&self) -> bool {
         // A lone F or N may be a sex or a direction.
         let is_clear = self.counts.len() > 1 || self.counts.keys().all(|cell| cell.len() > 1);
         self.rows > 0 && is_clear && self.counts.keys().all(|cell| parse_boolean(cell).is_some())
     }
 
+    /// The number of values that were seen only once.
     fn singles(&self) -> usize {
         self.counts.values().filter(|&&count| count == 1).count()
     }
 
     /// Whether the values are whole numbers that lie close together, as codes do.
     fn is_codes(&self) -> bool {
-        self.numbers.as_ref().is_some_and(|numbers| {
-            let (least, most) =
-                numbers.iter().fold((f64::MAX, f64::MIN), |(least, most), &value| {
-                    (least.min(value), most.max(value))
-                });
-            numbers.iter().all(|value| value.fract() == 0.0)
-                && most - least < 2.0 * numbers.len() as f64
-        })
+        let Some(numbers) = &self.numbers else { return false };
+        let least = numbers.iter().copied().fold(f64::MAX, f64::min);
+        let most = numbers.iter().copied().fold(f64::MIN, f64::max);
+        numbers.iter().all(|value| value.fract() == 0.0)
+            && most - least < 2.0 * numbers.len() as f64
     }
 
-    /// Why it can hardly be the label.
+    /// Why the column can hardly be the label, as words that follow its name in a message.
     pub fn objection(&self) -> Option<&'static str> {
         let distinct = self.counts.len();
         let mostly_distinct = self.is_whole && distinct > 5 && 2 * distinct > self.rows;
@@ -101,27 +99,27 @@ impl<'a> Profile<'a> {
             && distinct > 8
             && (self.rows < 5 * distinct || 4 * self.singles() > distinct);
         let has_unit = self.counts.keys().any(|cell| without_unit(cell) != *cell);
-        (is_fractional
-            || is_scattered
-            || mostly_distinct
-            || distinct > 5 && (has_unit || self.named(suggests_measurement)))
-        .then_some("holds measurements")
+        let is_named_or_has_unit = distinct > 5 && (has_unit || self.named(suggests_measurement));
+        let is_measured = is_fractional || is_scattered || mostly_distinct || is_named_or_has_unit;
+        is_measured.then_some("holds measurements")
     }
 
+    /// Whether it has a few recurring values that are words or codes, and nothing speaks against
+    /// it as the label.
     pub fn looks_like_classes(&self) -> bool {
         let distinct = self.counts.len();
         let is_few = distinct >= 2 && 2 * distinct <= self.rows && 4 * self.singles() <= distinct;
-        let fits = |numbers: &Vec<f64>| {
+        let are_class_numbers = |numbers: &Vec<f64>| {
             numbers.iter().all(|value| value.fract() == 0.0)
                 && (distinct <= 5 || self.is_codes() && numbers.iter().any(|&value| value <= 1.0))
         };
         is_few
             && self.objection().is_none()
-            && self.numbers.as_ref().is_none_or(fits)
+            && self.numbers.as_ref().is_none_or(are_class_numbers)
             && !self.named(suggests_measurement)
     }
 
-    /// Whether `--categories all` takes it: it has words, and few values.
+    /// Whether it is encoded when all categories are asked for: it has words, and few values.
     pub fn is_category(&self) -> bool {
         self.numbers.is_none()
             && !self.is_boolean()
@@ -130,8 +128,9 @@ impl<'a> Profile<'a> {
             && self.objection() != Some("holds remarks")
     }
 
-    /// How likely a column that could be the label is to be it. Only differences mean anything.
-    pub fn promise(&self, is_first: bool) -> i32 {
+    /// A score of how likely a plausible column is to be the label. Only the differences between
+    /// columns mean anything.
+    pub fn label_score(&self, is_first: bool) -> i32 {
         6 * i32::from(self.named(suggests_classes))
             + 2 * i32::from(self.numbers.is_none() && !self.is_boolean())
             + 2 * i32::from(is_first)

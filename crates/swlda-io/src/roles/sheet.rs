@@ -5,6 +5,7 @@ use crate::content::record::{Record, find_column};
 use crate::dataset::column_place;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::ReadOptions;
+use crate::remedy::{Remedy, Wording};
 use crate::roles::labels::TextColumn;
 use crate::roles::names::{is_label_name, names_identifier, suggests_numbering};
 use crate::roles::profile::Profile;
@@ -16,28 +17,36 @@ pub(crate) struct Key {
     pub cells: Vec<String>,
 }
 
-/// Held by columns, with each spelling once, since it may label a file that is larger than memory.
+/// The records of a file of labels. They are held by columns, with each spelling once, because
+/// they may label a file that is larger than memory.
 #[derive(Default)]
 pub(crate) struct LabelSheet {
+    /// The cells of every record, including any header.
     columns: Vec<TextColumn>,
+    /// Each record's line in the file.
     lines: Vec<usize>,
     /// How many cells the first record has.
     first_cells: usize,
     names: Option<Vec<String>>,
 }
 
-/// The same text for 7, 7.0 and 007.
+/// A row's name in the form by which it is joined, which is the same for 7, 7.0 and 007.
 fn key_text(cell: &str) -> String {
     let whole = cell.strip_suffix(".0").unwrap_or(cell);
     whole.parse::<i128>().map_or_else(|_| cell.into(), |number| number.to_string())
 }
 
 impl LabelSheet {
-    /// In a single column a blank line is a missing label, and must not shift the rest.
+    /// Adds a record.
     pub fn push(&mut self, record: &Record) {
         let used = record.used_cells().max(1);
-        if let ([only], Some(&last), 1) = (&mut self.columns[..], self.lines.last(), used) {
-            for line in last + 1 + only.get(only.len() - 1).matches('\n').count()..record.line {
+        // In a single column a blank line is a missing label, and must not shift the rest.
+        if used == 1
+            && let [only] = &mut self.columns[..]
+            && let Some(&last) = self.lines.last()
+        {
+            let breaks_in_last = only.get(only.len() - 1).matches('\n').count();
+            for line in last + breaks_in_last + 1..record.line {
                 only.push("");
                 self.lines.push(line);
             }
@@ -45,17 +54,17 @@ impl LabelSheet {
         if self.lines.is_empty() {
             self.first_cells = record.cells.len();
         }
-        self.columns.resize_with(self.columns.len().max(used), || {
-            std::iter::repeat_n("", self.lines.len()).collect()
-        });
-        self.columns
-            .iter_mut()
-            .enumerate()
-            .for_each(|(column, cells)| cells.push(record.cell(column)));
+        while self.columns.len() < used {
+            self.columns.push(std::iter::repeat_n("", self.lines.len()).collect());
+        }
+        for (column, cells) in self.columns.iter_mut().enumerate() {
+            cells.push(record.cell(column));
+        }
         self.lines.push(record.line);
     }
 
-    /// Once every record is in. `row_counts` are the numbers of rows that the data may have.
+    /// Decides whether the first record is a header, once every record is in. `row_counts` are the
+    /// numbers of rows that the data may have.
     pub fn find_header(
         &mut self,
         is_typed: bool,
@@ -66,29 +75,23 @@ impl LabelSheet {
         if self.lines.is_empty() || !(is_typed || self.is_headed(row_counts, keys, options)) {
             return;
         }
+        let mut names: Vec<String> = self.columns.iter().map(|cells| cells.get(0).into()).collect();
         // R gives its row names no header.
-        let unnamed = (self.first_cells + 1 == self.width()).then(String::new);
-        self.names = Some(
-            unnamed
-                .into_iter()
-                .chain(self.columns.iter().map(|cells| cells.get(0).into()))
-                .take(self.width())
-                .collect(),
-        );
+        if self.first_cells + 1 == self.width() {
+            names.rotate_right(1);
+        }
+        self.names = Some(names);
     }
 
     fn is_headed(&self, row_counts: &[usize], keys: &[Key], options: &ReadOptions) -> bool {
         let first = || self.columns.iter().map(|cells| cells.get(0));
+        // A class comes again further down, and a column's name does not.
         let recurs = self.columns.iter().any(|cells| {
             cells.texts().skip(1).any(|cell| cell == cells.get(0) && !cell.is_empty())
         });
-        let is_named = |cell: &str| {
-            is_label_name(cell)
-                || !is_number(cell)
-                    && [&options.label, &options.group]
-                        .iter()
-                        .any(|name| name.as_deref() == Some(cell))
-        };
+        let asked_for = [options.label.as_deref(), options.group.as_deref()];
+        let is_named =
+            |cell: &str| is_label_name(cell) || !is_number(cell) && asked_for.contains(&Some(cell));
         let is_words = !first().any(is_number);
         if self.width() == 1 {
             return is_words
@@ -105,6 +108,7 @@ impl LabelSheet {
         self.columns.len()
     }
 
+    /// The index of the first record after the header.
     fn start(&self) -> usize {
         usize::from(self.names.is_some())
     }
@@ -117,7 +121,7 @@ impl LabelSheet {
         self.columns[column].get(self.start() + row)
     }
 
-    /// 0 if the format has no lines.
+    /// A row's line in the file, or 0 if the format has no lines.
     pub fn line(&self, row: usize) -> usize {
         self.lines[self.start() + row]
     }
@@ -126,6 +130,7 @@ impl LabelSheet {
         self.names.as_ref()?.get(column).map(String::as_str).filter(|name| !name.is_empty())
     }
 
+    /// Names a column in a message. A lone column needs no name.
     pub fn place(&self, column: usize) -> Option<String> {
         (self.width() > 1).then(|| column_place(column, self.name(column)))
     }
@@ -142,74 +147,60 @@ impl LabelSheet {
         2 * self.cells(column).collect::<HashSet<_>>().len() > self.row_count()
     }
 
-    /// One named as a label, or the only one that could be.
-    pub fn label_column(&self, taken: &[Option<usize>]) -> Result<usize> {
+    /// The column of labels among those not `taken`. Several rules are tried in turn, and the first
+    /// that leaves exactly one column decides.
+    pub fn label_column(&self, taken: &[Option<usize>], wording: Wording) -> Result<usize> {
         if self.row_count() == 0 {
             return Err(fault("there are no labels"));
         }
         let free: Vec<usize> =
             (0..self.width()).filter(|column| !taken.contains(&Some(*column))).collect();
-        let with = |test: &dyn Fn(usize) -> bool| {
-            free.iter().copied().filter(|&column| test(column)).collect::<Vec<_>>()
+        let free_with = |test: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            free.iter().copied().filter(|&column| test(column)).collect()
         };
-        let candidates = with(&|column| {
+        let named = free_with(&|column| self.name(column).is_some_and(is_label_name));
+        let like_classes = free_with(&|column| {
             Profile::new(self.name(column), self.cells(column), true).looks_like_classes()
         });
-        let tiers = [
-            with(&|column| self.name(column).is_some_and(is_label_name)),
-            candidates.clone(),
-            with(&|column| !self.is_mostly_distinct(column)),
-            free.clone(),
-            with(&|column| self.width() == 2 && column == 1),
-        ];
-        tiers.iter().find(|tier| tier.len() == 1).map(|tier| tier[0]).ok_or_else(|| {
-            let shown = if candidates.is_empty() { &free } else { &candidates };
-            fault(format!(
-                "several columns could be the label ({}); choose one with --label",
-                listed(shown.iter().filter_map(|&column| self.place(column)))
-            ))
-        })
+        let repeating = free_with(&|column| !self.is_mostly_distinct(column));
+        let second_of_two = free_with(&|column| self.width() == 2 && column == 1);
+        for columns in [&named, &like_classes, &repeating, &free, &second_of_two] {
+            if let [only] = columns[..] {
+                return Ok(only);
+            }
+        }
+        let shown = if like_classes.is_empty() { &free } else { &like_classes };
+        Err(fault(format!(
+            "several columns could be the label ({}); choose one with {}",
+            listed(shown.iter().filter_map(|&column| self.place(column))),
+            wording.of(Remedy::Label)
+        )))
     }
 
-    /// The column that shares most names with one of `keys`. Names count for more than numbers, which
-    /// may agree by chance.
+    /// The column of this sheet and the key of the data that most surely name the same rows.
     pub fn shared_key<'k>(&self, keys: &'k [Key]) -> Option<(usize, &'k Key)> {
-        let columns =
-            (0..self.width()).filter(|&column| self.width() > 1 && self.is_mostly_distinct(column));
-        let pairs = columns.flat_map(|column| {
-            let known: HashSet<String> = self.cells(column).map(key_text).collect();
-            keys.iter().filter_map(move |key| {
-                let shared = key
-                    .cells
-                    .iter()
-                    .map(|cell| key_text(cell))
-                    .filter(|cell| known.contains(cell))
-                    .collect::<HashSet<_>>()
-                    .len();
-                let (is_text, same_name) = (
-                    !key.cells.iter().all(|cell| is_number(cell)),
-                    key.name.is_some() && key.name.as_deref() == self.name(column),
-                );
-                let is_own_name = |name: Option<&str>| {
-                    name.is_none_or(|name| names_identifier(name) || suggests_numbering(name))
-                };
-                (shared > 0
-                    && (is_text
-                        || same_name
-                        || 2 * shared > key.cells.len() && is_own_name(self.name(column))))
-                .then_some(((is_text, same_name, shared), column, key))
-            })
-        });
-        pairs.max_by_key(|pair| pair.0).map(|pair| (pair.1, pair.2))
+        let mut pairs = Vec::new();
+        for column in 0..self.width() {
+            if self.width() == 1 || !self.is_mostly_distinct(column) {
+                continue;
+            }
+            let names: HashSet<String> = self.cells(column).map(key_text).collect();
+            for key in keys {
+                if let Some(evidence) = JoinEvidence::new(self.name(column), &names, key) {
+                    pairs.push((evidence, column, key));
+                }
+            }
+        }
+        let (_, column, key) = pairs.into_iter().max_by_key(|&(evidence, ..)| evidence)?;
+        Some((column, key))
     }
 
     /// A column that names the rows by more than counting them.
     pub fn identifier(&self) -> Option<usize> {
         let counts = |column: usize| {
-            self.cells(column)
-                .map(|cell| cell.parse::<i64>().ok())
-                .collect::<Option<Vec<_>>>()
-                .is_some_and(|numbers| numbers.is_sorted())
+            let numbers: Option<Vec<i64>> =
+                self.cells(column).map(|cell| cell.parse().ok()).collect();
+            numbers.is_some_and(|numbers| numbers.is_sorted())
         };
         (0..self.width()).find(|&column| {
             self.width() > 1
@@ -219,38 +210,72 @@ impl LabelSheet {
         })
     }
 
-    /// For each of `key`'s rows, its row here.
-    pub fn join(&self, column: usize, key: &Key) -> Result<Vec<usize>> {
-        let (mut rows, mut repeated, mut seen) = (HashMap::new(), Vec::new(), HashSet::new());
+    /// For each row of the data, the row here that has its name. Fails if a name is repeated on
+    /// either side, or is missing here.
+    pub fn join(&self, column: usize, key: &Key, wording: Wording) -> Result<Vec<usize>> {
+        let mut row_of_name = HashMap::new();
+        let mut repeated_here = Vec::new();
         for (row, cell) in self.cells(column).enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            if rows.insert(key_text(cell), row).is_some() {
-                repeated.push(cell);
+            if row_of_name.insert(key_text(cell), row).is_some() {
+                repeated_here.push(cell);
             }
         }
-        let twice: Vec<&str> =
-            key.cells.iter().map(String::as_str).filter(|cell| !seen.insert(*cell)).collect();
-        let absent: Vec<&str> = key
-            .cells
-            .iter()
-            .map(String::as_str)
-            .filter(|cell| !rows.contains_key(&key_text(cell)))
-            .collect();
-        let faults = [
-            ("names are repeated here", repeated),
-            ("names are repeated in the data", twice),
-            ("names in the data are missing here", absent),
-        ];
-        let faults: Vec<String> = faults
-            .iter()
-            .filter(|fault| !fault.1.is_empty())
-            .map(|(what, names)| {
-                format!("{what}: {}", listed(names.iter().map(|name| quoted(name))))
-            })
-            .collect();
-        if faults.is_empty() {
-            return Ok(key.cells.iter().map(|cell| rows[&key_text(cell)]).collect());
+        let mut order = Vec::new();
+        let mut seen = HashSet::new();
+        let mut repeated_in_data = Vec::new();
+        let mut absent = Vec::new();
+        for cell in key.cells.iter().map(String::as_str) {
+            if !seen.insert(cell) {
+                repeated_in_data.push(cell);
+            }
+            match row_of_name.get(&key_text(cell)) {
+                Some(&row) => order.push(row),
+                None => absent.push(cell),
+            }
         }
-        Err(fault(format!("{} (--by-position ignores the names)", faults.join("; ")))
-            .at(self.place(column).unwrap_or_default()))
+
+        let mut problems = Vec::new();
+        for (problem, names) in [
+            ("names are repeated here", repeated_here),
+            ("names are repeated in the data", repeated_in_data),
+            ("names in the data are missing here", absent),
+        ] {
+            if !names.is_empty() {
+                problems.push(format!("{problem}: {}", listed(names.into_iter().map(quoted))));
+            }
+        }
+        if problems.is_empty() {
+            return Ok(order);
+        }
+        let cause = format!(
+            "{} ({} ignores the names)",
+            problems.join("; "),
+            wording.of(Remedy::ByPosition)
+        );
+        Err(fault(cause).at(self.place(column).unwrap_or_default()))
+    }
+}
+
+/// How sure it is that a column of the sheet and a key of the data name the same rows. The fields
+/// are compared in order, so words count for more than numbers, which may agree by chance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct JoinEvidence {
+    is_text: bool,
+    has_same_heading: bool,
+    shared_names: usize,
+}
+
+impl JoinEvidence {
+    /// Compares a column's `heading` and `names` with a key. It is `None` if too little agrees.
+    fn new(heading: Option<&str>, names: &HashSet<String>, key: &Key) -> Option<Self> {
+        let of_key: HashSet<String> = key.cells.iter().map(|cell| key_text(cell)).collect();
+        let shared_names = of_key.intersection(names).count();
+        let is_text = !key.cells.iter().all(|cell| is_number(cell));
+        let has_same_heading = heading.is_some() && key.name.as_deref() == heading;
+        let may_identify =
+            heading.is_none_or(|name| names_identifier(name) || suggests_numbering(name));
+        let numbers_agree = may_identify && 2 * shared_names > key.cells.len();
+        let is_enough = shared_names > 0 && (is_text || has_same_heading || numbers_agree);
+        is_enough.then_some(Self { is_text, has_same_heading, shared_names })
     }
 }
