@@ -66,7 +66,7 @@ impl Dataset {
 }
 
 /// The items whose entry in `kept` is true.
-pub(crate) fn taken<T>(
+pub(crate) fn where_kept<T>(
     items: impl IntoIterator<Item = T>,
     kept: &[bool],
 ) -> impl Iterator<Item = T> {

@@ -2,7 +2,7 @@
 
 use crate::content::record::find_column;
 use crate::content::variable::{Variable, numbers_as_text};
-use crate::dataset::{retain_cells, taken};
+use crate::dataset::{retain_cells, where_kept};
 use crate::error::{Result, fault, listed};
 use crate::options::{Axis, ReadOptions};
 use crate::read::draft::Draft;
@@ -23,7 +23,7 @@ pub(crate) fn leave_out_identifiers(draft: &mut Draft, options: &ReadOptions) ->
         return Vec::new();
     }
     let mut columns = data.feature_columns.clone().unwrap_or_else(|| vec![true; data.width]);
-    let numbers: Vec<usize> = taken(1.., &columns).collect();
+    let numbers: Vec<usize> = where_kept(1.., &columns).collect();
     let mut kept = vec![true; data.width];
     let mut found = Vec::new();
     for (at, &number) in numbers.iter().enumerate() {

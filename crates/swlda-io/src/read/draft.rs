@@ -1,6 +1,6 @@
 //! The checks that all formats share.
 
-use crate::dataset::{Dataset, column_place, retain_cells, row_place, taken};
+use crate::dataset::{Dataset, column_place, retain_cells, row_place, where_kept};
 use crate::error::{ReadError, Result, fault, listed};
 use crate::options::{Decimal, Expected, Missing, ReadOptions};
 use crate::read::labels_file::{FileLabels, read_labels};
@@ -28,7 +28,7 @@ pub(crate) struct Draft {
     /// Why another column may be the label.
     pub label_doubt: Option<String>,
     /// Whether the rows have names and no column looks like classes, as when samples are columns.
-    pub may_be_turned: bool,
+    pub may_be_transposed: bool,
 }
 
 /// Takes each batch as it is read.
@@ -99,7 +99,7 @@ impl Draft {
         self.keep_rows(&kept)?;
 
         let mut data = self.data;
-        data.groups = groups.map(|groups| taken(groups.of_rows, &kept).flatten().collect());
+        data.groups = groups.map(|groups| where_kept(groups.of_rows, &kept).flatten().collect());
         if let Some(labels) = labels {
             data.warnings.extend(labels.warnings(options.wording));
             set_classes(&mut data, labels, &kept);
@@ -114,7 +114,7 @@ impl Draft {
             || options.expected.is_some()
             || self.data.files.is_some();
         labels.check_discrete(user_chose, options.wording).map_err(|error| {
-            let hint = self.may_be_turned.then(|| transposed_hint(options.wording));
+            let hint = self.may_be_transposed.then(|| transposed_hint(options.wording));
             error.at(self.data.label_source.as_deref().unwrap_or_default()).with_hint(hint)
         })
     }
@@ -185,7 +185,7 @@ impl Draft {
     /// Numbers the rows that are `kept`, and removes the others with a note.
     fn keep_rows(&mut self, kept: &[bool]) -> Result<()> {
         let data = &mut self.data;
-        data.row_numbers = taken(self.first_row + 1.., kept).collect();
+        data.row_numbers = where_kept(self.first_row + 1.., kept).collect();
         if data.row_numbers.is_empty() && !data.is_batch {
             return Err(fault("every row has a missing value, so none is left"));
         }
@@ -199,8 +199,8 @@ impl Draft {
                 listed(dropped.map(|row| self.first_row + row + 1))
             ));
             retain_cells(&mut data.values, data.width, |row, _| kept[row]);
-            data.weights = data.weights.take().map(|weights| taken(weights, kept).collect());
-            data.files = data.files.take().map(|files| taken(files, kept).collect());
+            data.weights = data.weights.take().map(|weights| where_kept(weights, kept).collect());
+            data.files = data.files.take().map(|files| where_kept(files, kept).collect());
         }
         Ok(())
     }
@@ -208,19 +208,19 @@ impl Draft {
 
 /// Stores the classes of the rows that are `kept`. A class that lost all its rows is left out.
 fn set_classes(data: &mut Dataset, labels: Classes, kept: &[bool]) {
-    data.classes = taken(labels.of_rows, kept).flatten().collect();
+    data.classes = where_kept(labels.of_rows, kept).flatten().collect();
     let mut used = vec![false; labels.names.len()];
     for &class in &data.classes {
         used[class] = true;
     }
     let mut renumbered = vec![0; used.len()];
-    for (new, old) in taken(0.., &used).enumerate() {
+    for (new, old) in where_kept(0.., &used).enumerate() {
         renumbered[old] = new;
     }
     for class in &mut data.classes {
         *class = renumbered[*class];
     }
-    data.class_names = taken(labels.names, &used).collect();
+    data.class_names = where_kept(labels.names, &used).collect();
 }
 
 /// Keeps just the features that a model uses, or fails if the data has other features than it.
@@ -252,7 +252,7 @@ fn keep_selected(data: &mut Dataset, expected: &Expected, selected: &[usize]) ->
         }
     }
     retain_cells(&mut data.values, data.width, |_, column| used[column]);
-    data.feature_names = data.feature_names.take().map(|names| taken(names, &used).collect());
+    data.feature_names = data.feature_names.take().map(|names| where_kept(names, &used).collect());
     let columns = data.feature_columns.get_or_insert_with(|| vec![true; used.len()]);
     let features = columns.iter_mut().filter(|is_feature| **is_feature);
     for (is_feature, &used) in features.zip(&used) {
@@ -265,6 +265,6 @@ fn keep_selected(data: &mut Dataset, expected: &Expected, selected: &[usize]) ->
 /// Names a feature in a message, by its name or else by its column in the file.
 fn feature_place(data: &Dataset, feature: usize) -> String {
     let is_feature = data.feature_columns.as_deref().unwrap_or_default();
-    let column = taken(0.., is_feature).nth(feature).unwrap_or(feature);
+    let column = where_kept(0.., is_feature).nth(feature).unwrap_or(feature);
     column_place(column, data.feature_names.as_ref().map(|names| names[feature].as_str()))
 }

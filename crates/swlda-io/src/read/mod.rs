@@ -14,4 +14,4 @@ pub(crate) mod source;
 pub(crate) mod splits;
 pub(crate) mod table;
 pub(crate) mod table_draft;
-pub(crate) mod turned;
+pub(crate) mod transposed;

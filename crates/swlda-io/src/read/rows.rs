@@ -5,7 +5,7 @@ use crate::content::number::{
     without_unit,
 };
 use crate::content::record::Record;
-use crate::dataset::{Dataset, row_place, taken};
+use crate::dataset::{Dataset, row_place, where_kept};
 use crate::error::{ReadError, Result, fault, quoted};
 use crate::options::{Decimal, Missing, ReadOptions};
 use crate::read::draft::Draft;
@@ -188,7 +188,7 @@ impl<'a> Rows<'a> {
         }
         let states: Option<Vec<bool>> =
             columns.iter().map(|&column| indicator(record.cell(column))).collect();
-        let set: Option<Vec<usize>> = states.map(|states| taken(0.., &states).collect());
+        let set: Option<Vec<usize>> = states.map(|states| where_kept(0.., &states).collect());
         match set.as_deref() {
             Some(&[at]) => {
                 let name = self.layout.name(columns[at]);
@@ -299,7 +299,7 @@ impl<'a> Rows<'a> {
             format!(
                 "correct it, leave the column out with {}, or encode it with {}",
                 options.wording.of(Remedy::Ignore),
-                options.wording.of(Remedy::EncodeColumn(self.layout.flag_value(&[column])))
+                options.wording.of(Remedy::EncodeColumn(self.layout.option_value(&[column])))
             )
         };
         let place = format!("{}, {}", self.row_place(record), self.layout.place(column));

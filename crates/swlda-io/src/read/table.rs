@@ -6,15 +6,15 @@ use crate::options::{Axis, Decimal, ReadOptions};
 use crate::read::draft::Sink;
 use crate::read::pipeline::push_rest;
 use crate::read::rows::Rows;
-use crate::read::turned::Turned;
+use crate::read::transposed::Transposed;
 use crate::roles::columns::Roles;
 use crate::roles::decimal::decimal_mark;
-use crate::roles::label_choice::Glimpse;
+use crate::roles::label_choice::Preview;
 use crate::roles::layout::Layout;
 
 /// Roles are judged from this many records, or from fewer that hold this many cells.
-const GLIMPSE_RECORDS: usize = 2000;
-const GLIMPSE_CELLS: usize = 1_000_000;
+const PREVIEW_RECORDS: usize = 2000;
+const PREVIEW_CELLS: usize = 1_000_000;
 /// The layout is judged from fewer cells, because it needs fewer and each costs more.
 const LAYOUT_CELLS: usize = 50_000;
 /// However wide a table is, at least this many records are judged.
@@ -39,7 +39,7 @@ pub(crate) fn read_table(
     if options.samples != Some(Axis::Columns) {
         return read_records(source, &options, batch_values, sink);
     }
-    let mut transposed = Turned::new(source)?;
+    let mut transposed = Transposed::new(source)?;
     options.header = options.header.or(transposed.has_names.then_some(true));
     options.skip_rows = Some(0);
     read_records(&mut transposed, &options, None, sink)
@@ -52,7 +52,7 @@ fn read_records(
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    let most_cells = batch_values.map_or(GLIMPSE_CELLS, |values| values.min(GLIMPSE_CELLS));
+    let most_cells = batch_values.map_or(PREVIEW_CELLS, |values| values.min(PREVIEW_CELLS));
     let (mut first, mut more) = first_records(source, most_cells)?;
     let mut padded_width = 0;
     if source.omits_empty_cells() {
@@ -73,8 +73,11 @@ fn read_records(
     let body_start = layout.start.checked_sub(1).map_or(0, |header| filled[header] + 1);
     let body = first.split_off(body_start);
     let is_row = |record: &&Record| record.used_cells() > 0 && !layout.is_comment(record);
-    let preview =
-        Glimpse { layout: &layout, rows: body.iter().filter(is_row).collect(), is_whole: !more };
+    let preview = Preview {
+        layout: &layout,
+        rows: body.iter().filter(is_row).collect(),
+        has_all_rows: !more,
+    };
     let roles = Roles::new(&preview, options)?;
     let decimal = match options.decimal {
         Some(decimal) => decimal,
@@ -112,7 +115,7 @@ fn first_records(source: &mut dyn Records, most_cells: usize) -> Result<(Vec<Rec
     let mut record = Record::default();
     let mut cells = 0;
     let mut filled = 0;
-    while filled < GLIMPSE_RECORDS && (cells < most_cells || filled < LEAST_RECORDS) {
+    while filled < PREVIEW_RECORDS && (cells < most_cells || filled < LEAST_RECORDS) {
         if !source.next(&mut record)? {
             return Ok((records, false));
         }

@@ -1,6 +1,6 @@
 //! From the rows of a table to a draft.
 
-use crate::dataset::{retain_cells, row_place, taken};
+use crate::dataset::{retain_cells, row_place, where_kept};
 use crate::error::{Result, fault};
 use crate::options::Missing;
 use crate::read::draft::Draft;
@@ -70,7 +70,7 @@ impl Rows<'_> {
             retain_cells(&mut data.values, width, |_, at| kept[at]);
         }
         roles.note_left_out(layout, "empty", &worth_a_note, "");
-        Ok(taken(roles.features.iter().copied(), &kept).collect())
+        Ok(where_kept(roles.features.iter().copied(), &kept).collect())
     }
 
     /// Records which columns were the features and the label, with the notes and warnings.
@@ -91,7 +91,7 @@ impl Rows<'_> {
         }
         if !roles.label.is_empty() {
             data.label_source = Some(layout.places(&roles.label));
-            data.label_column = Some(layout.flag_value(&roles.label));
+            data.label_column = Some(layout.option_value(&roles.label));
         }
 
         data.notes = [&layout.notes[..], &roles.notes].concat();
@@ -103,7 +103,7 @@ impl Rows<'_> {
         }
         data.warnings = layout.warnings.iter().chain(&self.grouping_note).cloned().collect();
         draft.label_doubt = roles.label_doubt.clone();
-        draft.may_be_turned = layout.kinds[0] == Kind::Text && self.options.samples.is_none();
+        draft.may_be_transposed = layout.kinds[0] == Kind::Text && self.options.samples.is_none();
     }
 
     /// Encodes the columns of categories, by a model's levels if there is a model.
@@ -112,7 +112,7 @@ impl Rows<'_> {
         let of_model = self.options.expected.as_ref().map(|expected| &expected.categories);
         let mut encoded = Vec::new();
         for (at, &column) in self.roles.categories.iter().enumerate() {
-            let name = self.layout.flag_value(&[column]);
+            let name = self.layout.option_value(&[column]);
             let known = of_model.and_then(|known| {
                 known.iter().find(|category| category.column == name).or(known.get(at))
             });

@@ -7,7 +7,7 @@ use crate::options::{Decimal, Expected, ReadOptions};
 use crate::remedy::Remedy;
 use crate::roles::for_model::for_model;
 use crate::roles::identifiers::is_identifier;
-use crate::roles::label_choice::Glimpse;
+use crate::roles::label_choice::Preview;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
 
@@ -35,8 +35,8 @@ pub(crate) struct Roles {
 
 impl Roles {
     /// Gives the columns that the user named their roles, and judges the rest.
-    pub fn new(glimpse: &Glimpse, options: &ReadOptions) -> Result<Self> {
-        let layout = glimpse.layout;
+    pub fn new(preview: &Preview, options: &ReadOptions) -> Result<Self> {
+        let layout = preview.layout;
         let mut roles = Self::as_given(layout, options)?;
         let ignored = layout.columns(&options.ignore)?;
         // A data frame may be indexed by its labels.
@@ -44,7 +44,7 @@ impl Roles {
             options.index.is_none()
                 && options.expected.is_none()
                 && layout.kinds[column] == Kind::Text
-                && glimpse.profile(column).looks_like_classes()
+                && preview.profile(column).looks_like_classes()
         };
         // The columns that have no role yet.
         let mut free = Vec::new();
@@ -62,8 +62,8 @@ impl Roles {
             }
         }
         match &options.expected {
-            Some(expected) => roles.judge_for_model(glimpse, expected, free, &ignored, options)?,
-            None => roles.judge_for_training(glimpse, free, &ignored, options)?,
+            Some(expected) => roles.judge_for_model(preview, expected, free, &ignored, options)?,
+            None => roles.judge_for_training(preview, free, &ignored, options)?,
         }
         Ok(roles)
     }
@@ -90,17 +90,17 @@ impl Roles {
 
     fn judge_for_training(
         &mut self,
-        glimpse: &Glimpse,
+        preview: &Preview,
         mut free: Vec<usize>,
         ignored: &[usize],
         options: &ReadOptions,
     ) -> Result<()> {
-        let layout = glimpse.layout;
+        let layout = preview.layout;
         let chosen = layout.columns(options.categories.iter().filter(|name| *name != "all"))?;
         self.categories = free.extract_if(.., |column| chosen.contains(column)).collect();
-        self.find_identifiers(glimpse, &mut free, options)?;
-        self.find_label(glimpse, &mut free, options)?;
-        self.sort_features(glimpse, free, options)?;
+        self.find_identifiers(preview, &mut free, options)?;
+        self.find_label(preview, &mut free, options)?;
+        self.sort_features(preview, free, options)?;
 
         let mut identifiers = self.identifiers.clone();
         identifiers.retain(|&column| layout.kinds[column] != Kind::Empty);
@@ -115,21 +115,21 @@ impl Roles {
 
     fn judge_for_model(
         &mut self,
-        glimpse: &Glimpse,
+        preview: &Preview,
         expected: &Expected,
         mut free: Vec<usize>,
         ignored: &[usize],
         options: &ReadOptions,
     ) -> Result<()> {
-        let layout = glimpse.layout;
+        let layout = preview.layout;
         let user_chose = !expected.labelled && (options.label.is_some() || !ignored.is_empty());
         (self.features, self.categories) =
-            for_model(glimpse, expected, free.clone(), user_chose, options.wording)?;
+            for_model(preview, expected, free.clone(), user_chose, options.wording)?;
         // A feature that holds words was Boolean in training, or else will be refused.
         self.booleans = self.features.clone();
         self.booleans.retain(|&column| layout.kinds[column] == Kind::Text);
         free.retain(|column| !self.features.contains(column) && !self.categories.contains(column));
-        self.find_label(glimpse, &mut free, options)?;
+        self.find_label(preview, &mut free, options)?;
 
         // Any column that the model does not use may name the rows for a file of labels.
         self.identifiers.extend(free);
@@ -144,11 +144,11 @@ impl Roles {
     /// Moves the columns that count or name the rows from `free` to the identifiers.
     fn find_identifiers(
         &mut self,
-        glimpse: &Glimpse,
+        preview: &Preview,
         free: &mut Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
-        let layout = glimpse.layout;
+        let layout = preview.layout;
         let kept = layout.columns(&options.keep)?;
         free.extend(self.identifiers.extract_if(.., |column| kept.contains(column)));
         free.sort_unstable();
@@ -161,9 +161,9 @@ impl Roles {
             let may_be_label = || {
                 needs_label
                     && Some(&column) == free.last()
-                    && glimpse.profile(column).objection().is_none()
+                    && preview.profile(column).objection().is_none()
             };
-            !is_exempt && identifies_rows(glimpse, column) && !may_be_label()
+            !is_exempt && identifies_rows(preview, column) && !may_be_label()
         };
         let found: Vec<usize> = free.iter().copied().filter(identifies).collect();
         let is_other =
@@ -180,14 +180,14 @@ impl Roles {
     /// Takes the label from `free`, if one is wanted from this table and the user named none.
     fn find_label(
         &mut self,
-        glimpse: &Glimpse,
+        preview: &Preview,
         free: &mut Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
         if !options.wants_own_labels() {
             self.label.clear();
         } else if self.label.is_empty() {
-            let choice = glimpse.choose_label(free, options.wording)?;
+            let choice = preview.choose_label(free, options.wording)?;
             free.retain(|column| !choice.columns.contains(column));
             self.label = choice.columns;
             self.label_doubt = choice.warning;
@@ -199,18 +199,18 @@ impl Roles {
     /// Sorts the remaining columns into numbers, Booleans, categories and text.
     fn sort_features(
         &mut self,
-        glimpse: &Glimpse,
+        preview: &Preview,
         free: Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
-        let layout = glimpse.layout;
+        let layout = preview.layout;
         let encodes_all = options.categories.iter().any(|name| name == "all");
         for column in free {
-            if encodes_all && glimpse.profile(column).is_category() {
+            if encodes_all && preview.profile(column).is_category() {
                 self.categories.push(column);
             } else if layout.kinds[column] != Kind::Text {
                 self.features.push(column);
-            } else if glimpse.profile(column).is_boolean() {
+            } else if preview.profile(column).is_boolean() {
                 self.booleans.push(column);
                 self.features.push(column);
             } else {
@@ -249,10 +249,10 @@ impl Roles {
 }
 
 /// Whether a column holds only whole numbers, and they count or name the rows.
-fn identifies_rows(glimpse: &Glimpse, column: usize) -> bool {
+fn identifies_rows(preview: &Preview, column: usize) -> bool {
     let whole_number = |row: &&Record| {
         parse_plain(row.cell(column), Decimal::Point).filter(|value| value.fract() == 0.0)
     };
-    let values: Option<Vec<f64>> = glimpse.rows.iter().map(whole_number).collect();
-    values.is_some_and(|values| is_identifier(&values, glimpse.layout.name(column), column == 0))
+    let values: Option<Vec<f64>> = preview.rows.iter().map(whole_number).collect();
+    values.is_some_and(|values| is_identifier(&values, preview.layout.name(column), column == 0))
 }

@@ -1,10 +1,10 @@
 //! Finds a fitted model's features in a table.
 
-use crate::dataset::taken;
+use crate::dataset::where_kept;
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::{Category, Expected};
 use crate::remedy::{Remedy, Wording};
-use crate::roles::label_choice::Glimpse;
+use crate::roles::label_choice::Preview;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
 use std::collections::{HashMap, HashSet};
@@ -15,13 +15,13 @@ use std::collections::{HashMap, HashSet};
 /// in training, if the table is as wide and the user has not chosen columns. Otherwise they are the
 /// `free` columns in order.
 pub(crate) fn for_model(
-    glimpse: &Glimpse,
+    preview: &Preview,
     expected: &Expected,
     mut free: Vec<usize>,
     user_chose: bool,
     wording: Wording,
 ) -> Result<(Vec<usize>, Vec<usize>)> {
-    let layout = glimpse.layout;
+    let layout = preview.layout;
     if let Some(names) = &expected.feature_names
         && layout.names.is_some()
     {
@@ -33,10 +33,10 @@ pub(crate) fn for_model(
         && !user_chose
         && layout.index_columns == 0
     {
-        return Ok((taken(0.., as_trained).collect(), categories));
+        return Ok((where_kept(0.., as_trained).collect(), categories));
     }
     free.retain(|column| !categories.contains(column));
-    Ok((in_order(glimpse, expected, free, wording)?, categories))
+    Ok((in_order(preview, expected, free, wording)?, categories))
 }
 
 fn by_name(
@@ -70,12 +70,12 @@ fn by_name(
 
 /// The `free` columns that can be features, if there are as many as the model takes.
 fn in_order(
-    glimpse: &Glimpse,
+    preview: &Preview,
     expected: &Expected,
     mut free: Vec<usize>,
     wording: Wording,
 ) -> Result<Vec<usize>> {
-    let layout = glimpse.layout;
+    let layout = preview.layout;
     let indicators = expected.categories.iter().flat_map(Category::feature_names).count();
     let width = expected.width.saturating_sub(indicators);
     // The table may be the training table without its label, but with its identifiers.
@@ -84,12 +84,12 @@ fn in_order(
         && free.len() + expected.categories.len() == as_trained.len()
         && free.len() > width
     {
-        return Ok(taken(0.., as_trained).collect());
+        return Ok(where_kept(0.., as_trained).collect());
     }
     let numbers = free.iter().filter(|&&column| layout.kinds[column] != Kind::Text).count();
     let is_feature = |column: usize| {
         layout.kinds[column] != Kind::Text
-            || numbers < width && glimpse.profile(column).is_boolean()
+            || numbers < width && preview.profile(column).is_boolean()
     };
     free.retain(|&column| is_feature(column) && !layout.name(column).is_some_and(is_label_name));
     while free.len() > width && free.last().is_some_and(|&last| layout.kinds[last] == Kind::Empty) {

@@ -14,11 +14,11 @@ use std::cmp::Reverse;
 const LAST_COLUMN_LEAD: i32 = 3;
 
 /// A table's first rows, for judging its columns.
-pub(crate) struct Glimpse<'a> {
+pub(crate) struct Preview<'a> {
     pub layout: &'a Layout,
     pub rows: Vec<&'a Record>,
     /// Whether these are all the table's rows.
-    pub is_whole: bool,
+    pub has_all_rows: bool,
 }
 
 /// The column that was taken as the label, and what the user should hear about the choice.
@@ -30,10 +30,10 @@ pub(crate) struct LabelChoice {
     pub warning: Option<String>,
 }
 
-impl Glimpse<'_> {
+impl Preview<'_> {
     pub fn profile(&self, column: usize) -> Profile<'_> {
         let cells = self.rows.iter().map(|row| row.cell(column));
-        Profile::new(self.layout.name(column), cells, self.is_whole)
+        Profile::new(self.layout.name(column), cells, self.has_all_rows)
     }
 
     /// Chooses among the `free` columns by the first of these rules that applies:
@@ -103,7 +103,7 @@ impl Glimpse<'_> {
                 let warning = format!(
                     "{objection}, but no other looks like classes ({label} names the label)"
                 );
-                let warning = self.is_whole.then_some(warning);
+                let warning = self.has_all_rows.then_some(warning);
                 Ok(LabelChoice { columns: vec![last], note: None, warning })
             }
             [only] => {
@@ -138,7 +138,7 @@ impl Glimpse<'_> {
             "the labels were taken from the last {}, but {} looks likelier; if it is, pass {}",
             layout.place(last),
             layout.place(rival),
-            wording.of(Remedy::LabelColumns(layout.flag_value(&[rival])))
+            wording.of(Remedy::LabelColumns(layout.option_value(&[rival])))
         ))
     }
 
@@ -170,7 +170,7 @@ impl Glimpse<'_> {
         filled: &[usize],
         wording: Wording,
     ) -> LabelChoice {
-        let names = self.layout.flag_value(indicators);
+        let names = self.layout.option_value(indicators);
         let last = filled[filled.len() - 1];
         if self.layout.names.is_none() {
             let warning = format!(

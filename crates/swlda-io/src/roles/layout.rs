@@ -253,7 +253,7 @@ impl Layout {
     }
 
     /// These columns as an option names them: by name or else by number, with commas between.
-    pub fn flag_value(&self, columns: &[usize]) -> String {
+    pub fn option_value(&self, columns: &[usize]) -> String {
         let name = |&column: &usize| {
             self.name(column).map_or_else(|| (column + 1).to_string(), String::from)
         };

@@ -19,14 +19,14 @@ pub(crate) struct Profile<'a> {
     /// The distinct values, if all are numbers.
     numbers: Option<Vec<f64>>,
     /// Whether these are all the table's rows.
-    is_whole: bool,
+    has_all_rows: bool,
 }
 
 impl<'a> Profile<'a> {
     pub fn new(
         name: Option<&'a str>,
         cells: impl Iterator<Item = &'a str>,
-        is_whole: bool,
+        has_all_rows: bool,
     ) -> Self {
         let value =
             |cell: &str| parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma));
@@ -45,7 +45,7 @@ impl<'a> Profile<'a> {
             }
         }
         let numbers = counts.keys().map(|cell| value(cell)).collect();
-        Self { name, rows, counts, numbers, is_whole }
+        Self { name, rows, counts, numbers, has_all_rows }
     }
 
     fn named(&self, test: fn(&str) -> bool) -> bool {
@@ -76,11 +76,11 @@ impl<'a> Profile<'a> {
     /// Why the column can hardly be the label, as words that follow its name in a message.
     pub fn objection(&self) -> Option<&'static str> {
         let distinct = self.counts.len();
-        let mostly_distinct = self.is_whole && distinct > 5 && 2 * distinct > self.rows;
+        let mostly_distinct = self.has_all_rows && distinct > 5 && 2 * distinct > self.rows;
         if self.counts.contains_key(UNCOMPUTED) || distinct == 0 {
             return None;
         }
-        if distinct == 1 && self.is_whole {
+        if distinct == 1 && self.has_all_rows {
             return Some("has one value");
         }
         let Some(numbers) = &self.numbers else {
@@ -94,7 +94,7 @@ impl<'a> Profile<'a> {
         };
         let is_fractional = numbers.iter().any(|value| value.fract() != 0.0)
             && (distinct > 5 || distinct > 2 && 4 * distinct > self.rows);
-        let is_scattered = self.is_whole
+        let is_scattered = self.has_all_rows
             && !self.is_codes()
             && distinct > 8
             && (self.rows < 5 * distinct || 4 * self.singles() > distinct);

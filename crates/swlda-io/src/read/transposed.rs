@@ -6,7 +6,7 @@ use crate::error::{Result, fault, listed, quoted};
 use crate::roles::names::suggests_classes;
 
 /// A table that is held whole, and gives one record for each of its columns.
-pub(crate) struct Turned {
+pub(crate) struct Transposed {
     rows: Vec<Record>,
     /// The columns that are still to be given.
     columns: std::vec::IntoIter<usize>,
@@ -15,7 +15,7 @@ pub(crate) struct Turned {
     pub has_names: bool,
 }
 
-impl Turned {
+impl Transposed {
     pub fn new(source: &mut dyn Records) -> Result<Self> {
         let (mut rows, width) = table_rows(source)?;
         let has_names = holds_text(&rows, 0) || rows.first().is_some_and(starts_with_a_name);
@@ -68,7 +68,7 @@ fn starts_with_a_name(header: &Record) -> bool {
     !is_number(header.cell(0)) && (header.cell(0).is_empty() || stem(0) != stem(1))
 }
 
-impl Records for Turned {
+impl Records for Transposed {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         let Some(column) = self.columns.next() else { return Ok(false) };
         *record = Record { line: 0, cells: self.rows.iter().map(|row| row.cell(column)).collect() };
