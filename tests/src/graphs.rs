@@ -34,45 +34,63 @@ proptest! {
     #![proptest_config(seeded(64))]
 
     #[test]
-    fn knn_graphs_equal_brute_force(seed: u64, rows in 2..80usize, width in 1..14usize, k in 1..6usize) {
+    fn knn_graphs_equal_brute_force(
+        seed: u64,
+        rows in 2..80usize,
+        width in 1..14usize,
+        k in 1..6usize,
+    ) {
         // Whole numbers make ties and copies. Up to 8 columns the search is kiddo's.
         let noise = normal(seed, rows, width);
         let points = Mat::from_fn(rows, width, |row, column| 1e9 + noise[(row, column)].round());
         let mut expected = BTreeSet::new();
         for i in 0..rows {
             let mut others: Vec<usize> = (0..rows).filter(|&j| j != i).collect();
-            others.sort_by_key(|&j| (points.row(i) - points.row(j)).squared_norm_l2().round() as u64);
+            let squared_distance = |j: usize| (points.row(i) - points.row(j)).squared_norm_l2();
+            others.sort_by_key(|&j| squared_distance(j).round() as u64);
             expected.extend(others.into_iter().take(k).map(|j| (i.min(j), i.max(j))));
         }
-        let graph = AffinityGraph::from_points(points.as_ref(), &knn().neighbors(k).kernel(Kernel::Gaussian)).unwrap();
+        let settings = knn().neighbors(k).kernel(Kernel::Gaussian);
+        let graph = AffinityGraph::from_points(points.as_ref(), &settings).unwrap();
         prop_assert_eq!(graph.edges().map(|(i, j, _)| (i, j)).collect::<BTreeSet<_>>(), expected);
     }
 
     #[test]
-    fn saliency_is_the_probability_vector_of_least_energy((graph, prior) in graphs_with_priors(), seed: u64) {
+    fn saliency_is_the_probability_vector_of_least_energy(
+        (graph, prior) in graphs_with_priors(),
+        seed: u64,
+    ) {
         let p = estimate(&graph, &prior).unwrap().probabilities;
         prop_assert!(p.iter().all(|&p| p >= 0.0) && (p.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         let step = normal(seed, p.len(), 1);
+        let mean_step = step.sum() / p.len() as f64;
         for size in [-1e-5, 1e-5, 0.1] {
-            let moved: Vec<f64> = (0..p.len()).map(|i| p[i] + size * (step[(i, 0)] - step.sum() / p.len() as f64)).collect();
+            let moved: Vec<f64> =
+                (0..p.len()).map(|i| p[i] + size * (step[(i, 0)] - mean_step)).collect();
             prop_assert!(energy(&graph, &prior, &moved) > energy(&graph, &prior, &p));
         }
     }
 
     #[test]
-    fn raising_a_prior_lowers_that_share((graph, mut prior) in graphs_with_priors(), node: prop::sample::Index) {
+    fn raising_a_prior_lowers_that_share(
+        (graph, mut prior) in graphs_with_priors(),
+        node: prop::sample::Index,
+    ) {
         let node = node.index(prior.len());
         let before = estimate(&graph, &prior).unwrap();
         prior[node] += 1.0;
         prop_assert!(!before.regularized);
-        prop_assert!(estimate(&graph, &prior).unwrap().probabilities[node] < before.probabilities[node]);
+        let after = estimate(&graph, &prior).unwrap();
+        prop_assert!(after.probabilities[node] < before.probabilities[node]);
     }
 
     #[test]
     fn solvers_and_a_trip_through_petgraph_agree((graph, prior) in graphs_with_priors()) {
-        let direct = Pse::default().solver(Solver::Cholesky).estimate(&graph, &prior).unwrap();
-        let iterative = Pse::default().solver(Solver::ConjugateGradients).estimate(&graph, &prior).unwrap();
-        let converted = estimate(&AffinityGraph::from_petgraph(&graph.to_petgraph()).unwrap(), &prior).unwrap();
+        let solved_by = |solver| Pse::default().solver(solver).estimate(&graph, &prior).unwrap();
+        let direct = solved_by(Solver::Cholesky);
+        let iterative = solved_by(Solver::ConjugateGradients);
+        let copy = AffinityGraph::from_petgraph(&graph.to_petgraph()).unwrap();
+        let converted = estimate(&copy, &prior).unwrap();
         prop_assert!(direct.steps == 0 && iterative.steps > 0);
         for other in [iterative, converted] {
             assert_close(column(&other.probabilities), column(&direct.probabilities), 1e-10, "p");
@@ -80,9 +98,17 @@ proptest! {
     }
 
     #[test]
-    fn any_scale_gives_probabilities(seed: u64, rows in 1..260usize, scale in -150..150i32, strength in -200..200i32, sparse: bool) {
-        let points = faer::Scale(10f64.powi(scale / if seed % 2 == 0 { 1 } else { 30 })) * normal(seed, rows, 2);
-        let prior: Vec<f64> = (0..rows).map(|row| f64::from(row % 3 == 0) * 10f64.powi(strength)).collect();
+    fn any_scale_gives_probabilities(
+        seed: u64,
+        rows in 1..260usize,
+        scale in -150..150i32,
+        strength in -200..200i32,
+        sparse: bool,
+    ) {
+        let exponent = if seed % 2 == 0 { scale } else { scale / 30 };
+        let points = faer::Scale(10f64.powi(exponent)) * normal(seed, rows, 2);
+        let prior: Vec<f64> =
+            (0..rows).map(|row| f64::from(row % 3 == 0) * 10f64.powi(strength)).collect();
         let settings = if sparse { knn() } else { GraphSettings::default() };
         let p = estimate_points(points.as_ref(), &prior, &settings).unwrap().probabilities;
         prop_assert!(p.iter().all(|&p| p >= 0.0) && (p.iter().sum::<f64>() - 1.0).abs() < 1e-9);
