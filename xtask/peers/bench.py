@@ -23,8 +23,10 @@ from sklearn.preprocessing import scale
 from sklearn.svm import SVC
 from threadpoolctl import threadpool_info
 
-# The same rule for repeats as in measure.rs.
-BUDGET, LONG, MOST_RUNS = 2.0, 8.0, 20
+# The same rule for repeats as in worker.rs.
+BUDGET = 2.0
+LONG = 8.0
+MOST_RUNS = 20
 
 Measurement = dict[str, float | None]
 
@@ -44,7 +46,8 @@ def memory(key: str) -> float | None:
 
 
 def measure(work: Callable[[], object], idle: float | None) -> Measurement:
-    seconds, peak = best_time(work), memory("VmHWM:")
+    seconds = best_time(work)
+    peak = memory("VmHWM:")
     return {"seconds": seconds, "peak_bytes": peak - idle if peak and idle else None}
 
 

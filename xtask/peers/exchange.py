@@ -1,6 +1,19 @@
-"""Reads the rows that `cargo xtask robustness` hands over, and writes the answer."""
+"""Answers the questions that `cargo xtask robustness` puts to a peer.
 
+Each line of standard input names a folder of tables, and each line of standard output is the answer
+in JSON. One process serves many questions, because importing scikit-learn takes seconds. The peers
+are slow, so each answer is kept in the folder that the first argument names, and is used again
+while the tables, the peer's source and the libraries' versions stay the same.
+"""
+
+import hashlib
+import inspect
 import json
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -8,19 +21,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Outcome = dict[str, Any]
 
 
-def load(folder: Path, name: str) -> tuple[Array, Array]:
-    labels = np.fromfile(folder / f"{name}-labels").astype(int)
-    return np.fromfile(folder / name).reshape(len(labels), -1), labels
+@dataclass
+class Question:
+    """Rows to learn from, and rows to predict. A peer never sees the labels of the test rows."""
+
+    rows: Array
+    labels: Array
+    test_rows: Array
+    equal_priors: bool
+    # Whether to also try removing the rows that cleanlab doubts.
+    with_cleaning: bool
 
 
-def answer(folder: Path, outcomes: list[dict[str, Any]]) -> None:
-    (folder / "answer.json").write_text(json.dumps(outcomes))
+Peer = Callable[[Question], list[Outcome]]
 
 
-def scalings(rows: Array) -> list[tuple[Array, Array]]:
-    """The centre and divisor that standardise each feature, and those that keep the units."""
-    spread = rows.std(axis=0)
-    overall = np.full_like(spread, np.sqrt(np.mean(spread**2)))
-    return [(rows.mean(axis=0), scale) for scale in (np.where(spread > 0, spread, 1), overall)]
+def serve(peer: Peer) -> None:
+    """Answers each line of standard input."""
+    warnings.simplefilter("ignore")
+    answers = sys.stdout
+    # Whatever a library prints must not be taken for an answer.
+    sys.stdout = sys.stderr
+    for line in sys.stdin:
+        question = read_question(**json.loads(line))
+        print(cached_answer(peer, question, Path(sys.argv[1])), file=answers, flush=True)
+
+
+def read_question(folder: str, width: int, equal_priors: bool, with_cleaning: bool) -> Question:
+    return Question(
+        rows=np.fromfile(Path(folder, "rows")).reshape(-1, width),
+        labels=np.fromfile(Path(folder, "labels")).astype(np.int64),
+        test_rows=np.fromfile(Path(folder, "test-rows")).reshape(-1, width),
+        equal_priors=equal_priors,
+        with_cleaning=with_cleaning,
+    )
+
+
+def cached_answer(peer: Peer, question: Question, cache: Path) -> str:
+    path = cache / f"{fingerprint(peer, question)}.json"
+    if not path.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        # An interrupted run must not leave half an answer behind.
+        unfinished = path.with_suffix(".part")
+        unfinished.write_text(json.dumps(peer(question)))
+        unfinished.replace(path)
+    return path.read_text()
+
+
+def fingerprint(peer: Peer, question: Question) -> str:
+    """A hash of everything that the answer depends on."""
+    script = Path(inspect.getfile(peer))
+    digest = hashlib.sha256(script.read_bytes())
+    digest.update(script.with_name("scaling.py").read_bytes())
+    versions = [version("scikit-learn"), version("cleanlab")]
+    options = [question.rows.shape, question.equal_priors, question.with_cleaning]
+    digest.update(json.dumps([versions, options]).encode())
+    for array in (question.rows, question.labels, question.test_rows):
+        digest.update(array.tobytes())
+    return digest.hexdigest()

@@ -20,12 +20,13 @@ pub fn run(command: &mut Command) -> Result<()> {
 /// The interpreter of an environment under `target/` that has these packages.
 pub fn environment(name: &str, packages: &[&str]) -> Result<PathBuf> {
     let folder = in_project("target").join(name);
-    let (system, python) =
-        if cfg!(windows) { ("python", "Scripts/python.exe") } else { ("python3", "bin/python") };
-    let (python, stamp) = (folder.join(python), folder.join("installed"));
+    let system_python = if cfg!(windows) { "python" } else { "python3" };
+    let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    // This file lists what was installed, so that a changed list is installed afresh.
+    let stamp = folder.join("installed");
     if fs::read_to_string(&stamp).ok() != Some(packages.join(" ")) {
         eprintln!("Installing {} into {}", packages.join(", "), folder.display());
-        run(Command::new(system).args(["-m", "venv"]).arg(&folder))?;
+        run(Command::new(system_python).args(["-m", "venv"]).arg(&folder))?;
         run(Command::new(&python)
             .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
             .args(packages))?;
@@ -50,6 +51,8 @@ pub fn peer(script: &str, threads: usize) -> Result<Command> {
 /// Writes numbers as `numpy.fromfile` reads them.
 pub fn write_numbers(path: &Path, values: impl IntoIterator<Item = f64>) -> Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
-    values.into_iter().try_for_each(|value| file.write_all(&value.to_ne_bytes()))?;
+    for value in values {
+        file.write_all(&value.to_ne_bytes())?;
+    }
     Ok(file.flush()?)
 }

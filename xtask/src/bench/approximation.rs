@@ -1,65 +1,62 @@
 //! The linear-time graphs beside the exact ones, on classes small enough for both.
 
 use super::shapes::Shape;
-use crate::document::{Document, percent, row};
-use crate::statistics::mean;
+use crate::document::{Document, Table, percent};
+use crate::statistics::{mean, range, share};
 use anyhow::{Result, anyhow};
 use faer::MatRef;
 use swlda::{Data, Fit, GraphKind, Method, Settings, matrix};
 
-const TRAINING_ROWS: usize = 40_000;
-const SHAPE: Shape = Shape::new(3 * TRAINING_ROWS, 50, 5);
+const TRAINING: Shape = Shape::new(40_000, 50, 5);
+const TEST_ROWS: usize = 80_000;
 
-pub fn compare(document: &mut Document) -> Result<()> {
-    let (values, labels) = (SHAPE.generate(), SHAPE.labels());
-    let (train, test) = matrix(&values, SHAPE.features)?.split_at_row(TRAINING_ROWS);
+pub fn run(document: &mut Document) -> Result<()> {
+    let whole = Shape { rows: TRAINING.rows + TEST_ROWS, ..TRAINING };
+    let values = whole.generate();
+    let labels = whole.labels();
+    let (training_rows, test_rows) = matrix(&values, whole.features)?.split_at_row(TRAINING.rows);
+    let (training_labels, test_labels) = labels.split_at(TRAINING.rows);
+    let data = Data::new(training_rows, training_labels)?;
     let accuracy = |fit: &Fit| -> Result<String> {
-        let pairs = fit.model.predict_indices(test)?.into_iter().zip(&labels[TRAINING_ROWS..]);
-        Ok(percent(mean(pairs.map(|(predicted, &actual)| f64::from(predicted == actual)))))
+        let pairs = fit.model.predict_indices(test_rows)?.into_iter().zip(test_labels);
+        Ok(percent(share(pairs.map(|(predicted, &actual)| predicted == actual)), 2))
     };
-    let weights = |fit: &Fit| {
-        fit.scores
-            .iter()
-            .flat_map(|scores| &scores.rows)
-            .map(|score| score.weight)
-            .collect::<Vec<_>>()
-    };
-    let mut rows = vec![row(
-        "method",
-        ["mean weight error", "largest", "subspace angle", "accuracy, exact", "approximate"],
-    )];
+
+    let columns =
+        ["mean weight error", "largest", "subspace angle", "accuracy, exact", "approximate"];
+    let mut table = Table::new("method", columns);
     for method in [Method::Swlda11, Method::Swlda42] {
-        let data = Data::new(train, &labels[..TRAINING_ROWS])?;
-        for (graph, name) in [(GraphKind::Full, "full"), (GraphKind::Knn, "k-NN")] {
+        for (graph, graph_name) in [(GraphKind::Full, "full"), (GraphKind::Knn, "k-NN")] {
             let settings = Settings::new(method).graph(graph);
-            let (approximate, exact) = (settings.fit(&data)?, settings.exact(true).fit(&data)?);
-            let errors: Vec<f64> = weights(&exact)
-                .into_iter()
-                .zip(weights(&approximate))
-                .map(|(a, b)| (a - b).abs())
-                .collect();
-            let angle = largest_angle(
-                exact.model.discriminant().projection(),
-                approximate.model.discriminant().projection(),
-            )?;
-            let largest = swlda_numeric::vector::largest(errors.iter().copied());
-            let figures = [
+            let approximate = settings.fit(&data)?;
+            let exact = settings.exact(true).fit(&data)?;
+            let errors = weight_errors(&exact, &approximate);
+            let [_, largest_error] = range(errors.iter().copied());
+            let cells = [
                 format!("{:.1e}", mean(errors)),
-                format!("{largest:.1e}"),
-                format!("{angle:.3}°"),
+                format!("{largest_error:.1e}"),
+                format!("{:.3}°", largest_angle(projection(&exact), projection(&approximate))?),
                 accuracy(&exact)?,
                 accuracy(&approximate)?,
             ];
-            rows.push(row(format!("`{method}`, {name}"), figures));
+            table.push(format!("`{method}`, {graph_name}"), cells);
         }
     }
-    let caption = format!(
-        "Fitted on {}, and tested on {} further rows.",
-        Shape { rows: TRAINING_ROWS, ..SHAPE }.name(),
-        test.nrows()
-    );
-    document.table("approximation", &caption, rows);
+    let caption = format!("Fitted on {}, and tested on {TEST_ROWS} further rows.", TRAINING.name());
+    document.table("approximation", &caption, table);
     Ok(())
+}
+
+/// How far apart the two fits' weights are, for each row.
+fn weight_errors(exact: &Fit, approximate: &Fit) -> Vec<f64> {
+    let weights = |fit: &Fit| -> Vec<f64> {
+        fit.scores.iter().flat_map(|scores| &scores.rows).map(|row| row.weight).collect()
+    };
+    weights(exact).into_iter().zip(weights(approximate)).map(|(a, b)| (a - b).abs()).collect()
+}
+
+fn projection(fit: &Fit) -> MatRef<'_, f64> {
+    fit.model.discriminant().projection()
 }
 
 /// The largest principal angle between two column spaces, in degrees.

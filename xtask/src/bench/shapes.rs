@@ -6,11 +6,15 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
+use std::fs::{self, File};
+use std::io::{BufReader, Read};
 use std::path::PathBuf;
 use swlda_numeric::vector::add_scaled;
 
+/// The features are correlated through this many hidden factors.
 const SHARED_FACTORS: usize = 8;
 
+/// The size of a table, which also settles its values.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Shape {
     pub rows: usize,
@@ -20,6 +24,7 @@ pub struct Shape {
     pub single: bool,
 }
 
+/// This shape stands for the bundled faces, and all others for generated data.
 pub const ORL: Shape = Shape::new(400, 1200, 40);
 
 impl Shape {
@@ -28,72 +33,81 @@ impl Shape {
     }
 
     pub fn name(self) -> String {
-        format!(
-            "{}×{}, {} classes{}",
-            self.rows,
-            self.features,
-            self.classes,
-            if self.single { ", float32" } else { "" }
-        )
+        let precision = if self.single { ", float32" } else { "" };
+        format!("{}×{}, {} classes{precision}", self.rows, self.features, self.classes)
     }
 
+    /// The size of the table in memory.
     pub fn bytes(self) -> f64 {
-        (if self.single { 4.0 } else { 8.0 }) * (self.rows * self.features) as f64
+        let value_bytes = if self.single { 4 } else { 8 };
+        (value_bytes * self.rows * self.features) as f64
     }
 
-    /// Gaussian classes that overlap and share strong correlations; row i is of class i mod C.
+    /// The rows' classes, which take turns.
+    pub fn labels(self) -> Vec<usize> {
+        (0..self.rows).map(|row| row % self.classes).collect()
+    }
+
+    /// Draws rows from Gaussian classes that overlap and share strong correlations.
     pub fn generate(self) -> Vec<f64> {
         let mut random = ChaCha8Rng::seed_from_u64(0);
         let mut normal = |count: usize, deviation: f64| -> Vec<f64> {
             (0..count).map(|_| deviation * random.sample::<f64, _>(StandardNormal)).collect()
         };
-        // Means are harder to learn where features outnumber a class's rows, so they lie further apart.
-        let radius =
-            2.0 * (1.0 + (self.features * self.classes) as f64 / self.rows as f64).powf(0.25);
+        // Means are harder to learn where features outnumber a class's rows, so there they lie
+        // further apart.
+        let features_per_class_row = (self.features * self.classes) as f64 / self.rows as f64;
+        let radius = 2.0 * (1.0 + features_per_class_row).powf(0.25);
         let means = normal(self.classes * self.features, radius / (self.features as f64).sqrt());
         let factors = normal(SHARED_FACTORS * self.features, 0.5);
+
         let mut values = normal(self.rows * self.features, 1.0);
-        for (row, mean) in values.chunks_mut(self.features).zip(means.chunks(self.features).cycle())
-        {
+        let mean_of_each_row = means.chunks(self.features).cycle();
+        for (row, mean) in values.chunks_mut(self.features).zip(mean_of_each_row) {
             add_scaled(row, 1.0, mean);
-            factors
-                .chunks(self.features)
-                .zip(normal(SHARED_FACTORS, 1.0))
-                .for_each(|(factor, amount)| add_scaled(row, amount, factor));
+            for (factor, amount) in factors.chunks(self.features).zip(normal(SHARED_FACTORS, 1.0)) {
+                add_scaled(row, amount, factor);
+            }
         }
         values
     }
 
-    /// A file of the rows, for other processes. [`ORL`] is the real faces, in the same class order.
+    /// A file of the rows for other processes to read, which is written when first needed.
     pub fn file(self) -> Result<PathBuf> {
         let folder = in_project("target/bench/data");
         let path = folder.join(format!("{}-{}-{}", self.rows, self.features, self.classes));
-        if !path.metadata().is_ok_and(|file| file.len() as usize == 8 * self.rows * self.features) {
-            std::fs::create_dir_all(folder)?;
-            python::write_numbers(
-                &path,
-                if self == ORL { interleaved_faces()? } else { self.generate() },
-            )?;
+        let whole_size = (8 * self.rows * self.features) as u64;
+        if !path.metadata().is_ok_and(|file| file.len() == whole_size) {
+            fs::create_dir_all(folder)?;
+            let values = if self == ORL { interleaved_faces()? } else { self.generate() };
+            python::write_numbers(&path, values)?;
         }
         Ok(path)
     }
 
-    pub fn labels(self) -> Vec<usize> {
-        (0..self.rows).map(|row| row % self.classes).collect()
+    /// Reads that file one value at a time, so that no second copy adds to the peak memory.
+    pub fn load<T>(self, convert: fn(f64) -> T) -> Result<Vec<T>> {
+        let mut file = BufReader::new(File::open(self.file()?)?);
+        let count = self.rows * self.features;
+        let mut values = Vec::with_capacity(count);
+        for _ in 0..count {
+            let mut bytes = [0; 8];
+            file.read_exact(&mut bytes)?;
+            values.push(convert(f64::from_ne_bytes(bytes)));
+        }
+        Ok(values)
     }
 }
 
+/// The ORL faces, ordered so that the people take turns as [`Shape::labels`] says.
 fn interleaved_faces() -> Result<Vec<f64>> {
     let faces = swlda_io::read(in_project("tests/data/orl.npz"), &Default::default())?;
     let mut rows: Vec<usize> = (0..faces.row_count()).collect();
     rows.sort_by_key(|&row| {
-        (
-            faces.classes[..row].iter().filter(|&&class| class == faces.classes[row]).count(),
-            faces.classes[row],
-        )
+        let person = faces.classes[row];
+        let turn = faces.classes[..row].iter().filter(|&&earlier| earlier == person).count();
+        (turn, person)
     });
-    Ok(rows
-        .into_iter()
-        .flat_map(|row| faces.values[row * faces.width..][..faces.width].to_vec())
-        .collect())
+    let face = |row: usize| &faces.values[row * faces.width..][..faces.width];
+    Ok(rows.into_iter().flat_map(face).copied().collect())
 }

@@ -1,7 +1,7 @@
 //! Finds the paper's data sets in a folder.
 
 use super::paper::PaperSet;
-use crate::{entries_below, file_name, in_project};
+use crate::files::{entries_below, file_name, in_project};
 use anyhow::{Context, Result};
 use regex::Regex;
 use std::collections::HashMap;
@@ -10,40 +10,46 @@ use swlda_io::{Dataset, ReadOptions};
 
 /// The (width, height) that folders of images are scaled to.
 const IMAGE_SIZE: (u32, u32) = (30, 40);
+/// Files with these extensions may bear a set's name, but do not hold its rows.
 const NOT_DATA: [&str; 8] = ["md", "pdf", "html", "json", "zip", "tar", "tgz", "m"];
 
-/// The set and the name of its file, if it is there.
-pub fn load(set: &PaperSet, folder: Option<&Path>) -> Result<Option<(String, Dataset)>> {
-    let name = Regex::new(set.file_name)?;
-    let could_be = |path: &PathBuf| {
-        let lower = file_name(path).to_lowercase();
-        name.is_match(&lower)
-            && !lower.contains("readme")
-            && !NOT_DATA.iter().any(|extension| lower.ends_with(&format!(".{extension}")))
-    };
-    let found = folder
-        .map(|folder| entries_below(folder, 3))
-        .transpose()?
-        .into_iter()
-        .flatten()
-        .find(could_be);
-    let Some(path) =
-        found.or_else(|| (set.name == "ORL").then(|| in_project("tests/data/orl.npz")))
-    else {
-        return Ok(None);
-    };
-    let data = if path.is_dir() {
-        read_folder(set, &path)
-    } else {
-        Ok(swlda_io::read(&path, &ReadOptions::default())?)
-    };
-    Ok(Some((
-        file_name(&path),
-        data.with_context(|| format!("reading {} as {}", path.display(), set.name))?,
-    )))
+/// One of the paper's sets, as it was found.
+pub struct FoundSet {
+    pub name: &'static str,
+    /// The name of its file or folder.
+    pub file: String,
+    pub data: Dataset,
 }
 
-/// In the set's own layout where that is recognised; else one data file, or a subfolder for each class.
+/// Reads the set if it is in `folder` or is bundled.
+pub fn load(set: &PaperSet, folder: Option<&Path>) -> Result<Option<FoundSet>> {
+    let Some(path) = find(set, folder)? else { return Ok(None) };
+    let data =
+        read(set, &path).with_context(|| format!("reading {} as {}", path.display(), set.name))?;
+    Ok(Some(FoundSet { name: set.name, file: file_name(&path), data }))
+}
+
+fn find(set: &PaperSet, folder: Option<&Path>) -> Result<Option<PathBuf>> {
+    let bundled = (set.name == "ORL").then(|| in_project("tests/data/orl.npz"));
+    let Some(folder) = folder else { return Ok(bundled) };
+    let pattern = Regex::new(set.file_name)?;
+    let could_be_the_set = |path: &PathBuf| {
+        let name = file_name(path).to_lowercase();
+        let is_data = !NOT_DATA.iter().any(|extension| name.ends_with(&format!(".{extension}")));
+        pattern.is_match(&name) && is_data && !name.contains("readme")
+    };
+    Ok(entries_below(folder, 3)?.into_iter().find(could_be_the_set).or(bundled))
+}
+
+fn read(set: &PaperSet, path: &Path) -> Result<Dataset> {
+    if path.is_dir() {
+        return read_folder(set, path);
+    }
+    Ok(swlda_io::read(path, &ReadOptions::default())?)
+}
+
+/// Reads a folder's only array file, or else its images. Their labels come from the set's own
+/// layout where that is recognised, and otherwise from a subfolder for each class.
 fn read_folder(set: &PaperSet, folder: &Path) -> Result<Dataset> {
     let files: Vec<PathBuf> =
         entries_below(folder, 6)?.into_iter().filter(|path| path.is_file()).collect();
@@ -121,7 +127,7 @@ mod tests {
 
         let classes = SETS
             .each_ref()
-            .map(|set| load(set, Some(folder.path())).unwrap().unwrap().1.class_names.join(" "));
+            .map(|set| load(set, Some(folder.path())).unwrap().unwrap().data.class_names.join(" "));
         assert_eq!(classes, ["AN NE", "3", "AN HA", "s1 s2", "yaleB01", "M-001 W-001"]);
         assert!(load(&SETS[0], None).unwrap().is_none());
     }

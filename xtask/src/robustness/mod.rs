@@ -1,26 +1,42 @@
-//! `cargo xtask robustness`: detection and accuracy under wrong labels, corrupted rows and imbalance.
+//! `cargo xtask robustness`: every table of `docs/benchmarks.md`, and those of the README.
+//!
+//! Each [`Part`] has a module. They share the data in [`sets`], the made-up faults in
+//! [`conditions`], the cross-validation in [`splits`] and [`scores`], and the Python [`peers`].
 
 mod accuracy;
-mod contenders;
+mod conditions;
 mod curved;
 mod detection;
+mod noise;
 mod peers;
+mod scores;
+mod selection;
 mod sets;
 mod splits;
-mod tables;
+mod typicality;
 
-use crate::python;
-use anyhow::Result;
+use crate::document::Document;
+use crate::progress_bar;
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use rayon::prelude::*;
+use sets::Set;
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     /// How well `audit` finds bad rows
     Detection,
-    /// `adaptive-kernel` beside an SVM and a forest, and both methods under real errors
-    Curved,
     /// `adaptive` beside other linear models
     Accuracy,
+    /// `adaptive-kernel` beside an SVM and a forest, and both methods under real errors
+    Curved,
+    /// `--select auto` beside nearest shrunken centroids
+    Selection,
+    /// How often typicality flags ordinary rows, and rows of no known class
+    Typicality,
+    /// What is claimed about tables of pure noise
+    Noise,
 }
 
 #[derive(clap::Args)]
@@ -28,37 +44,62 @@ pub struct Arguments {
     /// Run only these parts
     #[arg(long, value_delimiter = ',', value_name = "PARTS")]
     only: Vec<Part>,
-    /// A folder of data files to add to the bundled sets; a variable `truth` holds reference labels
+    /// A folder of data files to add to the bundled sets; `truth` in one holds reference labels
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
     /// Also run scikit-learn and cleanlab, installed into a virtual environment under target/
     #[arg(long)]
     peers: bool,
-    /// How many seeds the accuracy part runs; the others run the first
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
+    /// How many seeds the accuracy part runs
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
     /// The first seed. Develop on others than those reported
     #[arg(long, default_value_t = 0)]
     first_seed: u64,
-    /// Refresh the tables and chart in docs/
-    #[arg(long, requires = "peers")]
+    /// Refresh the tables and chart in docs/benchmarks.md and the README
+    #[arg(long, requires = "peers", requires = "data")]
     update_docs: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    if arguments.peers {
-        // Installs once, before the splits run side by side.
-        python::peer("robustness.py", 1)?;
-    }
     let sets = sets::load(arguments.data.as_deref())?;
-    for part in [Part::Detection, Part::Curved, Part::Accuracy] {
-        if arguments.only.is_empty() || arguments.only.contains(&part) {
-            match part {
-                Part::Detection => detection::run(&sets, arguments)?,
-                Part::Curved => curved::run(&sets, arguments)?,
-                Part::Accuracy => accuracy::run(&sets, arguments)?,
-            }
+    let parts = if arguments.only.is_empty() { Part::value_variants() } else { &arguments.only };
+    for part in parts {
+        match part {
+            Part::Detection => detection::run(&sets, arguments)?,
+            Part::Accuracy => accuracy::run(&sets, arguments)?,
+            Part::Curved => curved::run(&sets, arguments)?,
+            Part::Selection => selection::run(&sets, arguments)?,
+            Part::Typicality => typicality::run(&sets, arguments)?,
+            Part::Noise => noise::run(arguments)?,
         }
     }
     Ok(())
+}
+
+/// An empty document for the part of this name.
+fn document(part: &str) -> Document {
+    Document::new(&format!("robustness/{part}"), "docs/benchmarks.md")
+}
+
+/// Measures the sets side by side, showing progress, and joins their scores in order.
+fn measure_each<'a, S: Send>(
+    sets: impl IntoIterator<Item = &'a Set>,
+    measure: impl Fn(&Set) -> Result<Vec<S>> + Sync,
+) -> Result<Vec<S>> {
+    let sets: Vec<&Set> = sets.into_iter().collect();
+    let bar = progress_bar(sets.iter().map(|set| set.data.values.len() as u64).sum())?;
+    let measure_one = |set: &Set| {
+        if bar.is_hidden() {
+            eprintln!("Measuring {}", set.name);
+        }
+        bar.set_message(set.name.clone());
+        let scores = measure(set).with_context(|| format!("measuring {}", set.name));
+        bar.inc(set.data.values.len() as u64);
+        scores
+    };
+    let scores: Vec<Vec<S>> =
+        sets.into_par_iter().with_max_len(1).map(measure_one).collect::<Result<_>>()?;
+    bar.finish_and_clear();
+    Ok(scores.into_iter().flatten().collect())
 }
