@@ -8,6 +8,8 @@ mod files;
 mod python;
 mod reproduce;
 mod robustness;
+#[cfg(test)]
+mod shared_build;
 mod statistics;
 
 use anyhow::Result;
