@@ -2,6 +2,7 @@
 
 use crate::console::{Console, warn};
 use anyhow::{Result, anyhow};
+use std::collections::HashSet;
 use std::path::Path;
 use swlda_io::{Dataset, ReadOptions};
 use swlda_report::counted;
@@ -20,18 +21,22 @@ pub fn read_batches(
     console: Console,
     mut receive: impl FnMut(Dataset) -> Result<()>,
 ) -> Result<()> {
-    let (mut batches, mut rows, mut dropped, mut warned) =
-        (0, 0, 0, std::collections::HashSet::new());
+    let mut batches = 0;
+    let mut rows = 0;
+    let mut dropped = 0;
+    let mut warned = HashSet::new();
     quietly(path, || {
         swlda_io::read_in_batches(path, options, |mut set| {
+            // Every batch repeats the warnings about the table as a whole.
             set.warnings.retain(|warning| warned.insert(warning.clone()));
             if batches == 0 {
-                announce(path, &set, console)
+                announce(path, &set, console);
             } else {
-                set.warnings.iter().for_each(|warning| warn(warning))
+                print_warnings(&set);
             }
-            (batches, rows, dropped) =
-                (batches + 1, rows + set.row_count(), dropped + set.dropped_rows);
+            batches += 1;
+            rows += set.row_count();
+            dropped += set.dropped_rows;
             receive(set)
         })
     })?;
@@ -44,28 +49,36 @@ pub fn read_batches(
     Ok(())
 }
 
+/// Prints the size of the data and where its labels came from, and then the reader's notes.
 fn announce(path: &Path, set: &Dataset, console: Console) {
-    let mut facts = vec![
-        counted(set.row_count(), "row") + if set.is_batch { " in the first batch" } else { "" },
-        counted(set.width, "feature"),
-    ];
-    facts.extend(set.image_size.map(|(width, height)| format!("as {width}×{height} images")));
-    facts.extend(set.label_source.iter().map(|source| {
-        format!("{}; labels from {source}", counted(set.class_names.len(), "class"))
-    }));
+    let extent = if set.is_batch { " in the first batch" } else { "" };
+    let mut facts = vec![counted(set.row_count(), "row") + extent, counted(set.width, "feature")];
+    if let Some((width, height)) = set.image_size {
+        facts.push(format!("as {width}×{height} images"));
+    }
+    if let Some(source) = &set.label_source {
+        facts.push(format!("{}; labels from {source}", counted(set.class_names.len(), "class")));
+    }
     console.note(&format!("{}: {}", path.display(), facts.join(", ")));
-    set.notes.iter().for_each(|note| console.note(&format!("  {note}")));
+    for note in &set.notes {
+        console.note(&format!("  {note}"));
+    }
     let missing = set.values.iter().filter(|value| value.is_nan()).count();
     if missing > 0 {
-        console.note(&format!(
-            "  {} filled with the training mean",
-            counted(missing, "missing value")
-        ));
+        let values = counted(missing, "missing value");
+        console.note(&format!("  {values} filled with the training mean"));
     }
-    set.warnings.iter().for_each(|warning| warn(warning));
+    print_warnings(set);
 }
 
-/// A parser's panic on a damaged file comes back as an error, and should not be printed as well.
+fn print_warnings(set: &Dataset) {
+    for warning in &set.warnings {
+        warn(warning);
+    }
+}
+
+/// Runs `read` without printing panics. A parser's panic on a damaged file comes back as an error,
+/// and should not be printed as well.
 pub fn quietly<T>(path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| ()));
