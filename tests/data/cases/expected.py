@@ -179,7 +179,7 @@ def arrays() -> None:
 
     path = TABLES / "train-test.mat"
     held = io.loadmat(path)
-    labels = np.append(held["trainlabel"], held["testlabel"]).astype(int)
+    labels: Any = np.append(held["trainlabel"], held["testlabel"]).astype(int)
     add(path, np.vstack([held["traindata"].T, held["testdata"].T]), labels)
 
     path = FILES / "unused_sparse.mat"
