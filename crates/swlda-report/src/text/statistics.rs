@@ -1,7 +1,7 @@
 //! The classical statistics as tables.
 
 use crate::text::wording::{percent, printable, table};
-use swlda::Classical;
+use swlda::{BoxTest, Classical, FeatureTest, PillaiTest};
 
 /// Longer tables keep the features with the largest F, and wider ones the first functions.
 const LISTED_FEATURES: usize = 30;
@@ -43,95 +43,84 @@ fn probability(p: f64) -> String {
     if p >= 1e-4 { format!("{p:.4}") } else { format!("{:.1e}", p.max(1e-300)) }
 }
 
-/// The tests of the functions and of the covariances.
+/// The tests of the functions and of the covariances, and why any of them is absent.
 pub(crate) fn test_panels(found: &Classical) -> Vec<Panel> {
     let mut panels = Vec::new();
-    if let Classical {
-        eigenvalues: Some(eigenvalues),
-        variance_shares: Some(shares),
-        canonical_correlations: Some(correlations),
-        wilks_lambda: Some(lambdas),
-        chi_square: Some(chi_square),
-        degrees_of_freedom: Some(freedom),
-        p_values: Some(p),
-        pillai: Some(pillai),
-        ..
-    } = found
-    {
-        let functions = || 0..eigenvalues.len().min(LISTED_FEATURES);
-        let title = if eigenvalues.len() > LISTED_FEATURES {
-            format!("Discriminant functions (the first {LISTED_FEATURES} of {})", eigenvalues.len())
-        } else {
-            "Discriminant functions".into()
+    panels.extend(function_panel(found));
+    panels.extend(wilks_panel(found));
+    panels.extend(found.pillai.as_ref().map(pillai_panel));
+    panels.extend(found.box_m.as_ref().map(box_panel));
+    for (key, reason) in found.reasons.iter().rev() {
+        let topic = match *key {
+            "box_m" => "No Box's M",
+            "functions" => "No functions, coefficients or Wilks' lambda",
+            _ => "Note",
         };
-        panels.extend([
-            panel(
-                title,
-                &["function", "eigenvalue", "variance", "canonical correlation"],
-                functions().map(|at| {
-                    vec![
-                        format!("LD{}", at + 1),
-                        figure(eigenvalues[at]),
-                        percent(shares[at]),
-                        figure(correlations[at]),
-                    ]
-                }),
-            ),
-            panel(
-                "Wilks' lambda",
-                &["from", "lambda", "χ²", "df", "p"],
-                functions().map(|at| {
-                    vec![
-                        format!("LD{}", at + 1),
-                        probability(lambdas[at]),
-                        figure(chi_square[at]),
-                        freedom[at].to_string(),
-                        probability(p[at]),
-                    ]
-                }),
-            ),
-            panel(
-                "Pillai's trace",
-                &["trace", "F", "df1", "df2", "p"],
-                [vec![
-                    figure(pillai.trace),
-                    figure(pillai.f),
-                    pillai.degrees_of_freedom[0].to_string(),
-                    pillai.degrees_of_freedom[1].to_string(),
-                    probability(pillai.p),
-                ]],
-            ),
-        ]);
+        panels.push(panel(format!("{topic}: {reason}."), &[], []));
     }
-    panels.extend(found.box_m.map(|test| {
-        panel(
-            "Box's M (equal covariances; very sensitive to non-normal data)",
-            &["M", "χ²", "df", "p"],
-            [vec![
-                figure(test.m),
-                figure(test.chi_square),
-                test.degrees_of_freedom.to_string(),
-                probability(test.p),
-            ]],
-        )
-    }));
-    let topic = |key: &str| match key {
-        "box_m" => "No Box's M",
-        "functions" => "No functions, coefficients or Wilks' lambda",
-        _ => "Note",
-    };
-    panels.extend(
-        found
-            .reasons
-            .iter()
-            .rev()
-            .map(|(key, reason)| panel(format!("{}: {reason}.", topic(key)), &[], [])),
-    );
     panels
 }
 
+fn function_panel(found: &Classical) -> Option<Panel> {
+    let eigenvalues = found.eigenvalues.as_ref()?;
+    let shares = found.variance_shares.as_ref()?;
+    let correlations = found.canonical_correlations.as_ref()?;
+    let mut title = "Discriminant functions".to_string();
+    if eigenvalues.len() > LISTED_FEATURES {
+        title += &format!(" (the first {LISTED_FEATURES} of {})", eigenvalues.len());
+    }
+    let rows = (0..eigenvalues.len().min(LISTED_FEATURES)).map(|at| {
+        vec![
+            format!("LD{}", at + 1),
+            figure(eigenvalues[at]),
+            percent(shares[at]),
+            figure(correlations[at]),
+        ]
+    });
+    Some(panel(title, &["function", "eigenvalue", "variance", "canonical correlation"], rows))
+}
+
+fn wilks_panel(found: &Classical) -> Option<Panel> {
+    let lambdas = found.wilks_lambda.as_ref()?;
+    let chi_square = found.chi_square.as_ref()?;
+    let freedom = found.degrees_of_freedom.as_ref()?;
+    let p_values = found.p_values.as_ref()?;
+    let rows = (0..lambdas.len().min(LISTED_FEATURES)).map(|at| {
+        vec![
+            format!("LD{}", at + 1),
+            probability(lambdas[at]),
+            figure(chi_square[at]),
+            freedom[at].to_string(),
+            probability(p_values[at]),
+        ]
+    });
+    Some(panel("Wilks' lambda", &["from", "lambda", "χ²", "df", "p"], rows))
+}
+
+fn pillai_panel(test: &PillaiTest) -> Panel {
+    let row = vec![
+        figure(test.trace),
+        figure(test.f),
+        test.degrees_of_freedom[0].to_string(),
+        test.degrees_of_freedom[1].to_string(),
+        probability(test.p),
+    ];
+    panel("Pillai's trace", &["trace", "F", "df1", "df2", "p"], [row])
+}
+
+fn box_panel(test: &BoxTest) -> Panel {
+    let title = "Box's M (equal covariances; very sensitive to non-normal data)";
+    let row = vec![
+        figure(test.m),
+        figure(test.chi_square),
+        test.degrees_of_freedom.to_string(),
+        probability(test.p),
+    ];
+    panel(title, &["M", "χ²", "df", "p"], [row])
+}
+
 /// The features that vary, by falling F.
-pub(crate) fn ranked_tests(found: &Classical) -> Vec<swlda::FeatureTest> {
+pub(crate) fn ranked_tests(found: &Classical) -> Vec<FeatureTest> {
     let mut tests = found.feature_tests.clone();
     tests.sort_by(|a, b| a.wilks_lambda.total_cmp(&b.wilks_lambda));
     tests
@@ -164,23 +153,6 @@ pub(crate) fn feature_panels(found: &Classical) -> Vec<Panel> {
     );
     let mut panels = vec![panel(title, &["feature", "lambda", "F", "p", "adjusted p"], rows)];
 
-    let by_function = |title: String, kind: &str, rows: Vec<(&str, &Vec<f64>)>| {
-        let count = rows[0].1.len().min(LISTED_FUNCTIONS);
-        let lines = rows.iter().map(|(name, values)| {
-            [name.to_string()]
-                .into_iter()
-                .chain(values[..count].iter().copied().map(figure))
-                .collect()
-        });
-        Panel {
-            title,
-            header: [kind.into()]
-                .into_iter()
-                .chain((1..=count).map(|number| format!("LD{number}")))
-                .collect(),
-            rows: lines.collect(),
-        }
-    };
     let tables = [
         ("Raw coefficients", &found.raw_coefficients, &found.constants),
         ("Standardised coefficients", &found.standardized_coefficients, &None),
@@ -202,6 +174,19 @@ pub(crate) fn feature_panels(found: &Classical) -> Vec<Panel> {
         )
     }));
     panels
+}
+
+/// A table with a column for each of the first functions. `kind` says what its named rows are.
+fn by_function(title: String, kind: &str, rows: Vec<(&str, &Vec<f64>)>) -> Panel {
+    let count = rows[0].1.len().min(LISTED_FUNCTIONS);
+    let mut header = vec![kind.to_string()];
+    header.extend((1..=count).map(|number| format!("LD{number}")));
+    let line = |(name, values): (&str, &Vec<f64>)| {
+        let mut line = vec![name.to_string()];
+        line.extend(values[..count].iter().copied().map(figure));
+        line
+    };
+    Panel { title, header, rows: rows.into_iter().map(line).collect() }
 }
 
 /// Every statistic, as aligned tables.
