@@ -24,6 +24,7 @@ def expected_failures(estimator):
 
 
 @pytest.mark.filterwarnings("ignore:held-out rows give no clear evidence")
+@pytest.mark.filterwarnings("ignore:classes with only one row")
 @parametrize_with_checks(
     [SwLDA("lda"), SwLDA("swlda-42"), SwLDA("adaptive"), SwLDA("adaptive-kernel")],
     expected_failed_checks=expected_failures,

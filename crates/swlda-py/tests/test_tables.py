@@ -193,6 +193,7 @@ def test_onnx_fills_missing_values_and_refuses_categories(penguins, from_command
         ({"categories": ["isle"]}, "no such column"),
         ({"categories": [6]}, "positions from 0 to 5"),
         ({"categories": True}, "categories must be"),
+        ({"categories": iter(["island", "sex"])}, "categories must be"),
         ({"categories": "all", "missing": "median"}, "missing must be one of"),
     ],
 )

@@ -1,6 +1,6 @@
 """Data frames and arrays with text, as the compiled module takes them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from . import _native
 from ._checks import is_missing
 
 Missing = Literal["mean", "drop"] | None
-Categories = str | Iterable[str | int] | None
+Categories = str | Collection[str | int] | None
 # The type checker need not know every library of data frames.
 Table = ArrayLike | Any
 
@@ -97,7 +97,7 @@ def _listed(categories: Categories) -> list[Any]:
         return []
     if isinstance(categories, str):
         return [categories]
-    if not isinstance(categories, Iterable):
+    if not isinstance(categories, Collection):
         raise ValueError(f'categories must be "all", a list of columns or None, not {categories!r}')
     return list(categories)
 
