@@ -53,7 +53,8 @@ pub use tune::spread::with_typicality;
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::data::units::{Units, copied_rows, places_by_unit, unit_of};
+    pub use crate::data::copies::copied_rows;
+    pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
     pub use crate::tune::referee::Referee;
     pub use crate::tune::sample::classes_with_spare_rows;

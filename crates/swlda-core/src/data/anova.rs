@@ -26,13 +26,8 @@ pub fn variations(set: &TrainingSet, monitor: Monitor) -> Result<Vec<Variation>,
     let (scaler, means) = Scaler::fit(set, &sizes, true, monitor)?;
     let total = set.row_count() as f64;
     let variation = |(at, feature): (usize, usize)| {
-        let between = means
-            .row(at)
-            .iter()
-            .zip(&sizes)
-            .map(|(mean, size)| size * mean * mean)
-            .sum::<f64>()
-            .min(total);
+        let classes = means.row(at).iter().zip(&sizes);
+        let between = classes.map(|(mean, size)| size * mean * mean).sum::<f64>().min(total);
         Variation { feature, between, within: total - between }
     };
     Ok(scaler.kept().enumerate().map(variation).collect())

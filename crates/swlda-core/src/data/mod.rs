@@ -1,6 +1,9 @@
-//! The training set, its scaling and its class statistics. Start at `prepared`. Uses no other folder.
+//! The training set, its scaling and its class statistics. Start at `prepared`. This folder uses
+//! no other.
 
 pub(crate) mod anova;
+pub(crate) mod cache;
+pub(crate) mod copies;
 pub(crate) mod moments;
 pub(crate) mod prepared;
 pub(crate) mod sample_space;

@@ -1,4 +1,5 @@
-//! New [`Prepared`] rows from the means and scatter of old ones, which spares a pass over the data.
+//! Reweights or rescales [`Prepared`] rows by updating their means and scatter, which spares a
+//! pass over the data.
 
 use crate::data::prepared::{Prepared, Space};
 use crate::data::scaler::Scaler;
@@ -11,7 +12,7 @@ use swlda_numeric::dense::{add_outer, parallelism, summed_outer};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::vector::{add_scaled, largest, mirror_lower};
 
-/// A scatter that has lost all but this share of an entry has lost too many digits with it.
+/// If a subtraction leaves less than this share of a value, it has cancelled too many digits.
 const LEAST_LEFT: f64 = 1e-5;
 
 /// Class means, one in each column, and the plain S_w, over the features that a scaler keeps.
@@ -29,18 +30,14 @@ impl Moments {
         standardize: bool,
         monitor: Monitor<'a>,
     ) -> Result<Prepared<'a>, Error> {
-        let (sizes, total) = (set.class_totals(|row| set.weight(row)), set.row_count() as f64);
+        let sizes = set.class_totals(|row| set.weight(row));
+        let total = set.row_count() as f64;
         let Scaler { mut center, mut scale, mut reach, .. } = old.clone();
         let mut ratios = Vec::new();
         for (at, column) in old.kept().enumerate() {
             let over_classes = |map: &dyn Fn(f64) -> f64| {
-                self.means
-                    .row(at)
-                    .iter()
-                    .zip(&sizes)
-                    .map(|(&mean, size)| size * map(mean))
-                    .sum::<f64>()
-                    / total
+                let classes = self.means.row(at).iter().zip(&sizes);
+                classes.map(|(&mean, size)| size * map(mean)).sum::<f64>() / total
             };
             let middle = over_classes(&|mean| mean);
             let variance =
@@ -50,15 +47,15 @@ impl Moments {
             reach[column] += middle.abs() * unit;
             scale[column] = if standardize { variance.sqrt() * unit } else { 1.0 };
             let ratio = unit / scale[column];
-            self.means.row_mut(at).iter_mut().for_each(|mean| *mean = (*mean - middle) * ratio);
+            for mean in self.means.row_mut(at).iter_mut() {
+                *mean = (*mean - middle) * ratio;
+            }
             ratios.push(ratio);
         }
         for (column, ratio) in ratios.iter().enumerate() {
-            self.scatter
-                .col_as_slice_mut(column)
-                .iter_mut()
-                .zip(&ratios)
-                .for_each(|(entry, other)| *entry *= ratio * other);
+            for (entry, other) in self.scatter.col_as_slice_mut(column).iter_mut().zip(&ratios) {
+                *entry *= ratio * other;
+            }
         }
         let row_weights = (0..set.row_count()).map(|row| set.weight(row)).collect();
         let within = Within {
@@ -67,13 +64,8 @@ impl Moments {
             total_weight: total,
             unridged: OnceLock::new(),
         };
-        let mut prepared = Prepared::assemble(
-            set,
-            standardize,
-            Scaler::new(center, scale, reach)?,
-            self.means,
-            monitor,
-        );
+        let scaler = Scaler::new(center, scale, reach)?;
+        let mut prepared = Prepared::assemble(set, standardize, scaler, self.means, monitor);
         prepared.plain_within = Ok(Arc::new(within)).into();
         Ok(prepared)
     }
@@ -102,8 +94,8 @@ impl Prepared<'_> {
     pub fn lightened(&self, factors: &[f64], standardize: bool) -> Result<Self, Error> {
         let weights: Vec<f64> =
             factors.iter().enumerate().map(|(row, factor)| factor * self.set.weight(row)).collect();
-        let (total, totals) =
-            (weights.iter().sum::<f64>(), self.set.class_totals(|row| weights[row]));
+        let total: f64 = weights.iter().sum();
+        let totals = self.set.class_totals(|row| weights[row]);
         let set = self.set.weighted(weights)?;
         let changed: Vec<usize> = (0..factors.len()).filter(|&row| factors[row] < 1.0).collect();
         let keeps_classes =
@@ -118,30 +110,29 @@ impl Prepared<'_> {
         Self::new(set, standardize, Space::Auto, self.monitor)
     }
 
-    /// `None` if the subtraction cancels. `totals` is the weight that each class keeps.
+    /// The moments once each of `rows` has `lost` some weight, so that the classes keep `totals`.
+    /// It is `None` if the subtraction cancels too many digits.
     fn moments_without(
         &self,
         rows: &[usize],
         lost: &(dyn Fn(usize) -> f64 + Sync),
         totals: &[f64],
     ) -> Result<Option<Moments>, Error> {
-        let (dimension, within) = (self.dimension(), self.plain_within()?);
+        let dimension = self.dimension();
+        let within = self.plain_within()?;
         let fill = |block: std::ops::Range<usize>, values: &mut Vec<f64>| {
             self.residuals(rows[block].iter().copied(), |row| lost(row).sqrt(), values);
         };
         let mut scatter = summed_outer(dimension, rows.len(), &fill, self.monitor)?;
-        let (mut shifts, mut values) = (Mat::zeros(dimension, totals.len()), Vec::new());
+        let mut shifts = Mat::zeros(dimension, totals.len());
+        let mut values = Vec::new();
         for &row in rows {
             let class = self.set.classes()[row];
             self.residuals([row].into_iter(), |row| lost(row) / totals[class].sqrt(), &mut values);
             add_scaled(shifts.col_as_slice_mut(class), 1.0, &values);
         }
-        add_outer(
-            scatter.as_mut(),
-            1.0,
-            shifts.as_ref(),
-            parallelism(dimension, dimension, totals.len()),
-        );
+        let par = parallelism(dimension, dimension, totals.len());
+        add_outer(scatter.as_mut(), 1.0, shifts.as_ref(), par);
         mirror_lower(&mut scatter);
         scatter *= faer::Scale(-1.0);
         scatter += &within.matrix;

@@ -1,7 +1,10 @@
+//! A training set that is centred and scaled, with the statistics that every method starts from.
+
+use crate::data::cache::try_cached;
 use crate::data::sample_space::SampleSpace;
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
-use crate::data::units::{Units, kept_value};
+use crate::data::units::Units;
 use crate::data::within::Within;
 use crate::error::Error;
 use faer::{Mat, MatRef};
@@ -34,7 +37,7 @@ pub struct Prepared<'a> {
     pub(crate) scaler: Scaler,
     /// Class means over the varying features, one in each column.
     pub(crate) feature_means: Mat<f64>,
-    /// The same in the coordinates of the [`Space`].
+    /// Class means in the coordinates of the [`Space`], one in each column.
     pub(crate) means: Mat<f64>,
     class_sizes: Vec<f64>,
     pub(crate) samples: Option<Arc<SampleSpace>>,
@@ -57,10 +60,11 @@ impl<'a> Prepared<'a> {
         let class_sizes = set.class_totals(|row| set.weight(row));
         let (scaler, feature_means) = Scaler::fit(&set, &class_sizes, standardize, monitor)?;
         let mut prepared = Self::assemble(set, standardize, scaler, feature_means, monitor);
-        let (width, count) = (prepared.feature_count(), prepared.set.row_count());
-        if space == Space::Samples || (space == Space::Auto && width > count) {
-            prepared.samples =
-                Some(Arc::new(SampleSpace::new(&prepared.set, &prepared.scaler, monitor)?));
+        let is_wide = prepared.feature_count() > prepared.set.row_count();
+        if space == Space::Samples || (space == Space::Auto && is_wide) {
+            let samples = SampleSpace::new(&prepared.set, &prepared.scaler, monitor)?;
+            prepared.samples = Some(Arc::new(samples));
+            // Residuals from means of zero are the rows, so their weighted sums are the means.
             prepared.means = Mat::zeros(prepared.dimension(), prepared.set.class_count());
             let share =
                 |row| prepared.set.weight(row) / prepared.class_sizes[prepared.set.classes()[row]];
@@ -114,7 +118,8 @@ impl<'a> Prepared<'a> {
 
     /// These rows in the coordinates of the [`Space`], one in each column.
     pub fn points(&self, rows: &[usize]) -> Mat<f64> {
-        let (mut points, mut spare) = (Mat::zeros(self.dimension(), rows.len()), Vec::new());
+        let mut points = Mat::zeros(self.dimension(), rows.len());
+        let mut spare = Vec::new();
         vectorized(
             #[inline(always)]
             || {
@@ -158,10 +163,10 @@ impl<'a> Prepared<'a> {
 
     /// Equation 2: S_W, the within-class scatter of plain LDA.
     pub fn plain_within(&self) -> Result<Arc<Within>, Error> {
-        kept(&self.plain_within, || Within::new(self, |row| self.set.weight(row))).cloned()
+        try_cached(&self.plain_within, || Within::new(self, |row| self.set.weight(row))).cloned()
     }
 
-    /// A row over the varying features.
+    /// Writes a centred and scaled row, without the constant features.
     #[inline(always)]
     pub(crate) fn fill_features(&self, row: usize, spare: &mut Vec<f64>, out: &mut [f64]) {
         self.scaler.apply(self.set.raw_row(row, spare), out);
@@ -175,7 +180,8 @@ impl<'a> Prepared<'a> {
         factor: impl Fn(usize) -> f64,
         out: &'o mut Vec<f64>,
     ) -> MatRef<'o, f64> {
-        let (dimension, count) = (self.dimension(), rows.len());
+        let dimension = self.dimension();
+        let count = rows.len();
         out.resize(dimension * count, 0.0);
         let mut spare = Vec::new();
         vectorized(
@@ -183,8 +189,8 @@ impl<'a> Prepared<'a> {
             || {
                 for (row, out) in rows.zip(out.chunks_exact_mut(dimension)) {
                     self.fill_point(row, &mut spare, out);
-                    let (mean, factor) =
-                        (self.means.col_as_slice(self.set.classes()[row]), factor(row));
+                    let mean = self.means.col_as_slice(self.set.classes()[row]);
+                    let factor = factor(row);
                     for (value, mean) in out.iter_mut().zip(mean) {
                         *value = (*value - mean) * factor;
                     }
@@ -202,7 +208,8 @@ impl<'a> Prepared<'a> {
         let (dimension, classes) = self.means.shape();
         let least_rows = worth_a_thread(dimension).max(2 * classes);
         let partial = in_parts(parts(self.set.row_count(), least_rows), |rows| {
-            let (mut sums, mut values) = (Mat::zeros(dimension, classes), Vec::new());
+            let mut sums = Mat::zeros(dimension, classes);
+            let mut values = Vec::new();
             for block in blocks(rows, BLOCK_ROWS / 4) {
                 self.monitor.check()?;
                 self.residuals(block.clone(), &factor, &mut values);
@@ -215,7 +222,7 @@ impl<'a> Prepared<'a> {
         Ok(partial.into_iter().fold(Mat::zeros(dimension, classes), |total, part| total + part))
     }
 
-    /// μ, which centring leaves only near zero.
+    /// μ, the mean of all rows. Centring leaves it near zero, but not exactly zero.
     pub(crate) fn overall_mean(&self) -> Vec<f64> {
         let mut mean = vec![0.0; self.dimension()];
         for (class, frequency) in self.class_frequencies().into_iter().enumerate() {
@@ -245,22 +252,13 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// The outcome in `cell`, computed on first use.
-pub(crate) fn kept<T>(
-    cell: &OnceLock<Result<T, Error>>,
-    compute: impl FnOnce() -> Result<T, Error>,
-) -> Result<&T, Error> {
-    let result = kept_value(cell, compute);
-    result.as_ref().map_err(Error::clone)
-}
-
 impl Within {
     /// The scatter with u_i = `weight(i)`.
     ///
     /// # Errors
     /// If a weight is negative or not finite, all are zero, or the monitor cancels.
     pub fn new(prepared: &Prepared, weight: impl Fn(usize) -> f64) -> Result<Arc<Self>, Error> {
-        let (dimension, count) = (prepared.dimension(), prepared.set.row_count());
+        let count = prepared.set.row_count();
         let row_weights: Vec<f64> = (0..count).map(weight).collect();
         if let Some(row) =
             row_weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
@@ -277,7 +275,7 @@ impl Within {
         let fill = |block, values: &mut Vec<f64>| {
             prepared.residuals(block, |row| row_weights[row].sqrt(), values);
         };
-        let matrix = summed_outer(dimension, count, &fill, prepared.monitor)?;
+        let matrix = summed_outer(prepared.dimension(), count, &fill, prepared.monitor)?;
         Ok(Arc::new(Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }))
     }
 

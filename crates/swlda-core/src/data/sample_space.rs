@@ -1,3 +1,5 @@
+//! Coordinates for data that has more features than rows.
+
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
@@ -31,7 +33,7 @@ impl SampleSpace {
             let par = parallelism(count, count, columns.len());
             add_outer(gram.as_mut(), 1.0, scaler.slab(set, columns).transpose(), par);
         }
-        // Long rows are shortened first, or one of them would make all the others look like rounding.
+        // Long rows are shortened first, or one of them would make the others look like rounding.
         let lengths: Vec<f64> = (0..count).map(|row| gram[(row, row)].sqrt()).collect();
         let typical = median(lengths.clone());
         let excess =
@@ -43,7 +45,8 @@ impl SampleSpace {
             SPAN_TOLERANCE,
         )?;
         span.factor = excess.as_diagonal() * span.factor;
-        let (factor, independent) = (span.leading(), span.order[..span.rank()].to_vec());
+        let factor = span.leading();
+        let independent = span.order[..span.rank()].to_vec();
         Ok(Self { coordinates: span.factor.transpose().to_owned(), independent, factor })
     }
 
@@ -69,6 +72,7 @@ impl SampleSpace {
     }
 }
 
+/// Cuts the columns into runs that are read one at a time.
 fn slabs(set: &TrainingSet) -> impl Iterator<Item = std::ops::Range<usize>> {
     blocks(0..set.features.width(), (SLAB_VALUES / set.row_count()).max(BLOCK_ROWS))
 }

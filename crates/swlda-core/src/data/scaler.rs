@@ -19,7 +19,7 @@ pub(crate) struct Scaler {
     pub scale: Vec<f64>,
     /// A bound on how far each feature strays from its centre, in its own units.
     pub reach: Vec<f64>,
-    /// 0 for a dropped feature.
+    /// One over the scale, or 0 for a dropped feature.
     pub reciprocal: Vec<f64>,
     /// The kept features, as unbroken runs.
     runs: Vec<Range<usize>>,
@@ -30,19 +30,53 @@ pub(crate) struct Scaler {
 struct Sums {
     by_class: Mat<f64>,
     squares: Vec<f64>,
-    /// The largest differences.
+    /// Each feature's largest absolute difference.
     magnitudes: Vec<f64>,
 }
 
+impl Sums {
+    fn zero(width: usize, classes: usize) -> Self {
+        Self {
+            by_class: Mat::zeros(width, classes),
+            squares: vec![0.0; width],
+            magnitudes: vec![0.0; width],
+        }
+    }
+
+    #[inline(always)]
+    fn add_row(&mut self, values: &[f64], first: &[f64], class: usize, weight: f64) {
+        let spreads = self.squares.iter_mut().zip(&mut self.magnitudes);
+        let totals = self.by_class.col_as_slice_mut(class).iter_mut().zip(spreads);
+        for ((value, first), (sum, (square, magnitude))) in values.iter().zip(first).zip(totals) {
+            let difference = value - first;
+            *sum += weight * difference;
+            *square += weight * difference * difference;
+            // Unlike `f64::max`, this vectorises.
+            *magnitude = if difference.abs() > *magnitude { difference.abs() } else { *magnitude };
+        }
+    }
+
+    fn merged(mut self, other: Self) -> Self {
+        self.by_class += other.by_class;
+        add_scaled(&mut self.squares, 1.0, &other.squares);
+        for (ours, theirs) in self.magnitudes.iter_mut().zip(other.magnitudes) {
+            *ours = ours.max(theirs);
+        }
+        self
+    }
+}
+
 impl Scaler {
-    /// Also gives the mapped class means, one in each column.
+    /// Finds the centre and scale of each feature. It also returns the class means, centred and
+    /// scaled, one in each column.
     pub fn fit(
         set: &TrainingSet,
         class_sizes: &[f64],
         standardize: bool,
         monitor: Monitor,
     ) -> Result<(Self, Mat<f64>), Error> {
-        let (width, classes) = (set.features.width(), set.class_count());
+        let width = set.features.width();
+        let classes = set.class_count();
         let first_row = |class: usize| set.source_row(set.members()[class][0]);
         let firsts = Mat::from_fn(width, classes, |column, class| {
             set.features.cell(first_row(class), column)
@@ -50,20 +84,22 @@ impl Scaler {
         let Sums { by_class, squares, magnitudes } = shifted_sums(set, &firsts, monitor)?;
         let total: f64 = class_sizes.iter().sum();
         let offset = |column: usize, class: usize| by_class[(column, class)] / class_sizes[class];
-        let from =
+        let class_mean_less =
             |origin: f64, column, class| (firsts[(column, class)] - origin) + offset(column, class);
         let over_classes = |value: &dyn Fn(usize) -> f64| {
             (0..classes).map(|class| class_sizes[class] * value(class)).sum::<f64>() / total
         };
 
-        let [mut center, mut scale, mut reach] = [(); 3].map(|()| vec![0.0; width]);
+        let mut center = vec![0.0; width];
+        let mut scale = vec![0.0; width];
+        let mut reach = vec![0.0; width];
         for column in 0..width {
             let first = firsts[(column, 0)];
-            let mean = first + over_classes(&|class| from(first, column, class));
+            let mean = first + over_classes(&|class| class_mean_less(first, column, class));
             let within =
                 squares[column] / total - over_classes(&|class| offset(column, class).powi(2));
-            let variance =
-                within.max(0.0) + over_classes(&|class| from(mean, column, class).powi(2));
+            let variance = within.max(0.0)
+                + over_classes(&|class| class_mean_less(mean, column, class).powi(2));
             let constant =
                 magnitudes[column] == 0.0 && firsts.row(column).iter().all(|&value| value == first);
             if !(mean.is_finite()
@@ -78,9 +114,10 @@ impl Scaler {
                 + largest(firsts.row(column).iter().map(|first| (first - mean).abs()));
         }
         let scaler = Self::new(center, scale, reach)?;
-        let (kept, Self { center, reciprocal, .. }) = (scaler.kept().collect::<Vec<_>>(), &scaler);
+        let kept: Vec<usize> = scaler.kept().collect();
+        let Self { center, reciprocal, .. } = &scaler;
         let means = Mat::from_fn(kept.len(), classes, |at, class| {
-            from(center[kept[at]], kept[at], class) * reciprocal[kept[at]]
+            class_mean_less(center[kept[at]], kept[at], class) * reciprocal[kept[at]]
         });
         Ok((scaler, means))
     }
@@ -99,9 +136,10 @@ impl Scaler {
 
     /// These columns of every row, one row in each column. Dropped features are zeros.
     pub fn slab(&self, set: &TrainingSet, columns: Range<usize>) -> Mat<f64> {
-        let (mut slab, mut spare) = (Mat::zeros(columns.len(), set.row_count()), Vec::new());
-        let (center, reciprocal) =
-            (&self.center[columns.clone()], &self.reciprocal[columns.clone()]);
+        let mut slab = Mat::zeros(columns.len(), set.row_count());
+        let mut spare = Vec::new();
+        let center = &self.center[columns.clone()];
+        let reciprocal = &self.reciprocal[columns.clone()];
         vectorized(
             #[inline(always)]
             || {
@@ -114,10 +152,12 @@ impl Scaler {
         slab
     }
 
+    /// The features that vary, in order.
     pub fn kept(&self) -> impl Iterator<Item = usize> {
         self.runs.iter().cloned().flatten()
     }
 
+    /// Writes a raw row, centred and scaled, without the constant features.
     #[inline(always)]
     pub fn apply(&self, raw: &[f64], out: &mut [f64]) {
         let mut written = 0;
@@ -133,6 +173,7 @@ impl Scaler {
     }
 }
 
+/// out = (raw − center)·reciprocal, entry by entry.
 #[inline(always)]
 pub(crate) fn rescale(raw: &[f64], center: &[f64], reciprocal: &[f64], out: &mut [f64]) {
     for ((out, value), (center, reciprocal)) in
@@ -154,53 +195,26 @@ pub(crate) fn scale_for(mean: f64, variance: f64, standardize: bool) -> f64 {
 
 fn shifted_sums(set: &TrainingSet, firsts: &Mat<f64>, monitor: Monitor) -> Result<Sums, Error> {
     let (width, classes) = firsts.shape();
-    let zero = || Sums {
-        by_class: Mat::zeros(width, classes),
-        squares: vec![0.0; width],
-        magnitudes: vec![0.0; width],
-    };
-    let partial =
-        in_parts(parts(set.row_count(), worth_a_thread(width).max(2 * classes)), |rows| {
-            let (mut sums, mut spare) = (zero(), Vec::new());
-            for block in blocks(rows, BLOCK_ROWS) {
-                monitor.check()?;
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for row in block {
-                            let (class, weight) = (set.classes()[row], set.weight(row));
-                            let values =
-                                set.raw_row(row, &mut spare).iter().zip(firsts.col_as_slice(class));
-                            let spreads = sums.squares.iter_mut().zip(&mut sums.magnitudes);
-                            let totals =
-                                sums.by_class.col_as_slice_mut(class).iter_mut().zip(spreads);
-                            for ((value, first), (sum, (square, magnitude))) in values.zip(totals) {
-                                let difference = value - first;
-                                *sum += weight * difference;
-                                *square += weight * difference * difference;
-                                *magnitude = if difference.abs() > *magnitude {
-                                    difference.abs()
-                                } else {
-                                    *magnitude
-                                };
-                            }
-                        }
-                    },
-                );
-            }
-            Ok::<_, Error>(sums)
-        })?;
-    let total = partial.into_iter().reduce(|mut total, part| {
-        total.by_class += part.by_class;
-        add_scaled(&mut total.squares, 1.0, &part.squares);
-        total
-            .magnitudes
-            .iter_mut()
-            .zip(part.magnitudes)
-            .for_each(|(total, part)| *total = total.max(part));
-        total
-    });
-    Ok(total.unwrap_or_else(zero))
+    let least_rows = worth_a_thread(width).max(2 * classes);
+    let partial = in_parts(parts(set.row_count(), least_rows), |rows| {
+        let mut sums = Sums::zero(width, classes);
+        let mut spare = Vec::new();
+        for block in blocks(rows, BLOCK_ROWS) {
+            monitor.check()?;
+            vectorized(
+                #[inline(always)]
+                || {
+                    for row in block {
+                        let class = set.classes()[row];
+                        let values = set.raw_row(row, &mut spare);
+                        sums.add_row(values, firsts.col_as_slice(class), class, set.weight(row));
+                    }
+                },
+            );
+        }
+        Ok::<_, Error>(sums)
+    })?;
+    Ok(partial.into_iter().reduce(Sums::merged).unwrap_or_else(|| Sums::zero(width, classes)))
 }
 
 /// Why a column's statistics came out unusable.

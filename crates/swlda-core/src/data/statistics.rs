@@ -13,10 +13,11 @@ use swlda_numeric::monitor::Monitor;
 use swlda_numeric::rows::Rows;
 use swlda_numeric::vector::largest;
 
-/// All that plain LDA needs to know of some rows: each class's size and mean, and the pooled scatter.
+/// All that plain LDA needs to know of some rows: each class's size and mean, and the pooled
+/// scatter.
 ///
-/// Its size does not grow with the rows. Everything is held about the class means, so a large offset
-/// in the data costs no accuracy.
+/// Its size does not grow with the rows. The scatter is held about the class means, so a large
+/// offset in the data costs no accuracy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ClassStatistics {
     rows: Vec<usize>,
@@ -28,7 +29,7 @@ pub struct ClassStatistics {
 }
 
 impl ClassStatistics {
-    /// Of no rows, with this many features.
+    /// The statistics of no rows, with this many features.
     ///
     /// # Errors
     /// If a features × features matrix does not fit in memory.
@@ -40,12 +41,7 @@ impl ClassStatistics {
                 gibibytes(bytes)
             )));
         }
-        Ok(Self {
-            rows: Vec::new(),
-            weights: Vec::new(),
-            means: Vec::new(),
-            scatter: Mat::zeros(width, width),
-        })
+        Ok(Self::without_classes(Mat::zeros(width, width)))
     }
 
     /// The number of features.
@@ -63,7 +59,8 @@ impl ClassStatistics {
         &self.scatter * faer::Scale(self.weights.iter().sum::<f64>().recip())
     }
 
-    /// Adds rows, of any classes. Weights are on one scale across all calls, and 0 leaves a row out.
+    /// Adds rows of any classes. Weights are on one scale across all calls, and a weight of 0
+    /// leaves a row out.
     ///
     /// # Errors
     /// If the shapes do not fit, or a value or weight is unusable. Nothing is added then.
@@ -87,8 +84,7 @@ impl ClassStatistics {
             return Err(Error::BadWeight { row, value: weight(row) });
         }
         let taken: Vec<usize> = (0..rows.count()).filter(|&row| weight(row) > 0.0).collect();
-        let mut batch =
-            Self { rows: Vec::new(), weights: Vec::new(), means: Vec::new(), scatter: Mat::new() };
+        let mut batch = Self::without_classes(Mat::new());
         let mut spare = Vec::new();
         batch.make_room(taken.iter().map(|&row| classes[row] + 1).max().unwrap_or(0), width);
         for &row in &taken {
@@ -102,10 +98,8 @@ impl ClassStatistics {
             let mut spare = Vec::new();
             out.clear();
             for &row in &taken[block] {
-                let (pairs, root) = (
-                    rows.row(row, &mut spare).iter().zip(&batch.means[classes[row]]),
-                    weight(row).sqrt(),
-                );
+                let pairs = rows.row(row, &mut spare).iter().zip(&batch.means[classes[row]]);
+                let root = weight(row).sqrt();
                 out.extend(pairs.map(|(value, mean)| (value - mean) * root));
             }
         };
@@ -125,48 +119,40 @@ impl ClassStatistics {
             return Err(Error::WrongWidth { found: other.width(), expected: width });
         }
         self.make_room(other.rows.len(), width);
-        let mut gaps = Vec::new();
+        // Joining two parts of a class adds the scatter between their means.
+        let mut differences = Vec::new();
         for class in (0..other.rows.len()).filter(|&class| other.weights[class] > 0.0) {
-            let (ours, theirs) = (self.weights[class], other.weights[class]);
+            let ours = self.weights[class];
+            let theirs = other.weights[class];
             let root = (ours / (ours + theirs) * theirs).sqrt();
-            gaps.extend(
-                other.means[class]
-                    .iter()
-                    .zip(&self.means[class])
-                    .map(|(theirs, ours)| root * (theirs - ours)),
-            );
+            let means = other.means[class].iter().zip(&self.means[class]);
+            differences.extend(means.map(|(theirs, ours)| root * (theirs - ours)));
             self.move_mean(class, other.rows[class], theirs, &other.means[class]);
         }
         self.scatter += &other.scatter;
-        self.scatter +=
-            outer(MatRef::from_column_major_slice(&gaps, width, gaps.len() / width.max(1)));
+        let count = differences.len() / width.max(1);
+        self.scatter += outer(MatRef::from_column_major_slice(&differences, width, count));
         Ok(())
     }
 
-    /// The same rows with these classes, numbered in this order. `None` makes a class without rows.
+    /// The same rows with these classes, numbered in this order. An entry of `None` makes a class
+    /// without rows.
     ///
     /// # Errors
     /// Unless each class that has rows is listed once.
     pub fn reordered(&self, classes: &[Option<usize>]) -> Result<Self, Error> {
         self.check()?;
-        let mut new = Self {
-            rows: Vec::new(),
-            weights: Vec::new(),
-            means: Vec::new(),
-            scatter: self.scatter.clone(),
-        };
+        let mut new = Self::without_classes(self.scatter.clone());
         new.make_room(classes.len(), self.width());
         for (at, class) in classes.iter().enumerate() {
             let Some(class) = class.filter(|&class| class < self.rows.len()) else { continue };
-            (new.rows[at], new.weights[at], new.means[at]) =
-                (self.rows[class], self.weights[class], self.means[class].clone());
+            new.rows[at] = self.rows[class];
+            new.weights[at] = self.weights[class];
+            new.means[at] = self.means[class].clone();
         }
-        Error::check_length(
-            "rows in the listed classes",
-            new.rows.iter().sum(),
-            self.rows.iter().sum(),
-        )
-        .map(|()| new)
+        let listed = new.rows.iter().sum();
+        Error::check_length("rows in the listed classes", listed, self.rows.iter().sum())?;
+        Ok(new)
     }
 
     /// Each class's total weight.
@@ -187,10 +173,12 @@ impl ClassStatistics {
         standardize: bool,
     ) -> Result<Prepared<'a>, Error> {
         self.check()?;
-        let (classes, total) = (self.rows.len(), self.weights.iter().sum::<f64>());
+        let classes = self.rows.len();
+        let total: f64 = self.weights.iter().sum();
         let set = TrainingSet::new(means, None, (0..classes).collect())?
             .weighted(self.weights.clone())?;
-        let (center, mut scale) = (self.means[0].clone(), Vec::new());
+        let center = self.means[0].clone();
+        let mut scale = Vec::new();
         for (column, &first) in center.iter().enumerate() {
             let between = largest(self.means.iter().map(|mean| (mean[column] - first).powi(2)));
             let variance = self.scatter[(column, column)] / total + between;
@@ -212,7 +200,11 @@ impl ClassStatistics {
         moments.prepare(set, &scaler, standardize, Monitor::default())
     }
 
-    /// A value that was read from a file may not hold together.
+    fn without_classes(scatter: Mat<f64>) -> Self {
+        Self { rows: Vec::new(), weights: Vec::new(), means: Vec::new(), scatter }
+    }
+
+    /// Fails unless the parts agree in size, which those read from a file may not.
     fn check(&self) -> Result<(), Error> {
         Error::check_length("class weights", self.weights.len(), self.rows.len())?;
         Error::check_length("class means", self.means.len(), self.rows.len())?;
@@ -233,9 +225,8 @@ impl ClassStatistics {
         self.rows[class] += rows;
         self.weights[class] += weight;
         let share = weight / self.weights[class];
-        self.means[class]
-            .iter_mut()
-            .zip(towards)
-            .for_each(|(mean, value)| *mean += share * (value - *mean));
+        for (mean, value) in self.means[class].iter_mut().zip(towards) {
+            *mean += share * (value - *mean);
+        }
     }
 }

@@ -1,4 +1,8 @@
-use crate::data::units::{Units, copied_rows, kept_value};
+//! The rows that a fit learns from, with their classes, weights and groups.
+
+use crate::data::cache::cached;
+use crate::data::copies::copied_rows;
+use crate::data::units::Units;
 use crate::error::Error;
 use faer::MatRef;
 use std::collections::HashMap;
@@ -14,7 +18,7 @@ pub struct TrainingSet<'a> {
     rows: Option<Arc<Vec<usize>>>,
     /// The groups that were given, numbered from 0.
     pub(crate) groups: Option<Arc<Vec<usize>>>,
-    pub(crate) units: Arc<OnceLock<Option<Units>>>,
+    units: Arc<OnceLock<Option<Units>>>,
     layout: Arc<Layout>,
     /// Positive, with mean 1.
     weights: Option<Arc<Vec<f64>>>,
@@ -46,23 +50,22 @@ impl<'a> TrainingSet<'a> {
         rows: Option<Vec<usize>>,
         classes: Vec<usize>,
     ) -> Result<Self, Error> {
-        Error::check_length(
-            "labels",
-            classes.len(),
-            rows.as_ref().map_or(features.count(), Vec::len),
-        )?;
+        let row_count = rows.as_ref().map_or(features.count(), Vec::len);
+        Error::check_length("labels", classes.len(), row_count)?;
         if rows.iter().flatten().any(|&row| row >= features.count()) {
             return Err(Error::Invalid("a chosen row lies outside the matrix".into()));
         }
         let last = *classes.iter().max().ok_or(Error::NoRows)?;
-        let gap = || Error::Invalid("class numbers must run from 0 without a gap".into());
+        let skipped_class = || Error::Invalid("class numbers must run from 0 without a gap".into());
         if last >= classes.len() {
-            return Err(gap());
+            return Err(skipped_class());
         }
         let mut members = vec![Vec::new(); last + 1];
-        classes.iter().enumerate().for_each(|(row, &class)| members[class].push(row));
+        for (row, &class) in classes.iter().enumerate() {
+            members[class].push(row);
+        }
         if members.iter().any(Vec::is_empty) {
-            return Err(gap());
+            return Err(skipped_class());
         }
         if members.len() == 1 {
             return Err(Error::OneClass);
@@ -90,7 +93,9 @@ impl<'a> TrainingSet<'a> {
         let top = largest(weights.iter().copied());
         let mean = weights.iter().map(|weight| weight / top).sum::<f64>() / weights.len() as f64;
         // The floor keeps products of weights from underflowing to zero.
-        weights.iter_mut().for_each(|weight| *weight = (*weight / top / mean).max(1e-100));
+        for weight in &mut weights {
+            *weight = (*weight / top / mean).max(1e-100);
+        }
         Ok(Self { weights: Some(Arc::new(weights)), ..self.clone() })
     }
 
@@ -114,34 +119,31 @@ impl<'a> TrainingSet<'a> {
 
     /// The same classes, weights and units, with other features: one row for each of this set's.
     pub fn with_features<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
+        // Copies are rows that are equal as given, so they are found before the features change.
+        let units = self.units().cloned();
         TrainingSet {
             features,
             rows: None,
             groups: self.groups.clone(),
-            units: self.units.clone(),
+            units: Arc::new(units.into()),
             layout: self.layout.clone(),
             weights: self.weights.clone(),
         }
     }
 
-    /// Some of the rows, among which is one of each class.
+    /// Some of the rows, which must include one of each class. They keep their weights and units.
     pub(crate) fn subset(&self, rows: &[usize]) -> Result<Self, Error> {
         let sources = rows.iter().map(|&row| self.source_row(row)).collect();
-        let set = Self::from_rows(
-            self.features,
-            Some(sources),
-            rows.iter().map(|&row| self.classes()[row]).collect(),
-        )?;
-        let set = set.weighted(rows.iter().map(|&row| self.weight(row)).collect())?;
-        match self.units() {
-            Some(units) => set
-                .grouped(&rows.iter().map(|&row| units.numbers[row] as usize).collect::<Vec<_>>()),
-            None => Ok(set),
-        }
+        let classes = rows.iter().map(|&row| self.classes()[row]).collect();
+        let weights = rows.iter().map(|&row| self.weight(row)).collect();
+        let set = Self::from_rows(self.features, Some(sources), classes)?.weighted(weights)?;
+        let Some(units) = self.units() else { return Ok(set) };
+        let groups: Vec<usize> = rows.iter().map(|&row| units.numbers[row] as usize).collect();
+        set.grouped(&groups)
     }
 
-    /// About `wanted` of the `eligible` rows, evenly spaced within each class, and at least `least` of
-    /// each class that has so many.
+    /// A stratified sample of about `wanted` of the `eligible` rows, evenly spaced within each
+    /// class. Each class gives at least `least` rows, or all that it has.
     pub fn spread_rows(
         &self,
         wanted: usize,
@@ -154,7 +156,9 @@ impl<'a> TrainingSet<'a> {
             .map(|rows| rows.iter().copied().filter(|&row| eligible(row)).collect())
             .collect();
         let available = candidates.iter().map(Vec::len).sum::<usize>().max(1);
-        let (wanted, mut passed, mut taken) = (wanted.min(available), 0, Vec::new());
+        let wanted = wanted.min(available);
+        let mut passed = 0;
+        let mut taken = Vec::new();
         for rows in candidates {
             let due = (passed + rows.len()) * wanted / available - passed * wanted / available;
             let count = due.max(least).min(rows.len());
@@ -164,22 +168,23 @@ impl<'a> TrainingSet<'a> {
         taken
     }
 
-    /// The rows that are held out together: groups and copies. `None` if every row stands alone.
+    /// The rows that are held out together: groups and copies. It is `None` if every row stands
+    /// alone.
     #[doc(hidden)]
     pub fn units(&self) -> Option<&Units> {
-        let copies = || copied_rows(self.features, self.row_count(), &|row| self.source_row(row));
-        kept_value(&self.units, || {
-            Units::new(self.row_count(), self.groups.as_deref().map(Vec::as_slice), copies())
-        })
-        .as_ref()
+        let find = || {
+            let copies = copied_rows(self.features, self.row_count(), &|row| self.source_row(row));
+            Units::new(self.row_count(), self.groups.as_deref().map(Vec::as_slice), copies)
+        };
+        cached(&self.units, find).as_ref()
     }
 
-    /// N.
+    /// N, the number of rows.
     pub fn row_count(&self) -> usize {
         self.layout.classes.len()
     }
 
-    /// C.
+    /// C, the number of classes.
     pub fn class_count(&self) -> usize {
         self.layout.members.len()
     }
@@ -194,7 +199,7 @@ impl<'a> TrainingSet<'a> {
         &self.layout.members
     }
 
-    /// A row's weight, the mean being 1.
+    /// A row's weight. The mean weight is 1.
     pub fn weight(&self, row: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[row])
     }
@@ -207,7 +212,9 @@ impl<'a> TrainingSet<'a> {
     /// Each class's total of a value given for each row.
     pub(crate) fn class_totals(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut totals = vec![0.0; self.class_count()];
-        self.classes().iter().enumerate().for_each(|(row, &class)| totals[class] += value(row));
+        for (row, &class) in self.classes().iter().enumerate() {
+            totals[class] += value(row);
+        }
         totals
     }
 

@@ -9,7 +9,7 @@ use swlda_numeric::whitener::Whitener;
 /// A within-class scatter S_w = Σ u_i (x_i − μ_c)(x_i − μ_c)ᵀ.
 pub struct Within {
     pub(crate) matrix: Mat<f64>,
-    /// u_i.
+    /// Each row's weight u_i.
     pub(crate) row_weights: Vec<f64>,
     pub(crate) total_weight: f64,
     /// S_w's own whitener, if it is positive definite on the span of the data.

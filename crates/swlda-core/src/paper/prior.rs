@@ -1,6 +1,7 @@
 //! The paper's prior: how much nearer a row lies to another class's mean than to its own.
 
-use crate::data::prepared::{Prepared, kept};
+use crate::data::cache::try_cached;
+use crate::data::prepared::Prepared;
 use crate::error::Error;
 use faer::{MatRef, Par};
 use swlda_numeric::dense::product_with;
@@ -16,7 +17,7 @@ impl Prepared<'_> {
     /// Equation 15. v_i is the squared distance to the row's own class mean over that to the nearest other, or 0
     /// where its own is strictly nearest. It is capped at 1e6, and 0/0 is 1.
     pub fn saliency_prior(&self) -> Result<&[f64], Error> {
-        kept(&self.prior, || compute(self)).map(Vec::as_slice)
+        try_cached(&self.prior, || compute(self)).map(Vec::as_slice)
     }
 }
 

@@ -1,6 +1,7 @@
 //! How close each class lies to the others.
 
-use crate::data::prepared::{Prepared, kept};
+use crate::data::cache::try_cached;
+use crate::data::prepared::Prepared;
 use crate::error::Error;
 use faer::{Mat, MatRef};
 use swlda_saliency::graph::distances;
@@ -12,7 +13,7 @@ impl Prepared<'_> {
     /// Equation 18: L_cj, the distances between class means.
     pub fn mean_distances(&self) -> Result<MatRef<'_, f64>, Error> {
         let compute = || Ok(distances(self.feature_means.transpose())?);
-        kept(&self.mean_distances, compute).map(Mat::as_ref)
+        try_cached(&self.mean_distances, compute).map(Mat::as_ref)
     }
 
     /// The r_c = Σ_{j≠c} 1/L_cj of equations 5 and 17: large for a class that lies close to others.

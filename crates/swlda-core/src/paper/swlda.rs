@@ -1,6 +1,7 @@
 //! Saliency-based weighted LDA, as published.
 
-use crate::data::prepared::{Prepared, kept};
+use crate::data::cache::try_cached;
+use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::model::scores::RowScores;
@@ -133,6 +134,6 @@ impl<'p> Swlda<'p> {
                 Within::new(self.prepared, |row| self.shares[row] * relevance[classes[row]])
             }
         };
-        kept(&self.withins[kind as usize], compute).cloned()
+        try_cached(&self.withins[kind as usize], compute).cloned()
     }
 }

@@ -1,6 +1,7 @@
 //! Decides whether ε may be 0.
 
-use crate::data::prepared::{Prepared, kept};
+use crate::data::cache::try_cached;
+use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::solve::scatters::Between;
@@ -13,7 +14,7 @@ pub(crate) fn unridged_whitener(
     prepared: &Prepared,
     within: &Within,
 ) -> Result<Option<Arc<Whitener>>, Error> {
-    kept(&within.unridged, || Ok(on_span(prepared, within)?.map(Arc::new))).cloned()
+    try_cached(&within.unridged, || Ok(on_span(prepared, within)?.map(Arc::new))).cloned()
 }
 
 fn on_span(prepared: &Prepared, within: &Within) -> Result<Option<Whitener>, Error> {
