@@ -1,3 +1,5 @@
+//! Why a model could not be fitted or applied.
+
 use swlda_numeric::error::Failure;
 use swlda_numeric::monitor::Cancelled;
 use swlda_saliency::{GraphError, SaliencyError};
@@ -16,9 +18,16 @@ pub enum Error {
     NoVaryingFeature,
     #[error("every class has the same mean, so no direction separates them")]
     SameMeans,
-    #[error("row {}, column {} is {value}; every value must be a finite number", row.wrapping_add(1), column.wrapping_add(1))]
+    #[error(
+        "row {}, column {} is {value}; every value must be a finite number",
+        row.wrapping_add(1),
+        column.wrapping_add(1)
+    )]
     NotFinite { row: usize, column: usize, value: f64 },
-    #[error("the values in column {} are too large or too small to square; rescale it", column.wrapping_add(1))]
+    #[error(
+        "the values in column {} are too large or too small to square; rescale it",
+        column.wrapping_add(1)
+    )]
     ColumnOutOfRange { column: usize },
     #[error("the values in row {} are too large to compute with", row.wrapping_add(1))]
     RowOutOfRange { row: usize },
@@ -35,7 +44,9 @@ pub enum Error {
     #[error("{asked} components were asked for, but this data has at most {maximum}")]
     TooManyComponents { asked: usize, maximum: usize },
     #[error(
-        "this model cannot give typicality, which is calibrated on held-out training rows: it was saved in format 1, fitted in batches, or had no rows to spare; fit it again on all rows at once"
+        "this model cannot give typicality, which is calibrated on held-out training rows: it \
+         was saved in format 1, fitted in batches, or had no rows to spare; fit it again \
+         on all rows at once"
     )]
     NoTypicality,
     #[error("{0}")]
@@ -73,11 +84,9 @@ impl Error {
     /// The message, with positions counted from 0.
     pub fn message_from_zero(&self) -> String {
         let mut shifted = self.clone();
-        shifted
-            .positions()
-            .into_iter()
-            .flatten()
-            .for_each(|position| *position = position.wrapping_sub(1));
+        for position in shifted.positions().into_iter().flatten() {
+            *position = position.wrapping_sub(1);
+        }
         shifted.to_string()
     }
 
@@ -88,8 +97,12 @@ impl Error {
         column: impl Fn(usize) -> usize,
     ) -> Self {
         let [at_row, at_column, _] = self.positions();
-        at_row.into_iter().for_each(|at| *at = row(*at));
-        at_column.into_iter().for_each(|at| *at = column(*at));
+        if let Some(at) = at_row {
+            *at = row(*at);
+        }
+        if let Some(at) = at_column {
+            *at = column(*at);
+        }
         self
     }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use swlda_saliency::graph::EXACT_LIMIT;
 use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
 
-/// p for each row, summing to 1 within each class.
+/// Each row's saliency p, which sums to 1 within each class.
 #[derive(Clone)]
 pub(crate) struct ClassSaliency {
     pub probabilities: Vec<f64>,
@@ -22,12 +22,13 @@ impl ClassSaliency {
         &self,
         prepared: &Prepared<'a>,
     ) -> Result<TrainingSet<'a>, Error> {
-        let (set, sizes) = (&prepared.set, prepared.class_sizes());
+        let set = &prepared.set;
+        let sizes = prepared.class_sizes();
         let shares = self.shares(set).into_iter().zip(set.classes());
         set.weighted(shares.map(|(share, &class)| share * sizes[class]).collect())
     }
 
-    /// p in proportion to a value for each row, with no graph.
+    /// A saliency that is in proportion to `value(row)`, and uses no graph.
     pub fn proportional(set: &TrainingSet, value: impl Fn(usize) -> f64) -> Self {
         let totals = set.class_totals(&value);
         let shares =
@@ -35,6 +36,7 @@ impl ClassSaliency {
         Self { probabilities: shares.collect(), approximated: 0 }
     }
 
+    /// The scores that users see, given each row's `prior`.
     pub fn scores(&self, set: &TrainingSet, prior: impl IntoIterator<Item = f64>) -> RowScores {
         let rows = self.probabilities.iter().zip(set.classes()).zip(prior);
         let rows = rows.map(|((&saliency, &class), prior)| {
@@ -45,7 +47,7 @@ impl ClassSaliency {
         RowScores { rows: rows.collect(), approximated_classes: self.approximated }
     }
 
-    /// p times each row's own weight, again summing to 1 within each class.
+    /// Each row's saliency times its own weight, scaled to sum to 1 within each class.
     pub fn shares(&self, set: &TrainingSet) -> Vec<f64> {
         Self::proportional(set, |row| self.probabilities[row] * set.weight(row)).probabilities
     }
@@ -59,7 +61,8 @@ pub(crate) fn class_saliency(
     settings: &GraphSettings,
     smoothing: impl Fn(&AffinityGraph) -> f64 + Sync,
 ) -> Result<ClassSaliency, Error> {
-    let (set, monitor) = (&prepared.set, prepared.monitor);
+    let set = &prepared.set;
+    let monitor = prepared.monitor;
     let one_class = |rows: &Vec<usize>| -> Result<(Vec<f64>, bool), Error> {
         let prior: Vec<f64> = rows.iter().map(|&row| prior(row)).collect();
         if prior.iter().all(|&value| value == prior[0]) {
@@ -67,12 +70,8 @@ pub(crate) fn class_saliency(
         }
         let fill =
             |at: usize, out: &mut [f64]| prepared.fill_features(rows[at], &mut Vec::new(), out);
-        let graph = AffinityGraph::from_rows(
-            (rows.len(), prepared.feature_count()),
-            fill,
-            settings,
-            monitor,
-        )?;
+        let shape = (rows.len(), prepared.feature_count());
+        let graph = AffinityGraph::from_rows(shape, fill, settings, monitor)?;
         let saliency = Pse::default()
             .smoothing(smoothing(&graph))
             .monitor(monitor)
@@ -86,12 +85,12 @@ pub(crate) fn class_saliency(
     // bound the memory.
     for batch in set.members().chunk_by(|a, b| a.len().max(b.len()) <= EXACT_LIMIT) {
         monitor.report("class graphs", done, set.class_count())?;
-        for (rows, outcome) in batch.iter().zip(batch.par_iter().map(one_class).collect::<Vec<_>>())
-        {
+        let outcomes: Vec<_> = batch.par_iter().map(one_class).collect();
+        for (rows, outcome) in batch.iter().zip(outcomes) {
             let (probabilities, approximate) = outcome?;
-            rows.iter()
-                .zip(probabilities)
-                .for_each(|(&row, value)| result.probabilities[row] = value);
+            for (&row, value) in rows.iter().zip(probabilities) {
+                result.probabilities[row] = value;
+            }
             result.approximated += usize::from(approximate);
         }
         done += batch.len();

@@ -1,4 +1,4 @@
-//! SwLDA as published. Start at `swlda`. Uses `solve`.
+//! SwLDA as published. Start at `swlda`. This folder uses `solve`.
 //!
 //! | The paper's equation | Function |
 //! |---|---|

@@ -14,21 +14,24 @@ use swlda_numeric::whitener::NEGLIGIBLE;
 pub(crate) const PRIOR_CAP: f64 = 1e6;
 
 impl Prepared<'_> {
-    /// Equation 15. v_i is the squared distance to the row's own class mean over that to the nearest other, or 0
-    /// where its own is strictly nearest. It is capped at 1e6, and 0/0 is 1.
+    /// Equation 15. v_i is the squared distance to the row's own class mean over that to the
+    /// nearest other, or 0 where its own is strictly nearest. It is capped at 1e6, and 0/0 is 1.
     pub fn saliency_prior(&self) -> Result<&[f64], Error> {
         try_cached(&self.prior, || compute(self)).map(Vec::as_slice)
     }
 }
 
 fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
-    let (means, width) = (&prepared.feature_means, prepared.feature_count());
+    let means = &prepared.feature_means;
+    let width = prepared.feature_count();
     let mean = |class: usize| means.col_as_slice(class);
     let half_lengths: Vec<f64> =
         (0..means.ncols()).map(|class| dot(mean(class), mean(class)) / 2.0).collect();
     let floor = NEGLIGIBLE * prepared.spread_of_means();
     fill_in_parts(prepared.set.row_count(), worth_a_thread(width), |rows, priors| {
-        let (mut priors, mut values, mut spare) = (priors.iter_mut(), Vec::new(), Vec::new());
+        let mut priors = priors.iter_mut();
+        let mut values = Vec::new();
+        let mut spare = Vec::new();
         for block in blocks(rows, worth_a_thread(width).clamp(32, BLOCK_ROWS)) {
             prepared.monitor.check()?;
             values.resize(block.len() * width, 0.0);
@@ -39,19 +42,14 @@ fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
                         prepared.fill_features(row, &mut spare, out);
                     }
                     let points = MatRef::from_column_major_slice(&values, width, block.len());
-                    let mut closeness = product_with(means.transpose(), points, Par::Seq);
+                    let mut products = product_with(means.transpose(), points, Par::Seq);
                     let each_row = block.zip(values.chunks_exact(width)).zip(&mut priors);
                     for (at, ((row, point), prior)) in each_row.enumerate() {
-                        // The product only picks the rival; both distances are measured directly.
-                        let (own, closeness) =
-                            (prepared.set.classes()[row], closeness.col_as_slice_mut(at));
-                        closeness
-                            .iter_mut()
-                            .zip(&half_lengths)
-                            .for_each(|(value, half)| *value -= half);
-                        closeness[own] = f64::NEG_INFINITY;
+                        // The products only pick the rival; both distances are measured directly.
+                        let own = prepared.set.classes()[row];
+                        let rival = rival(own, products.col_as_slice_mut(at), &half_lengths);
                         let to_own = squared_distance(point, mean(own));
-                        let to_rival = squared_distance(point, mean(first_largest(closeness)));
+                        let to_rival = squared_distance(point, mean(rival));
                         *prior = ratio(to_own, to_rival, floor);
                     }
                 },
@@ -61,6 +59,18 @@ fn compute(prepared: &Prepared) -> Result<Vec<f64>, Error> {
     })
 }
 
+/// The nearest class other than `own`. `products` holds a row's inner products with the class
+/// means, and is overwritten. `half_lengths` holds half of each mean's squared length.
+#[inline(always)]
+fn rival(own: usize, products: &mut [f64], half_lengths: &[f64]) -> usize {
+    for (product, half_length) in products.iter_mut().zip(half_lengths) {
+        *product -= half_length;
+    }
+    products[own] = f64::NEG_INFINITY;
+    first_largest(products)
+}
+
+/// The prior of a row with these squared distances. Those up to `floor` are rounding error.
 fn ratio(own: f64, rival: f64, floor: f64) -> f64 {
     if own <= floor && rival <= floor {
         1.0

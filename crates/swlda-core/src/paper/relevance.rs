@@ -6,7 +6,7 @@ use crate::error::Error;
 use faer::{Mat, MatRef};
 use swlda_saliency::graph::distances;
 
-/// Coinciding class means are treated as this share of the widest gap apart.
+/// Coinciding class means are treated as this share of the largest distance apart.
 const CLOSEST_MEANS: f64 = 1e-6;
 
 impl Prepared<'_> {
@@ -16,7 +16,8 @@ impl Prepared<'_> {
         try_cached(&self.mean_distances, compute).map(Mat::as_ref)
     }
 
-    /// The r_c = Σ_{j≠c} 1/L_cj of equations 5 and 17: large for a class that lies close to others.
+    /// The r_c = Σ_{j≠c} 1/L_cj of equations 5 and 17. It is large for a class that lies close
+    /// to others.
     pub fn relevance(&self) -> Result<Vec<f64>, Error> {
         let distances = self.mean_distances()?;
         let closest = CLOSEST_MEANS * distances.norm_max();

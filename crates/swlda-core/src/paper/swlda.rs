@@ -107,7 +107,8 @@ impl<'p> Swlda<'p> {
 
     /// Equation 22: S_b⁽³⁾, which is 2C times the scatter of the μ̂_c around their own mean.
     fn center_pairs_scatter(&self) -> Between {
-        let (centers, classes) = (self.centers(), self.shifts.ncols() as f64);
+        let centers = self.centers();
+        let classes = centers.ncols() as f64;
         let middle: Vec<f64> = centers.row_iter().map(|row| row.sum() / classes).collect();
         Between::around(centers.as_ref(), &middle, |_| 2.0 * classes)
     }
@@ -116,7 +117,8 @@ impl<'p> Swlda<'p> {
     /// the shifts.
     fn rows_to_centers_scatter(&self) -> Result<Between, Error> {
         let (dimension, classes) = self.shifts.shape();
-        let (others, par) = (classes as f64 - 1.0, parallelism(dimension, dimension, classes));
+        let others = classes as f64 - 1.0;
+        let par = parallelism(dimension, dimension, classes);
         let mut matrix = self.center_pairs_scatter().to_matrix();
         matrix += self.within(WithinKind::Saliency)?.matrix() * Scale(others);
         add_outer(matrix.as_mut(), -others, self.shifts.as_ref(), par);
@@ -129,8 +131,8 @@ impl<'p> Swlda<'p> {
         let compute = || match kind {
             WithinKind::Saliency => Within::new(self.prepared, |row| self.shares[row]),
             WithinKind::SaliencyAndRelevance => {
-                let (relevance, classes) =
-                    (self.prepared.relevance()?, self.prepared.set.classes());
+                let relevance = self.prepared.relevance()?;
+                let classes = self.prepared.set.classes();
                 Within::new(self.prepared, |row| self.shares[row] * relevance[classes[row]])
             }
         };

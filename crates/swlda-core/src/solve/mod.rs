@@ -1,4 +1,5 @@
-//! Scatters, and the eigenproblem at a given ridge. Start at `solver`. Uses `data` and `model`.
+//! Scatters, and the eigenproblem at a given ridge. Start at `solver`. This folder uses `data`
+//! and `model`.
 
 pub(crate) mod scatters;
 pub(crate) mod solver;

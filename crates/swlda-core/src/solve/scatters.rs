@@ -34,31 +34,27 @@ impl Between {
     ) -> Result<Self, Error> {
         // The sum is Δ·Λ·Δᵀ: Δ holds the differences from the last mean, and Λ is the Laplacian of
         // the weights without its last row and column.
-        let (means, last) = (&prepared.means, prepared.means.ncols() - 1);
+        let means = &prepared.means;
+        let last = means.ncols() - 1;
         let mut laplacian = Mat::zeros(last + 1, last + 1);
-        for (first, second) in
-            (0..last).flat_map(|first| (first + 1..=last).map(move |second| (first, second)))
-        {
-            let weight = weight(first, second);
-            laplacian[(second, first)] = -weight;
-            laplacian[(first, first)] += weight;
-            laplacian[(second, second)] += weight;
+        for first in 0..last {
+            for second in first + 1..=last {
+                let weight = weight(first, second);
+                laplacian[(second, first)] = -weight;
+                laplacian[(first, first)] += weight;
+                laplacian[(second, second)] += weight;
+            }
         }
         laplacian.truncate(last, last);
         mirror_lower(&mut laplacian);
         let differences =
             Mat::from_fn(means.nrows(), last, |at, class| means[(at, class)] - means[(at, last)]);
-        Ok(Self(if last <= means.nrows() {
-            Form::Factor(product(
-                differences.as_ref(),
-                LowRank::new(laplacian, 0.0)?.factor.as_ref(),
-            ))
-        } else {
-            Form::Dense(product(
-                product(differences.as_ref(), laplacian.as_ref()).as_ref(),
-                differences.transpose(),
-            ))
-        }))
+        if last <= means.nrows() {
+            let root = LowRank::new(laplacian, 0.0)?.factor;
+            return Ok(Self(Form::Factor(product(differences.as_ref(), root.as_ref()))));
+        }
+        let weighted = product(differences.as_ref(), laplacian.as_ref());
+        Ok(Self(Form::Dense(product(weighted.as_ref(), differences.transpose()))))
     }
 
     /// Σ weight(c)·(column c − center)(column c − center)ᵀ.

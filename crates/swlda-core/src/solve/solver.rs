@@ -17,14 +17,15 @@ const RIDGE: f64 = 0.01;
 /// A direction that separates less than this share of the best is rounding error.
 const RANK_TOLERANCE: f64 = 1e-12;
 
-/// Equations 1, 10 and 24. `gamma` sets the ridge; without it the rule for singular scatters does.
+/// Solves equations 1, 10 and 24. `gamma` sets the ridge; without it, the rule for singular
+/// scatters does.
 pub(crate) fn solve_at(
     prepared: &Prepared,
     scatters: &Scatters,
     gamma: Option<f64>,
 ) -> Result<Discriminant, Error> {
     check_solvable(prepared, &scatters.within)?;
-    let (whitener, ridge, gamma) = regularize(prepared, scatters, gamma)?;
+    let Regularized { whitener, ridge, gamma } = regularize(prepared, scatters, gamma)?;
     prepared.monitor.check()?;
     let (separations, whitened) = leading_directions(prepared, scatters, &whitener)?;
     let directions = whitener.directions(whitened);
@@ -42,7 +43,7 @@ pub(crate) fn solve_at(
         separations,
         priors: vec![1.0 / classes as f64; classes],
         offsets: vec![0.0; classes],
-        // The ridge adds γ times the variance, which would otherwise let the priors swamp the distances.
+        // The ridge adds γ times the variance. Uncorrected, the priors would swamp the distances.
         sharpness: 1.0 + gamma.filter(|_| ridge > 0.0).unwrap_or(0.0),
         doubt: 0.0,
         ridge,
@@ -52,13 +53,14 @@ pub(crate) fn solve_at(
     })
 }
 
+/// Fails unless the scatter belongs to these rows, and some class means differ.
 pub(crate) fn check_solvable(prepared: &Prepared, within: &Within) -> Result<(), Error> {
     let (dimension, classes) = prepared.means.shape();
     Error::check_length("scatter rows", within.matrix.nrows(), dimension)?;
     Error::check_length("scatter weights", within.row_weights.len(), prepared.set.row_count())?;
-    let widest_gap = (1..classes)
+    let mean_distances = (1..classes)
         .map(|class| (prepared.means.col(class) - prepared.means.col(0)).squared_norm_l2());
-    if widest_gap.fold(0.0, f64::max) <= NEGLIGIBLE * within.trace() / within.total_weight {
+    if mean_distances.fold(0.0, f64::max) <= NEGLIGIBLE * within.trace() / within.total_weight {
         return Err(Error::SameMeans);
     }
     Ok(())
@@ -84,10 +86,10 @@ fn leading_directions(
             let apply = |block: MatRef<'_, f64>| whitener.apply(matrix.as_ref(), block);
             match converged_eigenpairs(whitener.size(), classes - 1, apply, prepared.monitor)? {
                 Some(pairs) => pairs,
-                None => leading_eigenpairs(
-                    whitener.whiten(whitener.whiten(matrix.as_ref()).transpose()),
-                    classes - 1,
-                )?,
+                None => {
+                    let half = whitener.whiten(matrix.as_ref());
+                    leading_eigenpairs(whitener.whiten(half.transpose()), classes - 1)?
+                }
             }
         }
     };
@@ -111,21 +113,17 @@ fn fix_signs(directions: &mut Mat<f64>, centroids: &mut Mat<f64>) {
     for (mut direction, mut places) in directions.col_iter_mut().zip(centroids.col_iter_mut()) {
         // The margin lets the first of two equal entries decide, whichever rounding favours.
         let top = direction.norm_max() * (1.0 - 1e-9);
-        let sign = Scale(
-            direction
-                .as_ref()
-                .iter()
-                .find(|entry| entry.abs() >= top)
-                .map_or(1.0, |entry| entry.signum()),
-        );
+        let largest = direction.as_ref().iter().find(|entry| entry.abs() >= top);
+        let sign = Scale(largest.map_or(1.0, |entry| entry.signum()));
         direction *= sign;
         places *= sign;
     }
 }
 
-/// The projection with rows of zeros for dropped features, and the class means in the data's units.
+/// The projection, with zeros for the dropped features, and the class means in the data's units.
 fn over_all_features(prepared: &Prepared, directions: Mat<f64>) -> (Mat<f64>, Mat<f64>) {
-    let (scaler, classes) = (&prepared.scaler, prepared.means.ncols());
+    let scaler = &prepared.scaler;
+    let classes = prepared.means.ncols();
     let mut projection = Mat::zeros(scaler.center.len(), directions.ncols());
     let mut class_means =
         Mat::from_fn(classes, scaler.center.len(), |_, column| scaler.center[column]);
@@ -145,24 +143,32 @@ pub(crate) fn ridge_for(prepared: &Prepared, within: &Within, gamma: f64) -> Opt
     has_spread.then(|| gamma * within.trace() / prepared.feature_count() as f64)
 }
 
-/// The whitener of S_w + εI, with ε and, unless the rule chose ε, γ.
+/// S_w + εI, factorised.
+struct Regularized {
+    whitener: Arc<Whitener>,
+    /// The ε that was added.
+    ridge: f64,
+    /// The γ that was asked for, or `None` if the rule for singular scatters chose ε.
+    gamma: Option<f64>,
+}
+
 fn regularize(
     prepared: &Prepared,
     Scatters { within, between, .. }: &Scatters,
     gamma: Option<f64>,
-) -> Result<(Arc<Whitener>, f64, Option<f64>), Error> {
+) -> Result<Regularized, Error> {
     // A smaller γ would be lost to rounding in S_w, whether or not the factorisation notices.
     let asked = gamma.filter(|&gamma| gamma >= 1e-12);
     if let Some(ridge) = asked.and_then(|gamma| ridge_for(prepared, within, gamma))
         && let Some(whitener) = Whitener::ridged(within.matrix(), ridge)
     {
-        return Ok((Arc::new(whitener), ridge, gamma));
+        return Ok(Regularized { whitener: Arc::new(whitener), ridge, gamma });
     }
     if let Some(whitener) = unridged_whitener(prepared, within)? {
-        return Ok((whitener, 0.0, gamma));
+        return Ok(Regularized { whitener, ridge: 0.0, gamma });
     }
     let ridge = RIDGE * (within.trace() + between.trace()) / prepared.feature_count() as f64;
     let whitener = Whitener::ridged(within.matrix(), ridge)
         .ok_or(Error::NotConverged("Cholesky factorisation"))?;
-    Ok((Arc::new(whitener), ridge, None))
+    Ok(Regularized { whitener: Arc::new(whitener), ridge, gamma: None })
 }

@@ -9,7 +9,7 @@ use faer::Mat;
 use std::sync::Arc;
 use swlda_numeric::whitener::Whitener;
 
-/// `None` unless S_w is positive definite on the span of the data.
+/// The whitener of S_w itself, or `None` unless S_w is positive definite on the span of the data.
 pub(crate) fn unridged_whitener(
     prepared: &Prepared,
     within: &Within,
@@ -22,15 +22,12 @@ fn on_span(prepared: &Prepared, within: &Within) -> Result<Option<Whitener>, Err
         return Ok(None);
     }
     // Rank is judged with each coordinate at unit variance, so that units cannot decide it.
-    let (dimension, frequencies) = (prepared.dimension(), prepared.class_frequencies());
+    let dimension = prepared.dimension();
+    let frequencies = prepared.class_frequencies();
     let deviation = |at: usize| {
-        let between = prepared
-            .means
-            .row(at)
-            .iter()
-            .zip(&frequencies)
-            .map(|(mean, share)| share * mean * mean);
-        (within.matrix[(at, at)] / within.total_weight + between.sum::<f64>()).sqrt()
+        let classes = prepared.means.row(at).iter().zip(&frequencies);
+        let between: f64 = classes.map(|(mean, share)| share * mean * mean).sum();
+        (within.matrix[(at, at)] / within.total_weight + between).sqrt()
     };
     let deviations: Vec<f64> = (0..dimension).map(deviation).collect();
     if let Some(whitener) = Whitener::unridged(within.matrix(), within.total_weight, &deviations) {
