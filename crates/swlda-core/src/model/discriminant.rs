@@ -1,4 +1,7 @@
+//! The fitted projection and classifier, as a value.
+
 use crate::error::Error;
+use crate::model::parts::Parts;
 use crate::model::typicality::Typicality;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
@@ -16,79 +19,14 @@ pub struct Discriminant {
     scalings: Mat<f64>,
 }
 
-/// What is saved.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Parts {
-    pub center: Vec<f64>,
-    pub scale: Vec<f64>,
-    #[serde(with = "crate::matrix_text")]
-    pub projection: Mat<f64>,
-    #[serde(with = "crate::matrix_text")]
-    pub centroids: Mat<f64>,
-    #[serde(with = "crate::matrix_text")]
-    pub class_means: Mat<f64>,
-    pub separations: Vec<f64>,
-    pub priors: Vec<f64>,
-    pub offsets: Vec<f64>,
-    pub sharpness: f64,
-    pub doubt: f64,
-    pub ridge: f64,
-    #[serde(default)]
-    pub ridge_variance: f64,
-    pub shrinkage: Option<f64>,
-    #[serde(default)]
-    pub typicality: Option<Typicality>,
-}
-
 impl TryFrom<Parts> for Discriminant {
     type Error = Error;
 
     fn try_from(parts: Parts) -> Result<Self, Error> {
-        let (features, classes) = (parts.center.len(), parts.centroids.nrows());
-        let components = parts.projection.ncols();
-        Error::check_length("scales", parts.scale.len(), features)?;
-        Error::check_length("projection rows", parts.projection.nrows(), features)?;
-        Error::check_length("centroid coordinates", parts.centroids.ncols(), components)?;
-        Error::check_length("class means", parts.class_means.nrows(), classes)?;
-        Error::check_length("class mean coordinates", parts.class_means.ncols(), features)?;
-        Error::check_length("priors", parts.priors.len(), classes)?;
-        Error::check_length("offsets", parts.offsets.len(), classes)?;
-        let scalings = Mat::from_fn(features, components, |feature, component| {
-            let scale = parts.scale[feature];
-            if scale == 0.0 { 0.0 } else { parts.projection[(feature, component)] / scale }
-        });
-        let non_negative =
-            |values: &[f64]| values.iter().all(|value| (0.0..f64::INFINITY).contains(value));
-        let checks = [
-            (classes >= 2, "fewer than two classes"),
-            (
-                parts.typicality.as_ref().is_none_or(|typicality| typicality.fits(classes)),
-                "an unusable calibration of typicality",
-            ),
-            (
-                (1..=parts.separations.len()).contains(&components),
-                "an impossible number of components",
-            ),
-            (non_negative(&parts.scale), "a negative scale"),
-            (
-                non_negative(&parts.separations)
-                    && (parts.separations.first() > Some(&0.0) || scalings.norm_max() == 0.0),
-                "no separation",
-            ),
-            (non_negative(&parts.priors), "a negative prior"),
-            (non_negative(&parts.offsets), "a negative offset"),
-            ((0.0..1.0).contains(&parts.doubt), "a doubt outside 0 to 1"),
-            ((parts.priors.iter().sum::<f64>() - 1.0).abs() < 1e-6, "priors that do not sum to 1"),
-            (non_negative(&[parts.sharpness, parts.ridge]), "a negative sharpness or ridge"),
-            (
-                scalings.is_all_finite() && parts.centroids.squared_norm_l2().is_finite(),
-                "numbers out of range",
-            ),
-        ];
-        match checks.iter().find(|(holds, _)| !holds) {
-            Some((_, fault)) => Err(Error::Invalid(format!("the model has {fault}"))),
-            None => Ok(Self { parts, scalings }),
-        }
+        parts.check_sizes()?;
+        let scalings = parts.scalings();
+        parts.check_values(&scalings)?;
+        Ok(Self { parts, scalings })
     }
 }
 
@@ -307,13 +245,13 @@ impl Discriminant {
         self
     }
 
-    /// ε.
+    /// The ridge ε that was added to the within-class scatter.
     pub fn ridge(&self) -> f64 {
         self.parts.ridge
     }
 
-    /// ε over the total weight of the scatter: what it adds to each scaled feature's variance. It is 0 in
-    /// models of format 1.
+    /// What the ridge adds to each scaled feature's variance: ε over the total weight of the
+    /// scatter. It is 0 in models of format 1.
     pub fn ridge_variance(&self) -> f64 {
         self.parts.ridge_variance
     }

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::model::discriminant::Discriminant;
-use crate::model::typicality::{Placement, Typicality};
+use crate::model::typicality::Distances;
 use faer::{Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 use swlda_numeric::dense::multiply_into;
@@ -21,9 +21,9 @@ pub enum Output {
     Class,
     /// Log-probabilities up to a constant, one for each class.
     Scores,
-    /// One for each class.
+    /// Its probabilities, one for each class.
     Probabilities,
-    /// Their logarithms, accurate where those underflow.
+    /// The logarithms of its probabilities, which stay accurate where those underflow.
     LogProbabilities,
     /// The probability that a member of its predicted class lies at least this far out.
     Typicality,
@@ -32,12 +32,20 @@ pub enum Output {
     Strangeness,
 }
 
-/// One row on its way through the model.
-pub(crate) struct Passage<'a> {
+/// One row with its projection and class scores, from which every output is made.
+pub(crate) struct ScoredRow<'a> {
     pub row: usize,
     centred: &'a [f64],
     pub projected: &'a [f64],
     pub scores: &'a mut [f64],
+}
+
+/// Memory that one thread uses again for each block of rows.
+#[derive(Default)]
+struct Buffers {
+    centred: Vec<f64>,
+    projected: Vec<f64>,
+    scores: Vec<f64>,
 }
 
 /// Each method takes rows × features, and fails if the width is wrong or a value is not finite.
@@ -49,11 +57,8 @@ impl Discriminant {
 
     /// Each row's likeliest class. A tie goes to the first.
     pub fn predict(&self, rows: MatRef<'_, f64>) -> Result<Vec<usize>, Error> {
-        Ok(self
-            .apply(rows.into(), Output::Class)?
-            .into_iter()
-            .map(|class| class as usize)
-            .collect())
+        let classes = self.apply(rows.into(), Output::Class)?;
+        Ok(classes.into_iter().map(|class| class as usize).collect())
     }
 
     /// The logarithms of [`predict_proba`](Self::predict_proba), accurate where those underflow.
@@ -71,11 +76,11 @@ impl Discriminant {
         self.table(rows, Output::Scores)
     }
 
-    /// Any output for rows stored in any way: [`output_width`](Self::output_width) numbers for each
-    /// row in turn.
+    /// Any output, for rows stored in any way. The result has
+    /// [`output_width`](Self::output_width) numbers for each row in turn.
     pub fn apply(&self, rows: Rows, output: Output) -> Result<Vec<f64>, Error> {
         self.check_output(output)?;
-        self.map_rows(rows, output, &|passage, out| self.write(passage, output, None, out))
+        self.map_rows(rows, output, &|scored, out| self.write(scored, output, None, out))
     }
 
     /// How many numbers an output has for each row.
@@ -107,71 +112,66 @@ impl Discriminant {
     }
 
     fn table(&self, rows: MatRef<'_, f64>, output: Output) -> Result<Mat<f64>, Error> {
-        Ok(MatRef::from_row_major_slice(
-            &self.apply(rows.into(), output)?,
-            rows.nrows(),
-            self.output_width(output),
-        )
-        .to_owned())
+        let values = self.apply(rows.into(), output)?;
+        let width = self.output_width(output);
+        Ok(MatRef::from_row_major_slice(&values, rows.nrows(), width).to_owned())
     }
 
-    /// `plain` replaces the row's own plain distance.
+    /// Writes one row's output. If `plain` is given, typicality takes it in place of the row's
+    /// plain squared distance from its class.
     pub(crate) fn write(
         &self,
-        passage: Passage,
+        scored: ScoredRow,
         output: Output,
         plain: Option<f64>,
         out: &mut [f64],
     ) {
         match output {
-            Output::Projection => out.copy_from_slice(passage.projected),
-            Output::Class => out[0] = first_largest(passage.scores) as f64,
-            Output::Scores => out.copy_from_slice(passage.scores),
+            Output::Projection => out.copy_from_slice(scored.projected),
+            Output::Class => out[0] = first_largest(scored.scores) as f64,
+            Output::Scores => out.copy_from_slice(scored.scores),
             Output::LogProbabilities if self.doubt() == 0.0 => {
-                out.copy_from_slice(passage.scores);
+                out.copy_from_slice(scored.scores);
                 log_softmax(out);
             }
             Output::Probabilities | Output::LogProbabilities => {
-                out.copy_from_slice(passage.scores);
+                out.copy_from_slice(scored.scores);
                 self.to_probabilities(out);
                 if output == Output::LogProbabilities {
-                    out.iter_mut().for_each(|probability| *probability = probability.ln());
+                    for probability in out {
+                        *probability = probability.ln();
+                    }
                 }
             }
             Output::Typicality | Output::Strangeness => {
-                let read = if output == Output::Typicality {
-                    Typicality::probability
-                } else {
-                    Typicality::strangeness
+                let distances = self.distances(&scored, plain);
+                out[0] = match &self.parts.typicality {
+                    Some(found) if output == Output::Typicality => found.probability(distances),
+                    Some(found) => found.strangeness(distances),
+                    None => 1.0,
                 };
-                out[0] =
-                    self.parts.typicality.as_ref().map_or(1.0, |typicality| {
-                        read(typicality, self.placement(&passage, plain))
-                    });
             }
         }
     }
 
-    fn placement(&self, passage: &Passage, plain: Option<f64>) -> Placement {
-        let class = first_largest(passage.scores);
-        let projected = passage
-            .projected
-            .iter()
-            .zip(self.centroids().row(class).iter())
-            .map(|(value, centroid)| (value - centroid).powi(2))
-            .sum();
-        let gap = |column: usize| {
-            (passage.centred[column] + self.center()[column] - self.class_means()[(class, column)])
+    /// A row's squared distances from its likeliest class.
+    fn distances(&self, scored: &ScoredRow, plain: Option<f64>) -> Distances {
+        let class = first_largest(scored.scores);
+        let pairs = scored.projected.iter().zip(self.centroids().row(class).iter());
+        let projected = pairs.map(|(value, centroid)| (value - centroid).powi(2)).sum();
+        let residual = |column: usize| {
+            (scored.centred[column] + self.center()[column] - self.class_means()[(class, column)])
                 / self.scale()[column]
         };
         let varying = (0..self.feature_count()).filter(|&column| self.scale()[column] > 0.0);
-        Placement {
+        Distances {
             class,
             projected,
-            plain: plain.unwrap_or_else(|| varying.map(|column| gap(column).powi(2)).sum()),
+            plain: plain.unwrap_or_else(|| varying.map(|column| residual(column).powi(2)).sum()),
         }
     }
 
+    /// Replaces one row's class scores with its probabilities.
     pub(crate) fn to_probabilities(&self, scores: &mut [f64]) {
         log_softmax(scores);
         let possible = self.priors().iter().map(|&prior| f64::from(prior > 0.0));
@@ -181,24 +181,24 @@ impl Discriminant {
         }
     }
 
-    /// Hands `write` each row, and its places in the result.
+    /// Scores the rows in parallel, and hands `write` each one with its part of the result.
     pub(crate) fn map_rows(
         &self,
         rows: Rows,
         output: Output,
-        write: &(dyn Fn(Passage, &mut [f64]) + Sync),
+        write: &(dyn Fn(ScoredRow, &mut [f64]) + Sync),
     ) -> Result<Vec<f64>, Error> {
-        let (features, width) = (self.feature_count(), self.output_width(output));
+        let features = self.feature_count();
+        let width = self.output_width(output);
         if rows.width() != features {
             return Err(Error::WrongWidth { found: rows.width(), expected: features });
         }
         let intercepts = if output == Output::Projection { Vec::new() } else { self.intercepts() };
         let block_rows = worth_a_thread(features.max(intercepts.len() / 8)).clamp(32, BLOCK_ROWS);
         let task = |first: usize, out: &mut [f64]| {
-            let mut buffers = Default::default();
-            for (block, out) in blocks(first..first + out.len() / width, block_rows)
-                .zip(out.chunks_mut(block_rows * width))
-            {
+            let mut buffers = Buffers::default();
+            let own_blocks = blocks(first..first + out.len() / width, block_rows);
+            for (block, out) in own_blocks.zip(out.chunks_mut(block_rows * width)) {
                 self.map_block(rows, block, &intercepts, &mut buffers, write, out)?;
             }
             Ok(())
@@ -222,12 +222,13 @@ impl Discriminant {
         rows: Rows,
         block: std::ops::Range<usize>,
         intercepts: &[f64],
-        [centred, projected, scores]: &mut [Vec<f64>; 3],
-        write: &(dyn Fn(Passage, &mut [f64]) + Sync),
+        Buffers { centred, projected, scores }: &mut Buffers,
+        write: &(dyn Fn(ScoredRow, &mut [f64]) + Sync),
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let (features, components, classes) =
-            (self.feature_count(), self.component_count(), intercepts.len());
+        let features = self.feature_count();
+        let components = self.component_count();
+        let classes = intercepts.len();
         self.centre(rows, block.clone(), centred);
         multiply(projected, 1.0, self.scalings().transpose(), centred);
         if classes > 0 {
@@ -235,10 +236,9 @@ impl Discriminant {
         }
         let width = out.len() / block.len();
         for (at, (row, out)) in block.zip(out.chunks_exact_mut(width)).enumerate() {
-            let (projected, scores) = (
-                &projected[at * components..][..components],
-                &mut scores[at * classes..][..classes],
-            );
+            let centred = &centred[at * features..][..features];
+            let projected = &projected[at * components..][..components];
+            let scores = &mut scores[at * classes..][..classes];
             // Any value that is not finite spreads to here, even from a dropped feature.
             let is_usable = |values: &[f64]| {
                 values.iter().fold(true, |usable, value| usable & (value.abs() < 1e300))
@@ -247,15 +247,13 @@ impl Discriminant {
                 return Err(unusable_row(rows, row));
             }
             add_scaled(scores, 1.0, intercepts);
-            write(
-                Passage { row, centred: &centred[at * features..][..features], projected, scores },
-                out,
-            );
+            write(ScoredRow { row, centred, projected, scores }, out);
         }
         Ok(())
     }
 
-    /// Subtracting first, not folding the mean into the intercept, keeps large offsets harmless.
+    /// Subtracts the training mean. Folding it into the intercepts instead would lose digits
+    /// where the features have a large offset.
     fn centre(&self, rows: Rows, block: std::ops::Range<usize>, out: &mut Vec<f64>) {
         let mut spare = Vec::new();
         out.resize(block.len() * rows.width(), 0.0);
@@ -263,9 +261,8 @@ impl Discriminant {
             #[inline(always)]
             || {
                 for (row, out) in block.zip(out.chunks_exact_mut(rows.width())) {
-                    for (out, (value, center)) in
-                        out.iter_mut().zip(rows.row(row, &mut spare).iter().zip(self.center()))
-                    {
+                    let pairs = rows.row(row, &mut spare).iter().zip(self.center());
+                    for (out, (value, center)) in out.iter_mut().zip(pairs) {
                         *out = value - center;
                     }
                 }
@@ -279,15 +276,11 @@ fn multiply(out: &mut Vec<f64>, factor: f64, matrix: MatRef<'_, f64>, columns: &
     let count = columns.len() / matrix.ncols();
     out.resize(matrix.nrows() * count, 0.0);
     let out = MatMut::from_column_major_slice_mut(out, matrix.nrows(), count);
-    multiply_into(
-        out,
-        factor,
-        matrix,
-        MatRef::from_column_major_slice(columns, matrix.ncols(), count),
-        Par::Seq,
-    );
+    let columns = MatRef::from_column_major_slice(columns, matrix.ncols(), count);
+    multiply_into(out, factor, matrix, columns, Par::Seq);
 }
 
+/// Why a row gave numbers that cannot be used.
 pub(crate) fn unusable_row(rows: Rows, row: usize) -> Error {
     match rows.row(row, &mut Vec::new()).iter().position(|value| !value.is_finite()) {
         Some(column) => Error::NotFinite { row, column, value: rows.cell(row, column) },

@@ -1,3 +1,5 @@
+//! What a method made of each training row.
+
 /// Why a row is more likely bad than good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,128 +1,140 @@
 //! How ordinary a row is for the class that it is given.
 //!
-//! Each of two distances is compared with those of held-out training rows: the one within the
-//! projection, and a plain one that sees what the projection drops. The stranger of the two counts.
+//! Two distances from the class are measured: one within the projection, and a plain Euclidean one
+//! that sees what the projection drops. Both are standardised, and the larger is the row's
+//! strangeness. Its typicality is the share of held-out training rows that are at least as strange.
 
 use serde::{Deserialize, Serialize};
 use swlda_numeric::summaries::quantile;
 
+/// A model keeps at most this many quantiles of the held-out rows' strangeness.
 const MOST_QUANTILES: usize = 256;
-/// A class's typical distance leans towards that of all rows, as if by this many rows.
-const CLASS_LEAN: f64 = 10.0;
+/// A class's typical distance is shrunk towards that of all rows, as if by this many more rows.
+const PRIOR_ROWS: f64 = 10.0;
 
 /// A row's predicted class and its squared distances to it.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Placement {
+pub(crate) struct Distances {
     pub class: usize,
     pub projected: f64,
     pub plain: f64,
 }
 
+/// How strange the held-out training rows were. The names of its fields are part of the format.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Typicality {
-    /// `None` where the projection's held-out distances are unknown.
-    pub projected: Option<Gauge>,
-    plain: Gauge,
-    /// Evenly spaced ranks of the held-out rows' strangeness, rising.
+    /// It is `None` if the held-out distances within the projection are unknown.
+    pub projected: Option<DistanceScale>,
+    plain: DistanceScale,
+    /// Evenly spaced quantiles of the held-out rows' strangeness, rising.
     quantiles: Vec<f64>,
-    /// The plain gauge's alone, for a model that has lost components.
+    /// The quantiles of the plain distance alone, which serve once components are dropped.
     plain_quantiles: Vec<f64>,
 }
 
-/// Puts one kind of distance on a common scale.
+/// Standardises one kind of distance, so that classes and kinds can be compared.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Gauge {
+pub(crate) struct DistanceScale {
     /// Each class's typical distance.
     units: Vec<f64>,
-    /// How far above 1 a distance in those units often lies.
+    /// How far above 1 the 90% point of the distances lies, in those units.
     spread: f64,
 }
 
-impl Gauge {
-    fn new(rows: &[Placement], classes: usize, distance: fn(&Placement) -> f64) -> Self {
+impl DistanceScale {
+    fn new(rows: &[Distances], classes: usize, distance: fn(&Distances) -> f64) -> Self {
         let distances: Vec<f64> = rows.iter().map(|row| distance(row).max(0.0).sqrt()).collect();
         // A cap keeps a few wild rows from setting the unit.
         let cap = quantile(distances.clone(), 0.9);
-        let overall = (distances.iter().map(|value| value.min(cap)).sum::<f64>()
-            / rows.len() as f64)
-            .max(1e-9);
-        let mut totals = vec![(CLASS_LEAN * overall, CLASS_LEAN); classes];
+        let total: f64 = distances.iter().map(|value| value.min(cap)).sum();
+        let overall = (total / rows.len() as f64).max(1e-9);
+        let mut sums = vec![PRIOR_ROWS * overall; classes];
+        let mut counts = vec![PRIOR_ROWS; classes];
         for (row, value) in rows.iter().zip(&distances) {
-            totals[row.class].0 += value.min(cap);
-            totals[row.class].1 += 1.0;
+            sums[row.class] += value.min(cap);
+            counts[row.class] += 1.0;
         }
-        let units: Vec<f64> = totals.iter().map(|(sum, count)| sum / count).collect();
+        let units: Vec<f64> = sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect();
         let excesses =
             rows.iter().zip(&distances).map(|(row, value)| value / units[row.class] - 1.0);
         Self { spread: quantile(excesses.collect(), 0.9).max(1e-3), units }
     }
 
-    fn read(&self, class: usize, squared_distance: f64) -> f64 {
+    fn standardize(&self, class: usize, squared_distance: f64) -> f64 {
         (squared_distance.max(0.0).sqrt() / self.units[class] - 1.0) / self.spread
     }
 }
 
 impl Typicality {
-    /// From held-out rows. `None` if there are none.
-    pub fn new(rows: &[Placement], classes: usize, has_projected: bool) -> Option<Self> {
+    /// Calibrates on the distances of held-out rows. It is `None` if there are none.
+    pub fn new(rows: &[Distances], classes: usize, has_projected: bool) -> Option<Self> {
         rows.first()?;
-        let plain = Gauge::new(rows, classes, |row| row.plain);
-        let plain_quantiles =
-            ranks(rows.iter().map(|row| plain.read(row.class, row.plain)).collect());
-        let projected = has_projected.then(|| Gauge::new(rows, classes, |row| row.projected));
+        let plain = DistanceScale::new(rows, classes, |row| row.plain);
+        let plain_quantiles = even_quantiles(
+            rows.iter().map(|row| plain.standardize(row.class, row.plain)).collect(),
+        );
+        let projected =
+            has_projected.then(|| DistanceScale::new(rows, classes, |row| row.projected));
         let mut typicality = Self { projected, plain, quantiles: Vec::new(), plain_quantiles };
-        typicality.quantiles = ranks(rows.iter().map(|&row| typicality.strangeness(row)).collect());
+        typicality.quantiles =
+            even_quantiles(rows.iter().map(|&row| typicality.strangeness(row)).collect());
         typicality.fits(classes).then_some(typicality)
     }
 
+    /// The calibration for a model that has dropped some components.
     pub fn without_projection(self) -> Self {
         Self { projected: None, quantiles: self.plain_quantiles.clone(), ..self }
     }
 
-    /// The same gauges, calibrated on this strangeness of other held-out rows.
+    /// The same scales, calibrated on this strangeness of other held-out rows.
     pub fn recalibrated(self, strangeness: Vec<f64>) -> Self {
-        Self { quantiles: ranks(strangeness), ..self }
+        Self { quantiles: even_quantiles(strangeness), ..self }
     }
 
+    /// Whether this is a usable calibration for so many classes.
     pub fn fits(&self, classes: usize) -> bool {
         let is_positive = |value: &f64| *value > 0.0 && value.is_finite();
-        let gauges = self.projected.iter().chain([&self.plain]).all(|gauge| {
-            gauge.units.len() == classes
-                && gauge.units.iter().chain([&gauge.spread]).all(is_positive)
-        });
-        gauges
-            && [&self.quantiles, &self.plain_quantiles].iter().all(|ranks| {
-                !ranks.is_empty() && ranks.is_sorted() && ranks.iter().all(|rank| rank.is_finite())
-            })
+        let scale_fits = |scale: &DistanceScale| {
+            scale.units.len() == classes
+                && scale.units.iter().all(is_positive)
+                && is_positive(&scale.spread)
+        };
+        let rises = |values: &[f64]| {
+            !values.is_empty() && values.is_sorted() && values.iter().all(|value| value.is_finite())
+        };
+        self.projected.iter().all(scale_fits)
+            && scale_fits(&self.plain)
+            && rises(&self.quantiles)
+            && rises(&self.plain_quantiles)
     }
 
-    pub fn strangeness(&self, Placement { class, projected, plain }: Placement) -> f64 {
-        let plain = self.plain.read(class, plain);
+    /// The larger of a row's two standardised distances.
+    pub fn strangeness(&self, Distances { class, projected, plain }: Distances) -> f64 {
+        let plain = self.plain.standardize(class, plain);
         self.projected
             .as_ref()
-            .map_or(plain, |gauge| gauge.read(class, projected).max(plain))
+            .map_or(plain, |scale| scale.standardize(class, projected).max(plain))
             .min(1e100)
     }
 
     /// The share of held-out rows that are at least as strange. Beyond the strangest it keeps
     /// falling, so that such rows can still be ranked.
-    pub fn probability(&self, row: Placement) -> f64 {
-        let (value, ranks) = (self.strangeness(row), &self.quantiles);
-        let (below, places) =
-            (ranks.partition_point(|&rank| rank < value), ranks.len() as f64 + 1.0);
-        match below {
-            0 => 1.0,
-            all if all == ranks.len() => (1.0 + value - ranks[all - 1]).powi(-4) / places,
-            _ => {
-                1.0 - (below as f64
-                    + (value - ranks[below - 1]) / (ranks[below] - ranks[below - 1]))
-                    / places
-            }
+    pub fn probability(&self, row: Distances) -> f64 {
+        let value = self.strangeness(row);
+        let below = self.quantiles.partition_point(|&quantile| quantile < value);
+        if below == 0 {
+            return 1.0;
+        }
+        let intervals = self.quantiles.len() as f64 + 1.0;
+        let lower = self.quantiles[below - 1];
+        match self.quantiles.get(below) {
+            Some(upper) => 1.0 - (below as f64 + (value - lower) / (upper - lower)) / intervals,
+            None => (1.0 + value - lower).powi(-4) / intervals,
         }
     }
 }
 
-fn ranks(mut values: Vec<f64>) -> Vec<f64> {
+fn even_quantiles(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_unstable_by(f64::total_cmp);
     let kept = values.len().min(MOST_QUANTILES);
     (1..=kept).map(|rank| values[rank * (values.len() + 1) / (kept + 1) - 1]).collect()

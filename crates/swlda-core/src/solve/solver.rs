@@ -3,7 +3,8 @@
 use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
-use crate::model::discriminant::{Discriminant, Parts};
+use crate::model::discriminant::Discriminant;
+use crate::model::parts::Parts;
 use crate::solve::scatters::{Form, Scatters};
 use crate::solve::unridged::unridged_whitener;
 use faer::{Mat, MatRef, Scale};

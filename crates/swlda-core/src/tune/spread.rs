@@ -5,7 +5,7 @@ use crate::data::units::places_by_unit;
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::model::discriminant::Discriminant;
-use crate::model::typicality::{Placement, Typicality};
+use crate::model::typicality::{Distances, Typicality};
 use crate::solve::scatters::{Form, Scatters};
 use crate::solve::solver::ridge_for;
 use crate::tune::held_out::{HeldOut, LEAST_REMAINDER, Sighting};
@@ -40,7 +40,7 @@ pub(crate) fn placements(
     within: &Within,
     ridge: f64,
     rows: &[usize],
-) -> Result<Option<Vec<Placement>>, Error> {
+) -> Result<Option<Vec<Distances>>, Error> {
     let Some(held_out) = workable_ridge(prepared, within, ridge)
         .and_then(|ridge| HeldOut::new(prepared, within, ridge))
     else {
@@ -49,7 +49,7 @@ pub(crate) fn placements(
     let place = |Sighting { distances, .. }: Sighting| {
         distances.iter_mut().for_each(|distance| *distance = -*distance);
         let class = first_largest(distances);
-        Placement { class, projected: -distances[class], plain: 0.0 }
+        Distances { class, projected: -distances[class], plain: 0.0 }
     };
     held_out.in_projection().map(rows, place).map(Some)
 }
@@ -78,7 +78,7 @@ pub(crate) fn calibrate_typicality(
         && (matches!(scatters.between.0, Form::Factor(_))
             || discriminant.rank() == prepared.dimension());
     let own =
-        |&row: &usize| Placement { class: prepared.set.classes()[row], ..Placement::default() };
+        |&row: &usize| Distances { class: prepared.set.classes()[row], ..Distances::default() };
     let mut placed = held_out.unwrap_or_else(|| rows.iter().map(own).collect());
     for places in places_by_unit(prepared.units(), rows) {
         add_plain_distances(prepared, rows, &places, &mut placed);
@@ -94,7 +94,7 @@ fn add_plain_distances(
     prepared: &Prepared,
     rows: &[usize],
     places: &[usize],
-    placed: &mut [Placement],
+    placed: &mut [Distances],
 ) {
     let (set, width, first) = (&prepared.set, prepared.feature_count(), [rows[places[0]]]);
     let unit = prepared.units().map_or(&first[..], |units| units.of(first[0]));
