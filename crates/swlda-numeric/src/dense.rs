@@ -61,7 +61,8 @@ pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
 /// Adds factor·F·Fᵀ to the lower triangle of `sum`.
 #[inline(never)]
 pub fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, par: Par) {
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    let lower = BlockStructure::TriangularLower;
+    let full = BlockStructure::Rectangular;
     triangular::matmul(
         sum,
         lower,
@@ -84,21 +85,18 @@ pub fn summed_outer(
     monitor: Monitor,
 ) -> Result<Mat<f64>, Cancelled> {
     // Each part needs a matrix of its own, which must not outweigh its rows.
-    let parts =
-        parts(count, if side > LARGE_SIDE { count } else { worth_a_thread(side).max(side) });
+    let least_rows = if side > LARGE_SIDE { count } else { worth_a_thread(side).max(side) };
+    let parts = parts(count, least_rows);
     let par =
         if parts.len() == 1 { parallelism(side, side, count.min(BLOCK_ROWS)) } else { Par::Seq };
     let partial = in_parts(parts, |rows| {
-        let (mut sum, mut values) = (Mat::zeros(side, side), Vec::new());
+        let mut sum = Mat::zeros(side, side);
+        let mut values = Vec::new();
         for block in blocks(rows, 2 * BLOCK_ROWS) {
             monitor.check()?;
             fill(block.clone(), &mut values);
-            add_outer(
-                sum.as_mut(),
-                1.0,
-                MatRef::from_column_major_slice(&values, side, block.len()),
-                par,
-            );
+            let columns = MatRef::from_column_major_slice(&values, side, block.len());
+            add_outer(sum.as_mut(), 1.0, columns, par);
         }
         Ok(sum)
     })?;
@@ -134,13 +132,17 @@ impl Cholesky {
     pub fn new(matrix: MatRef<'_, f64>, ridge: f64) -> Option<Self> {
         let size = matrix.nrows();
         let mut factor = matrix.to_owned();
-        (0..size).for_each(|at| factor[(at, at)] += ridge);
+        for at in 0..size {
+            factor[(at, at)] += ridge;
+        }
         let par = parallelism(size, size, size / 32);
-        let (exact, tuning) = Default::default();
+        let no_regularization = Default::default();
+        let tuning = Default::default();
         let mut memory =
             MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, par, tuning));
         let stack = MemStack::new(&mut memory);
-        llt::factor::cholesky_in_place(factor.as_mut(), exact, par, stack, tuning).ok()?;
+        llt::factor::cholesky_in_place(factor.as_mut(), no_regularization, par, stack, tuning)
+            .ok()?;
         Some(Self(factor))
     }
 
@@ -187,7 +189,7 @@ impl Cholesky {
     }
 }
 
-/// Multiplies many blocks by L⁻¹.
+/// The inverse L⁻¹ of a Cholesky factor, made ready to multiply many blocks of columns.
 pub enum Unmixer {
     /// L⁻¹ itself, which is the quicker.
     Inverse(Mat<f64>),
@@ -196,7 +198,7 @@ pub enum Unmixer {
 }
 
 impl Unmixer {
-    /// Of this factor.
+    /// Inverts the factor, unless it is very large.
     pub fn new(factor: Cholesky) -> Self {
         if factor.size() <= LARGE_SIDE {
             Self::Inverse(factor.inverse())
@@ -208,7 +210,8 @@ impl Unmixer {
     /// out = L⁻¹·columns.
     #[inline(never)]
     pub fn apply(&self, out: &mut Mat<f64>, columns: MatRef<'_, f64>) {
-        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        let lower = BlockStructure::TriangularLower;
+        let full = BlockStructure::Rectangular;
         out.resize_with(columns.nrows(), columns.ncols(), |_, _| 0.0);
         match self {
             Self::Inverse(inverse) => triangular::matmul(
@@ -245,8 +248,10 @@ impl LowRank {
         use llt_pivoting::factor::{cholesky_in_place, cholesky_in_place_scratch};
         let size = matrix.nrows();
         let floor = tolerance * largest((0..size).map(|at| matrix[(at, at)]));
-        let (mut order, mut place) = (vec![0usize; size], vec![0usize; size]);
-        let (par, tuning) = (parallelism(size, size, size / 32), Default::default());
+        let mut order = vec![0usize; size];
+        let mut place = vec![0usize; size];
+        let par = parallelism(size, size, size / 32);
+        let tuning = Default::default();
         let mut memory = MemBuffer::new(cholesky_in_place_scratch::<usize, f64>(size, par, tuning));
         let stack = MemStack::new(&mut memory);
         let (found, _) =
@@ -282,15 +287,16 @@ pub type Eigenpairs = (Vec<f64>, Mat<f64>);
 pub fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpairs, Failure> {
     let size = matrix.nrows();
     if size <= 1 {
-        return Ok((
-            matrix.diagonal().column_vector().iter().copied().collect(),
-            Mat::identity(size, size),
-        ));
+        let values = matrix.diagonal().column_vector().iter().copied().collect();
+        return Ok((values, Mat::identity(size, size)));
     }
     // faer 0.24 loses accuracy above 128×128 unless the entries are near 1.
     let scale = matrix.norm_max().max(f64::MIN_POSITIVE);
-    matrix.col_iter_mut().for_each(|column| column.iter_mut().for_each(|entry| *entry /= scale));
-    let (par, tuning) = (parallelism(size, size, size / 32), Default::default());
+    for entry in matrix.col_iter_mut().flat_map(|column| column.iter_mut()) {
+        *entry /= scale;
+    }
+    let par = parallelism(size, size, size / 32);
+    let tuning = Default::default();
     let scratch =
         evd::self_adjoint_evd_scratch::<f64>(size, evd::ComputeEigenvectors::Yes, par, tuning);
     let mut memory = MemBuffer::new(scratch);
@@ -306,7 +312,8 @@ pub fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpai
         Default::default(),
     );
     let below = matrix.submatrix(1, 0, size - 1, size - 1);
-    let (mut values, mut vectors) = (faer::diag::Diag::<f64>::zeros(size), Mat::zeros(size, size));
+    let mut values = faer::diag::Diag::<f64>::zeros(size);
+    let mut vectors = Mat::zeros(size, size);
     evd::tridiagonal_self_adjoint_evd(
         matrix.diagonal(),
         below.diagonal(),
@@ -328,10 +335,12 @@ pub fn leading_eigenpairs(mut matrix: Mat<f64>, count: usize) -> Result<Eigenpai
 /// those of `matrix` depend on each other.
 pub fn orthonormal_columns(mut matrix: Mat<f64>, skipped: usize) -> Mat<f64> {
     let (rows, columns) = matrix.shape();
-    let (block, tuning) = (recommended_block_size::<f64>(rows, columns), Default::default());
+    let block = recommended_block_size::<f64>(rows, columns);
+    let tuning = Default::default();
     let scratch = qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, tuning);
     let mut memory = MemBuffer::new(scratch.or(reflect_scratch::<f64>(rows, block, columns)));
-    let (stack, mut reflectors) = (MemStack::new(&mut memory), Mat::zeros(block, columns));
+    let stack = MemStack::new(&mut memory);
+    let mut reflectors = Mat::zeros(block, columns);
     qr_in_place(matrix.as_mut(), reflectors.as_mut(), Par::Seq, stack, tuning);
     let mut out = Mat::from_fn(rows, columns - skipped, |row, at| f64::from(row == skipped + at));
     reflect(matrix.as_ref(), reflectors.as_ref(), Conj::No, out.as_mut(), Par::Seq, stack);

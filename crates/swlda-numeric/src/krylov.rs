@@ -85,7 +85,8 @@ mod tests {
             let (values, vectors) = found.unwrap();
             for (at, found) in values.iter().enumerate() {
                 assert!((found / value(at) - 1.0).abs() < 1e-12);
-                let (found, expected) = (vectors.col(at), expected.col(at));
+                let found = vectors.col(at);
+                let expected = expected.col(at);
                 assert!((found - expected).norm_l2().min((found + expected).norm_l2()) < 1e-9);
             }
         }

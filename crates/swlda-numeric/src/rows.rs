@@ -46,11 +46,13 @@ impl<'a> SparseRows<'a> {
 
     fn fill(self, row: usize, wanted: Range<usize>, out: &mut Vec<f64>) {
         let entries = self.starts[row]..self.starts[row + 1];
-        let (columns, values) = (&self.columns[entries.clone()], &self.values[entries]);
-        let [from, to] = [wanted.start, wanted.end]
-            .map(|end| columns.partition_point(|&column| (column as usize) < end));
+        let columns = &self.columns[entries.clone()];
+        let values = &self.values[entries];
+        let count_before = |end: usize| columns.partition_point(|&column| (column as usize) < end);
         out.resize(wanted.len(), 0.0);
-        (from..to).for_each(|at| out[columns[at] as usize - wanted.start] = values[at]);
+        for at in count_before(wanted.start)..count_before(wanted.end) {
+            out[columns[at] as usize - wanted.start] = values[at];
+        }
     }
 }
 

@@ -16,7 +16,8 @@ pub fn solve_sparse_definite(
     let entries: Vec<_> =
         entries.iter().map(|&(row, col, value)| Triplet::new(row, col, value)).collect();
     let matrix = SparseColMat::<usize, f64>::try_new_from_triplets(size, size, &entries).ok()?;
-    let (side, order) = (Side::Lower, SymmetricOrdering::Amd);
+    let side = Side::Lower;
+    let order = SymmetricOrdering::Amd;
     let pattern = factorize_symbolic_cholesky(matrix.symbolic(), side, order, Default::default());
     let pattern = pattern.ok().filter(|pattern| pattern.len_val() <= most_entries)?;
     let scratch = pattern.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
@@ -24,7 +25,8 @@ pub fn solve_sparse_definite(
     let mut memory = MemBuffer::try_new(scratch).ok()?;
     let stack = MemStack::new(&mut memory);
     let mut values = vec![0.0; pattern.len_val()];
-    let (exact, tuning) = Default::default();
+    let exact = Default::default();
+    let tuning = Default::default();
     let factor = pattern
         .factorize_numeric_llt(&mut values, matrix.as_ref(), side, exact, Par::Seq, stack, tuning)
         .ok()?;

@@ -2,7 +2,7 @@
 
 use crate::vector::{maximum_of, sum_of_decays};
 
-/// The median of values that are not empty.
+/// The median. There must be at least one value.
 pub fn median(mut values: Vec<f64>) -> f64 {
     let count = values.len();
     let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
@@ -26,12 +26,16 @@ pub fn log_sum_exp(values: &[f64]) -> f64 {
 /// Replaces scores with log-probabilities.
 pub fn log_softmax(scores: &mut [f64]) {
     let top = scores[first_largest(scores)];
-    scores.iter_mut().for_each(|score| *score -= top);
+    for score in scores.iter_mut() {
+        *score -= top;
+    }
     let total = log_sum_exp(scores);
-    scores.iter_mut().for_each(|score| *score -= total);
+    for score in scores {
+        *score -= total;
+    }
 }
 
-/// The value that this share of the values, which are not empty, lie below.
+/// The value below which this share of the values lie. There must be at least one value.
 pub fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
     let rank = (share * (values.len() - 1) as f64).round() as usize;
     *values.select_nth_unstable_by(rank, f64::total_cmp).1

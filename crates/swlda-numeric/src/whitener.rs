@@ -24,12 +24,13 @@ struct Span {
 }
 
 impl Whitener {
-    /// Of `scatter` + ridge·I, if that is positive definite.
+    /// The whitener of `scatter` + ridge·I, if that is positive definite.
     pub fn ridged(scatter: MatRef<'_, f64>, ridge: f64) -> Option<Self> {
         Cholesky::new(scatter, ridge).map(|factor| Self { factor, span: None })
     }
 
-    /// Of `scatter` itself, if it is well conditioned with each coordinate at unit variance.
+    /// The whitener of `scatter` itself, if it is well conditioned with each coordinate at unit
+    /// variance.
     pub fn unridged(
         scatter: MatRef<'_, f64>,
         total_weight: f64,
@@ -61,14 +62,14 @@ impl Whitener {
             return Ok(None);
         };
 
-        let mut recipes = select_rows(span.factor.as_ref(), dependent).transpose().to_owned();
-        span.leading().solve_transposed(recipes.as_mut());
+        let mut dependences = select_rows(span.factor.as_ref(), dependent).transpose().to_owned();
+        span.leading().solve_transposed(dependences.as_mut());
         let mut null = Mat::zeros(dimension, dependent.len());
         for (column, &follower) in dependent.iter().enumerate() {
             null[(follower, column)] = 1.0;
             for (at, &leader) in independent.iter().enumerate() {
                 null[(leader, column)] =
-                    -recipes[(at, column)] * deviations[follower] / deviations[leader];
+                    -dependences[(at, column)] * deviations[follower] / deviations[leader];
             }
         }
         let null_gram = Cholesky::new(outer(null.transpose()).as_ref(), 0.0);
@@ -119,7 +120,8 @@ impl Whitener {
 
 /// The factor of `scatter`, if it is well conditioned once divided by `deviations` on both sides.
 fn definite(scatter: MatRef<'_, f64>, total_weight: f64, deviations: &[f64]) -> Option<Cholesky> {
-    let (factor, size) = (Cholesky::new(scatter, 0.0)?, deviations.len());
+    let factor = Cholesky::new(scatter, 0.0)?;
+    let size = deviations.len();
     let scaled = |vector: Mat<f64>, power: i32| {
         Mat::from_fn(size, 1, |at, _| vector[(at, 0)] * deviations[at].powi(power))
     };
