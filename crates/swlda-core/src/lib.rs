@@ -21,6 +21,7 @@
 mod adaptive;
 mod data;
 mod error;
+mod held_out;
 mod kernel;
 mod matrix_text;
 mod model;
@@ -55,7 +56,7 @@ pub use tune::spread::with_typicality;
 pub mod internal {
     pub use crate::data::copies::copied_rows;
     pub use crate::data::units::{Units, places_by_unit, unit_of};
+    pub use crate::held_out::sample::classes_with_spare_rows;
     pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
     pub use crate::tune::referee::Referee;
-    pub use crate::tune::sample::classes_with_spare_rows;
 }

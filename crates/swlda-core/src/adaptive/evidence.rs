@@ -5,10 +5,10 @@ use crate::adaptive::screen::{Glance, glance_at_rows, is_worth_screening};
 use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
+use crate::held_out::distances::HeldOut;
+use crate::held_out::sample::{Sample, classes_with_spare_rows};
 use crate::model::scores::Reason;
 use crate::paper::prior::PRIOR_CAP;
-use crate::tune::held_out::HeldOut;
-use crate::tune::sample::{Sample, classes_with_spare_rows};
 use crate::tune::trial::Trial;
 use rayon::prelude::*;
 use swlda_numeric::summaries::{log_sum_exp, median, quantile};
@@ -151,13 +151,13 @@ pub(crate) fn gather_evidence(
         held_out.map(
             rows,
             #[inline(always)]
-            |sighting| {
-                let class = set.classes()[sighting.row];
-                let nearest = -maximum_of(sighting.distances, |distance| -distance);
-                trial.bias.remove(sighting.distances, class, sighting.mean_variance);
+            |held| {
+                let class = set.classes()[held.row];
+                let nearest = -maximum_of(held.distances, |distance| -distance);
+                trial.bias.remove(held.distances, class, held.mean_variance);
                 let (likeliest, wrong_label) =
-                    trial.calibration.judge(class, sighting.distances, &log_priors);
-                let plain = held_out.plain_distance(&sighting, likeliest);
+                    trial.calibration.judge(class, held.distances, &log_priors);
+                let plain = held_out.plain_distance(&held, likeliest);
                 Observation::new(wrong_label, likeliest, [nearest, plain])
             },
         )

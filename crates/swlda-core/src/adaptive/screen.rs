@@ -5,7 +5,7 @@
 
 use crate::data::prepared::Prepared;
 use crate::error::Error;
-use crate::tune::held_out::HeldOut;
+use crate::held_out::distances::{HeldOut, Leverage};
 use crate::tune::trial::Trial;
 use faer::{Mat, Scale};
 use swlda_numeric::dense::{Cholesky, Unmixer, outer};
@@ -61,11 +61,9 @@ pub(crate) fn glance_at_rows(held_out: &HeldOut, trial: &Trial) -> Result<Vec<Gl
             for (((at, row), residual), glance) in
                 block.enumerate().zip(values.chunks_exact(prepared.dimension())).zip(&mut glances)
             {
-                let (class, weight, (growth, stretch)) = (
-                    prepared.set.classes()[row],
-                    held_out.within.row_weights[row],
-                    held_out.leverage(row, lengths[at]),
-                );
+                let class = prepared.set.classes()[row];
+                let weight = held_out.within.row_weights[row];
+                let Leverage { growth, stretch } = held_out.leverage(row, lengths[at]);
                 let own = held_out.scale * growth * growth * lengths[at] * stretch;
                 let lead = own
                     - trial.bias.of(held_out.mean_variance(class, weight, weight * weight))

@@ -3,9 +3,9 @@
 use crate::data::prepared::{Prepared, Space};
 use crate::data::scaler::Scaler;
 use crate::error::Error;
+use crate::held_out::sample::Sample;
 use crate::kernel::heat::{HeatFeatures, squared_gaps, typical_gap};
 use crate::kernel::landmarks::scaled_rows;
-use crate::tune::sample::Sample;
 use crate::tune::search::search_ridge;
 use crate::tune::trial::Trial;
 use faer::Mat;

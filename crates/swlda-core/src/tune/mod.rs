@@ -2,11 +2,7 @@
 
 pub(crate) mod calibration;
 pub(crate) mod cases;
-pub(crate) mod held_out;
-pub(crate) mod held_together;
-pub(crate) mod plane;
 pub(crate) mod referee;
-pub(crate) mod sample;
 pub(crate) mod search;
 pub(crate) mod shrinkage;
 pub(crate) mod signal;

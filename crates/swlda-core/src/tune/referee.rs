@@ -1,9 +1,9 @@
 //! Calibrates scores that some other model gave to rows it had not seen.
 
 use crate::data::prepared::Prepared;
+use crate::held_out::sample::Sample;
 use crate::tune::calibration::Calibration;
 use crate::tune::cases::to_gaps;
-use crate::tune::sample::Sample;
 use swlda_numeric::summaries::log_sum_exp;
 
 /// Rows enough to find a faint signal, at little cost since the scores are known.

@@ -3,8 +3,8 @@
 use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
+use crate::held_out::sample::Sample;
 use crate::solve::solver::ridge_for;
-use crate::tune::sample::Sample;
 use crate::tune::trial::Trial;
 use std::ops::RangeInclusive;
 use swlda_numeric::dense::LARGE_SIDE;

@@ -4,12 +4,12 @@ use crate::data::prepared::Prepared;
 use crate::data::units::places_by_unit;
 use crate::data::within::Within;
 use crate::error::Error;
+use crate::held_out::distances::{HeldOut, HeldOutRow, LEAST_REMAINDER};
+use crate::held_out::sample::classes_with_spare_rows;
 use crate::model::discriminant::Discriminant;
 use crate::model::typicality::{Distances, Typicality};
 use crate::solve::scatters::{Form, Scatters};
 use crate::solve::solver::ridge_for;
-use crate::tune::held_out::{HeldOut, LEAST_REMAINDER, Sighting};
-use crate::tune::sample::classes_with_spare_rows;
 use swlda_numeric::summaries::first_largest;
 use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
@@ -46,7 +46,7 @@ pub(crate) fn placements(
     else {
         return Ok(None);
     };
-    let place = |Sighting { distances, .. }: Sighting| {
+    let place = |HeldOutRow { distances, .. }: HeldOutRow| {
         distances.iter_mut().for_each(|distance| *distance = -*distance);
         let class = first_largest(distances);
         Distances { class, projected: -distances[class], plain: 0.0 }

@@ -3,10 +3,10 @@
 use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
+use crate::held_out::distances::HeldOut;
+use crate::held_out::sample::Sample;
 use crate::tune::calibration::Calibration;
 use crate::tune::cases::to_gaps;
-use crate::tune::held_out::HeldOut;
-use crate::tune::sample::Sample;
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::{add_scaled, vectorized};
 
@@ -57,8 +57,8 @@ impl Trial {
         else {
             return Ok(None);
         };
-        let table = held_out
-            .map(&sample.rows, |sighting| (sighting.distances.to_vec(), sighting.mean_variance))?;
+        let table =
+            held_out.map(&sample.rows, |held| (held.distances.to_vec(), held.mean_variance))?;
         let spread = median(
             table
                 .iter()
