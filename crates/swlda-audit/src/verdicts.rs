@@ -3,7 +3,7 @@
 use crate::findings::{Audit, Finding, Verdict};
 use faer::Mat;
 use swlda_core::Prepared;
-use swlda_core::internal::{Referee, classes_with_spare_rows};
+use swlda_core::internal::{Calibration, HeldOutScores, classes_with_spare_rows};
 use swlda_numeric::summaries::first_largest;
 
 /// Another class must lead by this much for a label to be doubted, …
@@ -13,7 +13,7 @@ const WRONG_MARGIN: f64 = 0.4;
 /// A few sound rows reach that too. Where under this share of all rows do, it takes a wider margin.
 const RARE_WRONG: f64 = 0.02;
 const RARE_WRONG_MARGIN: f64 = 0.65;
-/// Scores times this are roughly log-likelihoods. The referee finds the exact factor.
+/// Scores times this are roughly log-likelihoods. Calibration finds the exact factor.
 const SCORE_SCALE: f64 = 6.0;
 /// Log-odds of being an outlier are divided by this to rank among the margins.
 const OUTLIER_SCALE: f64 = 6.0;
@@ -22,13 +22,15 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
     let (set, priors, spare) =
         (prepared.set(), prepared.class_frequencies(), classes_with_spare_rows(prepared));
     let allowances = allowances(prepared, scores);
-    let likelihoods = |row: usize, out: &mut [f64]| {
-        for (class, out) in out.iter_mut().enumerate() {
+    let mut likelihoods = HeldOutScores::zeros(set.row_count(), priors.len());
+    for row in 0..set.row_count() {
+        for (class, out) in likelihoods.row_mut(row).iter_mut().enumerate() {
             *out = SCORE_SCALE * (scores[(class, row)] - priors[class]);
         }
-    };
-    let referee = Referee::new(prepared, &likelihoods);
-    let separates = referee.as_ref().is_some_and(|referee| referee.separates);
+    }
+    let log_priors: Vec<f64> = priors.iter().map(|prior| prior.ln()).collect();
+    let calibration = Calibration::of_all_rows(prepared, &likelihoods);
+    let separates = calibration.as_ref().is_some_and(Calibration::separates);
     let plain_margins: Vec<f64> = set
         .classes()
         .iter()
@@ -40,11 +42,11 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
     let wrong_margin = if is_rare { RARE_WRONG_MARGIN } else { WRONG_MARGIN };
     let mut values = vec![0.0; priors.len()];
     let find = |(row, &class): (usize, &usize)| {
-        likelihoods(row, &mut values);
-        let confidence = referee
-            .as_ref()
-            .filter(|_| spare[class])
-            .map_or(priors[class], |referee| referee.probability(class, &mut values));
+        values.copy_from_slice(likelihoods.row(row));
+        let confidence =
+            calibration.as_ref().filter(|_| spare[class]).map_or(priors[class], |calibration| {
+                calibration.probability(class, &mut values, &log_priors)
+            });
 
         let (rival, margin) = lead(
             class,

@@ -19,6 +19,7 @@
 //! ```
 
 mod adaptive;
+mod calibration;
 mod data;
 mod error;
 mod held_out;
@@ -54,9 +55,10 @@ pub use tune::spread::with_typicality;
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::copied_rows;
     pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::held_out::sample::classes_with_spare_rows;
+    pub use crate::held_out::scores::HeldOutScores;
     pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
-    pub use crate::tune::referee::Referee;
 }

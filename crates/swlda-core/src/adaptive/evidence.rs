@@ -2,6 +2,7 @@
 
 use crate::adaptive::outliers::outlier_log_odds;
 use crate::adaptive::screen::{Glance, glance_at_rows, is_worth_screening};
+use crate::calibration::model::LabelEvidence;
 use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
@@ -154,8 +155,8 @@ pub(crate) fn gather_evidence(
             |held| {
                 let class = set.classes()[held.row];
                 let nearest = -maximum_of(held.distances, |distance| -distance);
-                trial.bias.remove(held.distances, class, held.mean_variance);
-                let (likeliest, wrong_label) =
+                trial.bias.to_scores(held.distances, class, held.mean_variance);
+                let LabelEvidence { likeliest, wrong_label } =
                     trial.calibration.judge(class, held.distances, &log_priors);
                 let plain = held_out.plain_distance(&held, likeliest);
                 Observation::new(wrong_label, likeliest, [nearest, plain])

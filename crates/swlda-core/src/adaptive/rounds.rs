@@ -3,6 +3,8 @@
 use crate::adaptive::evidence::{Evidence, gather_evidence};
 use crate::adaptive::options::AdaptiveOptions;
 use crate::adaptive::screen::is_worth_screening;
+use crate::calibration::model::Calibration;
+use crate::calibration::signal::has_signal;
 use crate::data::prepared::{Prepared, Space};
 use crate::error::Error;
 use crate::held_out::sample::Sample;
@@ -193,7 +195,7 @@ impl<'a> Search<'a> {
             || self.rounds.len() + 1 >= MOST_ROUNDS
             || !uncovers && self.rounds.last().is_some_and(gains_little);
         if let Some(trial) = &mut round.trial {
-            trial.shed();
+            trial.scores = Default::default();
             self.label_noise = trial.calibration.noise;
             // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
             if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
@@ -218,7 +220,8 @@ impl<'a> Search<'a> {
         let (Some(trial), within) = (&mut round.trial, prepared.plain_within()?) else {
             return Ok(());
         };
-        round.separates = trial.separates(prepared, &self.sample);
+        round.separates =
+            has_signal(trial.scored(&self.sample), trial.calibration.sharpness, prepared.units());
         if !round.separates
             && !self.sample.is_whole
             && self.sample.rows.len() * prepared.set.class_count() < 1 << 20
@@ -226,7 +229,9 @@ impl<'a> Search<'a> {
             let larger = Sample::of_size(&self.base, SECOND_LOOK * self.sample.rows.len());
             let again =
                 Trial::new(prepared, &within, &larger, trial.ridge, trial.calibration.sharpness)?;
-            if let Some(again) = again.filter(|again| again.separates(prepared, &larger)) {
+            if let Some(again) = again.filter(|again| {
+                has_signal(again.scored(&larger), again.calibration.sharpness, prepared.units())
+            }) {
                 (trial.calibration, round.separates) = (again.calibration, true);
             }
         }
@@ -240,7 +245,7 @@ impl<'a> Search<'a> {
         {
             (*trial, round.step) = (plain, Some(expected));
         }
-        trial.disown(&self.sample);
+        trial.calibration = Calibration::without_signal(trial.scored(&self.sample));
         Ok(())
     }
 }

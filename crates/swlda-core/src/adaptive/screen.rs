@@ -69,7 +69,7 @@ pub(crate) fn glance_at_rows(held_out: &HeldOut, trial: &Trial) -> Result<Vec<Gl
                     - trial.bias.of(held_out.mean_variance(class, weight, weight * weight))
                     - held_out.scale * dot(in_cloud.col_as_slice(at), in_cloud.col_as_slice(at));
                 *glance = Glance {
-                    wrong_label: (0.5 * sharpness * lead + trial.calibration.even_log_odds(class))
+                    wrong_label: (0.5 * sharpness * lead + trial.calibration.prior_log_odds(class))
                         .max(-1e30),
                     distances: [own, dot(residual, residual)],
                 };

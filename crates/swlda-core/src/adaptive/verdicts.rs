@@ -2,10 +2,11 @@
 
 use crate::adaptive::evidence::MOST_DOUBT;
 use crate::adaptive::options::AdaptiveFit;
+use crate::calibration::model::{Calibration, LabelEvidence};
 use crate::data::prepared::Prepared;
 use crate::error::Error;
+use crate::held_out::scores::HeldOutScores;
 use crate::model::scores::Reason;
-use crate::tune::referee::Referee;
 use rayon::prelude::*;
 
 impl AdaptiveFit {
@@ -16,15 +17,15 @@ impl AdaptiveFit {
     }
 
     /// Judges the labels and calibrates the probabilities afresh, where the fit's own held-out scores
-    /// are flattered. `fill` writes a row's log-likelihoods in a like model that had not seen it.
+    /// are flattered. `held_out` comes from like models that had not seen the rows.
     #[doc(hidden)]
     pub fn rejudged(
         mut self,
         prepared: &Prepared,
-        fill: &dyn Fn(usize, &mut [f64]),
+        held_out: &HeldOutScores,
     ) -> Result<Self, Error> {
-        let Some(Referee { calibration, log_priors, separates }) = Referee::new(prepared, fill)
-        else {
+        let log_priors = prepared.log_priors();
+        let Some(calibration) = Calibration::of_all_rows(prepared, held_out) else {
             return Ok(self);
         };
         let mut scores = vec![0.0; log_priors.len()];
@@ -34,13 +35,13 @@ impl AdaptiveFit {
             .enumerate()
             .filter(|(_, evidence)| evidence.likeliest().is_some())
         {
-            fill(row, &mut scores);
-            scores.iter_mut().for_each(|score| *score *= -2.0);
-            let (likeliest, wrong_label) =
+            scores.copy_from_slice(held_out.row(row));
+            let LabelEvidence { likeliest, wrong_label } =
                 calibration.judge(prepared.set.classes()[row], &mut scores, &log_priors);
             *evidence = evidence.relabelled(likeliest, wrong_label);
         }
-        (self.adaptation.separates, self.adaptation.label_noise) = (separates, calibration.noise);
+        (self.adaptation.separates, self.adaptation.label_noise) =
+            (calibration.separates(), calibration.noise);
         let (sharpness, offsets) =
             (self.discriminant.sharpness(), self.discriminant.offsets().to_vec());
         self.discriminant = self.discriminant.calibrated(

@@ -156,6 +156,11 @@ impl<'a> Prepared<'a> {
         self.class_sizes.iter().map(|size| size / self.set.row_count() as f64).collect()
     }
 
+    /// ln π_c for each class.
+    pub(crate) fn log_priors(&self) -> Vec<f64> {
+        self.class_frequencies().into_iter().map(f64::ln).collect()
+    }
+
     /// μ_c in the coordinates of the [`Space`], one in each row.
     pub fn class_means(&self) -> MatRef<'_, f64> {
         self.means.transpose()

@@ -4,5 +4,6 @@
 pub(crate) mod distances;
 pub(crate) mod plane;
 pub(crate) mod sample;
+pub(crate) mod scores;
 pub(crate) mod sketch;
 pub(crate) mod together;

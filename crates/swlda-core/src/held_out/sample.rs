@@ -1,8 +1,7 @@
 //! The rows on which choices are scored.
 
 use crate::data::prepared::Prepared;
-use crate::data::units::{Units, unit_of};
-use crate::tune::cases::Cases;
+use crate::data::units::unit_of;
 use std::ops::RangeInclusive;
 use swlda_numeric::vector::dot;
 
@@ -73,17 +72,6 @@ impl Sample {
             classes,
             priors: prepared.class_frequencies(),
         }
-    }
-
-    pub fn cases<'a>(&'a self, gaps: &'a [f64]) -> Cases<'a> {
-        Cases { classes: &self.classes, weights: &self.weights, priors: &self.priors, gaps }
-    }
-
-    /// Whether these [`Cases::gaps`] tell the classes apart.
-    pub fn separates(&self, units: Option<&Units>, gaps: &[f64], sharpness: f64) -> bool {
-        self.cases(gaps).separate(sharpness, |at| {
-            units.map_or(at, |units| units.numbers[self.rows[at]] as usize)
-        })
     }
 
     pub fn total(&self, values: &[f64]) -> f64 {

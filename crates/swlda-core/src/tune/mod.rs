@@ -1,10 +1,6 @@
 //! Held-out distances, and choosing the ridge from them. Start at `search`. Uses `solve`.
 
-pub(crate) mod calibration;
-pub(crate) mod cases;
-pub(crate) mod referee;
 pub(crate) mod search;
 pub(crate) mod shrinkage;
-pub(crate) mod signal;
 pub(crate) mod spread;
 pub(crate) mod trial;

@@ -1,17 +1,18 @@
-//! One ridge, tried on the sample.
+//! Scores LDA at one ridge on the held-out sample.
 
+use crate::calibration::model::Calibration;
+use crate::calibration::posterior::ScoredSample;
 use crate::data::prepared::Prepared;
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::held_out::distances::HeldOut;
 use crate::held_out::sample::Sample;
-use crate::tune::calibration::Calibration;
-use crate::tune::cases::to_gaps;
+use crate::held_out::scores::HeldOutScores;
 use swlda_numeric::summaries::median;
-use swlda_numeric::vector::{add_scaled, vectorized};
+use swlda_numeric::vector::vectorized;
 
-/// An estimated mean strays from the true one, which lengthens squared distances to it by the
-/// mean's variance. Left in, that would count against small classes.
+/// The amount by which error in an estimated class mean lengthens squared distances to it. It is
+/// largest for small classes, and would count against them if it were left in.
 pub(crate) struct MeanBias {
     /// A typical row's squared distance from its true class mean.
     spread: f64,
@@ -19,32 +20,36 @@ pub(crate) struct MeanBias {
 }
 
 impl MeanBias {
-    /// For a mean of this variance.
+    /// The bias of a mean whose variance is this share of a row's.
     pub fn of(&self, variance: f64) -> f64 {
         self.spread * variance
     }
 
-    /// Corrects a held-out row's distances. Its own class's mean has `own_variance` without it.
+    /// Replaces a held-out row's squared distances with log-likelihoods that are free of the bias.
+    /// Without the row, the mean of its `own` class has the variance `own_variance`.
     #[inline(always)]
-    pub fn remove(&self, distances: &mut [f64], own: usize, own_variance: f64) {
+    pub fn to_scores(&self, distances: &mut [f64], own: usize, own_variance: f64) {
         let to_own = distances[own] - self.of(own_variance);
-        add_scaled(distances, -1.0, &self.by_class);
-        distances[own] = to_own;
+        for (distance, bias) in distances.iter_mut().zip(&self.by_class) {
+            *distance = -0.5 * (*distance - bias);
+        }
+        distances[own] = -0.5 * to_own;
     }
 }
 
+/// How LDA at one ridge did on the sample's rows, each of which it had not seen.
 pub(crate) struct Trial {
     pub ridge: f64,
     pub bias: MeanBias,
+    pub scores: HeldOutScores,
     pub calibration: Calibration,
     /// Each sampled row's Brier score.
     pub losses: Vec<f64>,
-    gaps: Vec<f64>,
 }
 
 impl Trial {
-    /// `None` if there is nothing to hold out, or the ridge is too small. The search for the
-    /// sharpness starts at `sharpness`.
+    /// The search for the calibration starts from `sharpness`. Returns `None` if there is no row
+    /// to hold out, or the ridge is too small to make the scatter positive definite.
     pub fn new(
         prepared: &Prepared,
         within: &Within,
@@ -52,52 +57,38 @@ impl Trial {
         ridge: f64,
         sharpness: f64,
     ) -> Result<Option<Self>, Error> {
-        let Some(held_out) =
-            HeldOut::sketched(prepared, within, ridge).filter(|_| !sample.rows.is_empty())
-        else {
+        if sample.rows.is_empty() {
             return Ok(None);
-        };
-        let table =
+        }
+        let Some(held_out) = HeldOut::sketched(prepared, within, ridge) else { return Ok(None) };
+        let rows =
             held_out.map(&sample.rows, |held| (held.distances.to_vec(), held.mean_variance))?;
-        let spread = median(
-            table
-                .iter()
-                .zip(&sample.classes)
-                .map(|((distances, variance), &class)| distances[class] / (1.0 + variance))
-                .collect(),
-        );
-        let bias = MeanBias {
-            spread,
-            by_class: held_out.mean_variances().iter().map(|variance| spread * variance).collect(),
-        };
-        let mut gaps = Vec::with_capacity(table.len() * sample.priors.len());
+
+        let labelled = rows.iter().zip(&sample.classes);
+        let to_true_means =
+            labelled.map(|((distances, variance), &class)| distances[class] / (1.0 + variance));
+        let spread = median(to_true_means.collect());
+        let by_class = held_out.mean_variances().iter().map(|variance| spread * variance).collect();
+        let bias = MeanBias { spread, by_class };
+
+        let mut scores = HeldOutScores::zeros(rows.len(), sample.priors.len());
         vectorized(
             #[inline(always)]
             || {
-                for ((mut distances, variance), &class) in table.into_iter().zip(&sample.classes) {
-                    bias.remove(&mut distances, class, variance);
-                    to_gaps(&mut distances);
-                    gaps.extend(distances);
+                for (at, (mut values, variance)) in rows.into_iter().enumerate() {
+                    bias.to_scores(&mut values, sample.classes[at], variance);
+                    scores.set_relative(at, &values);
                 }
             },
         );
-        let cases = sample.cases(&gaps);
-        let calibration = Calibration::fit(&cases, sharpness);
-        Ok(Some(Self { ridge, bias, losses: calibration.losses(&cases), calibration, gaps }))
+        let scored = ScoredSample { sample, scores: &scores };
+        let calibration = Calibration::fit(scored, sharpness);
+        let losses = calibration.losses(scored);
+        Ok(Some(Self { ridge, bias, scores, calibration, losses }))
     }
 
-    /// Whether the classes are told apart.
-    pub fn separates(&self, prepared: &Prepared, sample: &Sample) -> bool {
-        sample.separates(prepared.units(), &self.gaps, self.calibration.sharpness)
-    }
-
-    /// Makes the calibration claim no more than chance allows.
-    pub fn disown(&mut self, sample: &Sample) {
-        self.calibration = Calibration::unproven(&sample.cases(&self.gaps));
-    }
-
-    /// Frees what only the last two need.
-    pub fn shed(&mut self) {
-        self.gaps = Vec::new();
+    /// The scores with the labels of the `sample` that they were made for.
+    pub fn scored<'a>(&'a self, sample: &'a Sample) -> ScoredSample<'a> {
+        ScoredSample { sample, scores: &self.scores }
     }
 }

@@ -10,7 +10,7 @@ use crate::input::folds::Folds;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
 use crate::model::fitted::Selection;
-use swlda_core::internal::unit_of;
+use swlda_core::internal::{HeldOutScores, unit_of};
 use swlda_core::{Error, Monitor, Output, Prepared, Space, TrainingSet};
 use swlda_numeric::summaries::{first_largest, log_softmax};
 use swlda_numeric::vector::squared_distance;
@@ -212,12 +212,15 @@ fn fit_columns(
     )?;
     let learned = match (Shared::new(&prepared, purpose, monitor).learn(settings)?, rehearsal) {
         (Learned::Adaptive(fit, landmarks), Some(Rehearsal { scores, .. })) => {
-            let fill = |row: usize, out: &mut [f64]| {
-                let scores =
-                    &scores[prepared.set().source_row(row) * subset.data.class_names().len()..];
-                out.iter_mut().zip(&subset.classes).for_each(|(out, &class)| *out = scores[class]);
-            };
-            Learned::Adaptive(fit.rejudged(&prepared, &fill)?, landmarks)
+            let mut held_out =
+                HeldOutScores::zeros(prepared.set().row_count(), subset.classes.len());
+            for (at, row) in subset.rows().enumerate() {
+                let scores = &scores[row * subset.data.class_names().len()..];
+                for (out, &class) in held_out.row_mut(at).iter_mut().zip(&subset.classes) {
+                    *out = scores[class];
+                }
+            }
+            Learned::Adaptive(fit.rejudged(&prepared, &held_out)?, landmarks)
         }
         (learned, _) => learned,
     };

@@ -1,0 +1,47 @@
+//! The one form in which held-out predictions pass from the models to whatever judges them.
+
+use swlda_numeric::vector::maximum_of;
+
+/// Class scores that a model gave to rows which it had not seen.
+///
+/// Each is a log-likelihood, without the class's prior. They need only be right up to a constant
+/// in each row, and up to one common factor near 1, which calibration finds.
+#[derive(Debug, Clone, Default)]
+pub struct HeldOutScores {
+    class_count: usize,
+    /// The scores of one row after another.
+    values: Vec<f64>,
+}
+
+impl HeldOutScores {
+    /// Scores that favour no class.
+    pub fn zeros(row_count: usize, class_count: usize) -> Self {
+        Self { class_count, values: vec![0.0; row_count * class_count] }
+    }
+
+    /// One row's score for each class.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.class_count..][..self.class_count]
+    }
+
+    /// One row's scores, to be written.
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row * self.class_count..][..self.class_count]
+    }
+
+    /// Sets one row to `scores` less the largest of them, so that none overflows as an exponent.
+    #[inline(always)]
+    pub(crate) fn set_relative(&mut self, row: usize, scores: &[f64]) {
+        let largest = maximum_of(scores, |score| score);
+        for (out, score) in self.row_mut(row).iter_mut().zip(scores) {
+            *out = score - largest;
+        }
+    }
+
+    /// The scores of one row after another.
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+}
