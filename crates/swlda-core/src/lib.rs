@@ -61,4 +61,6 @@ pub mod internal {
     pub use crate::held_out::sample::classes_with_spare_rows;
     pub use crate::held_out::scores::HeldOutScores;
     pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
+    pub use crate::tune::compare::{Margin, beats, first_as_good};
+    pub use crate::tune::grid::{GridPoint, walk_grid};
 }

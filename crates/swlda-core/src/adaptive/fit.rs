@@ -13,6 +13,7 @@ use crate::model::discriminant::Discriminant;
 use crate::paper::class_graphs::{ClassSaliency, class_saliency};
 use crate::solve::scatters::Scatters;
 use crate::solve::solver::check_solvable;
+use crate::tune::compare::{Margin, first_as_good};
 use crate::tune::search::gamma_at;
 use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::spread::{calibrate_typicality, ordinary_rows};
@@ -214,15 +215,9 @@ fn per_mean_degree(graph: &AffinityGraph) -> f64 {
 
 /// The earliest round that the held-out rows do not show to be worse than the best.
 fn choose(Search { rounds, sample, .. }: &Search) -> usize {
-    let total = |round: &Round| sample.total(round.losses());
-    let Some(best) = rounds.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else { return 0 };
-    rounds
-        .iter()
-        .position(|round| {
-            sample.gain(best.losses(), round.losses())
-                <= CLEAR_GAIN + FLATTERY / sample.rows.len().max(1) as f64
-        })
-        .unwrap_or(0)
+    let losses: Vec<&[f64]> = rounds.iter().map(Round::losses).collect();
+    let margin = Margin::standard_errors(CLEAR_GAIN + FLATTERY / sample.rows.len().max(1) as f64);
+    first_as_good(&losses, &sample.weights, margin)
 }
 
 /// A round that takes the weight from plainly bad rows, if there are any and that does no harm.

@@ -11,7 +11,8 @@ use crate::held_out::sample::Sample;
 use crate::paper::class_graphs::ClassSaliency;
 use crate::solve::scatters::Scatters;
 use crate::solve::solver::check_solvable;
-use crate::tune::search::{expected_step, search_ridge, try_step};
+use crate::tune::compare::{Margin, beats};
+use crate::tune::search::{WarmStart, expected_step, search_ridge, try_step};
 use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::spread::workable_ridge;
 use crate::tune::trial::Trial;
@@ -103,7 +104,10 @@ impl<'a> Search<'a> {
     /// Runs a round with these weights, or finishes if they leave nothing to separate.
     pub fn reweight(&mut self, saliency: ClassSaliency) -> Result<(), Error> {
         let last = self.rounds.last().and_then(|last| {
-            last.step.zip(last.trial.as_ref().map(|trial| trial.calibration.sharpness))
+            Some(WarmStart {
+                step: last.step?,
+                sharpness: last.trial.as_ref()?.calibration.sharpness,
+            })
         });
         match self.prepare(&saliency).and_then(|prepared| self.attempt(prepared, saliency, last)) {
             Ok(round) if round.trial.is_some() => return self.admit(round),
@@ -134,12 +138,14 @@ impl<'a> Search<'a> {
         &self,
         prepared: Prepared<'a>,
         saliency: ClassSaliency,
-        start: Option<(i32, f64)>,
+        start: Option<WarmStart>,
     ) -> Result<Round<'a>, Error> {
         let within = prepared.plain_within()?;
         check_solvable(&prepared, &within)?;
         let (step, trial) = if self.shrinkage == Shrinkage::Auto {
-            search_ridge(&prepared, &within, &self.sample, start)?.unzip()
+            search_ridge(&prepared, &within, &self.sample, start)?
+                .map(|best| (best.step, best.found))
+                .unzip()
         } else {
             let ridge = solve(&prepared, &Scatters::plain(&prepared)?, self.shrinkage)?.ridge();
             let trial = workable_ridge(&prepared, &within, ridge)
@@ -151,20 +157,27 @@ impl<'a> Search<'a> {
 
     fn better_unscaled(&self, scaled: &Round) -> Result<Option<Round<'a>>, Error> {
         let Some(trial) = &scaled.trial else { return Ok(None) };
-        let start = scaled.step.map(|step| (step, trial.calibration.sharpness));
+        let start =
+            scaled.step.map(|step| WarmStart { step, sharpness: trial.calibration.sharpness });
         let prepared = self.base.rescaled(false)?;
         // Unscaled features that lose at the same ridge are not worth a search of their own.
-        if let Some((step, sharpness)) = start {
-            let glance =
-                try_step(&prepared, &*prepared.plain_within()?, &self.sample, step, sharpness)?;
-            if glance.is_none_or(|glance| self.sample.gain(&glance.losses, &trial.losses) < 0.0) {
+        if let Some(start) = start {
+            let glance = try_step(&prepared, &*prepared.plain_within()?, &self.sample, start)?;
+            if glance.is_none_or(|glance| {
+                beats(&trial.losses, &glance.losses, &self.sample.weights, Margin::NONE)
+            }) {
                 return Ok(None);
             }
         }
         let unscaled = self.attempt(prepared, scaled.saliency.clone(), start);
         let is_better = |round: &Round| {
             round.trial.is_some()
-                && self.sample.gain(round.losses(), scaled.losses()) > UNSCALED_GAIN
+                && beats(
+                    round.losses(),
+                    scaled.losses(),
+                    &self.sample.weights,
+                    Margin::standard_errors(UNSCALED_GAIN),
+                )
         };
         match unscaled {
             Err(Error::SameMeans) => Ok(None),
@@ -240,8 +253,12 @@ impl<'a> Search<'a> {
         }
         let expected = expected_step(prepared, &within);
         if round.step.is_some_and(|step| step != expected)
-            && let Some(plain) =
-                try_step(prepared, &within, &self.sample, expected, trial.calibration.sharpness)?
+            && let Some(plain) = try_step(
+                prepared,
+                &within,
+                &self.sample,
+                WarmStart { step: expected, sharpness: trial.calibration.sharpness },
+            )?
         {
             (*trial, round.step) = (plain, Some(expected));
         }

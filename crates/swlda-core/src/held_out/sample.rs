@@ -77,14 +77,6 @@ impl Sample {
     pub fn total(&self, values: &[f64]) -> f64 {
         dot(&self.weights[..values.len()], values)
     }
-
-    /// By how many standard errors `losses` are lower than `others`.
-    pub fn gain(&self, losses: &[f64], others: &[f64]) -> f64 {
-        let gaps = losses.iter().zip(others).zip(&self.weights);
-        let variance: f64 =
-            gaps.map(|((loss, other), weight)| (weight * (loss - other)).powi(2)).sum();
-        (self.total(others) - self.total(losses)) / variance.sqrt().max(1e-9)
-    }
 }
 
 /// For each class, whether it has rows left when one is held out.

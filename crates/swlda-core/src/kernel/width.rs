@@ -6,7 +6,9 @@ use crate::error::Error;
 use crate::held_out::sample::Sample;
 use crate::kernel::heat::{HeatFeatures, squared_gaps, typical_gap};
 use crate::kernel::landmarks::scaled_rows;
-use crate::tune::search::search_ridge;
+use crate::tune::compare::{Margin, beats};
+use crate::tune::grid::{GridPoint, walk_grid};
+use crate::tune::search::{WarmStart, search_ridge};
 use crate::tune::trial::Trial;
 use faer::Mat;
 use rayon::prelude::*;
@@ -60,7 +62,11 @@ pub(crate) fn choose_shape(
         scalings.into_par_iter().map(|reciprocal| best_width(&subset, &sample, center, reciprocal));
     let shapes = shapes.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten();
     Ok(shapes.reduce(|scaled, unscaled| {
-        if sample.gain(&unscaled.losses, &scaled.losses) > 0.5 { unscaled } else { scaled }
+        if beats(&unscaled.losses, &scaled.losses, &sample.weights, Margin::standard_errors(0.5)) {
+            unscaled
+        } else {
+            scaled
+        }
     }))
 }
 
@@ -85,10 +91,7 @@ fn best_width(
         gaps[(row, landmarks[column])]
     });
     let width_at = |step: i32| typical_gap(&among) * 2f64.powi(step);
-    let attempt = |step: i32, start: Option<(i32, f64)>| -> Result<Option<(i32, Trial)>, Error> {
-        if !WIDTH_STEPS.contains(&step) {
-            return Ok(None);
-        }
+    let attempt = |step: i32, start: Option<WarmStart>| {
         let features = HeatFeatures::new(&among, width_at(step))?.of(&gaps);
         match Prepared::new(
             set.with_features(features.transpose().into()),
@@ -101,27 +104,23 @@ fn best_width(
             Err(error) => Err(error),
         }
     };
-    let Some((mut ridge_step, mut best)) = attempt(FIRST_WIDTH_STEP, None)? else {
-        return Ok(None);
+    let Some(first) = attempt(FIRST_WIDTH_STEP, None)? else { return Ok(None) };
+    let is_better = |next: &GridPoint<GridPoint<Trial>>, best: &GridPoint<GridPoint<Trial>>| {
+        let margin =
+            Margin::standard_errors(if next.step < best.step { NARROWER_GAIN } else { 0.0 });
+        beats(&next.found.found.losses, &best.found.found.losses, &sample.weights, margin)
     };
-    let mut step = FIRST_WIDTH_STEP;
-    for direction in [-1, 1] {
-        // A narrower kernel can learn wrong labels, so it must do clearly better.
-        let needed = if direction < 0 { NARROWER_GAIN } else { 0.0 };
-        while let Some(next) =
-            attempt(step + direction, Some((ridge_step, best.calibration.sharpness)))?
-                .filter(|next| sample.gain(&next.1.losses, &best.losses) > needed)
-        {
-            ((ridge_step, best), step) = (next, step + direction);
-        }
-        if step != FIRST_WIDTH_STEP {
-            break;
-        }
-    }
+    let start = GridPoint { step: FIRST_WIDTH_STEP, found: first };
+    let best = walk_grid(
+        start,
+        WIDTH_STEPS,
+        |step, best| attempt(step, Some(WarmStart::after(&best.found))),
+        is_better,
+    )?;
     Ok(Some(Shape {
         center: center.to_vec(),
         reciprocal,
-        width: width_at(step),
-        losses: best.losses,
+        width: width_at(best.step),
+        losses: best.found.found.losses,
     }))
 }

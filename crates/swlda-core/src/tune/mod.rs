@@ -1,5 +1,8 @@
-//! Held-out distances, and choosing the ridge from them. Start at `search`. Uses `solve`.
+//! Chooses between models by their held-out scores. Start at `search`. This folder uses
+//! `calibration`, `held_out` and `solve`.
 
+pub(crate) mod compare;
+pub(crate) mod grid;
 pub(crate) mod search;
 pub(crate) mod shrinkage;
 pub(crate) mod spread;

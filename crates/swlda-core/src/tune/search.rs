@@ -5,17 +5,33 @@ use crate::data::within::Within;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
 use crate::solve::solver::ridge_for;
+use crate::tune::compare::{Margin, beats};
+use crate::tune::grid::{GridPoint, walk_grid};
 use crate::tune::trial::Trial;
 use std::ops::RangeInclusive;
 use swlda_numeric::dense::LARGE_SIDE;
 
-/// γ = 10^(step/2).
+/// The grid of γ, which is 10^(step/2).
 const STEPS: RangeInclusive<i32> = -12..=4;
 /// A search starts no lower: large tables gain nothing from the many steps up from there.
 const LOWEST_START: i32 = -4;
 /// Each step away from the γ that theory expects must save this much of the total Brier score. With
 /// few rows the score alone is too noisy to choose by.
 const STEP_PRICE: f64 = 0.5;
+
+/// Where a search starts: at a step of γ, and at a sharpness for the calibration.
+#[derive(Clone, Copy)]
+pub(crate) struct WarmStart {
+    pub step: i32,
+    pub sharpness: f64,
+}
+
+impl WarmStart {
+    /// Starts where the search for a like model ended.
+    pub fn after(best: &GridPoint<Trial>) -> Self {
+        Self { step: best.step, sharpness: best.found.calibration.sharpness }
+    }
+}
 
 pub(crate) fn gamma_at(step: i32) -> f64 {
     10f64.powf(f64::from(step) / 2.0)
@@ -32,13 +48,12 @@ pub(crate) fn expected_step(prepared: &Prepared, within: &Within) -> i32 {
     ((2.0 * gamma.log10()).round() as i32).clamp(LOWEST_START, *STEPS.end())
 }
 
-/// The trial of one step, if it is on the grid.
+/// The trial of one step, or `None` if it is off the grid or no trial can be made.
 pub(crate) fn try_step(
     prepared: &Prepared,
     within: &Within,
     sample: &Sample,
-    step: i32,
-    sharpness: f64,
+    WarmStart { step, sharpness }: WarmStart,
 ) -> Result<Option<Trial>, Error> {
     match ridge_for(prepared, within, gamma_at(step)) {
         Some(ridge) if STEPS.contains(&step) => {
@@ -48,47 +63,43 @@ pub(crate) fn try_step(
     }
 }
 
-/// Walks the grid of γ from `start`, a step and a sharpness, for as long as the Brier score improves.
+/// Walks the grid of γ for as long as the Brier score improves. Without a `start`, it begins where
+/// theory expects. Returns `None` if no row can be held out, or the classes have no spread.
 pub(crate) fn search_ridge(
     prepared: &Prepared,
     within: &Within,
     sample: &Sample,
-    start: Option<(i32, f64)>,
-) -> Result<Option<(i32, Trial)>, Error> {
+    start: Option<WarmStart>,
+) -> Result<Option<GridPoint<Trial>>, Error> {
     let expected = expected_step(prepared, within);
-    let (first, sharpness) = start.unwrap_or((expected, 1.0));
-    let attempt = |step: i32, sharpness: f64| try_step(prepared, within, sample, step, sharpness);
-    let lower = || attempt(first - 1, sharpness);
-    // Both are always needed, and run side by side unless each takes much memory.
-    let (middle, lower) = if prepared.dimension() > LARGE_SIDE {
-        (attempt(first, sharpness), lower())
+    let start = start.unwrap_or(WarmStart { step: expected, sharpness: 1.0 });
+    let attempt = |at: WarmStart| try_step(prepared, within, sample, at);
+
+    // The walk always needs these two, so they run side by side unless each takes much memory.
+    let try_start = || attempt(start);
+    let try_below = || attempt(WarmStart { step: start.step - 1, ..start });
+    let (first, below) = if prepared.dimension() > LARGE_SIDE {
+        (try_start(), try_below())
     } else {
-        rayon::join(|| attempt(first, sharpness), lower)
+        rayon::join(try_start, try_below)
     };
-    let (mut ready, Some(mut best)) = (Some(lower), middle?) else { return Ok(None) };
-    let cost = |trial: &Trial, step: i32| {
-        sample.total(&trial.losses) + STEP_PRICE * f64::from((step - expected).abs())
+    let Some(first) = first? else { return Ok(None) };
+    let mut below = Some(below);
+
+    let next_trial = |step: i32, best: &GridPoint<Trial>| {
+        let ready = below.take_if(|_| step == start.step - 1);
+        ready.unwrap_or_else(|| attempt(WarmStart { step, ..WarmStart::after(best) }))
     };
-    let mut step = first;
-    for direction in [-1, 1] {
-        while let Some(trial) =
-            ready.take().unwrap_or_else(|| attempt(step + direction, best.calibration.sharpness))?
-        {
-            // The margin keeps rounding from deciding between equals.
-            if cost(&trial, step + direction) >= cost(&best, step) * (1.0 - 1e-9) {
-                break;
-            }
-            (step, best) = (step + direction, trial);
-        }
-        if step != first {
-            break;
-        }
-    }
-    Ok(Some((step, best)))
+    let is_better = |next: &GridPoint<Trial>, best: &GridPoint<Trial>| {
+        let steps_away = (next.step - expected).abs() - (best.step - expected).abs();
+        let margin = Margin::loss(STEP_PRICE * f64::from(steps_away));
+        beats(&next.found.losses, &best.found.losses, &sample.weights, margin)
+    };
+    walk_grid(GridPoint { step: start.step, found: first }, STEPS, next_trial, is_better).map(Some)
 }
 
-/// `None` where no row can be held out, or the classes have no spread.
+/// The γ that [`search_ridge`] finds on the usual sample.
 pub(crate) fn best_shrinkage(prepared: &Prepared, within: &Within) -> Result<Option<f64>, Error> {
-    Ok(search_ridge(prepared, within, &Sample::new(prepared), None)?
-        .map(|(step, _)| gamma_at(step)))
+    let best = search_ridge(prepared, within, &Sample::new(prepared), None)?;
+    Ok(best.map(|best| gamma_at(best.step)))
 }

@@ -10,10 +10,9 @@ use crate::input::folds::Folds;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
 use crate::model::fitted::Selection;
-use swlda_core::internal::{HeldOutScores, unit_of};
+use swlda_core::internal::{HeldOutScores, Margin, first_as_good, unit_of};
 use swlda_core::{Error, Monitor, Output, Prepared, Space, TrainingSet};
 use swlda_numeric::summaries::{first_largest, log_softmax};
-use swlda_numeric::vector::squared_distance;
 use swlda_stats::strongest_features;
 
 const INNER_FOLDS: usize = 5;
@@ -183,14 +182,10 @@ fn rehearse(
 
 /// The last that is within one standard error of the best.
 fn fewest_as_good(mut rehearsals: Vec<Rehearsal>) -> Rehearsal {
-    let totals: Vec<f64> =
-        rehearsals.iter().map(|rehearsal| rehearsal.losses.iter().sum()).collect();
-    let best = first_largest(&totals.iter().map(|total| -total).collect::<Vec<_>>());
-    let is_as_good = |&at: &usize| {
-        totals[at] - totals[best]
-            <= squared_distance(&rehearsals[at].losses, &rehearsals[best].losses).sqrt()
-    };
-    let chosen = (0..rehearsals.len()).rfind(is_as_good).unwrap_or(best);
+    rehearsals.reverse();
+    let losses: Vec<&[f64]> = rehearsals.iter().map(|rehearsal| &rehearsal.losses[..]).collect();
+    let weights = vec![1.0; losses[0].len()];
+    let chosen = first_as_good(&losses, &weights, Margin::standard_errors(1.0));
     rehearsals.swap_remove(chosen)
 }
 
