@@ -4,7 +4,7 @@ use crate::anchors::{Anchors, Features, View};
 use crate::ridge::Regression;
 use crate::votes::vote_views;
 use faer::Mat;
-use swlda_core::internal::{HeatFeatures, squared_gaps, typical_gap};
+use swlda_core::internal::{HeatFeatures, median_distance, squared_distances};
 use swlda_core::{Error, Monitor, Prepared};
 use swlda_numeric::dense::product;
 
@@ -37,10 +37,10 @@ pub(crate) fn make_views<'a>(
             let landmarks = space.points(
                 &(0..count).map(|at| anchors.near[at * anchors.count / count]).collect::<Vec<_>>(),
             );
-            let gaps = squared_gaps(landmarks.as_ref(), landmarks.as_ref());
-            let heat = HeatFeatures::new(&gaps, factor * typical_gap(&gaps))?;
+            let gaps = squared_distances(landmarks.as_ref(), landmarks.as_ref());
+            let heat = HeatFeatures::new(&gaps, factor * median_distance(&gaps))?;
             Box::new(move |rows| {
-                heat.of(&squared_gaps(landmarks.as_ref(), space.points(rows).as_ref()))
+                heat.of(&squared_distances(landmarks.as_ref(), space.points(rows).as_ref()))
             })
         }
     };

@@ -60,7 +60,7 @@ pub mod internal {
     pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::held_out::sample::classes_with_spare_rows;
     pub use crate::held_out::scores::HeldOutScores;
-    pub use crate::kernel::heat::{HeatFeatures, similarities, squared_gaps, typical_gap};
+    pub use crate::kernel::heat::{HeatFeatures, median_distance, similarities, squared_distances};
     pub use crate::tune::compare::{Margin, beats, first_as_good};
     pub use crate::tune::grid::{GridPoint, walk_grid};
 }

@@ -8,9 +8,10 @@ use crate::data::training::TrainingSet;
 use crate::data::units::unit_of;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
-use crate::kernel::heat::{HeatFeatures, squared_gaps, typical_gap};
+use crate::kernel::heat::{HeatFeatures, median_distance};
 use crate::kernel::landmarks::{Landmarks, scaled_rows};
-use crate::kernel::width::{Shape, choose_shape};
+use crate::kernel::pick::PickedLandmarks;
+use crate::kernel::width::{KernelChoice, choose_kernel};
 use crate::model::discriminant::Discriminant;
 use crate::model::parts::Parts;
 use crate::model::typicality::Typicality;
@@ -45,7 +46,6 @@ pub fn fit_adaptive_kernel(
     options: &AdaptiveOptions,
 ) -> Result<(AdaptiveFit, Landmarks), Error> {
     let set = &prepared.set;
-    set.units();
     let mut sample = Sample::of_size(prepared, COMPARED_ROWS);
     let straight = match fit_on_sample(prepared, sample.clone(), options, None) {
         // A ring around a disc has no straight boundary at all.
@@ -60,51 +60,47 @@ pub fn fit_adaptive_kernel(
         .map(|row| if is_sound(row) { 1.0 } else { evidence[row].inlier().powi(2) })
         .collect();
     let weighted = prepared.lightened(&factors, prepared.standardize)?;
-    let shape = choose_shape(
+    let shape = choose_kernel(
         prepared,
         &weighted,
         is_sound,
         options.choose_scaling && prepared.standardize,
     )?;
 
-    let rows = set.spread_rows(
-        (TABLE_VALUES / set.row_count()).clamp(*LANDMARK_COUNT.start(), *LANDMARK_COUNT.end()),
-        0,
-        is_sound,
-    );
-    let (center, reciprocal) =
-        shape.as_ref().map_or((&weighted.scaler.center, &weighted.scaler.reciprocal), |shape| {
-            (&shape.center, &shape.reciprocal)
-        });
-    let points =
-        scaled_rows(set.features, rows.iter().map(|&row| set.source_row(row)), center, reciprocal);
+    let count =
+        (TABLE_VALUES / set.row_count()).clamp(*LANDMARK_COUNT.start(), *LANDMARK_COUNT.end());
+    let center = &weighted.scaler.center;
+    let reciprocal = shape.as_ref().map_or(&weighted.scaler.reciprocal, |shape| &shape.reciprocal);
+    let points_of = |rows: &[usize]| {
+        scaled_rows(set.features, rows.iter().map(|&row| set.source_row(row)), center, reciprocal)
+    };
+    let picked = PickedLandmarks::new(set, count, &is_sound, &points_of);
     let mut landmarks = Landmarks {
         center: center.clone(),
         reciprocal: reciprocal.clone(),
-        points,
+        points: picked.points.clone(),
         width: None,
         chosen: Vec::new(),
         reach: f64::MAX,
     };
     let ordinary = sound_rows(prepared, &evidence);
-    let nearest = nearest_landmarks(set, &landmarks, &rows, &ordinary);
+    let nearest = nearest_landmarks(set, &landmarks, &picked.rows, &ordinary);
     if !nearest.is_empty() {
         // Rows of few values often lie on a landmark, and the next value is not far for them.
         let floor = 0.01
-            * typical_gap(
-                &landmarks
-                    .gaps(set.features, ordinary.iter().take(64).map(|&row| set.source_row(row))),
+            * median_distance(
+                &landmarks.distances(
+                    set.features,
+                    ordinary.iter().take(64).map(|&row| set.source_row(row)),
+                ),
             );
         landmarks.reach = REACH * quantile(nearest.clone(), 0.99).max(floor);
     }
 
-    let Some(Shape { width, .. }) = shape else {
+    let Some(KernelChoice { width, .. }) = shape else {
         return Ok((straight.ok_or(Error::SameMeans)?, landmarks));
     };
-    let heat = HeatFeatures::new(
-        &squared_gaps(landmarks.points.as_ref(), landmarks.points.as_ref()),
-        width,
-    )?;
+    let heat = picked.features(width)?;
     let mut curved = fit_curved(
         prepared,
         &landmarks,
@@ -139,8 +135,10 @@ fn nearest_landmarks(
     landmark_rows: &[usize],
     rows: &[usize],
 ) -> Vec<f64> {
-    let (gaps, units) =
-        (landmarks.gaps(set.features, rows.iter().map(|&row| set.source_row(row))), set.units());
+    let (gaps, units) = (
+        landmarks.distances(set.features, rows.iter().map(|&row| set.source_row(row))),
+        set.units(),
+    );
     let unit = |row: usize| unit_of(units, row);
     let nearest = |(at, &row): (usize, &usize)| {
         let others = gaps
@@ -167,7 +165,7 @@ fn fit_curved(
     let mut table = vec![0f32; set.row_count() * count];
     table.par_chunks_mut(BLOCK_ROWS * count).enumerate().try_for_each(|(number, out)| {
         let rows = (0..out.len() / count).map(|at| set.source_row(number * BLOCK_ROWS + at));
-        let features = heat.of(&landmarks.gaps(set.features, rows));
+        let features = heat.of(&landmarks.distances(set.features, rows));
         for (at, out) in out.chunks_exact_mut(count).enumerate() {
             out.iter_mut()
                 .zip(features.col_as_slice(at))

@@ -8,51 +8,56 @@ use swlda_numeric::vector::{decay, vectorized};
 
 /// A landmark is dropped if the others explain all but this share of it.
 const REDUNDANT: f64 = 1e-7;
+/// Similarities are at least exp of this, which keeps their products from becoming subnormal
+/// numbers. Those are very slow.
+const LEAST_EXPONENT: f64 = -40.0;
 
 /// The squared distance from each of `landmarks` to each of `points`, in that point's column. Both
-/// have one in each column.
-pub fn squared_gaps(landmarks: MatRef<'_, f64>, points: MatRef<'_, f64>) -> Mat<f64> {
-    let mut gaps = product_with(landmarks.transpose(), points, Par::Seq);
+/// arguments have one point in each column.
+pub fn squared_distances(landmarks: MatRef<'_, f64>, points: MatRef<'_, f64>) -> Mat<f64> {
+    let mut table = product_with(landmarks.transpose(), points, Par::Seq);
     let lengths: Vec<f64> =
         landmarks.col_iter().map(|landmark| landmark.squared_norm_l2()).collect();
     vectorized(
         #[inline(always)]
         || {
             for (at, point) in points.col_iter().enumerate() {
-                let own = point.squared_norm_l2();
-                gaps.col_as_slice_mut(at)
-                    .iter_mut()
-                    .zip(&lengths)
-                    .for_each(|(gap, length)| *gap = (own + length - 2.0 * *gap).max(0.0));
+                let own_length = point.squared_norm_l2();
+                for (entry, length) in table.col_as_slice_mut(at).iter_mut().zip(&lengths) {
+                    *entry = (own_length + length - 2.0 * *entry).max(0.0);
+                }
             }
         },
     );
-    gaps
+    table
 }
 
-/// The median of the squared distances that are not zero, or 1 if there is none.
-pub fn typical_gap(gaps: &Mat<f64>) -> f64 {
-    let floor = 1e-12 * gaps.norm_max();
-    let columns = gaps.col_iter().step_by(1 + gaps.ncols() / 64);
-    let positive: Vec<f64> =
-        columns.flat_map(|column| column.iter().copied()).filter(|&gap| gap > floor).collect();
+/// The median of the [`squared_distances`] that are not zero, or 1 if all are. About 64 of the
+/// table's columns stand for it.
+pub fn median_distance(distances: &Mat<f64>) -> f64 {
+    let floor = 1e-12 * distances.norm_max();
+    let columns = distances.col_iter().step_by(1 + distances.ncols() / 64);
+    let entries = columns.flat_map(|column| column.iter().copied());
+    let positive: Vec<f64> = entries.filter(|&distance| distance > floor).collect();
     if positive.is_empty() { 1.0 } else { median(positive) }
 }
 
-/// exp(−d²/width) for the landmarks `chosen`, from a table of [`squared_gaps`].
-pub fn similarities(gaps: &Mat<f64>, chosen: &[usize], width: f64) -> Mat<f64> {
-    let (mut table, rate) = (Mat::zeros(chosen.len(), gaps.ncols()), -width.recip());
+/// exp(−d²/width) for the landmarks `chosen`, from a table of [`squared_distances`].
+pub fn similarities(distances: &Mat<f64>, chosen: &[usize], width: f64) -> Mat<f64> {
+    let mut table = Mat::zeros(chosen.len(), distances.ncols());
+    let rate = -width.recip();
     vectorized(
         #[inline(always)]
         || {
-            for at in 0..gaps.ncols() {
-                let (out, gaps) = (table.col_as_slice_mut(at), gaps.col_as_slice(at));
-                out.iter_mut()
-                    .zip(chosen)
-                    .for_each(|(out, &landmark)| *out = rate * gaps[landmark]);
-                // The floor keeps products from becoming subnormal, which is very slow.
-                out.iter_mut()
-                    .for_each(|out| *out = decay(if *out > -40.0 { *out } else { -40.0 }));
+            for at in 0..distances.ncols() {
+                let column = table.col_as_slice_mut(at);
+                let to_landmarks = distances.col_as_slice(at);
+                for (exponent, &landmark) in column.iter_mut().zip(chosen) {
+                    *exponent = rate * to_landmarks[landmark];
+                }
+                for value in column {
+                    *value = decay(if *value > LEAST_EXPONENT { *value } else { LEAST_EXPONENT });
+                }
             }
         },
     );
@@ -65,33 +70,32 @@ pub struct HeatFeatures {
     pub width: f64,
     /// The landmarks that are not redundant.
     pub chosen: Vec<usize>,
-    /// Of their similarities to each other.
+    /// The Cholesky factor of those landmarks' similarities to each other.
     pub factor: Cholesky,
-    unmixer: Unmixer,
+    inverse_factor: Unmixer,
 }
 
 impl HeatFeatures {
-    /// From the landmarks' [`squared_gaps`] to each other.
+    /// Makes the features from the landmarks' [`squared_distances`] to each other.
     ///
     /// # Errors
     /// If a distance is not a number.
-    pub fn new(gaps: &Mat<f64>, width: f64) -> Result<Self, Error> {
-        let span = LowRank::new(
-            similarities(gaps, &(0..gaps.nrows()).collect::<Vec<_>>(), width),
-            REDUNDANT,
-        )?;
+    pub fn new(distances: &Mat<f64>, width: f64) -> Result<Self, Error> {
+        let all: Vec<usize> = (0..distances.nrows()).collect();
+        let span = LowRank::new(similarities(distances, &all, width), REDUNDANT)?;
         Ok(Self {
             width,
             chosen: span.order[..span.rank()].to_vec(),
-            unmixer: Unmixer::new(span.leading()),
+            inverse_factor: Unmixer::new(span.leading()),
             factor: span.leading(),
         })
     }
 
-    /// The features of the points with these [`squared_gaps`], one point in each column.
-    pub fn of(&self, gaps: &Mat<f64>) -> Mat<f64> {
+    /// The features of the points with these [`squared_distances`], one point in each column.
+    pub fn of(&self, distances: &Mat<f64>) -> Mat<f64> {
         let mut features = Mat::new();
-        self.unmixer.apply(&mut features, similarities(gaps, &self.chosen, self.width).as_ref());
+        let similarities = similarities(distances, &self.chosen, self.width);
+        self.inverse_factor.apply(&mut features, similarities.as_ref());
         features
     }
 }

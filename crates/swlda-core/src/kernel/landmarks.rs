@@ -2,9 +2,9 @@
 
 use crate::data::scaler::rescale;
 use crate::error::Error;
-use crate::kernel::heat::{similarities, squared_gaps};
+use crate::kernel::heat::{similarities, squared_distances};
 use crate::model::discriminant::Discriminant;
-use crate::model::predict::{Output, unusable_row};
+use crate::model::predict::{Output, ScoredRow, unusable_row};
 use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -22,14 +22,15 @@ pub struct Landmarks {
     pub(crate) center: Vec<f64>,
     /// What each centred feature is multiplied by.
     pub(crate) reciprocal: Vec<f64>,
-    /// Centred and scaled, one in each column.
+    /// The landmarks, centred and scaled, one in each column.
     #[serde(with = "crate::matrix_text")]
     pub(crate) points: Mat<f64>,
-    /// `None` where a straight boundary did as well, and the discriminant takes the rows themselves.
+    /// It is `None` if a straight boundary did as well. The discriminant then takes the rows
+    /// themselves, and the landmarks serve only to fade the probabilities of far rows.
     pub(crate) width: Option<f64>,
     /// The landmarks that give features.
     pub(crate) chosen: Vec<usize>,
-    /// A squared distance.
+    /// The squared distance from the nearest landmark at which probabilities start to fade.
     pub(crate) reach: f64,
 }
 
@@ -63,11 +64,8 @@ impl Landmarks {
     pub fn check(&self, discriminant: &Discriminant) -> Result<(), Error> {
         Error::check_length("landmark scales", self.reciprocal.len(), self.center.len())?;
         Error::check_length("landmark coordinates", self.points.nrows(), self.center.len())?;
-        Error::check_length(
-            "kernel features",
-            discriminant.feature_count(),
-            self.width.map_or(self.center.len(), |_| self.chosen.len()),
-        )?;
+        let mapped_count = if self.width.is_some() { self.chosen.len() } else { self.center.len() };
+        Error::check_length("kernel features", discriminant.feature_count(), mapped_count)?;
         let holds = self.count() > 0
             && self.chosen.iter().all(|&at| at < self.count())
             && self.reach > 0.0
@@ -96,14 +94,17 @@ impl Landmarks {
         Ok(parts.into_iter().collect::<Result<Vec<_>, Error>>()?.concat())
     }
 
-    /// The [`squared_gaps`] of these rows.
-    pub(crate) fn gaps(&self, rows: Rows, block: impl ExactSizeIterator<Item = usize>) -> Mat<f64> {
-        squared_gaps(
-            self.points.as_ref(),
-            scaled_rows(rows, block, &self.center, &self.reciprocal).as_ref(),
-        )
+    /// The squared distances from the landmarks to the `chosen` rows, one row in each column.
+    pub(crate) fn distances(
+        &self,
+        rows: Rows,
+        chosen: impl ExactSizeIterator<Item = usize>,
+    ) -> Mat<f64> {
+        let points = scaled_rows(rows, chosen, &self.center, &self.reciprocal);
+        squared_distances(self.points.as_ref(), points.as_ref())
     }
 
+    /// Applies the model to some of the rows. Its errors number them by their places in `block`.
     fn apply_block(
         &self,
         discriminant: &Discriminant,
@@ -112,42 +113,67 @@ impl Landmarks {
         output: Output,
     ) -> Result<Vec<f64>, Error> {
         let mut raw = Mat::zeros(rows.width(), block.len());
-        block.iter().enumerate().for_each(|(at, &row)| {
-            raw.col_as_slice_mut(at).copy_from_slice(rows.row(row, &mut Vec::new()))
-        });
-        let own = Rows::from(raw.transpose());
-        if let Some(at) = (0..block.len())
-            .find(|&at| !raw.col_as_slice(at).iter().all(|value| value.abs() < 1e140))
-        {
-            return Err(unusable_row(own, at));
+        let mut spare = Vec::new();
+        for (at, &row) in block.iter().enumerate() {
+            raw.col_as_slice_mut(at).copy_from_slice(rows.row(row, &mut spare));
         }
-        let gaps = self.gaps(own, 0..block.len());
-        let features = self.width.map(|width| similarities(&gaps, &self.chosen, width));
-        discriminant.map_rows(
-            features.as_ref().map_or(own, |features| features.transpose().into()),
-            output,
-            &|passage, out| {
-                let nearest = -maximum_of(gaps.col_as_slice(passage.row), |gap| -gap);
-                if matches!(output, Output::Projection | Output::Typicality | Output::Strangeness) {
-                    return discriminant.write(passage, output, self.width.map(|_| nearest), out);
+        let own_rows = Rows::from(raw.transpose());
+        let can_square = |at: usize| raw.col_as_slice(at).iter().all(|value| value.abs() < 1e140);
+        if let Some(at) = (0..block.len()).find(|&at| !can_square(at)) {
+            return Err(unusable_row(own_rows, at));
+        }
+        let distances = self.distances(own_rows, 0..block.len());
+        let features = self.width.map(|width| similarities(&distances, &self.chosen, width));
+        let mapped = features.as_ref().map_or(own_rows, |features| features.transpose().into());
+        discriminant.map_rows(mapped, output, &|scored, out| {
+            let nearest = -maximum_of(distances.col_as_slice(scored.row), |distance| -distance);
+            self.write(discriminant, scored, nearest, output, out);
+        })
+    }
+
+    /// Writes the output of a row that lies at the squared distance `nearest` from a landmark.
+    fn write(
+        &self,
+        discriminant: &Discriminant,
+        scored: ScoredRow,
+        nearest: f64,
+        output: Output,
+        out: &mut [f64],
+    ) {
+        match output {
+            Output::Projection | Output::Typicality | Output::Strangeness => {
+                discriminant.write(scored, output, self.width.map(|_| nearest), out);
+            }
+            Output::Class => {
+                self.to_faded_probabilities(discriminant, scored.scores, nearest);
+                out[0] = first_largest(scored.scores) as f64;
+            }
+            Output::Probabilities => {
+                out.copy_from_slice(scored.scores);
+                self.to_faded_probabilities(discriminant, out, nearest);
+            }
+            Output::Scores | Output::LogProbabilities => {
+                out.copy_from_slice(scored.scores);
+                self.to_faded_probabilities(discriminant, out, nearest);
+                for probability in out {
+                    *probability = probability.max(f64::MIN_POSITIVE).ln();
                 }
-                let trust = (2.0 - 2.0 * nearest / self.reach).min(0.0).exp();
-                discriminant.to_probabilities(passage.scores);
-                passage
-                    .scores
-                    .iter_mut()
-                    .zip(discriminant.priors())
-                    .for_each(|(share, prior)| *share = trust * *share + (1.0 - trust) * prior);
-                match output {
-                    Output::Class => out[0] = first_largest(passage.scores) as f64,
-                    Output::Probabilities => out.copy_from_slice(passage.scores),
-                    _ => out
-                        .iter_mut()
-                        .zip(passage.scores)
-                        .for_each(|(out, share)| *out = share.max(f64::MIN_POSITIVE).ln()),
-                }
-            },
-        )
+            }
+        }
+    }
+
+    /// Replaces a row's scores with probabilities, which beyond the reach fade to the priors.
+    fn to_faded_probabilities(
+        &self,
+        discriminant: &Discriminant,
+        scores: &mut [f64],
+        nearest: f64,
+    ) {
+        let trust = (2.0 - 2.0 * nearest / self.reach).min(0.0).exp();
+        discriminant.to_probabilities(scores);
+        for (probability, prior) in scores.iter_mut().zip(discriminant.priors()) {
+            *probability = trust * *probability + (1.0 - trust) * prior;
+        }
     }
 }
 
@@ -158,7 +184,8 @@ pub(crate) fn scaled_rows(
     center: &[f64],
     reciprocal: &[f64],
 ) -> Mat<f64> {
-    let (mut points, mut spare) = (Mat::zeros(center.len(), chosen.len()), Vec::new());
+    let mut points = Mat::zeros(center.len(), chosen.len());
+    let mut spare = Vec::new();
     vectorized(
         #[inline(always)]
         || {

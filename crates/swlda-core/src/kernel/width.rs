@@ -1,126 +1,126 @@
 //! Chooses the kernel's width and the features' scaling by held-out predictions.
 
 use crate::data::prepared::{Prepared, Space};
-use crate::data::scaler::Scaler;
+use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
-use crate::kernel::heat::{HeatFeatures, squared_gaps, typical_gap};
+use crate::kernel::heat::squared_distances;
 use crate::kernel::landmarks::scaled_rows;
+use crate::kernel::pick::PickedLandmarks;
 use crate::tune::compare::{Margin, beats};
 use crate::tune::grid::{GridPoint, walk_grid};
 use crate::tune::search::{WarmStart, search_ridge};
-use crate::tune::trial::Trial;
-use faer::Mat;
 use rayon::prelude::*;
-use swlda_numeric::dense::select_rows;
+use std::ops::RangeInclusive;
 
-/// The choice is made on about this many rows, with this many of them as landmarks.
 const CHOICE_ROWS: usize = 2500;
 const CHOICE_LANDMARKS: usize = 600;
-/// The width is 2^step times the median squared distance.
-const WIDTH_STEPS: std::ops::RangeInclusive<i32> = -7..=3;
+/// The grid of widths, which are 2^step times the median squared distance.
+const WIDTH_STEPS: RangeInclusive<i32> = -7..=3;
 const FIRST_WIDTH_STEP: i32 = -1;
-/// In standard errors.
-const NARROWER_GAIN: f64 = 1.0;
+/// A narrower kernel can learn wrong labels, so it must do clearly better than a wider one.
+const NARROWER_MARGIN: Margin = Margin::standard_errors(1.0);
 
-pub(crate) struct Shape {
-    pub center: Vec<f64>,
+/// How distances between rows become similarities.
+pub(crate) struct KernelChoice {
+    /// What each centred feature is multiplied by.
     pub reciprocal: Vec<f64>,
     pub width: f64,
+}
+
+/// How the best ridge did at one width.
+struct WidthTrial {
+    width: f64,
+    ridge: WarmStart,
     losses: Vec<f64>,
 }
 
-/// `weighted` has the rows weighted so that outliers set no scale. `None` if no row can be held out.
-pub(crate) fn choose_shape(
+/// Chooses on a subset of the rows of `original` that `is_inlier` accepts. `weighted` holds the
+/// same rows, weighted so that outliers set no scale. Returns `None` if no row can be held out.
+pub(crate) fn choose_kernel(
     original: &Prepared,
     weighted: &Prepared,
-    is_sound: impl Fn(usize) -> bool,
+    is_inlier: impl Fn(usize) -> bool,
     choose_scaling: bool,
-) -> Result<Option<Shape>, Error> {
-    let mut rows = original.set.spread_rows(CHOICE_ROWS, 4, is_sound);
-    let mut is_taken = vec![false; original.set.class_count()];
-    rows.iter().for_each(|&row| is_taken[original.set.classes()[row]] = true);
-    rows.extend(
-        original
-            .set
-            .members()
-            .iter()
-            .zip(is_taken)
-            .filter(|class| !class.1)
-            .map(|class| class.0[0]),
-    );
-    let subset =
-        Prepared::new(original.set.subset(&rows)?, false, Space::Features, original.monitor)?;
-    subset.set.units();
+) -> Result<Option<KernelChoice>, Error> {
+    let rows = rows_of_every_class(&original.set, CHOICE_ROWS, is_inlier);
+    let subset = original.set.subset(&rows)?;
+    let subset = Prepared::new(subset, false, Space::Features, original.monitor)?;
     let sample = Sample::of_size(&subset, CHOICE_ROWS);
-    let Scaler { center, reciprocal, .. } = &weighted.scaler;
-    let mut scalings = vec![reciprocal.clone()];
+
+    let scaler = &weighted.scaler;
+    let mut scalings = vec![scaler.reciprocal.clone()];
     if choose_scaling && weighted.scaling_matters() {
-        scalings.push(reciprocal.iter().map(|&factor| f64::from(factor > 0.0)).collect());
+        scalings.push(scaler.reciprocal.iter().map(|&factor| f64::from(factor > 0.0)).collect());
     }
-    let shapes =
-        scalings.into_par_iter().map(|reciprocal| best_width(&subset, &sample, center, reciprocal));
-    let shapes = shapes.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten();
-    Ok(shapes.reduce(|scaled, unscaled| {
-        if beats(&unscaled.losses, &scaled.losses, &sample.weights, Margin::standard_errors(0.5)) {
-            unscaled
-        } else {
-            scaled
-        }
-    }))
+    let try_scaling = |reciprocal: Vec<f64>| {
+        let best = best_width(&subset, &sample, &scaler.center, &reciprocal)?;
+        Ok(best.map(|trial| (reciprocal, trial)))
+    };
+    let tried: Vec<_> = scalings.into_par_iter().map(try_scaling).collect::<Result<_, Error>>()?;
+    let best = tried.into_iter().flatten().reduce(|scaled, unscaled| {
+        let margin = Margin::standard_errors(0.5);
+        let wins = beats(&unscaled.1.losses, &scaled.1.losses, &sample.weights, margin);
+        if wins { unscaled } else { scaled }
+    });
+    Ok(best.map(|(reciprocal, trial)| KernelChoice { reciprocal, width: trial.width }))
 }
 
-/// Walks the widths for as long as the Brier score improves.
+/// About `wanted` of the `eligible` rows, and the first row of each class that has none of them.
+fn rows_of_every_class(
+    set: &TrainingSet,
+    wanted: usize,
+    eligible: impl Fn(usize) -> bool,
+) -> Vec<usize> {
+    let mut rows = set.spread_rows(wanted, 4, eligible);
+    let mut is_present = vec![false; set.class_count()];
+    for &row in &rows {
+        is_present[set.classes()[row]] = true;
+    }
+    for (members, is_present) in set.members().iter().zip(is_present) {
+        if !is_present {
+            rows.push(members[0]);
+        }
+    }
+    rows
+}
+
+/// Walks the grid of widths for as long as the Brier score improves.
 fn best_width(
     subset: &Prepared,
     sample: &Sample,
     center: &[f64],
-    reciprocal: Vec<f64>,
-) -> Result<Option<Shape>, Error> {
+    reciprocal: &[f64],
+) -> Result<Option<WidthTrial>, Error> {
     let set = &subset.set;
-    let points = scaled_rows(
-        set.features,
-        (0..set.row_count()).map(|row| set.source_row(row)),
-        center,
-        &reciprocal,
-    );
-    let landmarks = set.spread_rows(CHOICE_LANDMARKS, 0, |_| true);
-    let gaps =
-        squared_gaps(select_rows(points.transpose(), &landmarks).transpose(), points.as_ref());
-    let among = Mat::from_fn(landmarks.len(), landmarks.len(), |row, column| {
-        gaps[(row, landmarks[column])]
-    });
-    let width_at = |step: i32| typical_gap(&among) * 2f64.powi(step);
+    let points_of = |rows: &[usize]| {
+        scaled_rows(set.features, rows.iter().map(|&row| set.source_row(row)), center, reciprocal)
+    };
+    let landmarks = PickedLandmarks::new(set, CHOICE_LANDMARKS, &|_| true, &points_of);
+    let all_rows: Vec<usize> = (0..set.row_count()).collect();
+    let distances = squared_distances(landmarks.points.as_ref(), points_of(&all_rows).as_ref());
+
     let attempt = |step: i32, start: Option<WarmStart>| {
-        let features = HeatFeatures::new(&among, width_at(step))?.of(&gaps);
-        match Prepared::new(
-            set.with_features(features.transpose().into()),
-            false,
-            Space::Features,
-            subset.monitor,
-        ) {
-            Ok(prepared) => search_ridge(&prepared, &*prepared.plain_within()?, sample, start),
-            Err(Error::NoVaryingFeature) => Ok(None),
-            Err(error) => Err(error),
-        }
+        let width = landmarks.median_distance * 2f64.powi(step);
+        let features = landmarks.features(width)?.of(&distances);
+        let mapped = set.with_features(features.transpose().into());
+        let prepared = match Prepared::new(mapped, false, Space::Features, subset.monitor) {
+            Err(Error::NoVaryingFeature) => return Ok(None),
+            prepared => prepared?,
+        };
+        let best = search_ridge(&prepared, &*prepared.plain_within()?, sample, start)?;
+        Ok(best.map(|best| WidthTrial {
+            width,
+            ridge: WarmStart::after(&best),
+            losses: best.found.losses,
+        }))
     };
     let Some(first) = attempt(FIRST_WIDTH_STEP, None)? else { return Ok(None) };
-    let is_better = |next: &GridPoint<GridPoint<Trial>>, best: &GridPoint<GridPoint<Trial>>| {
-        let margin =
-            Margin::standard_errors(if next.step < best.step { NARROWER_GAIN } else { 0.0 });
-        beats(&next.found.found.losses, &best.found.found.losses, &sample.weights, margin)
-    };
     let start = GridPoint { step: FIRST_WIDTH_STEP, found: first };
-    let best = walk_grid(
-        start,
-        WIDTH_STEPS,
-        |step, best| attempt(step, Some(WarmStart::after(&best.found))),
-        is_better,
-    )?;
-    Ok(Some(Shape {
-        center: center.to_vec(),
-        reciprocal,
-        width: width_at(best.step),
-        losses: best.found.found.losses,
-    }))
+    let next_trial = |step, best: &GridPoint<WidthTrial>| attempt(step, Some(best.found.ridge));
+    let is_better = |next: &GridPoint<WidthTrial>, best: &GridPoint<WidthTrial>| {
+        let margin = if next.step < best.step { NARROWER_MARGIN } else { Margin::NONE };
+        beats(&next.found.losses, &best.found.losses, &sample.weights, margin)
+    };
+    Ok(Some(walk_grid(start, WIDTH_STEPS, next_trial, is_better)?.found))
 }
