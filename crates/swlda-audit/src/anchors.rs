@@ -1,4 +1,5 @@
-//! The rows that the regressions learn from. Their number is bounded, which keeps the cost linear.
+//! The anchors are the rows that the regressions learn from. Their number is bounded, which keeps
+//! the audit's cost linear in the rows.
 
 use faer::Mat;
 use swlda_core::internal::{places_by_unit, unit_of};
@@ -6,59 +7,77 @@ use swlda_core::{Prepared, TrainingSet};
 
 pub(crate) const MOST_ANCHORS: usize = 12_000;
 const ANCHOR_VALUES: usize = 1 << 23;
+/// Each class gives at least this many anchors, or all that it has.
+const LEAST_IN_A_CLASS: usize = 20;
 
+/// The rows, divided by what a regression must do to score them fairly.
 pub(crate) struct Anchors<'a> {
     pub set: &'a TrainingSet<'a>,
-    /// The anchors, and then the rows that share a unit with one. All must be held out to be scored.
-    pub near: Vec<usize>,
-    /// How many are anchors.
+    /// The rows that are scored by leaving their unit out: first the anchors, and then the other
+    /// rows that share a unit with one.
+    pub seen: Vec<usize>,
+    /// How many of the `seen` rows are anchors.
     pub count: usize,
-    /// Places in `near`, rising, for each unit.
+    /// For each unit, the rising places of its rows in `seen`.
     pub units: Vec<Vec<usize>>,
-    /// All other rows.
-    pub far: Vec<usize>,
+    /// All other rows, of which the regressions know nothing.
+    pub unseen: Vec<usize>,
     /// The classes' shares of the anchors.
     pub priors: Vec<f64>,
-    /// Each anchor's class indicators less the priors, in its column.
+    /// Each anchor's class indicators less the priors, one anchor in each column.
     pub targets: Mat<f64>,
 }
 
 impl<'a> Anchors<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, is_sound: impl Fn(usize) -> bool) -> Self {
-        let (set, units) = (prepared.set(), prepared.set().units());
-        let mut near = set.spread_rows(
-            (ANCHOR_VALUES / prepared.dimension()).clamp(MOST_ANCHORS / 3, MOST_ANCHORS),
-            20,
-            is_sound,
-        );
-        let (count, unit) = (near.len(), |row: usize| unit_of(units, row));
-        let (mut is_anchor, mut has_anchor, mut priors) = (
-            vec![false; set.row_count()],
-            vec![false; set.row_count()],
-            vec![0.0; set.class_count()],
-        );
-        for &row in &near {
-            (is_anchor[row], has_anchor[unit(row)]) = (true, true);
+    /// Draws the anchors from the `eligible` rows.
+    pub fn new(prepared: &'a Prepared<'a>, eligible: impl Fn(usize) -> bool) -> Self {
+        let set = prepared.set();
+        let units = set.units();
+        let wanted = (ANCHOR_VALUES / prepared.dimension()).clamp(MOST_ANCHORS / 3, MOST_ANCHORS);
+        let mut seen = set.spread_rows(wanted, LEAST_IN_A_CLASS, eligible);
+        let count = seen.len();
+
+        let mut is_anchor = vec![false; set.row_count()];
+        let mut unit_has_anchor = vec![false; set.row_count()];
+        let mut priors = vec![0.0; set.class_count()];
+        for &row in &seen {
+            is_anchor[row] = true;
+            unit_has_anchor[unit_of(units, row)] = true;
             priors[set.classes()[row]] += 1.0 / count as f64;
         }
         let targets = Mat::from_fn(priors.len(), count, |class, at| {
-            f64::from(set.classes()[near[at]] == class) - priors[class]
+            f64::from(set.classes()[seen[at]] == class) - priors[class]
         });
-        let (mates, far): (Vec<usize>, Vec<usize>) = (0..set.row_count())
-            .filter(|&row| !is_anchor[row])
-            .partition(|&row| has_anchor[unit(row)]);
-        near.extend(mates);
-        Self { units: places_by_unit(units, &near), set, near, count, far, priors, targets }
+
+        let mut unseen = Vec::new();
+        for row in (0..set.row_count()).filter(|&row| !is_anchor[row]) {
+            if unit_has_anchor[unit_of(units, row)] {
+                seen.push(row);
+            } else {
+                unseen.push(row);
+            }
+        }
+        Self { units: places_by_unit(units, &seen), set, seen, count, unseen, priors, targets }
+    }
+
+    /// The anchors' rows.
+    pub fn rows(&self) -> &[usize] {
+        &self.seen[..self.count]
+    }
+
+    /// Splits one of the `units` into the places of its anchors and those of its other rows.
+    pub fn split_unit<'u>(&self, unit: &'u [usize]) -> (&'u [usize], &'u [usize]) {
+        unit.split_at(unit.partition_point(|&place| place < self.count))
     }
 }
 
-/// Rows' features, one row in each column.
-pub(crate) type Features<'a> = Box<dyn Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a>;
+/// Gives a table for any rows, one row in each column.
+pub(crate) type RowMap<'a> = Box<dyn Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a>;
 
-/// Class scores less the priors, one row in each column.
+/// One model's held-out estimates of the [`Anchors::targets`], one row in each column.
 pub(crate) struct View<'a> {
-    /// Of [`Anchors::near`].
-    pub near: Mat<f64>,
-    /// Of any far rows.
-    pub far: Features<'a>,
+    /// The estimates for [`Anchors::seen`].
+    pub seen: Mat<f64>,
+    /// Makes the estimates for any of [`Anchors::unseen`].
+    pub unseen: RowMap<'a>,
 }

@@ -30,8 +30,8 @@ impl std::fmt::Display for Verdict {
 pub struct Finding {
     /// The class that it was given.
     pub class: usize,
-    /// Ranks the rows; higher is worse. It is mostly the lead of the best other class over the row's
-    /// own, from −1 to 1, and is no probability.
+    /// Ranks the rows; higher is worse. It is mostly the lead of the best other class over the
+    /// row's own, from −1 to 1, and is not a probability.
     pub suspicion: f64,
     /// The held-out probability of the given class.
     pub confidence: f64,
@@ -86,12 +86,10 @@ impl Audit {
     /// Which classes are mistaken for which, the commonest first.
     pub fn mistakes(&self) -> Vec<Mistake> {
         let mut counts = BTreeMap::new();
-        for row in self
-            .rows
-            .iter()
-            .filter(|row| matches!(row.verdict, Some(Verdict::WrongLabel | Verdict::Doubtful)))
-        {
-            *counts.entry((row.class, row.suggested)).or_insert(0) += 1;
+        for row in &self.rows {
+            if matches!(row.verdict, Some(Verdict::WrongLabel | Verdict::Doubtful)) {
+                *counts.entry((row.class, row.suggested)).or_insert(0) += 1;
+            }
         }
         let mut mistakes: Vec<Mistake> = counts
             .into_iter()

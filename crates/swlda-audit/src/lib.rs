@@ -1,13 +1,14 @@
 //! Finds the wrong labels that people make, and outliers.
 //!
 //! Several models each score every row without having seen it. Their blend is compared with the
-//! row's label. Most programs call this through `swlda::audit`. Start reading at `review`.
+//! row's label. Most programs call this through `swlda::audit`. Start reading at `steps`.
 //!
 //! ```
 //! use swlda_audit::{Verdict, audit};
 //! use swlda_core::{Monitor, TrainingSet, faer::Mat};
 //!
-//! let rows = Mat::from_fn(40, 2, |row, column| (row / 20 * 9) as f64 + ((row * row + column) as f64).sin());
+//! let noise = |row: usize, column: usize| ((row * row + column) as f64).sin();
+//! let rows = Mat::from_fn(40, 2, |row, column| (row / 20 * 9) as f64 + noise(row, column));
 //! let mut classes: Vec<usize> = (0..40).map(|row| row / 20).collect();
 //! classes[3] = 1;
 //! let found = audit(&TrainingSet::new(rows.as_ref(), None, classes)?, Monitor::default())?;
@@ -19,11 +20,11 @@ mod anchors;
 mod blend;
 mod findings;
 mod outliers;
-mod review;
 mod ridge;
+mod steps;
 mod verdicts;
 mod views;
 mod votes;
 
 pub use findings::{Audit, Finding, Mistake, Verdict};
-pub use review::audit;
+pub use steps::audit;

@@ -4,13 +4,14 @@ use swlda_core::{AdaptiveOptions, Error, Prepared, fit_adaptive_with};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::largest;
 
-/// A feature is rare if this share of the rows has one value in it.
+/// A feature is rare if more than this share of the rows have one value in it.
 const COMMON_SHARE: f64 = 0.95;
 /// A rare feature's value is ordinary up to this many deviations of the widest other feature.
 const ORDINARY_DEVIATIONS: f64 = 10.0;
-
-/// The rest of the row must be ordinary: the median of its squared deviations is below this.
+/// The rest of a row is ordinary if the median of its squared standard scores is below this.
 const ORDINARY_SQUARE: f64 = 1.0;
+/// The log-odds of an excused row are lowered to at most this.
+const EXCUSED_LOG_ODDS: f64 = -3.0;
 
 /// Each row's log-odds of being an outlier. They are `adaptive`'s, but for rows that look far only
 /// because scaling has blown up a rare feature, such as a pixel that is seldom inked.
@@ -21,65 +22,74 @@ pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
         Err(Error::SameMeans) => return Ok(vec![f64::NEG_INFINITY; prepared.set().row_count()]),
         fit => fit?.outlier_log_odds().into_iter().map(f64::from).collect(),
     };
-    let (set, mut spare) = (prepared.set(), Vec::new());
     let columns = describe_columns(prepared);
-    let widest =
-        largest(columns.iter().filter(|column| !column.is_rare).map(|column| column.deviation));
     if !columns.iter().any(|column| column.is_rare) {
         return Ok(odds);
     }
-    for (row, odds) in odds.iter_mut().enumerate().filter(|(_, odds)| **odds > -3.0) {
-        let (mut excused, mut rest) = (0.0, Vec::new());
-        for (value, column) in set
-            .raw_row(row, &mut spare)
-            .iter()
-            .zip(&columns)
-            .filter(|(_, column)| column.deviation > 0.0)
+    let common = columns.iter().filter(|column| !column.is_rare);
+    let widest = largest(common.map(|column| column.deviation));
+    let mut spare = Vec::new();
+    for (row, odds) in odds.iter_mut().enumerate() {
+        if *odds > EXCUSED_LOG_ODDS
+            && is_excused(prepared.set().raw_row(row, &mut spare), &columns, widest)
         {
-            let gap = (value - column.middle).abs();
-            let square = (gap / column.deviation).powi(2);
-            if column.is_rare && gap <= ORDINARY_DEVIATIONS * widest {
-                excused += square
-            } else {
-                rest.push(square)
-            }
-        }
-        if excused > 0.5 * rest.iter().sum::<f64>()
-            && (rest.is_empty() || median(rest) < ORDINARY_SQUARE)
-        {
-            *odds = odds.min(0.0) - 3.0;
+            *odds = odds.min(0.0) + EXCUSED_LOG_ODDS;
         }
     }
     Ok(odds)
 }
 
-struct Profile {
-    middle: f64,
+/// Whether a row is ordinary but for modest values in rare features. `widest` is the largest
+/// deviation of a feature that is not rare.
+fn is_excused(values: &[f64], columns: &[ColumnSummary], widest: f64) -> bool {
+    let mut in_rare_features = 0.0;
+    let mut rest = Vec::new();
+    for (value, column) in values.iter().zip(columns).filter(|(_, column)| column.deviation > 0.0) {
+        let distance = (value - column.median).abs();
+        let square = (distance / column.deviation).powi(2);
+        if column.is_rare && distance <= ORDINARY_DEVIATIONS * widest {
+            in_rare_features += square;
+        } else {
+            rest.push(square);
+        }
+    }
+    in_rare_features > 0.5 * rest.iter().sum::<f64>()
+        && (rest.is_empty() || median(rest) < ORDINARY_SQUARE)
+}
+
+/// One feature, in its own units.
+struct ColumnSummary {
+    median: f64,
+    /// The root of the mean squared distance from the median.
     deviation: f64,
     is_rare: bool,
 }
 
-fn describe_columns(prepared: &Prepared) -> Vec<Profile> {
-    let (set, mut spare) = (prepared.set(), Vec::new());
+impl ColumnSummary {
+    fn new(values: Vec<f64>) -> Self {
+        let median = median(values.clone());
+        let count = values.len() as f64;
+        let squares: f64 = values.iter().map(|value| (value - median).powi(2)).sum();
+        let at_median = values.iter().filter(|&&value| value == median).count() as f64;
+        Self {
+            median,
+            deviation: (squares / count).sqrt(),
+            is_rare: at_median > COMMON_SHARE * count,
+        }
+    }
+}
+
+/// Summarises each feature on a sample of the rows.
+fn describe_columns(prepared: &Prepared) -> Vec<ColumnSummary> {
+    let set = prepared.set();
+    let mut spare = Vec::new();
     let width = set.raw_row(0, &mut spare).len();
     let rows = set.spread_rows(((1 << 22) / width).clamp(100, 4096), 0, |_| true);
     let mut columns = vec![Vec::with_capacity(rows.len()); width];
     for &row in &rows {
-        columns
-            .iter_mut()
-            .zip(set.raw_row(row, &mut spare))
-            .for_each(|(column, &value)| column.push(value));
-    }
-    let describe = |values: Vec<f64>| {
-        let (middle, count) = (median(values.clone()), values.len() as f64);
-        let deviation =
-            (values.iter().map(|value| (value - middle).powi(2)).sum::<f64>() / count).sqrt();
-        Profile {
-            middle,
-            deviation,
-            is_rare: values.iter().filter(|&&value| value == middle).count() as f64
-                > COMMON_SHARE * count,
+        for (column, &value) in columns.iter_mut().zip(set.raw_row(row, &mut spare)) {
+            column.push(value);
         }
-    };
-    columns.into_iter().map(describe).collect()
+    }
+    columns.into_iter().map(ColumnSummary::new).collect()
 }

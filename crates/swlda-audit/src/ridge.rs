@@ -1,7 +1,7 @@
 //! Ridge regression of the class indicators, which is LDA in another form. One eigendecomposition
 //! gives exact held-out scores for every ridge.
 
-use crate::anchors::{Anchors, Features};
+use crate::anchors::{Anchors, RowMap, View};
 use faer::{Mat, MatRef, Scale};
 use swlda_core::Error;
 use swlda_numeric::dense::{Cholesky, leading_eigenpairs, outer, product, select_rows};
@@ -12,32 +12,49 @@ use swlda_numeric::vector::{add_scaled, weighted_squares};
 const CHOICE_ROWS: usize = 1000;
 /// The ridge is 10^(step/2) times the mean eigenvalue.
 const RIDGE_STEPS: std::ops::RangeInclusive<i32> = -10..=6;
+/// Keeps I − H invertible where a row's leverage rounds to 1.
+const JUST_OVER_ONE: f64 = 1.0 + 1e-13;
 
-pub(crate) struct Regression<'a> {
-    features: Features<'a>,
+/// The held-out scores of a ridge regression on `features`, or `None` if none of them varies.
+pub(crate) fn ridge_view<'a>(
+    features: RowMap<'a>,
+    anchors: &Anchors,
+) -> Result<Option<View<'a>>, Error> {
+    let Some(regression) = Regression::new(features, anchors)? else { return Ok(None) };
+    let kept = regression.kept_shares(regression.choose_ridge(anchors)?);
+    let seen = regression.held_out_scores(anchors, &kept);
+    let coefficients = regression.fitted(&kept, regression.basis.as_ref());
+    let Regression { features, center, .. } = regression;
+    let unseen = move |rows: &[usize]| {
+        product(coefficients.as_ref(), centred(features(rows), &center).as_ref())
+    };
+    Ok(Some(View { seen, unseen: Box::new(unseen) }))
+}
+
+/// The anchors' features in their principal coordinates, from which any ridge can be fitted.
+struct Regression<'a> {
+    features: RowMap<'a>,
+    /// The anchors' mean.
     center: Vec<f64>,
     /// Maps centred features to the anchors' orthonormal principal coordinates. A last row of zeros
     /// makes room for the intercept.
     basis: Mat<f64>,
+    /// The eigenvalue of each principal axis.
     variances: Vec<f64>,
-    /// The targets in that basis: classes × coordinates.
+    /// The anchors' coordinates, one anchor in each column.
+    coordinates: Mat<f64>,
+    /// The least-squares coefficients of the targets: classes × coordinates.
     loadings: Mat<f64>,
-    /// How much of each coordinate the chosen ridge keeps.
-    kept: Vec<f64>,
 }
 
 impl<'a> Regression<'a> {
-    /// Also gives the held-out scores of the near rows. `None` if no feature varies.
-    pub fn fit(
-        features: Features<'a>,
-        anchors: &Anchors,
-    ) -> Result<Option<(Self, Mat<f64>)>, Error> {
-        let mut points = features(&anchors.near[..anchors.count]);
+    fn new(features: RowMap<'a>, anchors: &Anchors) -> Result<Option<Self>, Error> {
+        let points = features(anchors.rows());
         let mut center = vec![0.0; points.nrows()];
-        (0..anchors.count).for_each(|at| {
-            add_scaled(&mut center, 1.0 / anchors.count as f64, points.col_as_slice(at))
-        });
-        (0..anchors.count).for_each(|at| add_scaled(points.col_as_slice_mut(at), -1.0, &center));
+        for at in 0..anchors.count {
+            add_scaled(&mut center, 1.0 / anchors.count as f64, points.col_as_slice(at));
+        }
+        let points = centred(points, &center);
         let (mut variances, axes) = leading_eigenpairs(outer(points.as_ref()), points.nrows())?;
         let floor = 1e-10 * variances[0];
         variances.retain(|&variance| variance > floor.max(f64::MIN_POSITIVE));
@@ -48,150 +65,145 @@ impl<'a> Regression<'a> {
         let basis = Mat::from_fn(scales.len() + 1, center.len(), |axis, at| {
             scales.get(axis).map_or(0.0, |scale| scale * axes[(at, axis)])
         });
-        let mut regression =
-            Self { features, center, basis, variances, loadings: Mat::new(), kept: Vec::new() };
-        let coordinates = regression.coordinates(points, anchors.count);
-        regression.loadings = product(anchors.targets.as_ref(), coordinates.transpose());
-        regression.kept = regression.choose_ridge(&coordinates, anchors);
-
-        let (mut scores, fitted) = (
-            Mat::zeros(anchors.priors.len(), anchors.near.len()),
-            regression.fitted(&regression.kept, coordinates.as_ref()),
-        );
-        for unit in &anchors.units {
-            let (own, mates) = unit.split_at(unit.partition_point(|&place| place < anchors.count));
-            let misses = Mat::from_fn(scores.nrows(), own.len(), |class, at| {
-                anchors.targets[(class, own[at])] - fitted[(class, own[at])]
-            });
-            let misses = held_out_misses(&coordinates, own, &regression.kept, misses);
-            own.iter().zip(misses.col_iter()).for_each(|(&place, miss)| {
-                scores.col_mut(place).copy_from(anchors.targets.col(place) - miss)
-            });
-            if mates.is_empty() {
-                continue;
-            }
-            let without = &regression.loadings
-                - product(misses.as_ref(), select_rows(coordinates.transpose(), own).as_ref());
-            for mates in mates.chunks(BLOCK_ROWS) {
-                let found = regression.coordinates(
-                    regression.centred(
-                        &mates.iter().map(|&place| anchors.near[place]).collect::<Vec<_>>(),
-                    ),
-                    anchors.count,
-                );
-                let predicted =
-                    product(shrunk(&without, &regression.kept).as_ref(), found.as_ref());
-                mates
-                    .iter()
-                    .zip(predicted.col_iter())
-                    .for_each(|(&place, column)| scores.col_mut(place).copy_from(column));
-            }
-        }
-        Ok(Some((regression, scores)))
+        let coordinates = principal_coordinates(&basis, points, anchors.count);
+        let loadings = product(anchors.targets.as_ref(), coordinates.transpose());
+        Ok(Some(Self { features, center, basis, variances, coordinates, loadings }))
     }
 
-    /// Classes × features, for [`centred`](Self::centred) rows that it has not seen.
-    pub fn coefficients(&self) -> Mat<f64> {
-        self.fitted(&self.kept, self.basis.as_ref())
+    /// The share of each coordinate's coefficient that a ridge keeps. The intercept keeps all.
+    fn kept_shares(&self, ridge: f64) -> Vec<f64> {
+        let axes = self.variances.iter().map(|variance| variance / (variance + ridge));
+        axes.chain([1.0]).collect()
     }
 
-    pub fn centred(&self, rows: &[usize]) -> Mat<f64> {
-        let mut points = (self.features)(rows);
-        (0..rows.len()).for_each(|at| add_scaled(points.col_as_slice_mut(at), -1.0, &self.center));
-        points
-    }
-
-    fn coordinates(&self, centred: Mat<f64>, anchors: usize) -> Mat<f64> {
-        let mut coordinates = product(self.basis.as_ref(), centred.as_ref());
-        coordinates.row_mut(self.variances.len()).fill((anchors as f64).sqrt().recip());
-        coordinates
-    }
-
+    /// The fitted targets of points with these coordinates.
     fn fitted(&self, kept: &[f64], coordinates: MatRef<'_, f64>) -> Mat<f64> {
         product(shrunk(&self.loadings, kept).as_ref(), coordinates)
     }
 
-    /// The ridge with the least held-out squared error: whole decades first, then the halves beside the best.
-    fn choose_ridge(&self, coordinates: &Mat<f64>, anchors: &Anchors) -> Vec<f64> {
+    /// The ridge with the least held-out squared error, on a sample of the units.
+    fn choose_ridge(&self, anchors: &Anchors) -> Result<f64, Error> {
         let stride = anchors.count.div_ceil(CHOICE_ROWS).min(1 + anchors.units.len() / 20);
-        let units: Vec<&[usize]> = anchors
-            .units
-            .iter()
-            .step_by(stride)
-            .map(|unit| &unit[..unit.partition_point(|&place| place < anchors.count)])
-            .collect();
+        let sampled_units = anchors.units.iter().step_by(stride);
+        let units: Vec<&[usize]> = sampled_units.map(|unit| anchors.split_unit(unit).0).collect();
         let places = units.concat();
-        let sampled = Mat::from_fn(coordinates.nrows(), places.len(), |axis, at| {
-            coordinates[(axis, places[at])]
+        let sampled = Mat::from_fn(self.coordinates.nrows(), places.len(), |axis, at| {
+            self.coordinates[(axis, places[at])]
         });
-        let mean = self.variances.iter().sum::<f64>() / self.variances.len() as f64;
-        let kept_at = |step: i32| -> Vec<f64> {
-            let ridge = mean * 10f64.powf(f64::from(step) / 2.0);
-            self.variances
-                .iter()
-                .map(|variance| variance / (variance + ridge))
-                .chain([1.0])
-                .collect()
-        };
-        let error = |step: i32| {
-            let (kept, mut first, mut total) = (kept_at(step), 0, 0.0);
+        let mean_variance = self.variances.iter().sum::<f64>() / self.variances.len() as f64;
+        let ridge_at = |step: i32| mean_variance * 10f64.powf(f64::from(step) / 2.0);
+        let unit_losses = |step: i32| {
+            let kept = self.kept_shares(ridge_at(step));
             let fitted = self.fitted(&kept, sampled.as_ref());
+            let mut first = 0;
+            let mut losses = Vec::new();
             for unit in &units {
-                let misses = Mat::from_fn(fitted.nrows(), unit.len(), |class, at| {
+                let residuals = Mat::from_fn(fitted.nrows(), unit.len(), |class, at| {
                     anchors.targets[(class, unit[at])] - fitted[(class, first + at)]
                 });
-                total += held_out_misses(coordinates, unit, &kept, misses).squared_norm_l2();
+                losses.push(self.held_out_residuals(unit, &kept, residuals).squared_norm_l2());
                 first += unit.len();
             }
-            (step, total)
+            losses
         };
+        let error = |step: i32| (step, unit_losses(step).iter().sum::<f64>());
         let lower = |a: (i32, f64), b: (i32, f64)| if b.1 < a.1 { b } else { a };
         let coarse = RIDGE_STEPS.step_by(2).map(error).fold((0, f64::INFINITY), lower);
-        kept_at([coarse.0 - 1, coarse.0 + 1].map(error).into_iter().fold(coarse, lower).0)
+        Ok(ridge_at([coarse.0 - 1, coarse.0 + 1].map(error).into_iter().fold(coarse, lower).0))
+    }
+
+    /// The scores of [`Anchors::seen`], each from the regression fitted without its unit.
+    fn held_out_scores(&self, anchors: &Anchors, kept: &[f64]) -> Mat<f64> {
+        let fitted = self.fitted(kept, self.coordinates.as_ref());
+        let mut scores = Mat::zeros(anchors.priors.len(), anchors.seen.len());
+        for unit in &anchors.units {
+            let (own, others) = anchors.split_unit(unit);
+            let residuals = Mat::from_fn(scores.nrows(), own.len(), |class, at| {
+                anchors.targets[(class, own[at])] - fitted[(class, own[at])]
+            });
+            let residuals = self.held_out_residuals(own, kept, residuals);
+            for (&place, residual) in own.iter().zip(residuals.col_iter()) {
+                scores.col_mut(place).copy_from(anchors.targets.col(place) - residual);
+            }
+            if others.is_empty() {
+                continue;
+            }
+
+            // The unit's other rows have no residuals, so they need the refitted coefficients.
+            let own_coordinates = select_rows(self.coordinates.transpose(), own);
+            let refitted = &self.loadings - product(residuals.as_ref(), own_coordinates.as_ref());
+            let coefficients = shrunk(&refitted, kept);
+            for places in others.chunks(BLOCK_ROWS) {
+                let rows: Vec<usize> = places.iter().map(|&place| anchors.seen[place]).collect();
+                let points = centred((self.features)(&rows), &self.center);
+                let coordinates = principal_coordinates(&self.basis, points, anchors.count);
+                let predicted = product(coefficients.as_ref(), coordinates.as_ref());
+                for (&place, column) in places.iter().zip(predicted.col_iter()) {
+                    scores.col_mut(place).copy_from(column);
+                }
+            }
+        }
+        scores
+    }
+
+    /// The residuals of a unit's anchors once the unit is left out. They are its `residuals` in
+    /// the whole fit times (I − H)⁻¹, where H is its block of the hat matrix.
+    fn held_out_residuals(
+        &self,
+        unit: &[usize],
+        kept: &[f64],
+        mut residuals: Mat<f64>,
+    ) -> Mat<f64> {
+        if let [place] = unit {
+            let leverage = weighted_squares(self.coordinates.col_as_slice(*place), kept);
+            for residual in residuals.col_as_slice_mut(0) {
+                *residual /= JUST_OVER_ONE - leverage.min(1.0);
+            }
+            return residuals;
+        }
+        let roots: Vec<f64> = kept.iter().map(|kept| kept.sqrt()).collect();
+        let rows = Mat::from_fn(roots.len(), unit.len(), |axis, at| {
+            roots[axis] * self.coordinates[(axis, unit[at])]
+        });
+        let identity_less_outer =
+            |factor| Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), JUST_OVER_ONE + 1e-11);
+        let given = residuals.transpose();
+        let solved = if unit.len() <= roots.len() {
+            identity_less_outer(rows.transpose()).map(|factor| factor.divide(given.to_owned()))
+        } else {
+            // Woodbury's identity keeps the system no larger than the coordinates.
+            identity_less_outer(rows.as_ref()).map(|factor| {
+                let inner = factor.divide(product(rows.as_ref(), given));
+                given + product(rows.transpose(), inner.as_ref())
+            })
+        };
+        match solved {
+            Some(solved) => solved.transpose().to_owned(),
+            // A unit that cannot be left out is given no credit at all.
+            None => Mat::full(residuals.nrows(), residuals.ncols(), 1.0),
+        }
     }
 }
 
+fn centred(mut points: Mat<f64>, center: &[f64]) -> Mat<f64> {
+    for at in 0..points.ncols() {
+        add_scaled(points.col_as_slice_mut(at), -1.0, center);
+    }
+    points
+}
+
+/// The coordinates of centred points in `basis`, the last of which is the intercept.
+fn principal_coordinates(basis: &Mat<f64>, points: Mat<f64>, anchor_count: usize) -> Mat<f64> {
+    let mut coordinates = product(basis.as_ref(), points.as_ref());
+    coordinates.row_mut(basis.nrows() - 1).fill((anchor_count as f64).sqrt().recip());
+    coordinates
+}
+
+/// The loadings with each coordinate's column multiplied by the share that is `kept`.
 fn shrunk(loadings: &Mat<f64>, kept: &[f64]) -> Mat<f64> {
     Mat::from_fn(loadings.nrows(), loadings.ncols(), |class, axis| {
         loadings[(class, axis)] * kept[axis]
     })
-}
-
-/// A unit's residuals once it is left out: those with it, times (I − H)⁻¹ for its block H of the hat matrix.
-fn held_out_misses(
-    coordinates: &Mat<f64>,
-    unit: &[usize],
-    kept: &[f64],
-    mut misses: Mat<f64>,
-) -> Mat<f64> {
-    const MARGIN: f64 = 1.0 + 1e-13;
-    if let [place] = unit {
-        let leverage = weighted_squares(coordinates.col_as_slice(*place), kept);
-        misses.col_as_slice_mut(0).iter_mut().for_each(|miss| *miss /= MARGIN - leverage.min(1.0));
-        return misses;
-    }
-    let roots: Vec<f64> = kept.iter().map(|kept| kept.sqrt()).collect();
-    let rows = Mat::from_fn(roots.len(), unit.len(), |axis, at| {
-        roots[axis] * coordinates[(axis, unit[at])]
-    });
-    let remainder = |factor| Cholesky::new((outer(factor) * Scale(-1.0)).as_ref(), MARGIN + 1e-11);
-    // Woodbury's identity keeps the system no larger than the coordinates.
-    let solved = if unit.len() <= roots.len() {
-        remainder(rows.transpose()).map(|factor| factor.divide(misses.transpose().to_owned()))
-    } else {
-        remainder(rows.as_ref()).map(|factor| {
-            misses.transpose()
-                + product(
-                    rows.transpose(),
-                    factor.divide(product(rows.as_ref(), misses.transpose())).as_ref(),
-                )
-        })
-    };
-    // Where the unit cannot be left out, it is given no credit at all.
-    solved.map_or_else(
-        || Mat::full(misses.nrows(), misses.ncols(), 1.0),
-        |solved| solved.transpose().to_owned(),
-    )
 }
 
 #[cfg(test)]
@@ -210,22 +222,26 @@ mod tests {
             let set = set.grouped(&(0..60).map(|row| row / size).collect::<Vec<_>>()).unwrap();
             let prepared = Prepared::new(set, true, Space::Auto, Monitor::default()).unwrap();
             let anchors = Anchors::new(&prepared, |row| row != 1);
-            let (fit, scores) =
-                Regression::fit(Box::new(|rows| prepared.points(rows)), &anchors).unwrap().unwrap();
-            let ridge = fit.variances[0] * (1.0 / fit.kept[0] - 1.0);
+            let fit = Regression::new(Box::new(|rows| prepared.points(rows)), &anchors);
+            let fit = fit.unwrap().unwrap();
+            let ridge = fit.choose_ridge(&anchors).unwrap();
+            let scores = fit.held_out_scores(&anchors, &fit.kept_shares(ridge));
             let rest: Vec<usize> =
-                (0..anchors.count).filter(|&at| anchors.near[at] >= size).collect();
+                (0..anchors.count).filter(|&at| anchors.seen[at] >= size).collect();
             let design = |at: usize, column: usize| {
-                if column == 4 { 1.0 } else { fit.centred(&[anchors.near[at]])[(column, 0)] }
+                let point = centred(prepared.points(&[anchors.seen[at]]), &fit.center);
+                if column == 4 { 1.0 } else { point[(column, 0)] }
             };
             let inputs = Mat::from_fn(5, rest.len(), |column, at| design(rest[at], column));
             let mut gram = outer(inputs.as_ref());
-            (0..4).for_each(|at| gram[(at, at)] += ridge);
+            for at in 0..4 {
+                gram[(at, at)] += ridge;
+            }
             let refit = Cholesky::new(gram.as_ref(), 0.0).unwrap().divide(product(
                 inputs.as_ref(),
                 select_rows(anchors.targets.transpose(), &rest).as_ref(),
             ));
-            for place in (0..anchors.near.len()).filter(|&place| anchors.near[place] < size) {
+            for place in (0..anchors.seen.len()).filter(|&place| anchors.seen[place] < size) {
                 let expected: f64 =
                     (0..5).map(|column| design(place, column) * refit[(column, 0)]).sum();
                 assert!((scores[(0, place)] - expected).abs() < 1e-7, "groups of {size}");

@@ -10,6 +10,7 @@ use swlda_numeric::dense::{leading_eigenpairs, outer, product_with};
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::vector::{add_scaled, dot};
 
+/// Each of these numbers of neighbours gives one view.
 const VOTERS: [usize; 2] = [5, 20];
 /// With more features, lengths say little and the angle between rows is their distance.
 const COSINE_FEATURES: usize = 50;
@@ -17,69 +18,79 @@ const COSINE_FEATURES: usize = 50;
 const SEARCHED_VALUES: usize = 1 << 23;
 const SEARCHED_AXES: usize = 64;
 
+/// The shares of the classes among each row's nearest rows outside its own unit.
 pub(crate) fn vote_views<'a>(
     space: &Prepared,
     anchors: &'a Anchors<'a>,
     monitor: Monitor,
 ) -> Result<Vec<View<'a>>, Error> {
-    let (set, points) = (anchors.set, search_points(space, anchors)?);
+    let set = anchors.set;
+    let points = search_points(space, anchors)?;
     let width = points.len() / set.row_count();
     let fill = |row: usize, out: &mut [f64]| {
         out.copy_from_slice(&points[row * width..][..width]);
         let length = dot(out, out).sqrt();
         if space.feature_count() > COSINE_FEATURES && length > 0.0 {
-            out.iter_mut().for_each(|value| *value /= length);
+            for value in out {
+                *value /= length;
+            }
         }
     };
-    let lists = Arc::new(nearest_neighbors(
-        (set.row_count(), width),
-        &fill,
-        VOTERS[1],
-        set.units().map(|units| &units.numbers[..]),
-        monitor,
-    )?);
+    let shape = (set.row_count(), width);
+    let units = set.units().map(|units| &units.numbers[..]);
+    let neighbors = Arc::new(nearest_neighbors(shape, &fill, VOTERS[1], units, monitor)?);
     let view = |voters: usize| {
-        let lists = lists.clone();
-        let tally = move |rows: &[usize]| {
-            let mut votes = Mat::zeros(set.class_count(), rows.len());
-            for (at, &row) in rows.iter().enumerate().filter(|&(_, &row)| !lists[row].is_empty()) {
-                let (nearest, votes) =
-                    (&lists[row][..voters.min(lists[row].len())], votes.col_as_slice_mut(at));
-                add_scaled(votes, -1.0, &anchors.priors);
-                nearest.iter().for_each(|&other| {
-                    votes[set.classes()[other as usize]] += 1.0 / nearest.len() as f64
-                });
-            }
-            votes
-        };
-        View { near: tally(&anchors.near), far: Box::new(tally) }
+        let neighbors = neighbors.clone();
+        let votes = move |rows: &[usize]| count_votes(anchors, &neighbors, voters, rows);
+        View { seen: votes(&anchors.seen), unseen: Box::new(votes) }
     };
     Ok(VOTERS.map(view).into())
 }
 
-/// Every row, one after another.
+/// For each of `rows`, the classes' shares of its first `voters` neighbours, less the priors.
+fn count_votes(
+    anchors: &Anchors,
+    neighbors: &[Vec<u32>],
+    voters: usize,
+    rows: &[usize],
+) -> Mat<f64> {
+    let mut table = Mat::zeros(anchors.set.class_count(), rows.len());
+    for (at, &row) in rows.iter().enumerate() {
+        let nearest = &neighbors[row][..voters.min(neighbors[row].len())];
+        if nearest.is_empty() {
+            continue;
+        }
+        let votes = table.col_as_slice_mut(at);
+        add_scaled(votes, -1.0, &anchors.priors);
+        for &other in nearest {
+            votes[anchors.set.classes()[other as usize]] += 1.0 / nearest.len() as f64;
+        }
+    }
+    table
+}
+
+/// The coordinates in which neighbours are sought, for one row after another.
 fn search_points(space: &Prepared, anchors: &Anchors) -> Result<Vec<f64>, Error> {
-    let (count, dimension) = (anchors.set.row_count(), space.dimension());
-    let reduces = count * dimension > SEARCHED_VALUES && dimension > SEARCHED_AXES;
-    let axes = reduces
-        .then(|| {
-            leading_eigenpairs(
-                outer(space.points(&anchors.near[..anchors.count]).as_ref()),
-                SEARCHED_AXES,
-            )
-        })
-        .transpose()?;
-    let width = if reduces { SEARCHED_AXES } else { dimension };
+    let count = anchors.set.row_count();
+    let dimension = space.dimension();
+    let axes = if count * dimension > SEARCHED_VALUES && dimension > SEARCHED_AXES {
+        let scatter = outer(space.points(anchors.rows()).as_ref());
+        Some(leading_eigenpairs(scatter, SEARCHED_AXES)?.1)
+    } else {
+        None
+    };
+    let width = axes.as_ref().map_or(dimension, Mat::ncols);
     let mut values = vec![0.0; count * width];
     values.par_chunks_mut(BLOCK_ROWS * width).enumerate().for_each(|(number, out)| {
-        let mut points = space
-            .points(&(0..out.len() / width).map(|at| number * BLOCK_ROWS + at).collect::<Vec<_>>());
-        if let Some((_, axes)) = &axes {
+        let first = number * BLOCK_ROWS;
+        let rows: Vec<usize> = (first..first + out.len() / width).collect();
+        let mut points = space.points(&rows);
+        if let Some(axes) = &axes {
             points = product_with(axes.transpose(), points.as_ref(), faer::Par::Seq);
         }
-        out.chunks_exact_mut(width)
-            .enumerate()
-            .for_each(|(at, out)| out.copy_from_slice(points.col_as_slice(at)));
+        for (at, out) in out.chunks_exact_mut(width).enumerate() {
+            out.copy_from_slice(points.col_as_slice(at));
+        }
     });
     Ok(values)
 }

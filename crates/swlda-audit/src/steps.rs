@@ -5,7 +5,7 @@ use crate::blend::blend;
 use crate::findings::Audit;
 use crate::outliers::outlier_log_odds;
 use crate::verdicts::judge;
-use crate::views::{RECIPES, Recipe, make_views};
+use crate::views::{LEARNERS, Learner, make_views};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
@@ -21,11 +21,10 @@ use swlda_numeric::memory::{can_hold, gibibytes};
 /// 4. Compares each row's best other class with its own.
 ///
 /// # Errors
-/// If a value is not finite, no feature varies, the scores of so many rows and classes do not fit in
-/// memory, or the monitor cancels.
+/// If a value is not finite, no feature varies, the scores of so many rows and classes do not fit
+/// in memory, or the monitor cancels.
 pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
     check_size(set)?;
-    set.units();
     let prepared = Prepared::new(set.clone(), true, Space::Auto, monitor)?;
     let outliers = outlier_log_odds(&prepared)?;
     let scaled = prepared.lightened(
@@ -39,35 +38,37 @@ pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
     let anchors = Anchors::new(&scaled, |row| outliers[row] <= 0.0);
 
     let spaces: Vec<&Prepared> = [&scaled].into_iter().chain(&unscaled).collect();
-    let recipes: Vec<(&Prepared, Recipe)> = RECIPES
+    let tasks: Vec<(&Prepared, Learner)> = LEARNERS
         .iter()
-        .flat_map(|&recipe| spaces.iter().map(move |&space| (space, recipe)))
+        .flat_map(|&learner| spaces.iter().map(move |&space| (space, learner)))
         .collect();
     let done = AtomicUsize::new(0);
-    let make = |&(space, recipe)| {
-        let views = make_views(space, recipe, &anchors, monitor)?;
-        monitor.report("views", done.fetch_add(1, Ordering::Relaxed) + 1, recipes.len() + 1)?;
+    let make = |&(space, learner)| {
+        let views = make_views(space, learner, &anchors, monitor)?;
+        monitor.report("views", done.fetch_add(1, Ordering::Relaxed) + 1, tasks.len() + 1)?;
         Ok::<_, Error>(views)
     };
     // Side by side, large views would hold too much memory.
-    let views: Result<Vec<_>, Error> = if anchors.far.len() < anchors.count {
-        recipes.par_iter().with_max_len(1).map(make).collect()
+    let views: Result<Vec<_>, Error> = if anchors.unseen.len() < anchors.count {
+        tasks.par_iter().with_max_len(1).map(make).collect()
     } else {
-        recipes.iter().map(make).collect()
+        tasks.iter().map(make).collect()
     };
     let scores = blend(&views?.into_iter().flatten().collect::<Vec<_>>(), &anchors, monitor)?;
-    monitor.report("views", recipes.len() + 1, recipes.len() + 1)?;
+    monitor.report("views", tasks.len() + 1, tasks.len() + 1)?;
     Ok(judge(&prepared, &scores, &outliers))
 }
 
 fn check_size(set: &TrainingSet) -> Result<(), Error> {
-    let (rows, classes) = (set.row_count(), set.class_count());
+    let rows = set.row_count();
+    let classes = set.class_count();
     let bytes = 8.0 * classes as f64 * (rows + 20 * rows.min(MOST_ANCHORS)) as f64;
     if can_hold(bytes, 8 << 30) {
         return Ok(());
     }
     Err(Error::Invalid(format!(
-        "an audit scores each of {rows} rows for each of {classes} classes, which needs {} and the limit is 8 GiB; fit `adaptive` and use its row scores",
+        "an audit scores each of {rows} rows for each of {classes} classes, which needs {} and \
+         the limit is 8 GiB; fit `adaptive` and use its row scores",
         gibibytes(bytes)
     )))
 }
