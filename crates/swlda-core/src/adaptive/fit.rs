@@ -13,7 +13,7 @@ use crate::model::discriminant::Discriminant;
 use crate::paper::class_graphs::{ClassSaliency, class_saliency};
 use crate::solve::scatters::Scatters;
 use crate::solve::solver::check_solvable;
-use crate::tune::compare::{Margin, first_as_good};
+use crate::tune::compare::{Margin, beats, first_as_good};
 use crate::tune::search::gamma_at;
 use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::spread::{calibrate_typicality, ordinary_rows};
@@ -22,16 +22,11 @@ use swlda_saliency::{AffinityGraph, GraphKind, GraphSettings};
 
 /// A row's edges together pull on its weight this many times as hard as a sound row's prior.
 const GRAPH_PULL: f64 = 3.0;
-/// A later round must beat an earlier one by this many standard errors.
-const CLEAR_GAIN: f64 = 0.5;
-/// A round is scored on the rows that set its weights. It must do better by this much over the
-/// number of rows, which matters only where they are few.
-const FLATTERY: f64 = 40.0;
-/// A row with these odds against it loses its weight even where that shows no gain, …
+/// A row with these odds against it is plainly bad.
 const OVERWHELMING_ODDS: f64 = 20.0;
-/// … at a cost of up to this much of the total Brier score: half a misclassified row.
+/// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
+/// half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
-
 /// The class graphs are used up to this many rows in a class. In larger ones a row's neighbours add
 /// nothing to its own evidence, and cost more than the fit.
 const GRAPH_ROWS: usize = 100;
@@ -95,11 +90,9 @@ pub(crate) fn fit_on_sample<'a>(
         monitor.report("rounds", search.rounds.len(), MOST_ROUNDS)?;
         search.reweight(next_weights(set, &search, options)?)?;
     }
-    let chosen = choose(&search);
-    let cautious = if chosen == 0 { cautious_round(set, &mut search)? } else { None };
+    let kept = choose(&search);
     monitor.report("rounds", MOST_ROUNDS, MOST_ROUNDS)?;
 
-    let kept = cautious.unwrap_or(chosen);
     let (weighted, round) = (search.prepared(kept)?, &search.rounds[kept]);
     let discriminant = solve_round(&weighted, round, &search.evidence, options)?;
     let saliency = ClassSaliency {
@@ -112,7 +105,7 @@ pub(crate) fn fit_on_sample<'a>(
         discriminant,
         scores: saliency.scores(set, search.evidence.iter().map(|evidence| evidence.odds())),
         adaptation: Adaptation {
-            rounds: chosen + usize::from(cautious.is_some()),
+            rounds: kept,
             label_noise: search.label_noise,
             wrong_labels: 0,
             outliers: 0,
@@ -213,30 +206,13 @@ fn per_mean_degree(graph: &AffinityGraph) -> f64 {
     if total > 1e-100 { GRAPH_PULL * graph.node_count() as f64 / total } else { 0.0 }
 }
 
-/// The earliest round that the held-out rows do not show to be worse than the best.
-fn choose(Search { rounds, sample, .. }: &Search) -> usize {
+/// The earliest round within one standard error of the best. One bad row among many changes the
+/// score too little for that, so where a row is plainly bad, a reweighting need only be harmless.
+fn choose(Search { rounds, sample, evidence, .. }: &Search) -> usize {
     let losses: Vec<&[f64]> = rounds.iter().map(Round::losses).collect();
-    let margin = Margin::standard_errors(CLEAR_GAIN + FLATTERY / sample.rows.len().max(1) as f64);
-    first_as_good(&losses, &sample.weights, margin)
-}
-
-/// A round that takes the weight from plainly bad rows, if there are any and that does no harm.
-fn cautious_round(set: &TrainingSet, search: &mut Search) -> Result<Option<usize>, Error> {
-    let odds =
-        |row: usize| Some(search.evidence[row].odds()).filter(|&odds| odds > OVERWHELMING_ODDS);
-    if search.rounds.len() == 1 || (0..set.row_count()).all(|row| odds(row).is_none()) {
-        return Ok(None);
-    }
-    // In a large table the first reweighting serves, to spare a fit.
-    let candidate = if search.sample.is_whole { search.rounds.len() } else { 1 };
-    if search.sample.is_whole {
-        search.reweight(ClassSaliency::proportional(set, |row| {
-            1.0 / (1.0 + odds(row).unwrap_or(0.0))
-        }))?;
-    }
-    let total = |round: &Round| search.sample.total(round.losses());
-    let is_harmless = |round: &Round| {
-        total(round) <= total(&search.rounds[0]) + HARMLESS_LOSS - FLATTERY / set.row_count() as f64
-    };
-    Ok(search.rounds.get(candidate).is_some_and(is_harmless).then_some(candidate))
+    let has_bad_row = evidence.iter().any(|row| row.odds() > OVERWHELMING_ODDS);
+    let must_reweight = has_bad_row
+        && losses.len() > 1
+        && beats(losses[1], losses[0], &sample.weights, Margin::loss(-HARMLESS_LOSS));
+    first_as_good(&losses, &sample.weights, Margin::standard_errors(1.0)).max(must_reweight.into())
 }

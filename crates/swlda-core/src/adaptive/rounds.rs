@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
             trial.scores = Default::default();
             self.label_noise = trial.calibration.noise;
             // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
-            if !self.is_finished || self.sample.is_whole && self.rounds.len() < MOST_ROUNDS {
+            if !self.is_finished || self.sample.is_whole {
                 self.evidence =
                     gather_evidence(&prepared, &self.sample, trial, self.known_outliers)?;
                 self.sample.weights = self
