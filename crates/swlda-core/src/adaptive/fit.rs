@@ -4,7 +4,7 @@ use crate::adaptive::evidence::{Evidence, MOST_DOUBT, NEGLIGIBLE_ODDS};
 use crate::adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
 use crate::adaptive::rounds::{MOST_ROUNDS, Round, Search};
 use crate::adaptive::wild_values::wild_value_damping;
-use crate::data::prepared::{Prepared, Space};
+use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::held_out::distances::gamma_of;
@@ -125,13 +125,7 @@ fn damped<'a>(
     damping: Option<Vec<f64>>,
 ) -> Result<(Prepared<'a>, Option<Vec<f64>>), Error> {
     if let Some(factors) = &damping {
-        let saliency = ClassSaliency::proportional(&prepared.set, |row| factors[row]);
-        let base = Prepared::new(
-            saliency.weighted_rows(prepared)?,
-            prepared.standardize,
-            Space::Auto,
-            prepared.monitor,
-        );
+        let base = prepared.lightened(factors, prepared.standardize);
         match base.and_then(|base| check_solvable(&base, &*base.plain_within()?).map(|()| base)) {
             Err(Error::SameMeans | Error::NoVaryingFeature) => (),
             base => return Ok((base?, damping)),
@@ -159,9 +153,8 @@ fn next_weights(
             per_mean_degree,
         );
     }
-    let least = if search.sample.is_whole { 0.0 } else { NEGLIGIBLE_ODDS };
     Ok(ClassSaliency::proportional(set, |row| {
-        if odds(row) > least { 1.0 / (1.0 + odds(row)) } else { 1.0 }
+        if odds(row) > NEGLIGIBLE_ODDS { 1.0 / (1.0 + odds(row)) } else { 1.0 }
     }))
 }
 

@@ -5,7 +5,7 @@ use crate::adaptive::options::AdaptiveOptions;
 use crate::adaptive::screen::is_worth_screening;
 use crate::calibration::model::Calibration;
 use crate::calibration::signal::has_signal;
-use crate::data::prepared::{Prepared, Space};
+use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
 use crate::paper::class_graphs::ClassSaliency;
@@ -118,11 +118,7 @@ impl<'a> Search<'a> {
     }
 
     fn prepare(&self, saliency: &ClassSaliency) -> Result<Prepared<'a>, Error> {
-        let Prepared { set, monitor, .. } = &self.base;
-        if self.sample.is_whole {
-            let weighted = saliency.weighted_rows(&self.base)?;
-            return Prepared::new(weighted, self.standardize, Space::Auto, *monitor);
-        }
+        let set = &self.base.set;
         // Most rows of a large table keep their weight, and need not be read again.
         let mut tops = vec![0.0f64; set.class_count()];
         let rows = saliency.probabilities.iter().zip(set.classes());

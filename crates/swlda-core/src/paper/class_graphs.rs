@@ -17,17 +17,6 @@ pub(crate) struct ClassSaliency {
 }
 
 impl ClassSaliency {
-    /// The rows weighted by their shares, so that each class keeps its total weight.
-    pub(crate) fn weighted_rows<'a>(
-        &self,
-        prepared: &Prepared<'a>,
-    ) -> Result<TrainingSet<'a>, Error> {
-        let set = &prepared.set;
-        let sizes = prepared.class_sizes();
-        let shares = self.shares(set).into_iter().zip(set.classes());
-        set.weighted(shares.map(|(share, &class)| share * sizes[class]).collect())
-    }
-
     /// A saliency that is in proportion to `value(row)`, and uses no graph.
     pub fn proportional(set: &TrainingSet, value: impl Fn(usize) -> f64) -> Self {
         let totals = set.class_totals(&value);
