@@ -12,7 +12,7 @@ use crate::paper::class_graphs::ClassSaliency;
 use crate::solve::scatters::Scatters;
 use crate::solve::solver::check_solvable;
 use crate::tune::compare::{Margin, beats};
-use crate::tune::search::{WarmStart, expected_step, search_ridge, try_step};
+use crate::tune::search::{WarmStart, search_ridge, try_step};
 use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::spread::workable_ridge;
 use crate::tune::trial::Trial;
@@ -21,9 +21,8 @@ use swlda_numeric::dense::LARGE_SIDE;
 pub(crate) const MOST_ROUNDS: usize = 3;
 /// There is another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
-const MORE_NOISE: f64 = 1.05;
-/// Unscaled features must beat scaled ones by this many standard errors.
-const UNSCALED_GAIN: f64 = 1.0;
+/// Unscaled features must beat scaled ones by this much.
+pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
 /// A signal that the sample does not show is sought among this many times the rows.
 const SECOND_LOOK: usize = 16;
 
@@ -168,12 +167,7 @@ impl<'a> Search<'a> {
         let unscaled = self.attempt(prepared, scaled.saliency.clone(), start);
         let is_better = |round: &Round| {
             round.trial.is_some()
-                && beats(
-                    round.losses(),
-                    scaled.losses(),
-                    &self.sample.weights,
-                    Margin::standard_errors(UNSCALED_GAIN),
-                )
+                && beats(round.losses(), scaled.losses(), &self.sample.weights, UNSCALED_MARGIN)
         };
         match unscaled {
             Err(Error::SameMeans) => Ok(None),
@@ -194,15 +188,9 @@ impl<'a> Search<'a> {
                 || self.sample.total(round.losses())
                     > (1.0 - WORTHWHILE_GAIN) * self.sample.total(last.losses())
         };
-        // While each round uncovers more wrong labels, a small table is worth another.
-        let uncovers = self.sample.is_whole
-            && round
-                .trial
-                .as_ref()
-                .is_some_and(|trial| trial.calibration.noise > MORE_NOISE * self.label_noise);
         self.is_finished = round.trial.is_none()
             || self.rounds.len() + 1 >= MOST_ROUNDS
-            || !uncovers && self.rounds.last().is_some_and(gains_little);
+            || self.rounds.last().is_some_and(gains_little);
         if let Some(trial) = &mut round.trial {
             trial.scores = Default::default();
             self.label_noise = trial.calibration.noise;
@@ -224,7 +212,6 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Without a signal the search has only followed noise, so the ridge goes back to what theory expects.
     fn test_signal(&self, prepared: &Prepared, round: &mut Round) -> Result<(), Error> {
         let (Some(trial), within) = (&mut round.trial, prepared.plain_within()?) else {
             return Ok(());
@@ -246,17 +233,6 @@ impl<'a> Search<'a> {
         }
         if round.separates {
             return Ok(());
-        }
-        let expected = expected_step(prepared, &within);
-        if round.step.is_some_and(|step| step != expected)
-            && let Some(plain) = try_step(
-                prepared,
-                &within,
-                &self.sample,
-                WarmStart { step: expected, sharpness: trial.calibration.sharpness },
-            )?
-        {
-            (*trial, round.step) = (plain, Some(expected));
         }
         trial.calibration = Calibration::without_signal(trial.scored(&self.sample));
         Ok(())

@@ -1,5 +1,6 @@
 //! Chooses the kernel's width and the features' scaling by held-out predictions.
 
+use crate::adaptive::rounds::UNSCALED_MARGIN;
 use crate::data::prepared::{Prepared, Space};
 use crate::data::training::TrainingSet;
 use crate::error::Error;
@@ -18,8 +19,6 @@ const CHOICE_LANDMARKS: usize = 600;
 /// The grid of widths, which are 2^step times the median squared distance.
 const WIDTH_STEPS: RangeInclusive<i32> = -7..=3;
 const FIRST_WIDTH_STEP: i32 = -1;
-/// A narrower kernel can learn wrong labels, so it must do clearly better than a wider one.
-const NARROWER_MARGIN: Margin = Margin::standard_errors(1.0);
 
 /// How distances between rows become similarities.
 pub(crate) struct KernelChoice {
@@ -59,7 +58,7 @@ pub(crate) fn choose_kernel(
     };
     let tried: Vec<_> = scalings.into_par_iter().map(try_scaling).collect::<Result<_, Error>>()?;
     let best = tried.into_iter().flatten().reduce(|scaled, unscaled| {
-        let margin = Margin::standard_errors(0.5);
+        let margin = UNSCALED_MARGIN;
         let wins = beats(&unscaled.1.losses, &scaled.1.losses, &sample.weights, margin);
         if wins { unscaled } else { scaled }
     });
@@ -119,8 +118,7 @@ fn best_width(
     let start = GridPoint { step: FIRST_WIDTH_STEP, found: first };
     let next_trial = |step, best: &GridPoint<WidthTrial>| attempt(step, Some(best.found.ridge));
     let is_better = |next: &GridPoint<WidthTrial>, best: &GridPoint<WidthTrial>| {
-        let margin = if next.step < best.step { NARROWER_MARGIN } else { Margin::NONE };
-        beats(&next.found.losses, &best.found.losses, &sample.weights, margin)
+        beats(&next.found.losses, &best.found.losses, &sample.weights, Margin::NONE)
     };
     Ok(Some(walk_grid(start, WIDTH_STEPS, next_trial, is_better)?.found))
 }
