@@ -2,11 +2,9 @@
 //! the audit's cost linear in the rows.
 
 use faer::Mat;
-use swlda_core::internal::{places_by_unit, unit_of};
+use swlda_core::internal::{places_by_unit, plan_of, unit_of};
 use swlda_core::{Prepared, TrainingSet};
 
-pub(crate) const MOST_ANCHORS: usize = 12_000;
-const ANCHOR_VALUES: usize = 1 << 23;
 /// Each class gives at least this many anchors, or all that it has.
 const LEAST_IN_A_CLASS: usize = 20;
 
@@ -22,6 +20,8 @@ pub(crate) struct Anchors<'a> {
     pub units: Vec<Vec<usize>>,
     /// All other rows, of which the regressions know nothing.
     pub unseen: Vec<usize>,
+    /// About this many anchors choose each regression's ridge.
+    pub ridge_rows: usize,
     /// The classes' shares of the anchors.
     pub priors: Vec<f64>,
     /// Each anchor's class indicators less the priors, one anchor in each column.
@@ -33,7 +33,7 @@ impl<'a> Anchors<'a> {
     pub fn new(prepared: &'a Prepared<'a>, eligible: impl Fn(usize) -> bool) -> Self {
         let set = prepared.set();
         let units = set.units();
-        let wanted = (ANCHOR_VALUES / prepared.dimension()).clamp(MOST_ANCHORS / 3, MOST_ANCHORS);
+        let wanted = plan_of(prepared).audit.anchor_rows;
         let mut seen = set.spread_rows(wanted, LEAST_IN_A_CLASS, eligible);
         let count = seen.len();
 
@@ -57,7 +57,17 @@ impl<'a> Anchors<'a> {
                 unseen.push(row);
             }
         }
-        Self { units: places_by_unit(units, &seen), set, seen, count, unseen, priors, targets }
+        let ridge_rows = plan_of(prepared).audit.ridge_rows;
+        Self {
+            units: places_by_unit(units, &seen),
+            set,
+            seen,
+            count,
+            unseen,
+            ridge_rows,
+            priors,
+            targets,
+        }
     }
 
     /// The anchors' rows.

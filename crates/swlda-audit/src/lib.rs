@@ -28,3 +28,9 @@ mod votes;
 
 pub use findings::{Audit, Finding, Mistake, Verdict};
 pub use steps::audit;
+
+/// For the tests of the shortcuts. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::steps::audit_prepared;
+}

@@ -1,5 +1,6 @@
 //! Rows that are unlike every class.
 
+use swlda_core::internal::plan_of;
 use swlda_core::{AdaptiveOptions, Error, Prepared, fit_adaptive_with};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::largest;
@@ -84,7 +85,7 @@ fn describe_columns(prepared: &Prepared) -> Vec<ColumnSummary> {
     let set = prepared.set();
     let mut spare = Vec::new();
     let width = set.raw_row(0, &mut spare).len();
-    let rows = set.spread_rows(((1 << 22) / width).clamp(100, 4096), 0, |_| true);
+    let rows = set.spread_rows(plan_of(prepared).audit.summary_rows, 0, |_| true);
     let mut columns = vec![Vec::with_capacity(rows.len()); width];
     for &row in &rows {
         for (column, &value) in columns.iter_mut().zip(set.raw_row(row, &mut spare)) {

@@ -8,8 +8,6 @@ use swlda_numeric::dense::{Cholesky, leading_eigenpairs, outer, product, select_
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::vector::{add_scaled, weighted_squares};
 
-/// The ridge is chosen on about this many rows.
-const CHOICE_ROWS: usize = 1000;
 /// The ridge is 10^(step/2) times the mean eigenvalue.
 const RIDGE_STEPS: std::ops::RangeInclusive<i32> = -10..=6;
 /// Keeps I − H invertible where a row's leverage rounds to 1.
@@ -83,7 +81,7 @@ impl<'a> Regression<'a> {
 
     /// The ridge with the least held-out squared error, on a sample of the units.
     fn choose_ridge(&self, anchors: &Anchors) -> Result<f64, Error> {
-        let stride = anchors.count.div_ceil(CHOICE_ROWS).min(1 + anchors.units.len() / 20);
+        let stride = anchors.count.div_ceil(anchors.ridge_rows).min(1 + anchors.units.len() / 20);
         let sampled_units = anchors.units.iter().step_by(stride);
         let units: Vec<&[usize]> = sampled_units.map(|unit| anchors.split_unit(unit).0).collect();
         let places = units.concat();

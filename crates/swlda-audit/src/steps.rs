@@ -1,6 +1,6 @@
 //! The audit's steps, in order.
 
-use crate::anchors::{Anchors, MOST_ANCHORS};
+use crate::anchors::Anchors;
 use crate::blend::blend;
 use crate::findings::Audit;
 use crate::outliers::outlier_log_odds;
@@ -8,6 +8,7 @@ use crate::verdicts::judge;
 use crate::views::{LEARNERS, Learner, make_views};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use swlda_core::internal::plan_of;
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
@@ -24,9 +25,16 @@ use swlda_numeric::memory::{can_hold, gibibytes};
 /// If a value is not finite, no feature varies, the scores of so many rows and classes do not fit
 /// in memory, or the monitor cancels.
 pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
-    check_size(set)?;
-    let prepared = Prepared::new(set.clone(), true, Space::Auto, monitor)?;
-    let outliers = outlier_log_odds(&prepared)?;
+    audit_prepared(&Prepared::new(set.clone(), true, Space::Auto, monitor)?, monitor)
+}
+
+/// As [`audit`], for rows that are already scaled.
+///
+/// # Errors
+/// As that function.
+pub fn audit_prepared(prepared: &Prepared, monitor: Monitor) -> Result<Audit, Error> {
+    check_size(prepared)?;
+    let outliers = outlier_log_odds(prepared)?;
     let scaled = prepared.lightened(
         &outliers
             .iter()
@@ -56,13 +64,15 @@ pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
     };
     let scores = blend(&views?.into_iter().flatten().collect::<Vec<_>>(), &anchors, monitor)?;
     monitor.report("views", tasks.len() + 1, tasks.len() + 1)?;
-    Ok(judge(&prepared, &scores, &outliers))
+    Ok(judge(prepared, &scores, &outliers))
 }
 
-fn check_size(set: &TrainingSet) -> Result<(), Error> {
-    let rows = set.row_count();
-    let classes = set.class_count();
-    let bytes = 8.0 * classes as f64 * (rows + 20 * rows.min(MOST_ANCHORS)) as f64;
+fn check_size(prepared: &Prepared) -> Result<(), Error> {
+    let rows = prepared.set().row_count();
+    let classes = prepared.set().class_count();
+    let anchors = rows.min(plan_of(prepared).audit.anchor_rows);
+    // The blend has a score for every row, and each view has its own for the anchors.
+    let bytes = 8.0 * classes as f64 * (rows + 20 * anchors) as f64;
     if can_hold(bytes, 8 << 30) {
         return Ok(());
     }

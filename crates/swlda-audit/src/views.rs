@@ -3,7 +3,7 @@
 use crate::anchors::{Anchors, RowMap, View};
 use crate::ridge::ridge_view;
 use crate::votes::vote_views;
-use swlda_core::internal::{HeatFeatures, median_distance, squared_distances};
+use swlda_core::internal::{HeatFeatures, median_distance, plan_of, squared_distances};
 use swlda_core::{Error, Monitor, Prepared};
 
 /// A kind of model.
@@ -41,7 +41,7 @@ fn heat_features<'a>(
     anchors: &Anchors,
     relative_width: f64,
 ) -> Result<RowMap<'a>, Error> {
-    let count = (anchors.count / 4).clamp(250, 500).min(anchors.count);
+    let count = plan_of(space).audit.landmarks.min(anchors.count);
     let rows: Vec<usize> = (0..count).map(|at| anchors.seen[at * anchors.count / count]).collect();
     let landmarks = space.points(&rows);
     let distances = squared_distances(landmarks.as_ref(), landmarks.as_ref());

@@ -4,19 +4,15 @@ use crate::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
 use std::sync::Arc;
+use swlda_core::internal::plan_of;
 use swlda_core::{Error, Monitor, Prepared};
-use swlda_graph::nearest_neighbors;
+use swlda_graph::internal::nearest_neighbors_by;
 use swlda_numeric::dense::{leading_eigenpairs, outer, product_with};
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::vector::{add_scaled, dot};
 
 /// Each of these numbers of neighbours gives one view.
 const VOTERS: [usize; 2] = [5, 20];
-/// With more features, lengths say little and the angle between rows is their distance.
-const COSINE_FEATURES: usize = 50;
-/// A table with more values is searched along this many principal axes.
-const SEARCHED_VALUES: usize = 1 << 23;
-const SEARCHED_AXES: usize = 64;
 
 /// The shares of the classes among each row's nearest rows outside its own unit.
 pub(crate) fn vote_views<'a>(
@@ -25,12 +21,13 @@ pub(crate) fn vote_views<'a>(
     monitor: Monitor,
 ) -> Result<Vec<View<'a>>, Error> {
     let set = anchors.set;
+    let plan = &plan_of(space).audit;
     let points = search_points(space, anchors)?;
     let width = points.len() / set.row_count();
     let fill = |row: usize, out: &mut [f64]| {
         out.copy_from_slice(&points[row * width..][..width]);
         let length = dot(out, out).sqrt();
-        if space.feature_count() > COSINE_FEATURES && length > 0.0 {
+        if plan.neighbors_by_angle && length > 0.0 {
             for value in out {
                 *value /= length;
             }
@@ -38,7 +35,9 @@ pub(crate) fn vote_views<'a>(
     };
     let shape = (set.row_count(), width);
     let units = set.units().map(|units| &units.numbers[..]);
-    let neighbors = Arc::new(nearest_neighbors(shape, &fill, VOTERS[1], units, monitor)?);
+    let approximate = plan.approximates_neighbors;
+    let neighbors = nearest_neighbors_by(shape, &fill, VOTERS[1], units, approximate, monitor)?;
+    let neighbors = Arc::new(neighbors);
     let view = |voters: usize| {
         let neighbors = neighbors.clone();
         let votes = move |rows: &[usize]| count_votes(anchors, &neighbors, voters, rows);
@@ -73,9 +72,9 @@ fn count_votes(
 fn search_points(space: &Prepared, anchors: &Anchors) -> Result<Vec<f64>, Error> {
     let count = anchors.set.row_count();
     let dimension = space.dimension();
-    let axes = if count * dimension > SEARCHED_VALUES && dimension > SEARCHED_AXES {
+    let axes = if let Some(axis_count) = plan_of(space).audit.neighbor_axes {
         let scatter = outer(space.points(anchors.rows()).as_ref());
-        Some(leading_eigenpairs(scatter, SEARCHED_AXES)?.1)
+        Some(leading_eigenpairs(scatter, axis_count)?.1)
     } else {
         None
     };

@@ -57,6 +57,8 @@ pub use tune::spread::with_typicality;
 pub mod internal {
     pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::copied_rows;
+    pub use crate::data::plan::{AuditPlan, KernelPlan, Plan, Shape};
+    pub use crate::data::prepared::{plan_of, with_plan};
     pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::held_out::sample::classes_with_spare_rows;
     pub use crate::held_out::scores::HeldOutScores;

@@ -168,7 +168,7 @@ pub(crate) fn gather_evidence(
         false => observe(&(0..set.row_count()).collect::<Vec<_>>())?,
     };
     let outliers =
-        known_outliers.map_or_else(|| outliers_among(set, sample, &rows), <[f32]>::to_vec);
+        known_outliers.map_or_else(|| outliers_among(prepared, sample, &rows), <[f32]>::to_vec);
     let spare = classes_with_spare_rows(prepared);
     let weigh = |((seen, &outlier), &class): ((&Observation, &f32), &usize)| {
         if spare[class] {
@@ -181,9 +181,9 @@ pub(crate) fn gather_evidence(
 }
 
 /// Rows that stray together stretch the scatter along their way, and look far only by plain distance.
-fn outliers_among(set: &TrainingSet, sample: &Sample, rows: &[Observation]) -> Vec<f32> {
+fn outliers_among(prepared: &Prepared, sample: &Sample, rows: &[Observation]) -> Vec<f32> {
     let by = |distance: fn(&Observation) -> f32| {
-        outlier_log_odds(set, &sample.rows, rows.iter().map(distance).collect())
+        outlier_log_odds(prepared, &sample.rows, rows.iter().map(distance).collect())
     };
     let (held_out, plain) =
         rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));

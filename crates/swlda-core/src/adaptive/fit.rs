@@ -2,7 +2,7 @@
 
 use crate::adaptive::evidence::{Evidence, MOST_DOUBT, NEGLIGIBLE_ODDS};
 use crate::adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
-use crate::adaptive::rounds::{MOST_ROUNDS, Round, Search};
+use crate::adaptive::rounds::{Round, Search};
 use crate::adaptive::wild_values::wild_value_damping;
 use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
@@ -27,9 +27,6 @@ const OVERWHELMING_ODDS: f64 = 20.0;
 /// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
 /// half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
-/// The class graphs are used up to this many rows in a class. In larger ones a row's neighbours add
-/// nothing to its own evidence, and cost more than the fit.
-const GRAPH_ROWS: usize = 100;
 /// [`fit_adaptive_with`] on the features as they are prepared.
 ///
 /// # Errors
@@ -80,18 +77,18 @@ pub(crate) fn fit_on_sample<'a>(
     let reweights = options.ablation != Some(Ablation::UniformWeights);
     let damping =
         if reweights && known_outliers.is_none() { wild_value_damping(prepared)? } else { None };
-    monitor.report("rounds", 0, MOST_ROUNDS)?;
+    monitor.report("rounds", 0, prepared.plan.most_rounds)?;
     let (base, damping) = damped(prepared, damping)?;
     let mut search = Search::start(base, sample, options, known_outliers)?;
     while reweights
         && !search.is_finished
         && search.evidence.iter().any(|row| row.odds() > NEGLIGIBLE_ODDS)
     {
-        monitor.report("rounds", search.rounds.len(), MOST_ROUNDS)?;
+        monitor.report("rounds", search.rounds.len(), prepared.plan.most_rounds)?;
         search.reweight(next_weights(set, &search, options)?)?;
     }
     let kept = choose(&search);
-    monitor.report("rounds", MOST_ROUNDS, MOST_ROUNDS)?;
+    monitor.report("rounds", prepared.plan.most_rounds, prepared.plan.most_rounds)?;
 
     let (weighted, round) = (search.prepared(kept)?, &search.rounds[kept]);
     let discriminant = solve_round(&weighted, round, &search.evidence, options)?;
@@ -141,10 +138,8 @@ fn next_weights(
     options: &AdaptiveOptions,
 ) -> Result<ClassSaliency, Error> {
     let (graph, odds) = (&options.graph, |row: usize| search.evidence[row].odds());
-    let is_small =
-        search.sample.is_whole && set.members().iter().all(|rows| rows.len() <= GRAPH_ROWS);
     if options.ablation != Some(Ablation::NoGraph)
-        && (is_small || graph.exact || graph.kind != GraphKind::Full)
+        && (search.base.plan.uses_class_graphs || graph.exact || graph.kind != GraphKind::Full)
     {
         return class_saliency(
             &search.prepared(search.rounds.len() - 1)?,

@@ -1,6 +1,6 @@
 //! The odds that a row is an outlier, from how its distance compares with others in its class.
 
-use crate::data::training::TrainingSet;
+use crate::data::prepared::Prepared;
 use swlda_numeric::summaries::median;
 
 /// An outlier lies this many robust deviations beyond its class's median log distance, …
@@ -9,7 +9,6 @@ const OUTLIER_DEVIATIONS: f64 = 3.5;
 const OUTLIER_RATIO: f64 = 2.5;
 /// The median absolute deviation of a normal sample, in standard deviations.
 const NORMAL_MAD: f64 = 0.6745;
-const MEDIAN_ROWS: usize = 512;
 const LEAST_DEVIATION: f64 = 0.1;
 /// A class's median and deviation lean towards those of all rows, as if by this many rows.
 const MEDIAN_LEAN: f64 = 3.0;
@@ -17,16 +16,17 @@ const DEVIATION_LEAN: f64 = 10.0;
 
 /// Each row's log-odds, given the log of its squared distance. `sample` stands for all the rows.
 pub(crate) fn outlier_log_odds(
-    set: &TrainingSet,
+    prepared: &Prepared,
     sample: &[usize],
     mut values: Vec<f32>,
 ) -> Vec<f32> {
+    let set = &prepared.set;
     let leaning_medians = |lean: f64, values: &[f32], map: fn(f32) -> f32| -> Vec<f64> {
         // Copies count once, or a class that is half copies would have no spread.
         let of = |rows: &[usize]| {
             let mut distinct: Vec<f32> = rows
                 .iter()
-                .step_by(rows.len().div_ceil(MEDIAN_ROWS))
+                .step_by(rows.len().div_ceil(prepared.plan.median_rows))
                 .map(|&row| values[row])
                 .collect();
             distinct.sort_unstable_by(f32::total_cmp);

@@ -2,7 +2,6 @@
 
 use crate::adaptive::evidence::{Evidence, gather_evidence};
 use crate::adaptive::options::AdaptiveOptions;
-use crate::adaptive::screen::is_worth_screening;
 use crate::calibration::model::Calibration;
 use crate::calibration::signal::has_signal;
 use crate::data::prepared::Prepared;
@@ -17,14 +16,12 @@ use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::spread::workable_ridge;
 use crate::tune::trial::Trial;
 use swlda_numeric::dense::LARGE_SIDE;
+use swlda_numeric::vector::dot;
 
-pub(crate) const MOST_ROUNDS: usize = 3;
 /// There is another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
 /// Unscaled features must beat scaled ones by this much.
 pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
-/// A signal that the sample does not show is sought among this many times the rows.
-const SECOND_LOOK: usize = 16;
 
 /// One set of weights, and how the model for them did on the held-out sample.
 pub(crate) struct Round<'a> {
@@ -53,7 +50,7 @@ pub(crate) struct Search<'a> {
     pub is_finished: bool,
     pub standardize: bool,
     /// The rows with the weights that every round starts from.
-    base: Prepared<'a>,
+    pub base: Prepared<'a>,
     shrinkage: Shrinkage,
     known_outliers: Option<&'a [f32]>,
 }
@@ -183,28 +180,20 @@ impl<'a> Search<'a> {
         }
         let is_large = prepared.dimension() > LARGE_SIDE;
         let gains_little = |last: &Round| {
-            is_large
-                || is_worth_screening(&prepared)
-                || self.sample.total(round.losses())
-                    > (1.0 - WORTHWHILE_GAIN) * self.sample.total(last.losses())
+            dot(&self.sample.weights, round.losses())
+                > (1.0 - WORTHWHILE_GAIN) * dot(&self.sample.weights, last.losses())
         };
         self.is_finished = round.trial.is_none()
-            || self.rounds.len() + 1 >= MOST_ROUNDS
+            || self.rounds.len() + 1 >= prepared.plan.most_rounds
             || self.rounds.last().is_some_and(gains_little);
         if let Some(trial) = &mut round.trial {
             trial.scores = Default::default();
             self.label_noise = trial.calibration.noise;
             // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
-            if !self.is_finished || self.sample.is_whole {
+            if !self.is_finished || prepared.plan.judges_last_round {
                 self.evidence =
                     gather_evidence(&prepared, &self.sample, trial, self.known_outliers)?;
-                self.sample.weights = self
-                    .sample
-                    .rows
-                    .iter()
-                    .zip(&self.sample.stands_for)
-                    .map(|(&row, weight)| weight * self.evidence[row].inlier())
-                    .collect();
+                self.sample.discount_outliers(|row| self.evidence[row].inlier());
             }
         }
         round.prepared = (!is_large).then_some(prepared);
@@ -219,10 +208,10 @@ impl<'a> Search<'a> {
         round.separates =
             has_signal(trial.scored(&self.sample), trial.calibration.sharpness, prepared.units());
         if !round.separates
-            && !self.sample.is_whole
-            && self.sample.rows.len() * prepared.set.class_count() < 1 << 20
+            && prepared.plan.tuning_rows
+                < prepared.plan.calibration_rows.min(prepared.set.row_count())
         {
-            let larger = Sample::of_size(&self.base, SECOND_LOOK * self.sample.rows.len());
+            let larger = Sample::of_size(&self.base, prepared.plan.calibration_rows);
             let again =
                 Trial::new(prepared, &within, &larger, trial.ridge, trial.calibration.sharpness)?;
             if let Some(again) = again.filter(|again| {

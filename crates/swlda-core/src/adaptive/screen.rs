@@ -12,10 +12,6 @@ use swlda_numeric::dense::{Cholesky, Unmixer, outer};
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts};
 use swlda_numeric::vector::{add_scaled, dot};
 
-/// Screening pays from this many classes, and this many pairs of a row and a class.
-const MANY_CLASSES: usize = 500;
-const MANY_PAIRS: usize = 1 << 25;
-
 /// What is known of a row without the other classes.
 #[derive(Clone, Default)]
 pub(crate) struct Glance {
@@ -26,10 +22,7 @@ pub(crate) struct Glance {
 }
 
 pub(crate) fn is_worth_screening(prepared: &Prepared) -> bool {
-    let (rows, classes) = (prepared.set.row_count(), prepared.set.class_count());
-    classes >= MANY_CLASSES.max(4 * prepared.dimension())
-        && rows * classes >= MANY_PAIRS
-        && prepared.units().is_none()
+    prepared.plan.screens_classes && prepared.units().is_none()
 }
 
 pub(crate) fn glance_at_rows(held_out: &HeldOut, trial: &Trial) -> Result<Vec<Glance>, Error> {

@@ -12,7 +12,6 @@ use swlda_numeric::vector::vectorized;
 /// A wild value lies this many times its feature's span from the median. The span covers the
 /// middle 80% of the rows.
 const WILD_SPANS: f64 = 30.0;
-const SAMPLE_ROWS: usize = 256;
 
 /// A factor for each row's weight, below 1 for rows with a wild value. `None` if there are none.
 pub(crate) fn wild_value_damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
@@ -68,7 +67,7 @@ fn middles_and_inverse_spans(prepared: &Prepared) -> (Vec<f64>, Vec<f64>) {
         .iter()
         .flatten()
         .copied()
-        .step_by(set.row_count().div_ceil(SAMPLE_ROWS))
+        .step_by(set.row_count().div_ceil(prepared.plan.span_rows))
         .collect();
     // With a tenth of the rows beyond each of two marks, the span covers both marks.
     let (mut sides, mut spare) = (vec![[0u32; 2]; center.len()], Vec::new());

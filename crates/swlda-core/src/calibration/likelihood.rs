@@ -28,14 +28,13 @@ const ROWS_FOR_SEPARATE_RATES: usize = 8;
 const WIDEST_SPREAD_WITHOUT_SIGNAL: f64 = 0.4;
 /// Without a signal, labels are judged at this noise. It doubts none, but still ranks the rows.
 const NOISE_WITHOUT_SIGNAL: f64 = 0.015;
-const CALIBRATION_ROWS: usize = 20_000;
 
 impl Calibration {
     /// Calibrates scores that are known for every row, and tests them for a signal. Returns `None`
     /// if no row could have been held out.
     pub fn of_all_rows(prepared: &Prepared, all_scores: &HeldOutScores) -> Option<Self> {
         let classes = prepared.set.class_count();
-        let sample = Sample::of_size(prepared, CALIBRATION_ROWS.min((1 << 24) / classes));
+        let sample = Sample::of_size(prepared, prepared.plan.calibration_rows);
         if sample.rows.is_empty() {
             return None;
         }

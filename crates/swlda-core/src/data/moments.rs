@@ -1,7 +1,7 @@
 //! Reweights or rescales [`Prepared`] rows by updating their means and scatter, which spares a
 //! pass over the data.
 
-use crate::data::prepared::{Prepared, Space};
+use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
 use crate::data::within::Within;
@@ -71,7 +71,7 @@ impl Moments {
     }
 }
 
-impl Prepared<'_> {
+impl<'a> Prepared<'a> {
     /// Whether the features' spreads differ enough for scaling them to change a model.
     pub fn scaling_matters(&self) -> bool {
         let scales = self.scaler.scale.iter().copied().filter(|&scale| scale > 0.0);
@@ -80,16 +80,32 @@ impl Prepared<'_> {
 
     /// The same rows, scaled or not.
     pub fn rescaled(&self, standardize: bool) -> Result<Self, Error> {
-        if self.samples.is_some() {
-            return Self::new(self.set.clone(), standardize, Space::Auto, self.monitor);
-        }
-        let moments =
-            Moments { means: self.means.clone(), scatter: self.plain_within()?.matrix.clone() };
-        moments.prepare(self.set.clone(), &self.scaler, standardize, self.monitor)
+        let moments = match self.samples {
+            Some(_) => None,
+            None => Some(Moments {
+                means: self.means.clone(),
+                scatter: self.plain_within()?.matrix.clone(),
+            }),
+        };
+        self.derived(self.set.clone(), moments, standardize)
     }
 
-    /// The same rows with each weight multiplied by a factor of at most 1. Only the rows whose
-    /// weight changes are read.
+    /// Prepares the same rows again under the same plan, from their `moments` if those are known.
+    fn derived(
+        &self,
+        set: TrainingSet<'a>,
+        moments: Option<Moments>,
+        standardize: bool,
+    ) -> Result<Self, Error> {
+        let prepared = match moments {
+            Some(moments) => moments.prepare(set, &self.scaler, standardize, self.monitor)?,
+            None => Self::new(set, standardize, Space::Auto, self.monitor)?,
+        };
+        Ok(with_plan(prepared, self.plan.clone()))
+    }
+
+    /// The same rows with each weight multiplied by a factor of at most 1. If few weights change,
+    /// only those rows are read.
     #[doc(hidden)]
     pub fn lightened(&self, factors: &[f64], standardize: bool) -> Result<Self, Error> {
         let weights: Vec<f64> =
@@ -104,10 +120,10 @@ impl Prepared<'_> {
             let lost = |row: usize| (1.0 - factors[row]) * self.set.weight(row);
             if let Some(mut moments) = self.moments_without(&changed, &lost, &totals)? {
                 moments.scatter *= faer::Scale(factors.len() as f64 / total);
-                return moments.prepare(set, &self.scaler, standardize, self.monitor);
+                return self.derived(set, Some(moments), standardize);
             }
         }
-        Self::new(set, standardize, Space::Auto, self.monitor)
+        self.derived(set, None, standardize)
     }
 
     /// The moments once each of `rows` has `lost` some weight, so that the classes keep `totals`.

@@ -1,6 +1,7 @@
 //! A training set that is centred and scaled, with the statistics that every method starts from.
 
 use crate::data::cache::try_cached;
+use crate::data::plan::Plan;
 use crate::data::sample_space::SampleSpace;
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
@@ -33,6 +34,7 @@ pub enum Space {
 pub struct Prepared<'a> {
     pub(crate) set: TrainingSet<'a>,
     pub(crate) monitor: Monitor<'a>,
+    pub(crate) plan: Plan,
     pub(crate) standardize: bool,
     pub(crate) scaler: Scaler,
     /// Class means over the varying features, one in each column.
@@ -64,6 +66,8 @@ impl<'a> Prepared<'a> {
         if space == Space::Samples || (space == Space::Auto && is_wide) {
             let samples = SampleSpace::new(&prepared.set, &prepared.scaler, monitor)?;
             prepared.samples = Some(Arc::new(samples));
+            let shape = prepared.set.shape(prepared.feature_count(), prepared.dimension());
+            prepared.plan = Plan::new(shape);
             // Residuals from means of zero are the rows, so their weighted sums are the means.
             prepared.means = Mat::zeros(prepared.dimension(), prepared.set.class_count());
             let share =
@@ -81,6 +85,7 @@ impl<'a> Prepared<'a> {
         monitor: Monitor<'a>,
     ) -> Self {
         Self {
+            plan: Plan::new(set.shape(feature_means.nrows(), feature_means.nrows())),
             means: feature_means.clone(),
             class_sizes: set.class_totals(|row| set.weight(row)),
             set,
@@ -95,11 +100,9 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    /// The rows that are held out together. Among very many rows a copy has too little pull on a
-    /// linear model to be worth looking for.
+    /// The rows that a linear model holds out together.
     pub(crate) fn units(&self) -> Option<&Units> {
-        let is_tall = self.set.row_count() > 2000 + 100 * self.dimension();
-        if is_tall && self.set.groups.is_none() { None } else { self.set.units() }
+        if self.plan.seeks_copies { self.set.units() } else { None }
     }
 
     /// The features that vary, in order.
@@ -255,6 +258,16 @@ impl<'a> Prepared<'a> {
     pub(crate) fn outnumbers_residuals(&self) -> bool {
         self.samples.is_some() && self.dimension() + self.set.class_count() > self.set.row_count()
     }
+}
+
+/// The shortcuts that these rows get.
+pub fn plan_of<'p>(prepared: &'p Prepared) -> &'p Plan {
+    &prepared.plan
+}
+
+/// The same rows under another plan, which their reweighted and rescaled copies inherit.
+pub fn with_plan(prepared: Prepared, plan: Plan) -> Prepared {
+    Prepared { plan, ..prepared }
 }
 
 impl Within {

@@ -2,6 +2,7 @@
 
 use crate::data::cache::cached;
 use crate::data::copies::copied_rows;
+use crate::data::plan::Shape;
 use crate::data::units::Units;
 use crate::error::Error;
 use faer::MatRef;
@@ -17,7 +18,7 @@ pub struct TrainingSet<'a> {
     /// Which rows of the features are taken; all, if `None`.
     rows: Option<Arc<Vec<usize>>>,
     /// The groups that were given, numbered from 0.
-    pub(crate) groups: Option<Arc<Vec<usize>>>,
+    groups: Option<Arc<Vec<usize>>>,
     units: Arc<OnceLock<Option<Units>>>,
     layout: Arc<Layout>,
     /// Positive, with mean 1.
@@ -207,6 +208,18 @@ impl<'a> TrainingSet<'a> {
     /// Where a training row lies in the matrix.
     pub fn source_row(&self, row: usize) -> usize {
         self.rows.as_ref().map_or(row, |rows| rows[row])
+    }
+
+    /// The size of the set, once it is prepared with so many varying features and coordinates.
+    pub(crate) fn shape(&self, features: usize, dimension: usize) -> Shape {
+        Shape {
+            rows: self.row_count(),
+            features,
+            dimension,
+            classes: self.class_count(),
+            largest_class: self.members().iter().map(Vec::len).max().unwrap_or(0),
+            has_groups: self.groups.is_some(),
+        }
     }
 
     /// Each class's total of a value given for each row.

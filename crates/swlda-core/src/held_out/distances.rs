@@ -10,7 +10,7 @@ use crate::data::units::{Units, places_by_unit};
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::held_out::plane::Plane;
-use crate::held_out::sketch::{SKETCH_WIDTH, Sketch};
+use crate::held_out::sketch::Sketch;
 use crate::solve::solver::ridge_for;
 use faer::{Mat, Par};
 use rayon::prelude::*;
@@ -23,7 +23,6 @@ use swlda_numeric::vector::{dot, vectorized};
 pub(crate) const LEAST_REMAINDER: f64 = 1e-9;
 /// The most distances in one block of rows.
 const BLOCK_DISTANCES: usize = 1 << 17;
-const SKETCH_ROWS: usize = 10;
 
 /// LDA at one ridge, ready to leave out any of its training rows.
 pub(crate) struct HeldOut<'a> {
@@ -83,13 +82,11 @@ impl<'a> HeldOut<'a> {
         Some(Self::with_whitener(prepared, within, ridge, Unmixer::new(factor)))
     }
 
-    /// As [`new`](Self::new), but with a [`Sketch`] where the table is large enough for one.
+    /// As [`new`](Self::new), but with a [`Sketch`] if the plan asks for one.
     pub fn sketched(prepared: &'a Prepared<'a>, within: &'a Within, ridge: f64) -> Option<Self> {
-        let dimension = prepared.dimension();
-        if dimension < 3 * SKETCH_WIDTH
-            || prepared.set.row_count() < SKETCH_ROWS * dimension
-            || prepared.units().is_some_and(|units| units.members.len() < SKETCH_ROWS * dimension)
-        {
+        let unit_count =
+            prepared.units().map_or(prepared.set.row_count(), |units| units.members.len());
+        if prepared.plan.units_for_a_sketch.is_none_or(|needed| unit_count < needed) {
             return Self::new(prepared, within, ridge);
         }
         let factor = Cholesky::new(within.matrix(), ridge)?;

@@ -7,7 +7,7 @@ use faer::{Mat, MatMut, MatRef, Par};
 use swlda_numeric::dense::{Cholesky, generic_vectors, multiply_into, product_with};
 
 /// This many random coordinates keep a squared length to within about 18%.
-pub(crate) const SKETCH_WIDTH: usize = 64;
+const SKETCH_WIDTH: usize = 64;
 
 /// Two linear maps that apply to residuals which are not whitened.
 pub(crate) struct Sketch {

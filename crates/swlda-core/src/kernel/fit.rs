@@ -3,7 +3,7 @@
 use crate::adaptive::evidence::Evidence;
 use crate::adaptive::fit::{fit_on_sample, sound_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions};
-use crate::data::prepared::{Prepared, Space};
+use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::data::training::TrainingSet;
 use crate::data::units::unit_of;
 use crate::error::Error;
@@ -15,6 +15,7 @@ use crate::kernel::width::{KernelChoice, choose_kernel};
 use crate::model::discriminant::Discriminant;
 use crate::model::parts::Parts;
 use crate::model::typicality::Typicality;
+use crate::tune::compare::{Margin, beats};
 use crate::tune::spread::placements;
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
@@ -22,11 +23,6 @@ use swlda_numeric::dense::product;
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::summaries::quantile;
 
-/// Fewer landmarks are taken where the table of features would pass [`TABLE_VALUES`].
-const LANDMARK_COUNT: std::ops::RangeInclusive<usize> = 200..=1000;
-const TABLE_VALUES: usize = 80_000_000;
-/// The straight and the curved model are compared on this many rows.
-const COMPARED_ROWS: usize = 2048;
 /// Probabilities fade from this many times the squared distance that 99% of rows keep within.
 const REACH: f64 = 2.0;
 
@@ -46,7 +42,9 @@ pub fn fit_adaptive_kernel(
     options: &AdaptiveOptions,
 ) -> Result<(AdaptiveFit, Landmarks), Error> {
     let set = &prepared.set;
-    let mut sample = Sample::of_size(prepared, COMPARED_ROWS);
+    let prepared =
+        &with_plan(prepared.clone(), prepared.plan.tuned_on(prepared.plan.kernel.tuning_rows));
+    let mut sample = Sample::new(prepared);
     let straight = match fit_on_sample(prepared, sample.clone(), options, None) {
         // A ring around a disc has no straight boundary at all.
         Err(Error::SameMeans) => None,
@@ -67,8 +65,7 @@ pub fn fit_adaptive_kernel(
         options.choose_scaling && prepared.standardize,
     )?;
 
-    let count =
-        (TABLE_VALUES / set.row_count()).clamp(*LANDMARK_COUNT.start(), *LANDMARK_COUNT.end());
+    let count = prepared.plan.kernel.landmarks;
     let center = &weighted.scaler.center;
     let reciprocal = shape.as_ref().map_or(&weighted.scaler.reciprocal, |shape| &shape.reciprocal);
     let points_of = |rows: &[usize]| {
@@ -110,15 +107,11 @@ pub fn fit_adaptive_kernel(
         &evidence,
         (&ordinary, &nearest),
     )?;
-    sample
-        .weights
-        .iter_mut()
-        .zip(&sample.rows)
-        .for_each(|(weight, &row)| *weight *= evidence[row].inlier());
+    sample.discount_outliers(|row| evidence[row].inlier());
     let is_as_good = |straight: &AdaptiveFit| {
         curved.losses.is_empty()
             || !curved.adaptation.separates
-            || sample.total(&straight.losses) <= sample.total(&curved.losses)
+            || !beats(&curved.losses, &straight.losses, &sample.weights, Margin::NONE)
     };
     if let Some(straight) = straight.filter(is_as_good) {
         return Ok((straight, landmarks));
@@ -180,6 +173,8 @@ fn fit_curved(
         Space::Features,
         prepared.monitor,
     )?;
+    let plan = mapped.plan.tuned_on(prepared.plan.tuning_rows);
+    let mapped = with_plan(mapped, plan);
     let outliers: Vec<f32> = evidence.iter().map(|row| row.outlier_log_odds()).collect();
     let inner = AdaptiveOptions { choose_scaling: false, typicality: false, ..options.clone() };
     let (mut fit, weighted) = fit_on_sample(&mapped, sample, &inner, Some(&outliers))?;

@@ -14,8 +14,6 @@ use crate::tune::search::{WarmStart, search_ridge};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
-const CHOICE_ROWS: usize = 2500;
-const CHOICE_LANDMARKS: usize = 600;
 /// The grid of widths, which are 2^step times the median squared distance.
 const WIDTH_STEPS: RangeInclusive<i32> = -7..=3;
 const FIRST_WIDTH_STEP: i32 = -1;
@@ -42,10 +40,12 @@ pub(crate) fn choose_kernel(
     is_inlier: impl Fn(usize) -> bool,
     choose_scaling: bool,
 ) -> Result<Option<KernelChoice>, Error> {
-    let rows = rows_of_every_class(&original.set, CHOICE_ROWS, is_inlier);
+    let plan = &original.plan;
+    let rows = rows_of_every_class(&original.set, plan.kernel.width_rows, is_inlier);
     let subset = original.set.subset(&rows)?;
-    let subset = Prepared::new(subset, false, Space::Features, original.monitor)?;
-    let sample = Sample::of_size(&subset, CHOICE_ROWS);
+    let mut subset = Prepared::new(subset, false, Space::Features, original.monitor)?;
+    subset.plan.kernel = plan.kernel.clone();
+    let sample = Sample::of_size(&subset, plan.kernel.width_rows);
 
     let scaler = &weighted.scaler;
     let mut scalings = vec![scaler.reciprocal.clone()];
@@ -95,7 +95,8 @@ fn best_width(
     let points_of = |rows: &[usize]| {
         scaled_rows(set.features, rows.iter().map(|&row| set.source_row(row)), center, reciprocal)
     };
-    let landmarks = PickedLandmarks::new(set, CHOICE_LANDMARKS, &|_| true, &points_of);
+    let landmarks =
+        PickedLandmarks::new(set, subset.plan.kernel.width_landmarks, &|_| true, &points_of);
     let all_rows: Vec<usize> = (0..set.row_count()).collect();
     let distances = squared_distances(landmarks.points.as_ref(), points_of(&all_rows).as_ref());
 

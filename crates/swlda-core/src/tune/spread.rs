@@ -15,8 +15,6 @@ use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
 /// Held-out distances need some ridge even where the model has none.
 const LEAST_SHRINKAGE: f64 = 1e-8;
-/// Enough to place the 5% point to within 0.7%.
-pub(crate) const SPREAD_ROWS: usize = 1024;
 
 /// The ridge at which to hold rows out of a model with this one.
 pub(crate) fn workable_ridge(prepared: &Prepared, within: &Within, ridge: f64) -> Option<f64> {
@@ -29,9 +27,9 @@ pub(crate) fn ordinary_rows(
     is_ordinary: impl Fn(usize) -> bool,
 ) -> Vec<usize> {
     let spare = classes_with_spare_rows(prepared);
-    prepared
-        .set
-        .spread_rows(SPREAD_ROWS, 0, |row| spare[prepared.set.classes()[row]] && is_ordinary(row))
+    prepared.set.spread_rows(prepared.plan.typicality_rows, 0, |row| {
+        spare[prepared.set.classes()[row]] && is_ordinary(row)
+    })
 }
 
 /// Each row's class and distance in the projection, by the model fitted without it.
