@@ -12,16 +12,16 @@ const ORDINARY_DEVIATIONS: f64 = 10.0;
 /// The rest of a row is ordinary if the median of its squared standard scores is below this.
 const ORDINARY_SQUARE: f64 = 1.0;
 /// The log-odds of an excused row are lowered to at most this.
-const EXCUSED_LOG_ODDS: f64 = -3.0;
+const EXCUSED_LOG_ODDS: f32 = -3.0;
 
 /// Each row's log-odds of being an outlier. They are `adaptive`'s, but for rows that look far only
 /// because scaling has blown up a rare feature, such as a pixel that is seldom inked.
-pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f64>, Error> {
+pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f32>, Error> {
     let mut options = AdaptiveOptions::default();
     options.typicality = false;
-    let mut odds: Vec<f64> = match fit_adaptive_with(prepared, &options) {
-        Err(Error::SameMeans) => return Ok(vec![f64::NEG_INFINITY; prepared.set().row_count()]),
-        fit => fit?.outlier_log_odds().into_iter().map(f64::from).collect(),
+    let mut odds = match fit_adaptive_with(prepared, &options) {
+        Err(Error::SameMeans) => return Ok(vec![f32::NEG_INFINITY; prepared.set().row_count()]),
+        fit => fit?.outlier_log_odds(),
     };
     let columns = describe_columns(prepared);
     if !columns.iter().any(|column| column.is_rare) {

@@ -8,7 +8,7 @@ use crate::verdicts::judge;
 use crate::views::{LEARNERS, Learner, make_views};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use swlda_core::internal::plan_of;
+use swlda_core::internal::{is_outlier, plan_of, without_outliers};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
@@ -35,15 +35,9 @@ pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
 pub fn audit_prepared(prepared: &Prepared, monitor: Monitor) -> Result<Audit, Error> {
     check_size(prepared)?;
     let outliers = outlier_log_odds(prepared)?;
-    let scaled = prepared.lightened(
-        &outliers
-            .iter()
-            .map(|&odds| if odds > 0.0 { (-odds).exp().max(1e-12) * 0.1 } else { 1.0 })
-            .collect::<Vec<_>>(),
-        true,
-    )?;
+    let scaled = without_outliers(prepared, &outliers)?;
     let unscaled = scaled.scaling_matters().then(|| scaled.rescaled(false)).transpose()?;
-    let anchors = Anchors::new(&scaled, |row| outliers[row] <= 0.0);
+    let anchors = Anchors::new(&scaled, |row| !is_outlier(outliers[row]));
 
     let spaces: Vec<&Prepared> = [&scaled].into_iter().chain(&unscaled).collect();
     let tasks: Vec<(&Prepared, Learner)> = LEARNERS

@@ -18,7 +18,7 @@ const SCORE_SCALE: f64 = 6.0;
 /// Log-odds of being an outlier are divided by this to rank among the margins.
 const OUTLIER_SCALE: f64 = 6.0;
 
-pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) -> Audit {
+pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f32]) -> Audit {
     let (set, priors, spare) =
         (prepared.set(), prepared.class_frequencies(), classes_with_spare_rows(prepared));
     let allowances = allowances(prepared, scores);
@@ -66,7 +66,7 @@ pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f64]) ->
         let suggested = if separates && margin > 0.0 { rival } else { class };
         Finding {
             class,
-            suspicion: margin.max(outliers[row] / OUTLIER_SCALE),
+            suspicion: margin.max(f64::from(outliers[row]) / OUTLIER_SCALE),
             confidence,
             suggested,
             verdict,

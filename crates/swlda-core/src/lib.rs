@@ -55,6 +55,7 @@ pub use tune::spread::with_typicality;
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::adaptive::outliers::{is_outlier, without_outliers};
     pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::copied_rows;
     pub use crate::data::plan::{AuditPlan, KernelPlan, Plan, Shape};

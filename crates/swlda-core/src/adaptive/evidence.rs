@@ -1,45 +1,40 @@
-//! The odds, from held-out distances, that each row is mislabelled or an outlier.
+//! The evidence against one row: the odds that its label is wrong, and that it is an outlier.
 
-use crate::adaptive::outliers::outlier_log_odds;
-use crate::adaptive::screen::{Glance, glance_at_rows, is_worth_screening};
 use crate::calibration::model::LabelEvidence;
-use crate::data::prepared::Prepared;
-use crate::data::training::TrainingSet;
-use crate::error::Error;
-use crate::held_out::distances::HeldOut;
-use crate::held_out::sample::{Sample, classes_with_spare_rows};
 use crate::model::scores::Reason;
 use crate::paper::prior::PRIOR_CAP;
-use crate::tune::trial::Trial;
-use rayon::prelude::*;
-use swlda_numeric::summaries::{log_sum_exp, median, quantile};
-use swlda_numeric::vector::maximum_of;
+use swlda_numeric::summaries::log_sum_exp;
 
-/// The case against one row.
+/// Odds up to these leave a row's weight alone, so most rows need not be read again.
+pub(crate) const NEGLIGIBLE_ODDS: f64 = 0.05;
+/// Stands for the likeliest class of a row that was not held out.
+const NO_CLASS: u32 = u32::MAX;
+
+/// The evidence against one row. Its numbers have 32 bits, since a table may have very many rows.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Evidence {
-    /// Log-odds.
+    /// The log-odds that the label is wrong.
     wrong_label: f32,
+    /// The log-odds that the row is an outlier.
     outlier: f32,
-    /// The two as one, capped.
+    /// The odds of either, up to [`PRIOR_CAP`].
     odds: f32,
-    /// [`NO_CLASS`] if the row was not held out.
     likeliest: u32,
 }
 
-/// New rows are taken to be this often unlike their class at most, however noisy the labels.
-pub(crate) const MOST_DOUBT: f64 = 0.02;
-/// In a large table, smaller odds leave a row's weight alone.
-pub(crate) const NEGLIGIBLE_ODDS: f64 = 0.05;
-const NO_CLASS: u32 = u32::MAX;
-/// Taken off the log-odds by plain distance, which honest rows of correlated features often reach.
-const PLAIN_DISCOUNT: f32 = 2.0;
-
 impl Evidence {
-    /// For a row that cannot be held out.
+    /// The evidence against a row that cannot be held out.
     pub const NONE: Self =
         Self { wrong_label: f32::MIN, outlier: f32::MIN, odds: 0.0, likeliest: NO_CLASS };
 
+    /// Joins the evidence on a row's label with its log-odds of being an `outlier`.
+    pub fn new(label: LabelEvidence, outlier: f32) -> Self {
+        let wrong_label = label.wrong_label as f32;
+        let odds = (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32);
+        Self { wrong_label, outlier, odds, likeliest: label.likeliest as u32 }
+    }
+
+    /// The odds that the row is mislabelled or an outlier.
     pub fn odds(self) -> f64 {
         self.odds.into()
     }
@@ -48,26 +43,12 @@ impl Evidence {
         self.outlier
     }
 
-    /// The same row, with other evidence on its label.
-    pub fn relabelled(self, likeliest: usize, wrong_label: f64) -> Self {
-        Self::new(wrong_label as f32, self.outlier, likeliest as u32)
+    /// The probability that the row is no outlier.
+    pub fn inlier_probability(self) -> f64 {
+        inlier_probability(self.outlier.into())
     }
 
-    fn new(wrong_label: f32, outlier: f32, likeliest: u32) -> Self {
-        Self {
-            wrong_label,
-            outlier,
-            likeliest,
-            odds: (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32),
-        }
-    }
-
-    /// The probability that it is no outlier.
-    pub fn inlier(self) -> f64 {
-        1.0 / (1.0 + f64::from(self.outlier).exp().min(PRIOR_CAP))
-    }
-
-    /// −ln trust, without the cap.
+    /// −ln of the probability that the row is neither mislabelled nor an outlier. It has no cap.
     pub fn suspicion(self) -> f64 {
         match self.odds() {
             odds if odds < PRIOR_CAP => odds.ln_1p(),
@@ -75,121 +56,49 @@ impl Evidence {
         }
     }
 
+    /// The row's likeliest class, or `None` if it was not held out.
     pub fn likeliest(self) -> Option<usize> {
         (self.likeliest != NO_CLASS).then_some(self.likeliest as usize)
     }
 
-    /// A row far from every class says nothing about its label, so that reason comes first.
+    /// Why the row is more likely bad than good, if it is. A row far from every class says nothing
+    /// about its label, so being an outlier comes first.
     pub fn reason(self) -> Option<Reason> {
         let is_outlier = self.outlier > self.wrong_label.min(0.0);
-        (self.odds() > 1.0).then_some(if is_outlier { Reason::Outlier } else { Reason::WrongLabel })
+        let reason = if is_outlier { Reason::Outlier } else { Reason::WrongLabel };
+        (self.odds() > 1.0).then_some(reason)
     }
 }
 
-/// What holding one row out shows. The distances are logarithms of squares.
+/// The probability that a row with these log-odds of being an outlier is none. It is never 0.
+pub(crate) fn inlier_probability(outlier_log_odds: f64) -> f64 {
+    1.0 / (1.0 + outlier_log_odds.exp().min(PRIOR_CAP))
+}
+
+/// What holding one row out shows, before it is compared with the other rows.
 #[derive(Clone, Default)]
-struct Observation {
+pub(crate) struct Observation {
     wrong_label: f32,
     likeliest: u32,
-    to_nearest: f32,
-    plain_distance: f32,
+    /// The logarithm of its held-out squared distance to the nearest class mean.
+    pub log_distance: f32,
+    /// The logarithm of its squared Euclidean distance to the mean of its likeliest class.
+    pub log_plain_distance: f32,
 }
 
 impl Observation {
+    /// Both distances are squared.
     #[inline(always)]
-    fn new(wrong_label: f64, likeliest: usize, [nearest, plain]: [f64; 2]) -> Self {
+    pub fn new(label: LabelEvidence, distance: f64, plain_distance: f64) -> Self {
         Self {
-            wrong_label: wrong_label as f32,
-            likeliest: likeliest as u32,
-            to_nearest: nearest.max(1e-6).ln() as f32,
-            plain_distance: plain.max(f64::MIN_POSITIVE).ln() as f32,
+            wrong_label: label.wrong_label as f32,
+            likeliest: label.likeliest as u32,
+            log_distance: distance.max(1e-6).ln() as f32,
+            log_plain_distance: plain_distance.max(f64::MIN_POSITIVE).ln() as f32,
         }
     }
-}
 
-type Observer<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Observation>, Error>;
-
-/// Rows that pass the screen keep their glance, and their own class as the likeliest. The sample
-/// shows how far a glance may be off.
-fn observe_screened(
-    set: &TrainingSet,
-    sample: &[usize],
-    glances: &[Glance],
-    observe: Observer,
-) -> Result<Vec<Observation>, Error> {
-    let errors: Vec<f64> = observe(sample)?
-        .iter()
-        .zip(sample)
-        .map(|(seen, &row)| f64::from(seen.wrong_label) - glances[row].wrong_label)
-        .collect();
-    let (usual, worst) = (median(errors.clone()), quantile(errors, 0.98));
-    let doubted: Vec<usize> = (0..glances.len())
-        .filter(|&row| glances[row].wrong_label + worst > NEGLIGIBLE_ODDS.ln())
-        .collect();
-    let mut rows: Vec<Observation> = glances
-        .iter()
-        .zip(set.classes())
-        .map(|(glance, &class)| {
-            Observation::new(glance.wrong_label + usual, class, glance.distances)
-        })
-        .collect();
-    doubted.iter().zip(observe(&doubted)?).for_each(|(&row, seen)| rows[row] = seen);
-    Ok(rows)
-}
-
-/// Judges every row by the model of `trial`. `known_outliers` replaces its log-odds of being one.
-pub(crate) fn gather_evidence(
-    prepared: &Prepared,
-    sample: &Sample,
-    trial: &Trial,
-    known_outliers: Option<&[f32]>,
-) -> Result<Vec<Evidence>, Error> {
-    let (set, within) = (&prepared.set, prepared.plain_within()?);
-    let held_out = HeldOut::sketched(prepared, &within, trial.ridge)
-        .ok_or(Error::NotConverged("Cholesky factorisation"))?;
-    let log_priors: Vec<f64> = sample.priors.iter().map(|prior| prior.ln()).collect();
-    let observe = |rows: &[usize]| {
-        held_out.map(
-            rows,
-            #[inline(always)]
-            |held| {
-                let class = set.classes()[held.row];
-                let nearest = -maximum_of(held.distances, |distance| -distance);
-                trial.bias.to_scores(held.distances, class, held.mean_variance);
-                let LabelEvidence { likeliest, wrong_label } =
-                    trial.calibration.judge(class, held.distances, &log_priors);
-                let plain = held_out.plain_distance(&held, likeliest);
-                Observation::new(wrong_label, likeliest, [nearest, plain])
-            },
-        )
-    };
-    let rows = match is_worth_screening(prepared) {
-        true => observe_screened(set, &sample.rows, &glance_at_rows(&held_out, trial)?, &observe)?,
-        false => observe(&(0..set.row_count()).collect::<Vec<_>>())?,
-    };
-    let outliers =
-        known_outliers.map_or_else(|| outliers_among(prepared, sample, &rows), <[f32]>::to_vec);
-    let spare = classes_with_spare_rows(prepared);
-    let weigh = |((seen, &outlier), &class): ((&Observation, &f32), &usize)| {
-        if spare[class] {
-            Evidence::new(seen.wrong_label, outlier, seen.likeliest)
-        } else {
-            Evidence::NONE
-        }
-    };
-    Ok(rows.par_iter().with_min_len(1 << 14).zip(&outliers).zip(set.classes()).map(weigh).collect())
-}
-
-/// Rows that stray together stretch the scatter along their way, and look far only by plain distance.
-fn outliers_among(prepared: &Prepared, sample: &Sample, rows: &[Observation]) -> Vec<f32> {
-    let by = |distance: fn(&Observation) -> f32| {
-        outlier_log_odds(prepared, &sample.rows, rows.iter().map(distance).collect())
-    };
-    let (held_out, plain) =
-        rayon::join(|| by(|row| row.to_nearest), || by(|row| row.plain_distance));
-    held_out
-        .into_iter()
-        .zip(plain)
-        .map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT))
-        .collect()
+    pub fn label(&self) -> LabelEvidence {
+        LabelEvidence { likeliest: self.likeliest as usize, wrong_label: self.wrong_label.into() }
+    }
 }

@@ -1,9 +1,10 @@
 //! `adaptive`: LDA on rows weighted by a saliency that comes from held-out evidence.
 
-use crate::adaptive::evidence::{Evidence, MOST_DOUBT, NEGLIGIBLE_ODDS};
+use crate::adaptive::evidence::{Evidence, NEGLIGIBLE_ODDS};
 use crate::adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
 use crate::adaptive::rounds::{Round, Search};
-use crate::adaptive::wild_values::wild_value_damping;
+use crate::adaptive::verdicts::MOST_DOUBT;
+use crate::adaptive::wild_values::wild_value_factors;
 use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
@@ -76,7 +77,7 @@ pub(crate) fn fit_on_sample<'a>(
     let (set, monitor) = (&prepared.set, prepared.monitor);
     let reweights = options.ablation != Some(Ablation::UniformWeights);
     let damping =
-        if reweights && known_outliers.is_none() { wild_value_damping(prepared)? } else { None };
+        if reweights && known_outliers.is_none() { wild_value_factors(prepared)? } else { None };
     monitor.report("rounds", 0, prepared.plan.most_rounds)?;
     let (base, damping) = damped(prepared, damping)?;
     let mut search = Search::start(base, sample, options, known_outliers)?;
@@ -122,7 +123,7 @@ fn damped<'a>(
     damping: Option<Vec<f64>>,
 ) -> Result<(Prepared<'a>, Option<Vec<f64>>), Error> {
     if let Some(factors) = &damping {
-        let base = prepared.lightened(factors, prepared.standardize);
+        let base = prepared.reweighted(factors, prepared.standardize);
         match base.and_then(|base| check_solvable(&base, &*base.plain_within()?).map(|()| base)) {
             Err(Error::SameMeans | Error::NoVaryingFeature) => (),
             base => return Ok((base?, damping)),
@@ -185,7 +186,7 @@ fn solve_round(
 
 /// A sample without the plain outliers. Doubtful ones stay, since new rows have heavy tails too.
 pub(crate) fn sound_rows(prepared: &Prepared, evidence: &[Evidence]) -> Vec<usize> {
-    ordinary_rows(prepared, |row| evidence[row].inlier() > 0.1)
+    ordinary_rows(prepared, |row| evidence[row].inlier_probability() > 0.1)
 }
 
 /// A strength for the graph that does not swamp the prior as the class grows.

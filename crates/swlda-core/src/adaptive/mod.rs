@@ -3,6 +3,7 @@
 
 pub(crate) mod evidence;
 pub(crate) mod fit;
+pub(crate) mod judge;
 pub(crate) mod options;
 pub(crate) mod outliers;
 pub(crate) mod rounds;

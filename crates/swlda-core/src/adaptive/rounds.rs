@@ -1,6 +1,7 @@
 //! The rounds of `adaptive`: each fits weighted rows, scores the fit, and judges the rows afresh.
 
-use crate::adaptive::evidence::{Evidence, gather_evidence};
+use crate::adaptive::evidence::Evidence;
+use crate::adaptive::judge::judge_rows;
 use crate::adaptive::options::AdaptiveOptions;
 use crate::calibration::model::Calibration;
 use crate::calibration::signal::has_signal;
@@ -119,7 +120,7 @@ impl<'a> Search<'a> {
         let mut tops = vec![0.0f64; set.class_count()];
         let rows = saliency.probabilities.iter().zip(set.classes());
         rows.clone().for_each(|(&value, &class)| tops[class] = tops[class].max(value));
-        self.base.lightened(
+        self.base.reweighted(
             &rows.map(|(value, &class)| value / tops[class]).collect::<Vec<_>>(),
             self.standardize,
         )
@@ -191,9 +192,8 @@ impl<'a> Search<'a> {
             self.label_noise = trial.calibration.noise;
             // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
             if !self.is_finished || prepared.plan.judges_last_round {
-                self.evidence =
-                    gather_evidence(&prepared, &self.sample, trial, self.known_outliers)?;
-                self.sample.discount_outliers(|row| self.evidence[row].inlier());
+                self.evidence = judge_rows(&prepared, &self.sample, trial, self.known_outliers)?;
+                self.sample.discount_outliers(|row| self.evidence[row].inlier_probability());
             }
         }
         round.prepared = (!is_large).then_some(prepared);

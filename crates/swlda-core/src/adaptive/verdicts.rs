@@ -1,13 +1,16 @@
 //! Writes the evidence against rows into a fit.
 
-use crate::adaptive::evidence::MOST_DOUBT;
+use crate::adaptive::evidence::Evidence;
 use crate::adaptive::options::AdaptiveFit;
-use crate::calibration::model::{Calibration, LabelEvidence};
+use crate::calibration::model::Calibration;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::scores::HeldOutScores;
 use crate::model::scores::Reason;
 use rayon::prelude::*;
+
+/// New rows are taken to be this often unlike their class at most, however noisy the labels.
+pub(crate) const MOST_DOUBT: f64 = 0.02;
 
 impl AdaptiveFit {
     /// Each row's log-odds of being an outlier.
@@ -36,9 +39,8 @@ impl AdaptiveFit {
             .filter(|(_, evidence)| evidence.likeliest().is_some())
         {
             scores.copy_from_slice(held_out.row(row));
-            let LabelEvidence { likeliest, wrong_label } =
-                calibration.judge(prepared.set.classes()[row], &mut scores, &log_priors);
-            *evidence = evidence.relabelled(likeliest, wrong_label);
+            let label = calibration.judge(prepared.set.classes()[row], &mut scores, &log_priors);
+            *evidence = Evidence::new(label, evidence.outlier_log_odds());
         }
         (self.adaptation.separates, self.adaptation.label_noise) =
             (calibration.separates(), calibration.noise);

@@ -13,93 +13,124 @@ use swlda_numeric::vector::vectorized;
 /// middle 80% of the rows.
 const WILD_SPANS: f64 = 30.0;
 
-/// A factor for each row's weight, below 1 for rows with a wild value. `None` if there are none.
-pub(crate) fn wild_value_damping(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
-    let (set, width) = (&prepared.set, prepared.set.features.width());
-    let (middles, per_span) = middles_and_inverse_spans(prepared);
+/// Where each feature's values usually lie.
+struct Spans {
+    medians: Vec<f64>,
+    /// One over each feature's span, or 0 for a feature that can have no wild value.
+    reciprocals: Vec<f64>,
+}
+
+/// A factor for each row's weight, which is below 1 for rows with a wild value. Returns `None` if
+/// there are no such rows.
+pub(crate) fn wild_value_factors(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
+    let spans = Spans::new(prepared);
     let Scaler { center, reach, .. } = &prepared.scaler;
-    if (0..width).all(|column| {
-        (reach[column] + (center[column] - middles[column]).abs()) * per_span[column] <= WILD_SPANS
-    }) {
+    let is_tame = |column: usize| {
+        let farthest = reach[column] + (center[column] - spans.medians[column]).abs();
+        farthest * spans.reciprocals[column] <= WILD_SPANS
+    };
+    if (0..center.len()).all(is_tame) {
         return Ok(None);
     }
-    let mut factors = fill_in_parts(set.row_count(), worth_a_thread(width), |rows, reaches| {
-        let (mut reaches, mut spare) = (reaches.iter_mut(), Vec::new());
-        for block in blocks(rows, BLOCK_ROWS) {
-            prepared.monitor.check()?;
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (row, reach) in block.zip(&mut reaches) {
-                        let cells =
-                            set.raw_row(row, &mut spare).iter().zip(&middles).zip(&per_span);
-                        // Magnitudes order as their bits do, and whole numbers vectorise.
-                        let spans = cells.map(|((value, middle), per_span)| {
-                            ((value - middle).abs() * per_span).to_bits()
-                        });
-                        *reach = f64::from_bits(spans.max().unwrap_or(0));
-                    }
-                },
-            );
-        }
-        Ok::<_, Error>(())
-    })?;
-    if factors.iter().all(|&reach| reach <= WILD_SPANS) {
+    let extremes = spans.row_extremes(prepared)?;
+    if extremes.iter().all(|&extreme| extreme <= WILD_SPANS) {
         return Ok(None);
     }
 
-    for rows in set.members() {
+    let mut factors = vec![1.0; extremes.len()];
+    for rows in prepared.set.members() {
         // A small class may lie far from all the rest.
-        let limit = WILD_SPANS * median(rows.iter().map(|&row| factors[row]).collect()).max(1.0);
-        // The fourth power makes a wilder value add less to the variance, not more.
-        rows.iter()
-            .for_each(|&row| factors[row] = (limit / factors[row]).powi(4).clamp(1e-90, 1.0));
+        let usual = median(rows.iter().map(|&row| extremes[row]).collect());
+        let limit = WILD_SPANS * usual.max(1.0);
+        for &row in rows {
+            // The fourth power makes a wilder value add less to the variance, not more.
+            factors[row] = (limit / extremes[row]).powi(4).clamp(1e-90, 1.0);
+        }
     }
     Ok(factors.iter().any(|&factor| factor < 1.0).then_some(factors))
 }
 
-/// Of each feature, on a sample. Those that plainly have no wild value are spared the sorting, and get 0.
-fn middles_and_inverse_spans(prepared: &Prepared) -> (Vec<f64>, Vec<f64>) {
-    let (set, Scaler { center, reach, .. }) = (&prepared.set, &prepared.scaler);
-    // Class by class, so that rows which take turns cannot fall in step with the sample.
-    let sample: Vec<usize> = set
-        .members()
-        .iter()
-        .flatten()
-        .copied()
-        .step_by(set.row_count().div_ceil(prepared.plan.span_rows))
-        .collect();
-    // With a tenth of the rows beyond each of two marks, the span covers both marks.
-    let (mut sides, mut spare) = (vec![[0u32; 2]; center.len()], Vec::new());
+impl Spans {
+    /// Estimates the spans on a sample of the rows.
+    fn new(prepared: &Prepared) -> Self {
+        let set = &prepared.set;
+        // Going class by class keeps rows whose classes take turns from falling in step with it.
+        let stride = set.row_count().div_ceil(prepared.plan.span_rows);
+        let sample: Vec<usize> = set.members().iter().flatten().copied().step_by(stride).collect();
+        let counts = count_far_from_center(prepared, &sample);
+        let measure = |column: usize| {
+            // With a tenth of the rows beyond each mark, the span covers both and nothing is wild.
+            if counts[column].iter().all(|&count| count as usize > sample.len() / 10) {
+                return (0.0, 0.0);
+            }
+            let values = sample.iter().map(|&row| set.features.cell(set.source_row(row), column));
+            median_and_inverse_span(values.collect())
+        };
+        let columns = (0..counts.len()).into_par_iter().with_min_len(256);
+        let (medians, reciprocals) = columns.map(measure).unzip();
+        Self { medians, reciprocals }
+    }
+
+    /// For each row, how many spans its most extreme value lies from the median.
+    fn row_extremes(&self, prepared: &Prepared) -> Result<Vec<f64>, Error> {
+        let set = &prepared.set;
+        fill_in_parts(set.row_count(), worth_a_thread(self.medians.len()), |rows, extremes| {
+            let mut extremes = extremes.iter_mut();
+            let mut spare = Vec::new();
+            for block in blocks(rows, BLOCK_ROWS) {
+                prepared.monitor.check()?;
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (row, extreme) in block.zip(&mut extremes) {
+                            *extreme = self.most_extreme(set.raw_row(row, &mut spare));
+                        }
+                    },
+                );
+            }
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn most_extreme(&self, values: &[f64]) -> f64 {
+        let cells = values.iter().zip(&self.medians).zip(&self.reciprocals);
+        let spans = cells.map(|((value, median), reciprocal)| (value - median).abs() * reciprocal);
+        // Magnitudes order as their bits do, and the maximum of whole numbers vectorises.
+        f64::from_bits(spans.map(f64::to_bits).max().unwrap_or(0))
+    }
+}
+
+/// For each feature, how many of the rows lie below, and how many above, two marks. These are
+/// 1/[`WILD_SPANS`] of the feature's reach from its centre. Counting spares most features a sort.
+fn count_far_from_center(prepared: &Prepared, rows: &[usize]) -> Vec<[u32; 2]> {
+    let Scaler { center, reach, .. } = &prepared.scaler;
+    let mut counts = vec![[0; 2]; center.len()];
+    let mut spare = Vec::new();
     vectorized(
         #[inline(always)]
         || {
-            for &row in &sample {
-                for ((sides, value), (center, reach)) in
-                    sides.iter_mut().zip(set.raw_row(row, &mut spare)).zip(center.iter().zip(reach))
+            for &row in rows {
+                let cells = counts.iter_mut().zip(prepared.set.raw_row(row, &mut spare));
+                for (([below, above], value), (center, reach)) in
+                    cells.zip(center.iter().zip(reach))
                 {
-                    sides[0] += u32::from(value - center < -reach / WILD_SPANS);
-                    sides[1] += u32::from(value - center > reach / WILD_SPANS);
+                    *below += u32::from(value - center < -reach / WILD_SPANS);
+                    *above += u32::from(value - center > reach / WILD_SPANS);
                 }
             }
         },
     );
-    let measure = |column: usize| match sides[column]
-        .iter()
-        .all(|&beyond| beyond as usize > sample.len() / 10)
-    {
-        true => (0.0, 0.0),
-        false => middle_and_inverse_span(
-            sample.iter().map(|&row| set.features.cell(set.source_row(row), column)).collect(),
-        ),
-    };
-    (0..center.len()).into_par_iter().with_min_len(256).map(measure).unzip()
+    counts
 }
 
 /// A feature that mostly has one value has no span to judge by, and gets 0.
-fn middle_and_inverse_span(mut values: Vec<f64>) -> (f64, f64) {
-    let (last, tail) = (values.len() - 1, values.len() / 10);
-    let [low, middle, high] = [tail, last / 2, last - tail]
-        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
-    (middle, Some((high - low).recip()).filter(|inverse| inverse.is_finite()).unwrap_or(0.0))
+fn median_and_inverse_span(mut values: Vec<f64>) -> (f64, f64) {
+    let last = values.len() - 1;
+    let tail = values.len() / 10;
+    let mut ranked = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let low = ranked(tail);
+    let high = ranked(last - tail);
+    let inverse = (high - low).recip();
+    (ranked(last / 2), if inverse.is_finite() { inverse } else { 0.0 })
 }

@@ -106,8 +106,7 @@ impl<'a> Prepared<'a> {
 
     /// The same rows with each weight multiplied by a factor of at most 1. If few weights change,
     /// only those rows are read.
-    #[doc(hidden)]
-    pub fn lightened(&self, factors: &[f64], standardize: bool) -> Result<Self, Error> {
+    pub(crate) fn reweighted(&self, factors: &[f64], standardize: bool) -> Result<Self, Error> {
         let weights: Vec<f64> =
             factors.iter().enumerate().map(|(row, factor)| factor * self.set.weight(row)).collect();
         let total: f64 = weights.iter().sum();

@@ -3,6 +3,7 @@
 use crate::adaptive::evidence::Evidence;
 use crate::adaptive::fit::{fit_on_sample, sound_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions};
+use crate::adaptive::outliers::{is_outlier, without_outliers};
 use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::data::training::TrainingSet;
 use crate::data::units::unit_of;
@@ -53,11 +54,9 @@ pub fn fit_adaptive_kernel(
     let evidence = straight
         .as_ref()
         .map_or_else(|| vec![Evidence::NONE; set.row_count()], |fit| fit.evidence.clone());
-    let is_sound = |row: usize| evidence[row].inlier() > 0.5;
-    let factors: Vec<f64> = (0..set.row_count())
-        .map(|row| if is_sound(row) { 1.0 } else { evidence[row].inlier().powi(2) })
-        .collect();
-    let weighted = prepared.lightened(&factors, prepared.standardize)?;
+    let outliers: Vec<f32> = evidence.iter().map(|row| row.outlier_log_odds()).collect();
+    let is_sound = |row: usize| !is_outlier(outliers[row]);
+    let weighted = without_outliers(prepared, &outliers)?;
     let shape = choose_kernel(
         prepared,
         &weighted,
@@ -107,7 +106,7 @@ pub fn fit_adaptive_kernel(
         &evidence,
         (&ordinary, &nearest),
     )?;
-    sample.discount_outliers(|row| evidence[row].inlier());
+    sample.discount_outliers(|row| evidence[row].inlier_probability());
     let is_as_good = |straight: &AdaptiveFit| {
         curved.losses.is_empty()
             || !curved.adaptation.separates
