@@ -1,7 +1,7 @@
 //! Rows that are unlike every class.
 
-use swlda_core::internal::plan_of;
-use swlda_core::{AdaptiveOptions, Error, Prepared, fit_adaptive_with};
+use swlda_core::internal::{find_outliers, plan_of};
+use swlda_core::{Error, Prepared};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::largest;
 
@@ -17,12 +17,7 @@ const EXCUSED_LOG_ODDS: f32 = -3.0;
 /// Each row's log-odds of being an outlier. They are `adaptive`'s, but for rows that look far only
 /// because scaling has blown up a rare feature, such as a pixel that is seldom inked.
 pub(crate) fn outlier_log_odds(prepared: &Prepared) -> Result<Vec<f32>, Error> {
-    let mut options = AdaptiveOptions::default();
-    options.typicality = false;
-    let mut odds = match fit_adaptive_with(prepared, &options) {
-        Err(Error::SameMeans) => return Ok(vec![f32::NEG_INFINITY; prepared.set().row_count()]),
-        fit => fit?.outlier_log_odds(),
-    };
+    let mut odds = find_outliers(prepared)?;
     let columns = describe_columns(prepared);
     if !columns.iter().any(|column| column.is_rare) {
         return Ok(odds);

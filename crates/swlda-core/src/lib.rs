@@ -50,11 +50,13 @@ pub use swlda_numeric::monitor::Monitor;
 pub use swlda_numeric::rows::{Rows, SparseRows};
 pub use swlda_saliency as saliency;
 pub use tune::shrinkage::{Shrinkage, solve, solve_statistics};
-pub use tune::spread::with_typicality;
+pub use tune::typicality::with_typicality;
 
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::adaptive::fit::{find_outliers, fit_adaptive_in};
+    pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
     pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::copied_rows;
@@ -62,8 +64,10 @@ pub mod internal {
     pub use crate::data::prepared::{plan_of, with_plan};
     pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::held_out::sample::classes_with_spare_rows;
-    pub use crate::held_out::scores::HeldOutScores;
+    pub use crate::held_out::scores::{CrossValidation, HeldOutScores};
+    pub use crate::kernel::fit::fit_adaptive_kernel_in;
     pub use crate::kernel::heat::{HeatFeatures, median_distance, similarities, squared_distances};
     pub use crate::tune::compare::{Margin, beats, first_as_good};
     pub use crate::tune::grid::{GridPoint, walk_grid};
+    pub use crate::tune::typicality::with_typicality_from;
 }

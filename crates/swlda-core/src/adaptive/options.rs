@@ -1,6 +1,6 @@
 //! What `adaptive` is asked to do, and what it reports.
 
-use crate::adaptive::evidence::Evidence;
+use crate::held_out::scores::CrossValidation;
 use crate::model::discriminant::Discriminant;
 use crate::model::scores::RowScores;
 use crate::tune::shrinkage::Shrinkage;
@@ -50,9 +50,6 @@ pub struct AdaptiveFit {
     pub adaptation: Adaptation,
     /// Whether the features were scaled.
     pub standardized: bool,
-    pub(crate) evidence: Vec<Evidence>,
-    /// The sample's Brier scores.
-    pub(crate) losses: Vec<f64>,
 }
 
 /// The choices in [`fit_adaptive_with`](crate::fit_adaptive_with).
@@ -83,6 +80,16 @@ impl Default for AdaptiveOptions {
     }
 }
 
+/// What the caller knows about a fit that its rows do not show.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct FitContext<'a> {
+    /// If this is given, the labels are judged and the model is calibrated on it.
+    pub cross_validation: Option<&'a CrossValidation>,
+    /// Whether the model will take the class frequencies as its priors.
+    pub has_empirical_priors: bool,
+}
+
+/// Models of format 1 were never tested for a signal, and are taken to have one.
 fn separating() -> bool {
     true
 }

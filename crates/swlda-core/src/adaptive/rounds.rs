@@ -1,229 +1,208 @@
-//! The rounds of `adaptive`: each fits weighted rows, scores the fit, and judges the rows afresh.
+//! The loop of `adaptive`: fit the weighted rows, judge each row, reweight, and keep one round.
 
-use crate::adaptive::evidence::Evidence;
+use crate::adaptive::evidence::{Evidence, NEGLIGIBLE_ODDS};
 use crate::adaptive::judge::judge_rows;
-use crate::adaptive::options::AdaptiveOptions;
-use crate::calibration::model::Calibration;
-use crate::calibration::signal::has_signal;
+use crate::adaptive::options::{Ablation, AdaptiveOptions};
+use crate::adaptive::round::Round;
+use crate::adaptive::weights::{saliency_from, weighted_by};
+use crate::adaptive::wild_values::without_wild_values;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
+use crate::held_out::scores::HeldOutScores;
 use crate::paper::class_graphs::ClassSaliency;
-use crate::solve::scatters::Scatters;
-use crate::solve::solver::check_solvable;
-use crate::tune::compare::{Margin, beats};
-use crate::tune::search::{WarmStart, search_ridge, try_step};
-use crate::tune::shrinkage::{Shrinkage, solve};
-use crate::tune::spread::workable_ridge;
-use crate::tune::trial::Trial;
+use crate::tune::compare::{Margin, beats, first_as_good};
 use swlda_numeric::dense::LARGE_SIDE;
 use swlda_numeric::vector::dot;
 
 /// There is another round only if the last one took this share off the Brier score.
 const WORTHWHILE_GAIN: f64 = 0.02;
-/// Unscaled features must beat scaled ones by this much.
-pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
+/// A row with these odds against it is plainly bad.
+const OVERWHELMING_ODDS: f64 = 20.0;
+/// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
+/// half a misclassified row.
+const HARMLESS_LOSS: f64 = 1.0;
 
-/// One set of weights, and how the model for them did on the held-out sample.
-pub(crate) struct Round<'a> {
+/// The round that was kept, and what all the rounds found.
+pub(crate) struct Outcome<'a> {
+    pub round: Round,
+    /// How many reweightings led to that round.
+    pub reweightings: usize,
+    /// The rows as that round weighted and scaled them.
+    pub weighted: Prepared<'a>,
+    /// Those weights, summing to 1 within each class.
     pub saliency: ClassSaliency,
-    /// `None` where keeping it would take too much memory, as it can be made again.
-    prepared: Option<Prepared<'a>>,
-    /// The step of γ, if it was searched for.
-    pub step: Option<i32>,
-    /// `None` if no row could be held out.
-    pub trial: Option<Trial>,
+    /// The evidence against each row, from the last round that judged them.
+    pub evidence: Vec<Evidence>,
+    /// The share of wrong labels, as the last round estimated it.
+    pub label_noise: f64,
+    /// Whether some round told the classes apart.
     pub separates: bool,
 }
 
-impl Round<'_> {
-    pub fn losses(&self) -> &[f64] {
-        self.trial.as_ref().map_or(&[], |trial| &trial.losses)
-    }
+/// A round that may be kept.
+struct Candidate<'a> {
+    round: Round,
+    saliency: ClassSaliency,
+    /// It is `None` if keeping the rows' scatter would take much memory. It can be made again.
+    weighted: Option<Prepared<'a>>,
 }
 
-pub(crate) struct Search<'a> {
-    pub rounds: Vec<Round<'a>>,
-    pub sample: Sample,
-    /// Against each row, from the latest round that judged them.
-    pub evidence: Vec<Evidence>,
-    pub label_noise: f64,
-    pub is_finished: bool,
-    pub standardize: bool,
+/// The state that one round hands to the next.
+struct Search<'s, 'a> {
+    options: &'s AdaptiveOptions,
+    known_outliers: Option<&'s [f32]>,
     /// The rows with the weights that every round starts from.
-    pub base: Prepared<'a>,
-    shrinkage: Shrinkage,
-    known_outliers: Option<&'a [f32]>,
+    base: Prepared<'a>,
+    standardize: bool,
+    sample: Sample,
+    candidates: Vec<Candidate<'a>>,
+    evidence: Vec<Evidence>,
+    label_noise: f64,
+    separates: bool,
 }
 
-impl<'a> Search<'a> {
-    /// Runs the first round, on `base` as it is weighted.
-    pub fn start(
-        base: Prepared<'a>,
-        sample: Sample,
-        options: &AdaptiveOptions,
-        known_outliers: Option<&'a [f32]>,
-    ) -> Result<Self, Error> {
-        base.plain_within()?;
-        let mut search = Self {
-            rounds: Vec::new(),
-            sample,
-            evidence: vec![Evidence::NONE; base.set.row_count()],
-            label_noise: 0.0,
-            is_finished: false,
-            standardize: base.standardize,
-            shrinkage: options.shrinkage,
-            known_outliers,
-            base,
-        };
-        let mut first = search.attempt(
-            search.base.clone(),
-            ClassSaliency::proportional(&search.base.set, |_| 1.0),
-            None,
-        )?;
-        if options.choose_scaling
-            && search.standardize
-            && search.base.scaling_matters()
-            && let Some(unscaled) = search.better_unscaled(&first)?
+/// Runs the rounds and scores them on `sample`. If `known_outliers` are given, they are the rows'
+/// log-odds of being outliers, and neither outliers nor wild values are sought.
+pub(crate) fn run_rounds<'a>(
+    prepared: &Prepared<'a>,
+    sample: Sample,
+    options: &AdaptiveOptions,
+    known_outliers: Option<&[f32]>,
+) -> Result<Outcome<'a>, Error> {
+    let most_rounds = prepared.plan.most_rounds;
+    prepared.monitor.report("rounds", 0, most_rounds)?;
+    let reweights = options.ablation != Some(Ablation::UniformWeights);
+    let seeks_wild_values = reweights && known_outliers.is_none();
+    let tamed = if seeks_wild_values { without_wild_values(prepared)? } else { None };
+    let (base, wild_factors) = match tamed {
+        Some((base, factors)) => (base, Some(factors)),
+        // The scatter is made before the copy, so that other fits to these rows can share it.
+        None => prepared.plain_within().map(|_| (prepared.clone(), None))?,
+    };
+
+    let mut search = Search {
+        options,
+        known_outliers,
+        standardize: base.standardize,
+        sample,
+        candidates: Vec::new(),
+        evidence: vec![Evidence::NONE; base.set.row_count()],
+        label_noise: 0.0,
+        separates: false,
+        base,
+    };
+    search.run(reweights)?;
+    let mut outcome = search.into_outcome()?;
+    if let Some(factors) = wild_factors {
+        let weight = |row: usize| outcome.saliency.probabilities[row] * factors[row];
+        let combined = ClassSaliency::proportional(&prepared.set, weight);
+        outcome.saliency.probabilities = combined.probabilities;
+    }
+    prepared.monitor.report("rounds", most_rounds, most_rounds)?;
+    Ok(outcome)
+}
+
+impl<'a> Search<'_, 'a> {
+    fn run(&mut self, reweights: bool) -> Result<(), Error> {
+        let (mut weighted, mut round) = self.first_round()?;
+        let mut saliency = ClassSaliency::proportional(&self.base.set, |_| 1.0);
+        loop {
+            let is_last = self.is_last(&round);
+            self.learn_from(&mut round, &weighted, is_last)?;
+            let has_doubts = self.evidence.iter().any(|row| row.odds() > NEGLIGIBLE_ODDS);
+            if is_last || !reweights || !has_doubts {
+                self.candidates.push(Candidate { round, saliency, weighted: Some(weighted) });
+                return Ok(());
+            }
+
+            let done = self.candidates.len() + 1;
+            self.base.monitor.report("rounds", done, self.base.plan.most_rounds)?;
+            let next_saliency = saliency_from(&self.evidence, &weighted, self.options)?;
+            let start = round.warm_start();
+            let kept = Some(weighted).filter(|weighted| weighted.dimension() <= LARGE_SIDE);
+            self.candidates.push(Candidate { round, saliency, weighted: kept });
+
+            saliency = next_saliency;
+            let next = weighted_by(&saliency, &self.base, self.standardize).and_then(|weighted| {
+                let round = Round::new(&weighted, &self.sample, self.options.shrinkage, start)?;
+                Ok((weighted, round))
+            });
+            (weighted, round) = match next {
+                // The new weights may leave nothing to separate, or nothing to hold out.
+                Err(Error::SameMeans | Error::NoVaryingFeature) => return Ok(()),
+                Ok((_, round)) if round.trial.is_none() => return Ok(()),
+                next => next?,
+            };
+        }
+    }
+
+    /// The round with equal weights. It also settles whether the features are scaled.
+    fn first_round(&mut self) -> Result<(Prepared<'a>, Round), Error> {
+        let round = Round::new(&self.base, &self.sample, self.options.shrinkage, None)?;
+        if self.options.choose_scaling
+            && self.standardize
+            && let Some(unscaled) = round.better_unscaled(&self.base, &self.sample)?
         {
-            (first, search.standardize) = (unscaled, false);
+            self.standardize = false;
+            return Ok(unscaled);
         }
-        search.admit(first)?;
-        Ok(search)
+        Ok((self.base.clone(), round))
     }
 
-    /// The rows as a round weighted them.
-    pub fn prepared(&self, round: usize) -> Result<Prepared<'a>, Error> {
-        let Round { prepared, saliency, .. } = &self.rounds[round];
-        prepared.clone().map_or_else(|| self.prepare(saliency), Ok)
+    /// Whether no round is worth running after this new one.
+    fn is_last(&self, round: &Round) -> bool {
+        let weights = &self.sample.weights;
+        let gains_little = |before: &Candidate| {
+            let losses = before.round.losses();
+            let margin = Margin::loss(WORTHWHILE_GAIN * dot(weights, losses));
+            !beats(round.losses(), losses, weights, margin)
+        };
+        round.trial.is_none()
+            || self.candidates.len() + 1 >= self.base.plan.most_rounds
+            || self.candidates.last().is_some_and(gains_little)
     }
 
-    /// Runs a round with these weights, or finishes if they leave nothing to separate.
-    pub fn reweight(&mut self, saliency: ClassSaliency) -> Result<(), Error> {
-        let last = self.rounds.last().and_then(|last| {
-            Some(WarmStart {
-                step: last.step?,
-                sharpness: last.trial.as_ref()?.calibration.sharpness,
-            })
-        });
-        match self.prepare(&saliency).and_then(|prepared| self.attempt(prepared, saliency, last)) {
-            Ok(round) if round.trial.is_some() => return self.admit(round),
-            Ok(_) | Err(Error::SameMeans | Error::NoVaryingFeature) => self.is_finished = true,
-            Err(error) => return Err(error),
+    /// Tests a round for a signal, unless one has been found, and judges the rows by its model.
+    fn learn_from(
+        &mut self,
+        round: &mut Round,
+        weighted: &Prepared,
+        is_last: bool,
+    ) -> Result<(), Error> {
+        self.separates = self.separates || round.test_signal(weighted, &self.base, &self.sample)?;
+        let Some(trial) = &mut round.trial else { return Ok(()) };
+        // With many classes the scores are large, and nothing needs them after the test.
+        trial.scores = HeldOutScores::default();
+        self.label_noise = trial.calibration.noise;
+        if !is_last || self.base.plan.judges_last_round {
+            self.evidence = judge_rows(weighted, &self.sample, trial, self.known_outliers)?;
+            self.sample.discount_outliers(|row| self.evidence[row].inlier_probability());
         }
         Ok(())
     }
 
-    fn prepare(&self, saliency: &ClassSaliency) -> Result<Prepared<'a>, Error> {
-        let set = &self.base.set;
-        // Most rows of a large table keep their weight, and need not be read again.
-        let mut tops = vec![0.0f64; set.class_count()];
-        let rows = saliency.probabilities.iter().zip(set.classes());
-        rows.clone().for_each(|(&value, &class)| tops[class] = tops[class].max(value));
-        self.base.reweighted(
-            &rows.map(|(value, &class)| value / tops[class]).collect::<Vec<_>>(),
-            self.standardize,
-        )
+    /// The earliest round within one standard error of the best. One bad row among many changes the
+    /// score too little for that, so where a row is plainly bad, a reweighting need only be harmless.
+    fn choose(&self) -> usize {
+        let weights = &self.sample.weights;
+        let losses: Vec<&[f64]> = self.candidates.iter().map(|each| each.round.losses()).collect();
+        let chosen = first_as_good(&losses, weights, Margin::standard_errors(1.0));
+        let has_bad_row = self.evidence.iter().any(|row| row.odds() > OVERWHELMING_ODDS);
+        let is_harmless =
+            losses.len() > 1 && beats(losses[1], losses[0], weights, Margin::loss(-HARMLESS_LOSS));
+        if has_bad_row && is_harmless { chosen.max(1) } else { chosen }
     }
 
-    /// Finds the ridge for these rows, from `start`: a step and a sharpness.
-    fn attempt(
-        &self,
-        prepared: Prepared<'a>,
-        saliency: ClassSaliency,
-        start: Option<WarmStart>,
-    ) -> Result<Round<'a>, Error> {
-        let within = prepared.plain_within()?;
-        check_solvable(&prepared, &within)?;
-        let (step, trial) = if self.shrinkage == Shrinkage::Auto {
-            search_ridge(&prepared, &within, &self.sample, start)?
-                .map(|best| (best.step, best.found))
-                .unzip()
-        } else {
-            let ridge = solve(&prepared, &Scatters::plain(&prepared)?, self.shrinkage)?.ridge();
-            let trial = workable_ridge(&prepared, &within, ridge)
-                .map(|ridge| Trial::new(&prepared, &within, &self.sample, ridge, 1.0));
-            (None, trial.transpose()?.flatten())
+    fn into_outcome(mut self) -> Result<Outcome<'a>, Error> {
+        let reweightings = self.choose();
+        let Candidate { round, saliency, weighted } = self.candidates.swap_remove(reweightings);
+        self.candidates.clear();
+        let weighted = match weighted {
+            Some(weighted) => weighted,
+            None => weighted_by(&saliency, &self.base, self.standardize)?,
         };
-        Ok(Round { saliency, prepared: Some(prepared), step, trial, separates: true })
-    }
-
-    fn better_unscaled(&self, scaled: &Round) -> Result<Option<Round<'a>>, Error> {
-        let Some(trial) = &scaled.trial else { return Ok(None) };
-        let start =
-            scaled.step.map(|step| WarmStart { step, sharpness: trial.calibration.sharpness });
-        let prepared = self.base.rescaled(false)?;
-        // Unscaled features that lose at the same ridge are not worth a search of their own.
-        if let Some(start) = start {
-            let glance = try_step(&prepared, &*prepared.plain_within()?, &self.sample, start)?;
-            if glance.is_none_or(|glance| {
-                beats(&trial.losses, &glance.losses, &self.sample.weights, Margin::NONE)
-            }) {
-                return Ok(None);
-            }
-        }
-        let unscaled = self.attempt(prepared, scaled.saliency.clone(), start);
-        let is_better = |round: &Round| {
-            round.trial.is_some()
-                && beats(round.losses(), scaled.losses(), &self.sample.weights, UNSCALED_MARGIN)
-        };
-        match unscaled {
-            Err(Error::SameMeans) => Ok(None),
-            round => Ok(Some(round?).filter(is_better)),
-        }
-    }
-
-    /// Tests the round for a signal, judges the rows by it if that is worth the cost, and keeps it.
-    fn admit(&mut self, mut round: Round<'a>) -> Result<(), Error> {
-        let prepared = round.prepared.take().map_or_else(|| self.prepare(&round.saliency), Ok)?;
-        if !self.rounds.last().is_some_and(|last| last.separates) {
-            self.test_signal(&prepared, &mut round)?;
-        }
-        let is_large = prepared.dimension() > LARGE_SIDE;
-        let gains_little = |last: &Round| {
-            dot(&self.sample.weights, round.losses())
-                > (1.0 - WORTHWHILE_GAIN) * dot(&self.sample.weights, last.losses())
-        };
-        self.is_finished = round.trial.is_none()
-            || self.rounds.len() + 1 >= prepared.plan.most_rounds
-            || self.rounds.last().is_some_and(gains_little);
-        if let Some(trial) = &mut round.trial {
-            trial.scores = Default::default();
-            self.label_noise = trial.calibration.noise;
-            // Judging costs as much as fitting, so a large table is not judged for a round that never comes.
-            if !self.is_finished || prepared.plan.judges_last_round {
-                self.evidence = judge_rows(&prepared, &self.sample, trial, self.known_outliers)?;
-                self.sample.discount_outliers(|row| self.evidence[row].inlier_probability());
-            }
-        }
-        round.prepared = (!is_large).then_some(prepared);
-        self.rounds.push(round);
-        Ok(())
-    }
-
-    fn test_signal(&self, prepared: &Prepared, round: &mut Round) -> Result<(), Error> {
-        let (Some(trial), within) = (&mut round.trial, prepared.plain_within()?) else {
-            return Ok(());
-        };
-        round.separates =
-            has_signal(trial.scored(&self.sample), trial.calibration.sharpness, prepared.units());
-        if !round.separates
-            && prepared.plan.tuning_rows
-                < prepared.plan.calibration_rows.min(prepared.set.row_count())
-        {
-            let larger = Sample::of_size(&self.base, prepared.plan.calibration_rows);
-            let again =
-                Trial::new(prepared, &within, &larger, trial.ridge, trial.calibration.sharpness)?;
-            if let Some(again) = again.filter(|again| {
-                has_signal(again.scored(&larger), again.calibration.sharpness, prepared.units())
-            }) {
-                (trial.calibration, round.separates) = (again.calibration, true);
-            }
-        }
-        if round.separates {
-            return Ok(());
-        }
-        trial.calibration = Calibration::without_signal(trial.scored(&self.sample));
-        Ok(())
+        let Self { evidence, label_noise, separates, .. } = self;
+        Ok(Outcome { round, reweightings, weighted, saliency, evidence, label_noise, separates })
     }
 }

@@ -4,6 +4,7 @@
 use crate::data::prepared::Prepared;
 use crate::data::scaler::Scaler;
 use crate::error::Error;
+use crate::solve::solver::check_solvable;
 use rayon::prelude::*;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
 use swlda_numeric::summaries::median;
@@ -20,9 +21,25 @@ struct Spans {
     reciprocals: Vec<f64>,
 }
 
+/// The rows with less weight on those that have a wild value, and the factor on each weight.
+/// Returns `None` if there are no such rows, or the others leave nothing to separate.
+pub(crate) fn without_wild_values<'a>(
+    prepared: &Prepared<'a>,
+) -> Result<Option<(Prepared<'a>, Vec<f64>)>, Error> {
+    let Some(factors) = wild_value_factors(prepared)? else { return Ok(None) };
+    let tamed = prepared.reweighted(&factors, prepared.standardize).and_then(|tamed| {
+        check_solvable(&tamed, &*tamed.plain_within()?)?;
+        Ok(tamed)
+    });
+    match tamed {
+        Err(Error::SameMeans | Error::NoVaryingFeature) => Ok(None),
+        tamed => Ok(Some((tamed?, factors))),
+    }
+}
+
 /// A factor for each row's weight, which is below 1 for rows with a wild value. Returns `None` if
 /// there are no such rows.
-pub(crate) fn wild_value_factors(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
+fn wild_value_factors(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
     let spans = Spans::new(prepared);
     let Scaler { center, reach, .. } = &prepared.scaler;
     let is_tame = |column: usize| {

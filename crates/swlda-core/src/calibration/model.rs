@@ -48,7 +48,7 @@ impl Calibration {
         Self::new(sharpness, noise, vec![noise / (classes as f64 - 1.0); classes])
     }
 
-    /// Whether the scores were shown to tell the classes apart better than chance.
+    /// It is false if a test failed to show that the scores tell the classes apart.
     pub fn separates(&self) -> bool {
         !self.lacks_signal
     }

@@ -45,3 +45,15 @@ impl HeldOutScores {
         &self.values
     }
 }
+
+/// What models like the one being fitted made of its rows, in folds that had not seen them.
+///
+/// Leaving one row out is not enough where the labels also chose the features, since the row had
+/// a say in that choice. These results then replace the fit's own.
+#[derive(Debug, Clone)]
+pub struct CrossValidation {
+    /// The scores of each row of the training set.
+    pub scores: HeldOutScores,
+    /// The strangeness of the rows, in any order. If there is none, the model has no typicality.
+    pub strangeness: Vec<f64>,
+}

@@ -1,6 +1,6 @@
 //! Chooses the kernel's width and the features' scaling by held-out predictions.
 
-use crate::adaptive::rounds::UNSCALED_MARGIN;
+use crate::adaptive::round::UNSCALED_MARGIN;
 use crate::data::prepared::{Prepared, Space};
 use crate::data::training::TrainingSet;
 use crate::error::Error;

@@ -105,38 +105,6 @@ impl Discriminant {
         Ok(self)
     }
 
-    /// For a model that claims little, whose priors are the frequencies among `rows`. Its faint scores
-    /// would seldom outweigh them, so they are evened out by as much as they are uncertain.
-    #[doc(hidden)]
-    pub fn with_softened_priors(mut self, rows: usize) -> Self {
-        const MOST_COST: f64 = 0.05;
-        let Parts { priors, offsets, sharpness, .. } = &mut self.parts;
-        let cost = |power: f64| {
-            priors.iter().map(|prior| (1.0 - power) * prior * prior.ln()).sum::<f64>()
-                + priors.iter().map(|prior| prior.powf(power)).sum::<f64>().ln()
-        };
-        let allowed = MOST_COST.min(0.7 * (priors.len() - 1) as f64 / rows as f64);
-        let power = (0..20)
-            .map(|step| f64::from(step) / 20.0)
-            .find(|&power| cost(power) <= allowed)
-            .filter(|power| *power < 1.0 && *sharpness > 0.0);
-        if let Some(power) = power {
-            offsets.iter_mut().zip(priors.iter()).for_each(|(offset, prior)| {
-                *offset -= 2.0 * (1.0 - power) * prior.ln() / *sharpness
-            });
-        }
-        self
-    }
-
-    pub(crate) fn calibrated(
-        self,
-        sharpness: f64,
-        offsets: Vec<f64>,
-        doubt: f64,
-    ) -> Result<Self, Error> {
-        Self::try_from(Parts { sharpness, offsets, doubt, ..self.parts })
-    }
-
     pub(crate) fn offsets(&self) -> &[f64] {
         &self.parts.offsets
     }
@@ -231,18 +199,6 @@ impl Discriminant {
     /// Whether the model can give [`Output::Typicality`](crate::Output::Typicality).
     pub fn has_typicality(&self) -> bool {
         self.parts.typicality.is_some()
-    }
-
-    /// The same model, with its typicality calibrated on the [`Output::Strangeness`](crate::Output::Strangeness)
-    /// of rows in models that had not seen them.
-    #[doc(hidden)]
-    pub fn with_strangeness(mut self, held_out: Vec<f64>) -> Self {
-        self.parts.typicality = self
-            .parts
-            .typicality
-            .filter(|_| !held_out.is_empty())
-            .map(|typicality| typicality.recalibrated(held_out));
-        self
     }
 
     /// The ridge ε that was added to the within-class scatter.

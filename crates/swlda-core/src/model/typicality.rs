@@ -66,29 +66,33 @@ impl DistanceScale {
 }
 
 impl Typicality {
-    /// Calibrates on the distances of held-out rows. It is `None` if there are none.
-    pub fn new(rows: &[Distances], classes: usize, has_projected: bool) -> Option<Self> {
+    /// Calibrates on the distances of held-out `rows`. If the `strangeness` of other rows is given,
+    /// new rows are ranked among those instead. Returns `None` if there are no rows to rank among.
+    pub fn new(
+        rows: &[Distances],
+        classes: usize,
+        has_projected: bool,
+        strangeness: Option<&[f64]>,
+    ) -> Option<Self> {
         rows.first()?;
         let plain = DistanceScale::new(rows, classes, |row| row.plain);
-        let plain_quantiles = even_quantiles(
-            rows.iter().map(|row| plain.standardize(row.class, row.plain)).collect(),
-        );
         let projected =
             has_projected.then(|| DistanceScale::new(rows, classes, |row| row.projected));
-        let mut typicality = Self { projected, plain, quantiles: Vec::new(), plain_quantiles };
-        typicality.quantiles =
-            even_quantiles(rows.iter().map(|&row| typicality.strangeness(row)).collect());
-        typicality.fits(classes).then_some(typicality)
+        let mut found =
+            Self { projected, plain, quantiles: Vec::new(), plain_quantiles: Vec::new() };
+        let quantiles_of = |measure: &dyn Fn(&Distances) -> f64| {
+            even_quantiles(
+                strangeness.map_or_else(|| rows.iter().map(measure).collect(), <[f64]>::to_vec),
+            )
+        };
+        found.quantiles = quantiles_of(&|&row| found.strangeness(row));
+        found.plain_quantiles = quantiles_of(&|row| found.plain.standardize(row.class, row.plain));
+        found.fits(classes).then_some(found)
     }
 
     /// The calibration for a model that has dropped some components.
     pub fn without_projection(self) -> Self {
         Self { projected: None, quantiles: self.plain_quantiles.clone(), ..self }
-    }
-
-    /// The same scales, calibrated on this strangeness of other held-out rows.
-    pub fn recalibrated(self, strangeness: Vec<f64>) -> Self {
-        Self { quantiles: even_quantiles(strangeness), ..self }
     }
 
     /// Whether this is a usable calibration for so many classes.

@@ -5,5 +5,5 @@ pub(crate) mod compare;
 pub(crate) mod grid;
 pub(crate) mod search;
 pub(crate) mod shrinkage;
-pub(crate) mod spread;
 pub(crate) mod trial;
+pub(crate) mod typicality;

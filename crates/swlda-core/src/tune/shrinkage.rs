@@ -17,7 +17,8 @@ pub enum Shrinkage {
     /// ε = 0 if S_w is positive definite on the span of the data, else 0.01·tr(S_w + S_b)/D.
     #[default]
     Rule,
-    /// ε = γ·tr(S_w)/D with this γ, and squared distances count 1 + γ times. If that leaves the matrix singular, the rule applies.
+    /// ε = γ·tr(S_w)/D with this γ, and squared distances count 1 + γ times. If that leaves the
+    /// matrix singular, the rule applies.
     Fixed(f64),
     /// As `Fixed`, with the γ that best predicts each training row from the others.
     Auto,

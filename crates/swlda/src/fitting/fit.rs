@@ -80,7 +80,7 @@ pub(crate) fn fit_rows<E>(
         let mut shared = prepared.as_ref().map(|prepared| Shared::new(prepared, purpose, monitor));
         for settings in alike {
             let learned = match &mut shared {
-                Ok(shared) => shared.learn(settings),
+                Ok(shared) => shared.learn(settings, None),
                 Err(error) => Err(error.clone()),
             };
             let finish = |learned| subset.finish(learned, settings, table.fills.clone());

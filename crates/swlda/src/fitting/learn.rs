@@ -1,11 +1,14 @@
 //! Runs one method on prepared rows.
 
 use crate::input::method::Method;
-use crate::input::settings::Settings;
+use crate::input::settings::{Priors, Settings};
+use swlda_core::internal::{
+    CrossValidation, FitContext, fit_adaptive_in, fit_adaptive_kernel_in, with_typicality_from,
+};
 use swlda_core::saliency::{GraphError, GraphSettings};
 use swlda_core::{
     Ablation, AdaptiveFit, AdaptiveOptions, Discriminant, Error, Landmarks, Monitor, Prepared,
-    RowScores, Scatters, Swlda, fit_adaptive_kernel, fit_adaptive_with, solve, with_typicality,
+    RowScores, Scatters, Swlda, solve,
 };
 use swlda_numeric::memory::{can_hold, gibibytes};
 
@@ -37,7 +40,15 @@ impl<'p> Shared<'p> {
         Self { prepared, purpose, monitor, saliencies: Vec::new() }
     }
 
-    pub fn learn(&mut self, settings: &Settings) -> Result<Learned, Error> {
+    pub fn learn(
+        &mut self,
+        settings: &Settings,
+        cross_validation: Option<&CrossValidation>,
+    ) -> Result<Learned, Error> {
+        let context = FitContext {
+            cross_validation,
+            has_empirical_priors: settings.priors_or_default() == Priors::Empirical,
+        };
         let (prepared, shrinkage) = (self.prepared, settings.shrinkage_or_default());
         self.monitor.check()?;
         check_class_count(settings, prepared.set().class_count())?;
@@ -51,12 +62,12 @@ impl<'p> Shared<'p> {
             }
             (Method::Adaptive, _) => {
                 return Ok(Learned::Adaptive(
-                    fit_adaptive_with(prepared, &self.options(settings))?,
+                    fit_adaptive_in(prepared, &self.options(settings), context)?,
                     None,
                 ));
             }
             (Method::AdaptiveKernel, _) => {
-                return fit_adaptive_kernel(prepared, &self.options(settings))
+                return fit_adaptive_kernel_in(prepared, &self.options(settings), context)
                     .map(|(fit, landmarks)| Learned::Adaptive(fit, Some(landmarks)));
             }
             (Method::Loog, _) => (swlda_baselines::loog(prepared, shrinkage)?, None),
@@ -67,7 +78,7 @@ impl<'p> Shared<'p> {
         let discriminant = solve(prepared, &scatters, shrinkage)?;
         Ok(Learned::Fixed(
             if self.purpose == Purpose::Keep {
-                with_typicality(discriminant, prepared, &scatters)?
+                with_typicality_from(discriminant, prepared, &scatters, cross_validation)?
             } else {
                 discriminant
             },

@@ -3,14 +3,14 @@
 //! Chosen features flatter any score from the rows that chose them. So the choice is made again in
 //! inner folds, and all that `adaptive` and typicality claim is calibrated on those.
 
-use crate::fitting::learn::{Learned, Purpose, Shared};
+use crate::fitting::learn::{Purpose, Shared};
 use crate::fitting::subset::{FilledFeatures, Fit, Subset};
 use crate::input::data::Data;
 use crate::input::folds::Folds;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
 use crate::model::fitted::Selection;
-use swlda_core::internal::{HeldOutScores, Margin, first_as_good, unit_of};
+use swlda_core::internal::{CrossValidation, HeldOutScores, Margin, first_as_good, unit_of};
 use swlda_core::{Error, Monitor, Output, Prepared, Space, TrainingSet};
 use swlda_numeric::summaries::{first_largest, log_softmax};
 use swlda_stats::strongest_features;
@@ -64,22 +64,14 @@ pub(crate) fn fit_selected(
     let rehearsal = fewest_as_good(rehearsals.collect::<Result<_, _>>()?);
 
     let features = leading(&ranking, rehearsal.count);
-    let mut fit = fit_columns(
-        subset,
-        table,
-        &features,
-        settings,
-        purpose,
-        Some(&rehearsal).filter(|_| !folds.is_empty()),
-        monitor,
-    )?;
+    let mut fit =
+        fit_columns(subset, table, &features, settings, purpose, Some(&rehearsal), monitor)?;
     let mut frequencies = vec![0.0; table.rows().width()];
     for fold in &folds {
         fold.ranking.iter().take(rehearsal.count).for_each(|&feature| frequencies[feature] += 1.0);
     }
     frequencies.iter_mut().for_each(|frequency| *frequency /= folds.len().max(1) as f64);
     let (model, names) = (&mut fit.model, subset.data.feature_names.clone());
-    model.discriminant = model.discriminant.clone().with_strangeness(rehearsal.strangeness);
     model.features = names
         .as_ref()
         .map(|names| features.iter().map(|&feature| names[feature].clone()).collect());
@@ -205,20 +197,18 @@ fn fit_columns(
         Space::Auto,
         monitor,
     )?;
-    let learned = match (Shared::new(&prepared, purpose, monitor).learn(settings)?, rehearsal) {
-        (Learned::Adaptive(fit, landmarks), Some(Rehearsal { scores, .. })) => {
-            let mut held_out =
-                HeldOutScores::zeros(prepared.set().row_count(), subset.classes.len());
-            for (at, row) in subset.rows().enumerate() {
-                let scores = &scores[row * subset.data.class_names().len()..];
-                for (out, &class) in held_out.row_mut(at).iter_mut().zip(&subset.classes) {
-                    *out = scores[class];
-                }
+    let cross_validation = rehearsal.map(|Rehearsal { scores, strangeness, .. }| {
+        let mut held_out = HeldOutScores::zeros(prepared.set().row_count(), subset.classes.len());
+        for (at, row) in subset.rows().enumerate() {
+            let scores = &scores[row * subset.data.class_names().len()..];
+            for (out, &class) in held_out.row_mut(at).iter_mut().zip(&subset.classes) {
+                *out = scores[class];
             }
-            Learned::Adaptive(fit.rejudged(&prepared, &held_out)?, landmarks)
         }
-        (learned, _) => learned,
-    };
+        CrossValidation { scores: held_out, strangeness: strangeness.clone() }
+    });
+    let learned =
+        Shared::new(&prepared, purpose, monitor).learn(settings, cross_validation.as_ref())?;
     subset.finish(
         learned,
         settings,

@@ -3,7 +3,7 @@
 use crate::fitting::learn::Learned;
 use crate::input::data::Data;
 use crate::input::missing::{filled, observed_mean};
-use crate::input::settings::{Priors, Settings};
+use crate::input::settings::Settings;
 use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
 use faer::Mat;
 use swlda_core::{Error, RowScore, RowScores, Rows, TrainingSet};
@@ -144,12 +144,7 @@ impl<'a> Subset<'a> {
                 (estimates, Some(fit.scores))
             }
         };
-        let mut model = Model::new(settings, self.source(), estimates)?;
-        if model.training.adaptation.as_ref().is_some_and(|found| !found.separates)
-            && settings.priors_or_default() == Priors::Empirical
-        {
-            model.discriminant = model.discriminant.with_softened_priors(self.rows().count());
-        }
+        let model = Model::new(settings, self.source(), estimates)?;
         Ok(Fit { model, scores: scores.map(|scores| self.for_all_rows(scores)) })
     }
 
