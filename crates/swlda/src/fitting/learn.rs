@@ -1,6 +1,6 @@
 //! Runs one method on prepared rows.
 
-use crate::input::method::Method;
+use crate::input::method::{Baseline, Family};
 use crate::input::settings::{Priors, Settings};
 use swlda_core::internal::{
     CrossValidation, FitContext, fit_adaptive_in, fit_adaptive_kernel_in, with_typicality_from,
@@ -8,30 +8,33 @@ use swlda_core::internal::{
 use swlda_core::saliency::{GraphError, GraphSettings};
 use swlda_core::{
     Ablation, AdaptiveFit, AdaptiveOptions, Discriminant, Error, Landmarks, Monitor, Prepared,
-    RowScores, Scatters, Swlda, solve,
+    RowScores, Scatters, Swlda, WithinKind, solve,
 };
 use swlda_numeric::memory::{can_hold, gibibytes};
 
 /// Why a model is fitted.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
+    /// The model is for the user.
     Keep,
-    /// Only to classify held-out rows, so it needs no typicality.
+    /// The model only classifies held-out rows, so it needs no typicality.
     Validate,
 }
 
-#[expect(clippy::large_enum_variant, reason = "one is made for each fit, and moved once")]
+/// What a method learned.
 pub(crate) enum Learned {
+    /// The result of a baseline, or of a published variant with its rows' saliency.
     Fixed(Discriminant, Option<RowScores>),
+    /// The result of `adaptive`, or of `adaptive-kernel` with its landmarks.
     Adaptive(AdaptiveFit, Option<Landmarks>),
 }
 
-/// What fits to the same rows have in common.
+/// Fits methods to the same rows, and keeps what they have in common.
 pub(crate) struct Shared<'p> {
     prepared: &'p Prepared<'p>,
     purpose: Purpose,
     monitor: Monitor<'p>,
-    /// By graph; `None` for uniform saliency.
+    /// The saliency on each kind of graph so far. Uniform saliency has no graph.
     saliencies: Vec<(Option<GraphSettings>, Swlda<'p>)>,
 }
 
@@ -40,101 +43,117 @@ impl<'p> Shared<'p> {
         Self { prepared, purpose, monitor, saliencies: Vec::new() }
     }
 
+    /// Fits one method. If `cross_validation` is given, the model is calibrated on it.
     pub fn learn(
         &mut self,
         settings: &Settings,
         cross_validation: Option<&CrossValidation>,
     ) -> Result<Learned, Error> {
-        let context = FitContext {
-            cross_validation,
-            has_empirical_priors: settings.priors_or_default() == Priors::Empirical,
-        };
-        let (prepared, shrinkage) = (self.prepared, settings.shrinkage_or_default());
+        let prepared = self.prepared;
         self.monitor.check()?;
         check_class_count(settings, prepared.set().class_count())?;
         if settings.neighbors == Some(0) {
             return Err(GraphError::NoNeighbors.into());
         }
-        let (scatters, scores): (Scatters, _) = match (settings.method, settings.method.variant()) {
-            (_, Some((between, within))) => {
+        let has_empirical_priors = settings.priors_or_default() == Priors::Empirical;
+        let context = FitContext { cross_validation, has_empirical_priors };
+        match settings.method.family() {
+            Family::Baseline(baseline) => {
+                let scatters = baseline_scatters(baseline, prepared, settings)?;
+                Ok(Learned::Fixed(self.solve(&scatters, settings, cross_validation)?, None))
+            }
+            Family::Published(between, within) => {
                 let swlda = self.saliency(settings)?;
-                (swlda.scatters(between, within)?, Some(swlda.scores()?))
+                let scatters = swlda.scatters(between, within)?;
+                let scores = swlda.scores()?;
+                Ok(Learned::Fixed(self.solve(&scatters, settings, cross_validation)?, Some(scores)))
             }
-            (Method::Adaptive, _) => {
-                return Ok(Learned::Adaptive(
-                    fit_adaptive_in(prepared, &self.options(settings), context)?,
-                    None,
-                ));
+            Family::Adaptive => {
+                let fit = fit_adaptive_in(prepared, &self.options(settings), context)?;
+                Ok(Learned::Adaptive(fit, None))
             }
-            (Method::AdaptiveKernel, _) => {
-                return fit_adaptive_kernel_in(prepared, &self.options(settings), context)
-                    .map(|(fit, landmarks)| Learned::Adaptive(fit, Some(landmarks)));
+            Family::AdaptiveKernel => {
+                let options = self.options(settings);
+                let (fit, landmarks) = fit_adaptive_kernel_in(prepared, &options, context)?;
+                Ok(Learned::Adaptive(fit, Some(landmarks)))
             }
-            (Method::Loog, _) => (swlda_baselines::loog(prepared, shrinkage)?, None),
-            (Method::Tang, _) => (swlda_baselines::tang(prepared)?, None),
-            (Method::Jarchi, _) => (swlda_baselines::jarchi(prepared, shrinkage)?, None),
-            _ => (swlda_baselines::lda(prepared)?, None),
-        };
-        let discriminant = solve(prepared, &scatters, shrinkage)?;
-        Ok(Learned::Fixed(
-            if self.purpose == Purpose::Keep {
-                with_typicality_from(discriminant, prepared, &scatters, cross_validation)?
-            } else {
-                discriminant
-            },
-            scores,
-        ))
+        }
+    }
+
+    fn solve(
+        &self,
+        scatters: &Scatters,
+        settings: &Settings,
+        cross_validation: Option<&CrossValidation>,
+    ) -> Result<Discriminant, Error> {
+        let discriminant = solve(self.prepared, scatters, settings.shrinkage_or_default())?;
+        match self.purpose {
+            Purpose::Keep => {
+                with_typicality_from(discriminant, self.prepared, scatters, cross_validation)
+            }
+            Purpose::Validate => Ok(discriminant),
+        }
     }
 
     fn options(&self, settings: &Settings) -> AdaptiveOptions {
         let mut options = AdaptiveOptions::default();
-        (options.graph, options.shrinkage, options.ablation) =
-            (settings.graph_settings(), settings.shrinkage_or_default(), settings.ablation);
-        (options.choose_scaling, options.typicality) =
-            (settings.choose_scaling, self.purpose == Purpose::Keep);
+        options.graph = settings.graph_settings();
+        options.shrinkage = settings.shrinkage_or_default();
+        options.ablation = settings.ablation;
+        options.choose_scaling = settings.choose_scaling;
+        options.typicality = self.purpose == Purpose::Keep;
         options
     }
 
+    /// The paper's saliency on the graphs that `settings` ask for, found on first use.
     fn saliency(&mut self, settings: &Settings) -> Result<&Swlda<'p>, Error> {
         let graph = match settings.ablation {
             None => Some(settings.graph_settings()),
             Some(Ablation::UniformWeights) => None,
             Some(_) => {
-                return Err(Error::Invalid(format!(
-                    "{} cannot run without its graph",
-                    settings.method
-                )));
+                let method = settings.method;
+                return Err(Error::Invalid(format!("{method} cannot run without its graph")));
             }
         };
-        let at = self
-            .saliencies
-            .iter()
-            .position(|(known, _)| *known == graph)
-            .unwrap_or(self.saliencies.len());
-        if at == self.saliencies.len() {
-            let swlda = match &graph {
-                Some(graph) => Swlda::new(self.prepared, graph),
-                None => Swlda::uniform(self.prepared),
-            };
-            self.saliencies.push((graph, swlda?));
+        if let Some(at) = self.saliencies.iter().position(|(known, _)| *known == graph) {
+            return Ok(&self.saliencies[at].1);
         }
-        Ok(&self.saliencies[at].1)
+        let swlda = match &graph {
+            Some(graph) => Swlda::new(self.prepared, graph)?,
+            None => Swlda::uniform(self.prepared)?,
+        };
+        self.saliencies.push((graph, swlda));
+        Ok(&self.saliencies[self.saliencies.len() - 1].1)
     }
 }
 
-/// Some methods weigh every pair of classes.
+fn baseline_scatters(
+    baseline: Baseline,
+    prepared: &Prepared,
+    settings: &Settings,
+) -> Result<Scatters, Error> {
+    match baseline {
+        Baseline::Lda => swlda_baselines::lda(prepared),
+        Baseline::Loog => swlda_baselines::loog(prepared, settings.shrinkage_or_default()),
+        Baseline::Tang => swlda_baselines::tang(prepared),
+        Baseline::Jarchi => swlda_baselines::jarchi(prepared, settings.shrinkage_or_default()),
+    }
+}
+
+/// Fails if the method weighs every pair of classes, and the pairs do not fit in memory.
 fn check_class_count(settings: &Settings, classes: usize) -> Result<(), Error> {
-    let by_pairs = matches!(settings.method, Method::Loog | Method::Tang | Method::Jarchi)
-        || matches!(
-            settings.method.variant(),
-            Some((_, swlda_core::WithinKind::SaliencyAndRelevance))
-        );
+    let weighs_pairs = match settings.method.family() {
+        Family::Baseline(baseline) => baseline != Baseline::Lda,
+        Family::Published(_, within) => within == WithinKind::SaliencyAndRelevance,
+        Family::Adaptive | Family::AdaptiveKernel => false,
+    };
     let bytes = 32.0 * (classes as f64).powi(2);
-    if !by_pairs || classes < 1000 || can_hold(bytes, settings.memory_limit) {
+    if !weighs_pairs || classes < 1000 || can_hold(bytes, settings.memory_limit) {
         return Ok(());
     }
     Err(Error::Invalid(format!(
-        "{} weighs every pair of the {classes} classes, which needs {}: more than is available or allowed; `lda` and `adaptive` do not",
+        "{} weighs every pair of the {classes} classes, which needs {}: more than is available or \
+         allowed; `lda` and `adaptive` do not",
         settings.method,
         gibibytes(bytes)
     )))

@@ -41,10 +41,20 @@ pub enum Method {
 }
 
 /// The kinds of method. Each method names its own, so that a new one cannot be overlooked.
-enum Family {
-    Baseline,
+pub(crate) enum Family {
+    Baseline(Baseline),
     Published(BetweenKind, WithinKind),
     Adaptive,
+    AdaptiveKernel,
+}
+
+/// The methods that the paper compares itself with.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Baseline {
+    Lda,
+    Loog,
+    Tang,
+    Jarchi,
 }
 
 impl Method {
@@ -89,16 +99,16 @@ impl Method {
     /// Whether the method builds class graphs and scores its rows.
     pub fn has_saliency(self) -> bool {
         match self.family() {
-            Family::Baseline => false,
-            Family::Published(..) | Family::Adaptive => true,
+            Family::Baseline(_) => false,
+            Family::Published(..) | Family::Adaptive | Family::AdaptiveKernel => true,
         }
     }
 
     /// Whether the method tunes itself on held-out rows.
     pub fn is_adaptive(self) -> bool {
         match self.family() {
-            Family::Baseline | Family::Published(..) => false,
-            Family::Adaptive => true,
+            Family::Baseline(_) | Family::Published(..) => false,
+            Family::Adaptive | Family::AdaptiveKernel => true,
         }
     }
 
@@ -107,15 +117,7 @@ impl Method {
         Self::ALL.iter().copied().chain([Self::AdaptiveKernel])
     }
 
-    /// The two scatters of one of the paper's variants.
-    pub(crate) fn variant(self) -> Option<(BetweenKind, WithinKind)> {
-        match self.family() {
-            Family::Published(between, within) => Some((between, within)),
-            Family::Baseline | Family::Adaptive => None,
-        }
-    }
-
-    fn family(self) -> Family {
+    pub(crate) fn family(self) -> Family {
         use BetweenKind::{CenterPairs, Centers, Means, RowsToCenters};
         use WithinKind::{Saliency, SaliencyAndRelevance};
         match self {
@@ -127,8 +129,12 @@ impl Method {
             Self::Swlda22 => Family::Published(Centers, SaliencyAndRelevance),
             Self::Swlda32 => Family::Published(CenterPairs, SaliencyAndRelevance),
             Self::Swlda42 => Family::Published(RowsToCenters, SaliencyAndRelevance),
-            Self::Lda | Self::Loog | Self::Tang | Self::Jarchi => Family::Baseline,
-            Self::Adaptive | Self::AdaptiveKernel => Family::Adaptive,
+            Self::Lda => Family::Baseline(Baseline::Lda),
+            Self::Loog => Family::Baseline(Baseline::Loog),
+            Self::Tang => Family::Baseline(Baseline::Tang),
+            Self::Jarchi => Family::Baseline(Baseline::Jarchi),
+            Self::Adaptive => Family::Adaptive,
+            Self::AdaptiveKernel => Family::AdaptiveKernel,
         }
     }
 }
