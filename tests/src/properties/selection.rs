@@ -21,7 +21,6 @@ proptest! {
     #![proptest_config(cases(16))]
 
     #[test]
-    #[ignore = "fault: rows are dealt to the inner folds by their position"]
     fn the_order_of_the_rows_does_not_matter(sample in markers(), settings in selecting()) {
         assert_selection_ignores(Change::RowOrder, sample, &settings);
     }

@@ -5,6 +5,7 @@ pub(crate) mod batches;
 pub(crate) mod cautions;
 pub(crate) mod describe;
 pub(crate) mod fit;
+pub(crate) mod inner_folds;
 pub(crate) mod learn;
 pub(crate) mod select;
 pub(crate) mod subset;

@@ -1,42 +1,41 @@
 //! Fits a model to the strongest features.
 //!
-//! Chosen features flatter any score from the rows that chose them. So the choice is made again in
-//! inner folds, and all that `adaptive` and typicality claim is calibrated on those.
+//! Features that the labels chose flatter any score from the same rows. So the choice is made again
+//! in inner folds, and all that `adaptive` and typicality claim is calibrated on those.
 
+use crate::fitting::inner_folds::{InnerFold, inner_folds, leading_features};
 use crate::fitting::learn::{Purpose, Shared};
 use crate::fitting::subset::{FilledFeatures, Fit, Subset};
-use crate::input::data::Data;
-use crate::input::folds::Folds;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
-use crate::model::fitted::Selection;
-use swlda_core::internal::{CrossValidation, HeldOutScores, Margin, first_as_good, unit_of};
-use swlda_core::{Error, Monitor, Output, Prepared, Space, TrainingSet};
+use crate::model::stages::Selection;
+use swlda_core::internal::{CrossValidation, HeldOutScores, Margin, first_as_good};
+use swlda_core::{Error, Monitor, Output, Prepared, Space};
 use swlda_numeric::summaries::{first_largest, log_softmax};
 use swlda_stats::strongest_features;
 
-const INNER_FOLDS: usize = 5;
-/// `auto` halves the significant features while they are at least twice this many.
+/// `auto` halves the number of significant features for as long as this many remain.
 const FEWEST_TRIED: usize = 15;
 /// The log-likelihood, against the best, of a class that a fold has no rows of.
 const UNSEEN_CLASS: f64 = -30.0;
 
-struct InnerFold<'a> {
-    training: Subset<'a>,
-    held_out: Vec<usize>,
-    ranking: Vec<usize>,
+/// What every fit of one selection has in common.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    table: &'a FilledFeatures<'a>,
+    purpose: Purpose,
+    monitor: Monitor<'a>,
 }
 
-/// What the inner folds made of the rows they held out, with one number of features.
-struct Rehearsal {
+/// How one number of features did in the inner folds.
+struct CountTrial {
     count: usize,
-    /// Log-likelihoods: one for each class of the data, for each row of the data.
-    scores: Vec<f64>,
-    /// Brier scores.
+    cross_validation: CrossValidation,
+    /// The Brier score of each held-out row.
     losses: Vec<f64>,
-    strangeness: Vec<f64>,
 }
 
+/// Selects features as `settings` ask, and fits a model to them.
 pub(crate) fn fit_selected(
     subset: &Subset,
     table: &FilledFeatures,
@@ -44,174 +43,119 @@ pub(crate) fn fit_selected(
     purpose: Purpose,
     monitor: Monitor,
 ) -> Result<Fit, Error> {
-    let set = subset.training_set(table.rows())?;
-    let (ranking, significant) = strongest_features(&set, monitor)?;
-    let counts: Vec<usize> = match settings.select {
-        Some(Select::Count(0)) => {
-            return Err(Error::Invalid("at least one feature must be selected".into()));
-        }
-        Some(Select::Count(count)) => vec![count.min(ranking.len())],
-        _ => std::iter::successors(Some(significant.max(1)), |count| {
-            (count / 2 >= FEWEST_TRIED).then_some(count / 2)
-        })
-        .collect(),
-    };
-    let is_needed = purpose == Purpose::Keep || settings.method.is_adaptive() || counts.len() > 1;
-    let folds = if is_needed { inner_folds(subset, &set, table, monitor)? } else { Vec::new() };
-    let rehearsals = counts
-        .iter()
-        .map(|&count| rehearse(subset.data, &folds, table, count, settings, purpose, monitor));
-    let rehearsal = fewest_as_good(rehearsals.collect::<Result<_, _>>()?);
+    let task = Task { table, purpose, monitor };
+    let (ranking, significant) = strongest_features(&subset.training_set(table.rows())?, monitor)?;
+    let counts = counts_to_try(settings.select, ranking.len(), significant)?;
+    let needs_folds = purpose == Purpose::Keep || settings.method.is_adaptive() || counts.len() > 1;
+    let folds = if needs_folds { inner_folds(subset, table, monitor)? } else { Vec::new() };
 
-    let features = leading(&ranking, rehearsal.count);
-    let mut fit =
-        fit_columns(subset, table, &features, settings, purpose, Some(&rehearsal), monitor)?;
-    let mut frequencies = vec![0.0; table.rows().width()];
-    for fold in &folds {
-        fold.ranking.iter().take(rehearsal.count).for_each(|&feature| frequencies[feature] += 1.0);
-    }
-    frequencies.iter_mut().for_each(|frequency| *frequency /= folds.len().max(1) as f64);
-    let (model, names) = (&mut fit.model, subset.data.feature_names.clone());
-    model.features = names
-        .as_ref()
-        .map(|names| features.iter().map(|&feature| names[feature].clone()).collect());
-    model.selection = Some(Selection { features, frequencies, names });
+    let trials = counts.into_iter().map(|count| task.try_count(subset, &folds, count, settings));
+    let trials = trials.collect::<Result<Vec<_>, Error>>()?;
+    let losses: Vec<&[f64]> = trials.iter().map(|trial| &trial.losses[..]).collect();
+    let weights = vec![1.0; losses[0].len()];
+    let chosen = &trials[first_as_good(&losses, &weights, Margin::standard_errors(1.0))];
+
+    let features = leading_features(&ranking, chosen.count);
+    let mut fit = task.fit(subset, &features, settings, Some(&chosen.cross_validation))?;
+    let frequencies = selection_frequencies(&folds, chosen.count, table.rows().width());
+    let names = subset.data.feature_names.clone();
+    let kept_names = |names: &Vec<String>| features.iter().map(|&at| names[at].clone()).collect();
+    fit.model.features = names.as_ref().map(kept_names);
+    fit.model.selection = Some(Selection { features, frequencies, names });
     Ok(fit)
 }
 
-fn leading(ranking: &[usize], count: usize) -> Vec<usize> {
-    let mut features = ranking[..count.min(ranking.len())].to_vec();
-    features.sort_unstable();
-    features
-}
-
-/// Folds that keep groups and copies whole. Those that leave nothing to learn are dropped.
-fn inner_folds<'a>(
-    subset: &Subset<'a>,
-    set: &TrainingSet,
-    table: &FilledFeatures,
-    monitor: Monitor,
-) -> Result<Vec<InnerFold<'a>>, Error> {
-    let (data, units) = (subset.data, set.units());
-    let (mut groups, mut weights) =
-        (vec![0; data.classes().len()], vec![0.0; data.classes().len()]);
-    for (at, row) in subset.rows().enumerate() {
-        (groups[row], weights[row]) = (unit_of(units, at), 1.0);
-    }
-    let count = INNER_FOLDS.min(units.map_or(set.row_count(), |units| units.members.len()));
-    let Ok(folds) = Folds::grouped(&data.clone().with_weights(weights)?, &groups, count, Some(0))
-    else {
-        return Ok(Vec::new());
-    };
-    let mut inner = Vec::new();
-    for fold in 0..count {
-        let training =
-            Subset::new(data, |row| folds.assignment()[row].is_some_and(|own| own != fold));
-        match training.training_set(table.rows()).and_then(|set| strongest_features(&set, monitor))
-        {
-            Err(Error::OneClass | Error::NoVaryingFeature) => (),
-            ranked => inner.push(InnerFold {
-                training,
-                held_out: folds.test_rows(fold),
-                ranking: ranked?.0,
-            }),
+/// The numbers of features to choose among, the fewest first. There is at least one.
+fn counts_to_try(
+    select: Option<Select>,
+    varying: usize,
+    significant: usize,
+) -> Result<Vec<usize>, Error> {
+    match select {
+        Some(Select::Count(0)) => {
+            Err(Error::Invalid("at least one feature must be selected".into()))
+        }
+        Some(Select::Count(count)) => Ok(vec![count.min(varying)]),
+        Some(Select::Auto) | None => {
+            let halved = |count: &usize| Some(count / 2).filter(|&half| half >= FEWEST_TRIED);
+            let mut counts: Vec<usize> =
+                std::iter::successors(Some(significant.max(1)), halved).collect();
+            counts.reverse();
+            Ok(counts)
         }
     }
-    Ok(inner)
 }
 
-fn rehearse(
-    data: &Data,
-    folds: &[InnerFold],
-    table: &FilledFeatures,
-    count: usize,
-    settings: &Settings,
-    purpose: Purpose,
-    monitor: Monitor,
-) -> Result<Rehearsal, Error> {
-    let (classes, settings) = (
-        data.class_names().len(),
-        Settings { components: None, ..settings.clone() }.priors(Priors::Equal),
-    );
-    let mut rehearsal = Rehearsal {
-        count,
-        scores: vec![0.0; data.classes().len() * classes],
-        losses: Vec::new(),
-        strangeness: Vec::new(),
-    };
-    for InnerFold { training, held_out, ranking } in folds {
-        let features = leading(ranking, count);
-        let model = match fit_columns(training, table, &features, &settings, purpose, None, monitor)
-        {
-            Err(Error::SameMeans) => {
-                rehearsal.losses.extend(held_out.iter().map(|_| 1.0));
-                continue;
+/// For each feature, the share of the folds that have it among their `count` strongest.
+fn selection_frequencies(folds: &[InnerFold], count: usize, width: usize) -> Vec<f64> {
+    let mut times = vec![0.0; width];
+    for &feature in folds.iter().flat_map(|fold| fold.ranking.iter().take(count)) {
+        times[feature] += 1.0;
+    }
+    times.into_iter().map(|times| times / folds.len().max(1) as f64).collect()
+}
+
+impl Task<'_> {
+    /// Fits each fold to its own `count` strongest features, and scores the rows that it held out.
+    fn try_count(
+        self,
+        subset: &Subset,
+        folds: &[InnerFold],
+        count: usize,
+        settings: &Settings,
+    ) -> Result<CountTrial, Error> {
+        // With equal priors, a model's scores are log-likelihoods.
+        let settings = Settings { components: None, ..settings.clone() }.priors(Priors::Equal);
+        let mut scores = HeldOutScores::zeros(subset.rows().count(), subset.classes.len());
+        let mut strangeness = Vec::new();
+        let mut losses = Vec::new();
+        for fold in folds {
+            let features = leading_features(&fold.ranking, count);
+            let model = match self.fit(&fold.training, &features, &settings, None) {
+                Err(Error::SameMeans) => {
+                    losses.extend(fold.held_out.iter().map(|_| 1.0));
+                    continue;
+                }
+                fit => fit?.model,
+            };
+            let held_out = fold.held_out.iter().map(|held| held.row);
+            let rows = gathered(self.table.rows(), held_out, Some(&features));
+            let found = model.apply(rows.transpose().into(), Output::Scores)?;
+            for (held, found) in fold.held_out.iter().zip(found.chunks_exact(fold.classes.len())) {
+                let out = scores.row_mut(held.place);
+                out.fill(found[first_largest(found)] + UNSEEN_CLASS);
+                for (&class, &score) in fold.classes.iter().zip(found) {
+                    out[class] = score;
+                }
+                log_softmax(out);
+                losses.push(brier_score(out, held.class));
             }
-            fit => fit?.model,
-        };
-        let rows = gathered(table.rows(), held_out.iter().copied(), Some(&features));
-        let scores = model.apply(rows.transpose().into(), Output::Scores)?;
-        for (&row, found) in held_out.iter().zip(scores.chunks_exact(training.classes.len())) {
-            let out = &mut rehearsal.scores[row * classes..][..classes];
-            out.fill(found[first_largest(found)] + UNSEEN_CLASS);
-            training.classes.iter().zip(found).for_each(|(&class, &score)| out[class] = score);
-            log_softmax(out);
-            rehearsal.losses.push(
-                out.iter()
-                    .enumerate()
-                    .map(|(class, log)| {
-                        (log.exp() - f64::from(class == data.classes()[row])).powi(2)
-                    })
-                    .sum(),
-            );
-        }
-        rehearsal
-            .strangeness
-            .extend(model.apply(rows.transpose().into(), Output::Strangeness).unwrap_or_default());
-    }
-    Ok(rehearsal)
-}
-
-/// The last that is within one standard error of the best.
-fn fewest_as_good(mut rehearsals: Vec<Rehearsal>) -> Rehearsal {
-    rehearsals.reverse();
-    let losses: Vec<&[f64]> = rehearsals.iter().map(|rehearsal| &rehearsal.losses[..]).collect();
-    let weights = vec![1.0; losses[0].len()];
-    let chosen = first_as_good(&losses, &weights, Margin::standard_errors(1.0));
-    rehearsals.swap_remove(chosen)
-}
-
-fn fit_columns(
-    subset: &Subset,
-    table: &FilledFeatures,
-    features: &[usize],
-    settings: &Settings,
-    purpose: Purpose,
-    rehearsal: Option<&Rehearsal>,
-    monitor: Monitor,
-) -> Result<Fit, Error> {
-    let columns = gathered(table.rows(), 0..table.rows().count(), Some(features));
-    let prepared = Prepared::new(
-        subset.training_set(columns.transpose().into())?,
-        settings.standardize,
-        Space::Auto,
-        monitor,
-    )?;
-    let cross_validation = rehearsal.map(|Rehearsal { scores, strangeness, .. }| {
-        let mut held_out = HeldOutScores::zeros(prepared.set().row_count(), subset.classes.len());
-        for (at, row) in subset.rows().enumerate() {
-            let scores = &scores[row * subset.data.class_names().len()..];
-            for (out, &class) in held_out.row_mut(at).iter_mut().zip(&subset.classes) {
-                *out = scores[class];
+            if model.discriminant().has_typicality() {
+                strangeness.extend(model.apply(rows.transpose().into(), Output::Strangeness)?);
             }
         }
-        CrossValidation { scores: held_out, strangeness: strangeness.clone() }
-    });
-    let learned =
-        Shared::new(&prepared, purpose, monitor).learn(settings, cross_validation.as_ref())?;
-    subset.finish(
-        learned,
-        settings,
-        table.fills.as_ref().map(|fills| features.iter().map(|&feature| fills[feature]).collect()),
-    )
+        Ok(CountTrial { count, cross_validation: CrossValidation { scores, strangeness }, losses })
+    }
+
+    /// Fits a model to some of the features.
+    fn fit(
+        self,
+        subset: &Subset,
+        features: &[usize],
+        settings: &Settings,
+        cross_validation: Option<&CrossValidation>,
+    ) -> Result<Fit, Error> {
+        let Self { table, purpose, monitor } = self;
+        let columns = gathered(table.rows(), 0..table.rows().count(), Some(features));
+        let set = subset.training_set(columns.transpose().into())?;
+        let prepared = Prepared::new(set, settings.standardize, Space::Auto, monitor)?;
+        let learned = Shared::new(&prepared, purpose, monitor).learn(settings, cross_validation)?;
+        let kept_fills = |fills: &Vec<f64>| features.iter().map(|&at| fills[at]).collect();
+        subset.finish(learned, settings, table.fills.as_ref().map(kept_fills))
+    }
+}
+
+fn brier_score(log_probabilities: &[f64], label: usize) -> f64 {
+    let classes = log_probabilities.iter().enumerate();
+    classes.map(|(class, log)| (log.exp() - f64::from(class == label)).powi(2)).sum()
 }

@@ -180,7 +180,11 @@ impl Folds {
 
 /// Gives each group in turn to the fold that so far holds the least of the group's classes, and
 /// among equals to the smallest fold.
-fn assign_groups(data: &Data, groups: &[Vec<usize>], count: usize) -> Vec<Option<usize>> {
+pub(crate) fn assign_groups(
+    data: &Data,
+    groups: &[Vec<usize>],
+    count: usize,
+) -> Vec<Option<usize>> {
     let classes = data.classes();
     let mut class_sizes = vec![0.0; data.class_names().len()];
     for row in data.counted_rows() {

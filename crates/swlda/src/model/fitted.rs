@@ -4,7 +4,7 @@ use crate::input::columns::{Category, Columns};
 use crate::input::data::{check_distinct, name_or_number};
 use crate::input::settings::{Priors, Settings};
 use crate::model::metadata::{Metadata, described_by, describing};
-pub(crate) use crate::model::stages::Selection;
+use crate::model::stages::Selection;
 use crate::model::stages::{Fills, Stage};
 use serde::{Deserialize, Serialize};
 use swlda_core::{Adaptation, Discriminant, Error, Landmarks};
