@@ -16,6 +16,8 @@ pub(crate) struct Anchors<'a> {
     pub seen: Vec<usize>,
     /// How many of the `seen` rows are anchors.
     pub count: usize,
+    /// Whether each row of the set is an anchor.
+    pub is_anchor: Vec<bool>,
     /// For each unit, the rising places of its rows in `seen`.
     pub units: Vec<Vec<usize>>,
     /// All other rows, of which the regressions know nothing.
@@ -63,6 +65,7 @@ impl<'a> Anchors<'a> {
             set,
             seen,
             count,
+            is_anchor,
             unseen,
             ridge_rows,
             priors,

@@ -4,12 +4,13 @@
 use crate::anchors::{Anchors, RowMap, View};
 use faer::{Mat, MatRef, Scale};
 use swlda_core::Error;
+use swlda_core::internal::{GridPoint, Margin, beats, walk_grid};
 use swlda_numeric::dense::{Cholesky, leading_eigenpairs, outer, product, select_rows};
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::vector::{add_scaled, weighted_squares};
 
 /// The ridge is 10^(step/2) times the mean eigenvalue.
-const RIDGE_STEPS: std::ops::RangeInclusive<i32> = -10..=6;
+const RIDGE_STEPS: std::ops::RangeInclusive<i32> = -11..=7;
 /// Keeps I − H invertible where a row's leverage rounds to 1.
 const JUST_OVER_ONE: f64 = 1.0 + 1e-13;
 
@@ -104,10 +105,13 @@ impl<'a> Regression<'a> {
             }
             losses
         };
-        let error = |step: i32| (step, unit_losses(step).iter().sum::<f64>());
-        let lower = |a: (i32, f64), b: (i32, f64)| if b.1 < a.1 { b } else { a };
-        let coarse = RIDGE_STEPS.step_by(2).map(error).fold((0, f64::INFINITY), lower);
-        Ok(ridge_at([coarse.0 - 1, coarse.0 + 1].map(error).into_iter().fold(coarse, lower).0))
+        let weights = vec![1.0; units.len()];
+        let is_better = |next: &GridPoint<Vec<f64>>, best: &GridPoint<Vec<f64>>| {
+            beats(&next.found, &best.found, &weights, Margin::NONE)
+        };
+        let start = GridPoint { step: 0, found: unit_losses(0) };
+        let best = walk_grid(start, RIDGE_STEPS, |step, _| Ok(Some(unit_losses(step))), is_better)?;
+        Ok(ridge_at(best.step))
     }
 
     /// The scores of [`Anchors::seen`], each from the regression fitted without its unit.

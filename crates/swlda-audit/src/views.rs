@@ -3,7 +3,7 @@
 use crate::anchors::{Anchors, RowMap, View};
 use crate::ridge::ridge_view;
 use crate::votes::vote_views;
-use swlda_core::internal::{HeatFeatures, median_distance, plan_of, squared_distances};
+use swlda_core::internal::{PickedLandmarks, plan_of, squared_distances};
 use swlda_core::{Error, Monitor, Prepared};
 
 /// A kind of model.
@@ -41,11 +41,11 @@ fn heat_features<'a>(
     anchors: &Anchors,
     relative_width: f64,
 ) -> Result<RowMap<'a>, Error> {
-    let count = plan_of(space).audit.landmarks.min(anchors.count);
-    let rows: Vec<usize> = (0..count).map(|at| anchors.seen[at * anchors.count / count]).collect();
-    let landmarks = space.points(&rows);
-    let distances = squared_distances(landmarks.as_ref(), landmarks.as_ref());
-    let heat = HeatFeatures::new(&distances, relative_width * median_distance(&distances))?;
+    let count = plan_of(space).audit.landmarks;
+    let is_anchor = |row: usize| anchors.is_anchor[row];
+    let picked = PickedLandmarks::new(anchors.set, count, &is_anchor, &|rows| space.points(rows));
+    let heat = picked.features(relative_width * picked.median_distance)?;
+    let landmarks = picked.points;
     Ok(Box::new(move |rows| {
         heat.of(&squared_distances(landmarks.as_ref(), space.points(rows).as_ref()))
     }))

@@ -66,7 +66,8 @@ pub mod internal {
     pub use crate::held_out::sample::classes_with_spare_rows;
     pub use crate::held_out::scores::{CrossValidation, HeldOutScores};
     pub use crate::kernel::fit::fit_adaptive_kernel_in;
-    pub use crate::kernel::heat::{HeatFeatures, median_distance, similarities, squared_distances};
+    pub use crate::kernel::heat::{HeatFeatures, squared_distances};
+    pub use crate::kernel::pick::PickedLandmarks;
     pub use crate::tune::compare::{Margin, beats, first_as_good};
     pub use crate::tune::grid::{GridPoint, walk_grid};
     pub use crate::tune::typicality::with_typicality_from;

@@ -21,13 +21,11 @@ proptest! {
     }
 
     #[test]
-    #[ignore = "fault: the kernel's features depend on the order of the landmarks"]
     fn the_order_of_the_rows_does_not_matter(sample in rings_or_blobs()) {
         assert_fit_ignores(Change::RowOrder, sample, &kernel());
     }
 
     #[test]
-    #[ignore = "fault: the kernel's features depend on the order of the landmarks"]
     fn the_names_of_the_classes_do_not_matter(sample in rings_or_blobs()) {
         assert_fit_ignores(Change::ClassNames, sample, &kernel());
     }

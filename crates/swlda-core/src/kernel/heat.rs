@@ -34,7 +34,7 @@ pub fn squared_distances(landmarks: MatRef<'_, f64>, points: MatRef<'_, f64>) ->
 
 /// The median of the [`squared_distances`] that are not zero, or 1 if all are. About 64 of the
 /// table's columns stand for it.
-pub fn median_distance(distances: &Mat<f64>) -> f64 {
+pub(crate) fn median_distance(distances: &Mat<f64>) -> f64 {
     let floor = 1e-12 * distances.norm_max();
     let columns = distances.col_iter().step_by(1 + distances.ncols() / 64);
     let entries = columns.flat_map(|column| column.iter().copied());
@@ -43,7 +43,7 @@ pub fn median_distance(distances: &Mat<f64>) -> f64 {
 }
 
 /// exp(−d²/width) for the landmarks `chosen`, from a table of [`squared_distances`].
-pub fn similarities(distances: &Mat<f64>, chosen: &[usize], width: f64) -> Mat<f64> {
+pub(crate) fn similarities(distances: &Mat<f64>, chosen: &[usize], width: f64) -> Mat<f64> {
     let mut table = Mat::zeros(chosen.len(), distances.ncols());
     let rate = -width.recip();
     vectorized(

@@ -26,7 +26,14 @@ impl PickedLandmarks {
         eligible: &dyn Fn(usize) -> bool,
         points_of: &dyn Fn(&[usize]) -> Mat<f64>,
     ) -> Self {
-        let rows = set.spread_rows(count, 0, eligible);
+        let sampled = set.spread_rows(count, 0, eligible);
+        // The median below is taken from evenly spaced landmarks, and ties between redundant ones
+        // go to the first. Sorting by length keeps the order of the rows from deciding either.
+        let lengths =
+            points_of(&sampled).col_iter().map(|point| point.squared_norm_l2()).collect::<Vec<_>>();
+        let mut order: Vec<usize> = (0..sampled.len()).collect();
+        order.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
+        let rows: Vec<usize> = order.into_iter().map(|at| sampled[at]).collect();
         let points = points_of(&rows);
         let distances = squared_distances(points.as_ref(), points.as_ref());
         Self { rows, points, median_distance: median_distance(&distances), distances }
