@@ -3,6 +3,7 @@
 use crate::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
+use swlda_core::internal::HeldOutScores;
 use swlda_core::{Error, Monitor};
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::vector::{add_scaled, dot};
@@ -12,21 +13,31 @@ use swlda_numeric::vector::{add_scaled, dot};
 const BLEND_RIDGE: f64 = 0.01;
 /// Coordinate descent passes over the weights this many times.
 const SWEEPS: usize = 2000;
+/// A blended estimate less its prior, times this, is roughly a log-likelihood. Calibration finds
+/// the exact factor.
+const SCORE_SCALE: f64 = 6.0;
 
-/// Each row's blended scores, which are roughly probabilities, in its column.
-pub(crate) fn blend(
-    views: &[View],
-    anchors: &Anchors,
-    monitor: Monitor,
-) -> Result<Mat<f64>, Error> {
+/// What the views together make of every row.
+pub(crate) struct Blend {
+    pub scores: HeldOutScores,
+    priors: Vec<f64>,
+}
+
+impl Blend {
+    /// The regression's estimate that a row is of a class. It is roughly a probability.
+    pub fn estimate(&self, row: usize, class: usize) -> f64 {
+        self.priors[class] + self.scores.row(row)[class] / SCORE_SCALE
+    }
+}
+
+/// Weighs the views on the anchors, and scores every row by them.
+pub(crate) fn blend(views: &[View], anchors: &Anchors, monitor: Monitor) -> Result<Blend, Error> {
     let weights = blend_weights(views, anchors);
-    let mut scores = Mat::from_fn(anchors.priors.len(), anchors.set.row_count(), |class, _| {
-        anchors.priors[class]
-    });
+    let mut scores = HeldOutScores::zeros(anchors.set.row_count(), anchors.priors.len());
     for (view, &weight) in views.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
         let mut add = |rows: &[usize], found: &Mat<f64>| {
             for (at, &row) in rows.iter().enumerate() {
-                add_scaled(scores.col_as_slice_mut(row), weight, found.col_as_slice(at));
+                add_scaled(scores.row_mut(row), SCORE_SCALE * weight, found.col_as_slice(at));
             }
         };
         add(&anchors.seen, &view.seen);
@@ -38,7 +49,7 @@ pub(crate) fn blend(
             }
         }
     }
-    Ok(scores)
+    Ok(Blend { scores, priors: anchors.priors.clone() })
 }
 
 /// Each view's weight, by coordinate descent on the normal equations.

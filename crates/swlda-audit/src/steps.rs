@@ -56,9 +56,9 @@ pub fn audit_prepared(prepared: &Prepared, monitor: Monitor) -> Result<Audit, Er
     } else {
         tasks.iter().map(make).collect()
     };
-    let scores = blend(&views?.into_iter().flatten().collect::<Vec<_>>(), &anchors, monitor)?;
+    let blended = blend(&views?.into_iter().flatten().collect::<Vec<_>>(), &anchors, monitor)?;
     monitor.report("views", tasks.len() + 1, tasks.len() + 1)?;
-    Ok(judge(prepared, &scores, &outliers))
+    Ok(judge(prepared, &blended, &outliers))
 }
 
 fn check_size(prepared: &Prepared) -> Result<(), Error> {

@@ -1,102 +1,99 @@
-//! From blended scores to findings.
+//! From the blended scores to a finding for each row.
 
+use crate::blend::Blend;
 use crate::findings::{Audit, Finding, Verdict};
-use faer::Mat;
 use swlda_core::Prepared;
-use swlda_core::internal::{Calibration, HeldOutScores, classes_with_spare_rows};
+use swlda_core::internal::{Calibration, classes_with_spare_rows, is_outlier};
 use swlda_numeric::summaries::first_largest;
 
-/// Another class must lead by this much for a label to be doubted, …
-const DOUBTFUL_MARGIN: f64 = 0.06;
-/// … and by this much, also without its allowance, for it to be called wrong.
-const WRONG_MARGIN: f64 = 0.4;
-/// A few sound rows reach that too. Where under this share of all rows do, it takes a wider margin.
+/// Another class must lead by this much for a label to be doubted.
+const DOUBTFUL_LEAD: f64 = 0.06;
+/// It must lead by this much, with and without the class factors, for the label to be called wrong.
+const WRONG_LEAD: f64 = 0.4;
+/// A few right labels are outscored by that much too. If less than this share of all rows are,
+/// [`RARE_WRONG_LEAD`] is needed instead.
 const RARE_WRONG: f64 = 0.02;
-const RARE_WRONG_MARGIN: f64 = 0.65;
-/// Scores times this are roughly log-likelihoods. Calibration finds the exact factor.
-const SCORE_SCALE: f64 = 6.0;
-/// Log-odds of being an outlier are divided by this to rank among the margins.
+const RARE_WRONG_LEAD: f64 = 0.65;
+/// Log-odds of being an outlier are divided by this, to rank them among the leads.
 const OUTLIER_SCALE: f64 = 6.0;
 
-pub(crate) fn judge(prepared: &Prepared, scores: &Mat<f64>, outliers: &[f32]) -> Audit {
-    let (set, priors, spare) =
-        (prepared.set(), prepared.class_frequencies(), classes_with_spare_rows(prepared));
-    let allowances = allowances(prepared, scores);
-    let mut likelihoods = HeldOutScores::zeros(set.row_count(), priors.len());
-    for row in 0..set.row_count() {
-        for (class, out) in likelihoods.row_mut(row).iter_mut().enumerate() {
-            *out = SCORE_SCALE * (scores[(class, row)] - priors[class]);
-        }
+/// The best class other than a row's own.
+#[derive(Clone, Copy)]
+struct Rival {
+    class: usize,
+    /// How far its estimate lies above that of the row's own class.
+    lead: f64,
+}
+
+impl Rival {
+    /// `factors` multiply the classes' estimates before they are compared.
+    fn of(blend: &Blend, row: usize, own: usize, factors: &[f64]) -> Self {
+        let estimate = |(class, factor): (usize, &f64)| blend.estimate(row, class) * factor;
+        let mut estimates: Vec<f64> = factors.iter().enumerate().map(estimate).collect();
+        let own_estimate = std::mem::replace(&mut estimates[own], f64::NEG_INFINITY);
+        let class = first_largest(&estimates);
+        Self { class, lead: estimates[class] - own_estimate }
     }
+}
+
+/// Compares each row's label with the blend. `outliers` are the rows' log-odds of being outliers.
+pub(crate) fn judge(prepared: &Prepared, blend: &Blend, outliers: &[f32]) -> Audit {
+    let classes = prepared.set().classes();
+    let priors = prepared.class_frequencies();
     let log_priors: Vec<f64> = priors.iter().map(|prior| prior.ln()).collect();
-    let calibration = Calibration::of_all_rows(prepared, &likelihoods);
+    let can_check = classes_with_spare_rows(prepared);
+    let calibration = Calibration::of_all_rows(prepared, &blend.scores);
     let separates = calibration.as_ref().is_some_and(Calibration::separates);
-    let plain_margins: Vec<f64> = set
-        .classes()
-        .iter()
-        .enumerate()
-        .map(|(row, &class)| lead(class, scores.col_as_slice(row).iter().copied()).1)
-        .collect();
-    let is_rare = (plain_margins.iter().filter(|&&margin| margin > WRONG_MARGIN).count() as f64)
-        < RARE_WRONG * set.row_count() as f64;
-    let wrong_margin = if is_rare { RARE_WRONG_MARGIN } else { WRONG_MARGIN };
-    let mut values = vec![0.0; priors.len()];
-    let find = |(row, &class): (usize, &usize)| {
-        values.copy_from_slice(likelihoods.row(row));
-        let confidence =
-            calibration.as_ref().filter(|_| spare[class]).map_or(priors[class], |calibration| {
-                calibration.probability(class, &mut values, &log_priors)
-            });
 
-        let (rival, margin) = lead(
-            class,
-            scores
-                .col_as_slice(row)
-                .iter()
-                .zip(&allowances)
-                .map(|(score, allowance)| score * allowance),
-        );
-        let margin = if spare[class] { margin } else { 0.0 };
-        let verdict = match () {
-            _ if outliers[row] > 0.0 => Some(Verdict::Outlier),
-            _ if !separates || margin <= DOUBTFUL_MARGIN => None,
-            _ if margin.min(plain_margins[row]) > wrong_margin => Some(Verdict::WrongLabel),
-            _ => Some(Verdict::Doubtful),
+    let factors = class_factors(prepared, blend);
+    let no_factors = vec![1.0; factors.len()];
+    let plain_lead = |row: usize| Rival::of(blend, row, classes[row], &no_factors).lead;
+    let plain_leads: Vec<f64> = (0..classes.len()).map(plain_lead).collect();
+    let wrong_lead = lead_for_wrong_label(&plain_leads);
+
+    let mut rows = Vec::with_capacity(classes.len());
+    for (row, &class) in classes.iter().enumerate() {
+        let confidence = match &calibration {
+            Some(calibration) if can_check[class] => {
+                calibration.probability(class, &mut blend.scores.row(row).to_vec(), &log_priors)
+            }
+            _ => priors[class],
         };
-        let suggested = if separates && margin > 0.0 { rival } else { class };
-        Finding {
-            class,
-            suspicion: margin.max(f64::from(outliers[row]) / OUTLIER_SCALE),
-            confidence,
-            suggested,
-            verdict,
-        }
-    };
-    Audit {
-        rows: set.classes().iter().enumerate().map(find).collect(),
-        separates,
-        unchecked_classes: (0..spare.len()).filter(|&class| !spare[class]).collect(),
+        let rival = Rival::of(blend, row, class, &factors);
+        let lead = if can_check[class] { rival.lead } else { 0.0 };
+        let verdict = if is_outlier(outliers[row]) {
+            Some(Verdict::Outlier)
+        } else if !separates || lead <= DOUBTFUL_LEAD {
+            None
+        } else if lead.min(plain_leads[row]) > wrong_lead {
+            Some(Verdict::WrongLabel)
+        } else {
+            Some(Verdict::Doubtful)
+        };
+        let suspicion = lead.max(f64::from(outliers[row]) / OUTLIER_SCALE);
+        let suggested = if separates && lead > 0.0 { rival.class } else { class };
+        rows.push(Finding { class, suspicion, confidence, suggested, verdict });
     }
+    let unchecked_classes = (0..can_check.len()).filter(|&class| !can_check[class]).collect();
+    Audit { rows, separates, unchecked_classes }
 }
 
-/// The best other class, and how far its score lies above that of `own`.
-fn lead(own: usize, scores: impl Iterator<Item = f64>) -> (usize, f64) {
-    let mut scores: Vec<f64> = scores.collect();
-    let given = std::mem::replace(&mut scores[own], f64::NEG_INFINITY);
-    let rival = first_largest(&scores);
-    (rival, scores[rival] - given)
+/// The lead that a verdict of `wrong label` needs, given the lead over each row's label.
+fn lead_for_wrong_label(leads: &[f64]) -> f64 {
+    let outscored = leads.iter().filter(|&&lead| lead > WRONG_LEAD).count();
+    if (outscored as f64) < RARE_WRONG * leads.len() as f64 { RARE_WRONG_LEAD } else { WRONG_LEAD }
 }
 
-/// What each class's scores are multiplied by. A class that is rare, or hard to recognise, scores low
-/// even on its own rows. That is weak evidence against them, so half of it is forgiven.
-fn allowances(prepared: &Prepared, scores: &Mat<f64>) -> Vec<f64> {
-    let classes = prepared.set().members().iter().zip(prepared.class_frequencies()).enumerate();
-    let usual = |(class, (rows, prior)): (usize, (&Vec<usize>, f64))| {
-        (rows.iter().map(|&row| scores[(class, row)]).sum::<f64>() / rows.len() as f64)
-            .max(prior)
-            .sqrt()
+/// What each class's estimates are multiplied by. A class that is rare, or hard to recognise, gets
+/// low estimates even on its own rows. That is weak evidence against those rows, so dividing by
+/// the root of their mean forgives half of it.
+fn class_factors(prepared: &Prepared, blend: &Blend) -> Vec<f64> {
+    let frequencies = prepared.class_frequencies();
+    let root_of_mean = |(class, rows): (usize, &Vec<usize>)| {
+        let total: f64 = rows.iter().map(|&row| blend.estimate(row, class)).sum();
+        (total / rows.len() as f64).max(frequencies[class]).sqrt()
     };
-    let roots: Vec<f64> = classes.map(usual).collect();
+    let roots: Vec<f64> = prepared.set().members().iter().enumerate().map(root_of_mean).collect();
     let mean = roots.iter().sum::<f64>() / roots.len() as f64;
     roots.iter().map(|root| mean / root).collect()
 }
