@@ -22,6 +22,7 @@ mod read_roles;
 mod read_tables;
 mod scatters;
 mod selection;
+mod shortcuts;
 mod support;
 mod typicality;
 mod validation;

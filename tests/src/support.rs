@@ -184,3 +184,15 @@ pub fn assert_mentions(error: impl ToString, parts: &[&str]) {
     let message = error.to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
 }
+
+/// A disc inside a ring.
+pub fn rings(seed: u64, rows: usize) -> Table {
+    let table = pure_noise(seed, (rows, 2));
+    table.map(|row, _, value| {
+        if row % 2 == 0 {
+            0.6 * value
+        } else {
+            value * (1.0 / 4.0 + 3.0 / table.rows.row(row).norm_l2())
+        }
+    })
+}
