@@ -6,7 +6,9 @@ fn wrong_labels_are_found_and_do_little_harm() {
     let (clean, test) = digits();
     let mut train = clean.clone();
     let flipped = || (0..clean.classes.len()).step_by(5);
-    flipped().for_each(|row| train.classes[row] = (train.classes[row] + 1 + row / 5 % 9) % 10);
+    for row in flipped() {
+        train.classes[row] = (train.classes[row] + 1 + row / 5 % 9) % 10;
+    }
     let fit = train.try_fit(&Settings::default()).unwrap();
     let scores = fit.scores.unwrap().rows;
     assert!(share(flipped().map(|row| scores[row].reason == Some(Reason::WrongLabel))) > 0.9);
@@ -21,7 +23,8 @@ fn wrong_labels_are_found_and_do_little_harm() {
 
 #[test]
 fn corrupted_rows_are_found_and_do_little_harm() {
-    let ((clean, test), noise) = (digits(), normal(1, 899, 64));
+    let (clean, test) = digits();
+    let noise = normal(1, 899, 64);
     let train = clean.map(
         |row, column, value| {
             if row % 10 == 0 { value + 25.0 * noise[(row, column)] } else { value }
@@ -90,15 +93,8 @@ fn a_rare_class_is_not_mistaken_for_noise() {
     let fit = table.try_fit(&Settings::default()).unwrap();
     assert!((fit.model.discriminant().priors()[1] - 50.0 / 1050.0).abs() < 1e-12);
     let scores = fit.scores.unwrap().rows;
-    assert!(
-        share(
-            scores
-                .iter()
-                .zip(&table.classes)
-                .filter(|row| *row.1 == 1)
-                .map(|row| row.0.reason.is_some())
-        ) < 0.1
-    );
+    let rare = scores.iter().zip(&table.classes).filter(|(_, class)| **class == 1);
+    assert!(share(rare.map(|(score, _)| score.reason.is_some())) < 0.1);
 }
 
 #[test]
@@ -114,7 +110,8 @@ fn probabilities_are_better_calibrated_than_plain_ldas() {
 #[test]
 fn automatic_shrinkage_helps_every_linear_method_when_rows_are_few() {
     let all = Table::blobs(3, (2066, 60), 3, 0.35);
-    let (train, test) = (all.select(0..66), all.select(66..2066));
+    let train = all.select(0..66);
+    let test = all.select(66..2066);
     for settings in Method::ALL.iter().copied().map(Settings::new) {
         let [tuned, unshrunk] = [Shrinkage::Auto, Shrinkage::Fixed(0.0)]
             .map(|shrinkage| train.fit(&settings.clone().shrinkage(shrinkage)));
@@ -127,7 +124,9 @@ fn labels_that_all_went_to_one_class_are_found() {
     let (clean, test) = digits();
     let mut train = clean.clone();
     let spoiled: Vec<usize> = (0..899).step_by(4).filter(|&row| clean.classes[row] != 0).collect();
-    spoiled.iter().for_each(|&row| train.classes[row] = 0);
+    for &row in &spoiled {
+        train.classes[row] = 0;
+    }
     let fit = train.try_fit(&Settings::default()).unwrap();
     let scores = fit.scores.unwrap().rows;
     assert!(share(spoiled.iter().map(|&row| scores[row].reason.is_some())) > 0.85);
@@ -136,7 +135,8 @@ fn labels_that_all_went_to_one_class_are_found() {
 
 #[test]
 fn rows_that_stray_together_are_found() {
-    let (clean, drift) = (digits().0, normal(2, 1, 64));
+    let clean = digits().0;
+    let drift = normal(2, 1, 64);
     let train = clean
         .map(|row, column, value| value + f64::from(row % 10 == 0) * 25.0 * drift[(0, column)]);
     let worst = train.try_fit(&Settings::default()).unwrap().scores.unwrap().worst_first();

@@ -3,7 +3,8 @@ use swlda::{Verdict, audit};
 
 #[test]
 fn labels_taken_from_a_similar_class_are_found() {
-    let (clean, confused) = (digits().0, [(1, 8), (3, 5), (4, 9), (7, 2)]);
+    let clean = digits().0;
+    let confused = [(1, 8), (3, 5), (4, 9), (7, 2)];
     let mut table = clean.clone();
     for row in (0..899).step_by(4) {
         table.classes[row] = confused
@@ -11,19 +12,14 @@ fn labels_taken_from_a_similar_class_are_found() {
             .find(|pair| pair.0 == clean.classes[row])
             .map_or(clean.classes[row], |pair| pair.1);
     }
-    let (found, is_wrong) =
-        (audit(&table.data()).unwrap(), |row: usize| table.classes[row] != clean.classes[row]);
+    let found = audit(&table.data()).unwrap();
+    let is_wrong = |row: usize| table.classes[row] != clean.classes[row];
     let with = |verdict| {
         (0..899).filter(|&row| found.rows[row].verdict == Some(verdict)).collect::<Vec<_>>()
     };
     assert!(share(with(Verdict::WrongLabel).into_iter().map(is_wrong)) > 0.9);
-    assert!(
-        share(
-            (0..899)
-                .filter(|&row| is_wrong(row))
-                .map(|row| found.rows[row].suggested == clean.classes[row])
-        ) > 0.85
-    );
+    let wrong = (0..899).filter(|&row| is_wrong(row));
+    assert!(share(wrong.map(|row| found.rows[row].suggested == clean.classes[row])) > 0.85);
     assert!(
         found.mistakes()[..4]
             .iter()
@@ -33,17 +29,13 @@ fn labels_taken_from_a_similar_class_are_found() {
 
 #[test]
 fn a_rarely_inked_pixel_makes_no_outlier_but_noise_does() {
-    let (clean, noise) = (digits().0, normal(1, 899, 64));
+    let clean = digits().0;
+    let noise = normal(1, 899, 64);
     let found = audit(&clean.data()).unwrap();
     assert!(found.count(Verdict::Outlier) <= 1 && found.flagged().len() < 20);
-    let found = audit(
-        &clean
-            .map(|row, column, value| {
-                value + f64::from(row % 50 == 0) * 25.0 * noise[(row, column)]
-            })
-            .data(),
-    )
-    .unwrap();
+    let spoiled = clean
+        .map(|row, column, value| value + f64::from(row % 50 == 0) * 25.0 * noise[(row, column)]);
+    let found = audit(&spoiled.data()).unwrap();
     assert!(found.rows.iter().step_by(50).all(|row| row.verdict == Some(Verdict::Outlier)));
 }
 
@@ -51,10 +43,8 @@ fn a_rarely_inked_pixel_makes_no_outlier_but_noise_does() {
 fn confidence_is_as_often_right_as_it_says() {
     let found = audit(&Table::blobs(4, (1500, 3), 2, 0.6).data()).unwrap();
     let sure = |row: &swlda::Finding| row.confidence.max(1.0 - row.confidence);
-    let (claimed, right) = (
-        found.rows.iter().map(sure).sum::<f64>() / 1500.0,
-        share(found.rows.iter().map(|row| row.confidence > 0.5)),
-    );
+    let claimed = found.rows.iter().map(sure).sum::<f64>() / 1500.0;
+    let right = share(found.rows.iter().map(|row| row.confidence > 0.5));
     assert!(
         (0.6..0.95).contains(&right) && (claimed - right).abs() < 0.04,
         "{claimed} and {right}"
@@ -63,7 +53,8 @@ fn confidence_is_as_often_right_as_it_says() {
 
 #[test]
 fn a_group_cannot_vouch_for_itself() {
-    let (subjects, jitter) = (Table::blobs(2, (60, 40), 2, 0.9), normal(3, 480, 40));
+    let subjects = Table::blobs(2, (60, 40), 2, 0.9);
+    let jitter = normal(3, 480, 40);
     let mut table = subjects
         .select((0..480).map(|row| row / 8))
         .map(|row, column, value| value + 0.05 * jitter[(row, column)]);
@@ -80,7 +71,9 @@ fn a_group_cannot_vouch_for_itself() {
 fn rows_beyond_those_learnt_from_are_checked_too() {
     let mut table =
         Table::blobs(5, (13_000, 2), 2, 0.0).map(|row, _, value| value + 6.0 * (row % 2) as f64);
-    (0..13_000).step_by(101).for_each(|row| table.classes[row] ^= 1);
+    for row in (0..13_000).step_by(101) {
+        table.classes[row] ^= 1;
+    }
     let found = audit(&table.data()).unwrap();
     assert!(
         found.rows.iter().step_by(101).all(|row| row.verdict.is_some())

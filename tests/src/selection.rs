@@ -8,12 +8,9 @@ fn planted_markers_are_found_and_suffice_to_predict() {
     let model =
         Model::from_json(&table.fit(&Settings::default().select(Select::Auto)).to_json()).unwrap();
     let selection = model.selection().unwrap();
-    assert!(
-        (7..3000)
-            .step_by(250)
-            .all(|marker| selection.features.contains(&marker)
-                && selection.frequencies[marker] >= 0.8)
-    );
+    for marker in (7..3000).step_by(250) {
+        assert!(selection.features.contains(&marker) && selection.frequencies[marker] >= 0.8);
+    }
     assert!(selection.features.len() <= 15);
     let chosen = faer::Mat::from_fn(80, selection.features.len(), |row, at| {
         table.rows[(row, selection.features[at])]
@@ -23,22 +20,15 @@ fn planted_markers_are_found_and_suffice_to_predict() {
 
 #[test]
 fn selecting_from_pure_noise_flatters_nothing() {
-    let (settings, mut accuracy, mut loss) =
-        (Settings::default().select(Select::Count(10)), 0.0, 0.0);
+    let settings = [Settings::default().select(Select::Count(10))];
+    let mut accuracy = 0.0;
+    let mut loss = 0.0;
     for seed in 0..8 {
         let table = pure_noise(seed, (50, 2000));
         let folds = Folds::stratified(&table.data(), 5, Some(0)).unwrap();
-        accuracy += cross_validate(
-            &table.data(),
-            std::slice::from_ref(&settings),
-            &folds,
-            Monitor::default(),
-        )
-        .unwrap()[0]
-            .confusion
-            .accuracy()
-            / 8.0;
-        loss += pure_noise(100 + seed, (100, 2000)).log_loss(&table.fit(&settings)) / 8.0;
+        let results = cross_validate(&table.data(), &settings, &folds, Monitor::default()).unwrap();
+        accuracy += results[0].confusion.accuracy() / 8.0;
+        loss += pure_noise(100 + seed, (100, 2000)).log_loss(&table.fit(&settings[0])) / 8.0;
     }
     assert!((accuracy - 0.5).abs() < 0.08 && loss < 0.76, "{accuracy} and {loss}");
 }
