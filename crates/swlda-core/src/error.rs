@@ -35,7 +35,10 @@ pub enum Error {
     WrongLength { what: &'static str, found: usize, expected: usize },
     #[error("the data has {found} features, but the model takes {expected}")]
     WrongWidth { found: usize, expected: usize },
-    #[error("the weight of row {} is {value}; it must be finite and at least 0", row.wrapping_add(1))]
+    #[error(
+        "the weight of row {} is {value}; it must be finite and at least 0",
+        row.wrapping_add(1)
+    )]
     BadWeight { row: usize, value: f64 },
     #[error("every row's weight is zero")]
     ZeroWeights,

@@ -38,7 +38,8 @@ pub(crate) fn outlier_log_odds(
     pairs.map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT)).collect()
 }
 
-/// The same rows, with those whose `log_odds` make them outliers weighted so that they set no scale.
+/// The same rows, with so little weight on the outliers that they set no scale. `log_odds` are
+/// each row's log-odds of being one.
 ///
 /// # Errors
 /// If no feature varies among the other rows, or the monitor cancels.

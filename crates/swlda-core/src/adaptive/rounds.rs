@@ -182,8 +182,9 @@ impl<'a> Search<'_, 'a> {
         Ok(())
     }
 
-    /// The earliest round within one standard error of the best. One bad row among many changes the
-    /// score too little for that, so where a row is plainly bad, a reweighting need only be harmless.
+    /// The earliest round within one standard error of the best. One bad row among many changes
+    /// the score too little for that, so where a row is plainly bad, the first reweighting need
+    /// only be harmless.
     fn choose(&self) -> usize {
         let weights = &self.sample.weights;
         let losses: Vec<&[f64]> = self.candidates.iter().map(|each| each.round.losses()).collect();

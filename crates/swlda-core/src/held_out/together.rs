@@ -1,7 +1,7 @@
 //! Distances to the class means in a model fitted without several rows.
 //!
-//! Their removal takes F·Fᵀ from S_w, where F holds their residuals and the shifts of their classes'
-//! means. With Z = L⁻¹F, Woodbury's identity gives the new metric as I + Z(I − ZᵀZ)⁻¹Zᵀ.
+//! Their removal takes F·Fᵀ from S_w, where F holds their residuals and the shifts of their
+//! classes' means. With Z = L⁻¹F, Woodbury's identity gives the new metric as I + Z(I − ZᵀZ)⁻¹Zᵀ.
 
 use crate::error::Error;
 use crate::held_out::distances::{HeldOut, HeldOutRow, LEAST_REMAINDER};
