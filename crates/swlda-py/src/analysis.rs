@@ -1,7 +1,8 @@
 //! The audit, the statistics, validation and the report.
 
-use crate::arrays::{Features, Labelled, view};
+use crate::arrays::{Features, view};
 use crate::fitting::parse_settings;
+use crate::labelled::Labelled;
 use crate::{cautions, file_error, library_error, library_message, value_error, worker};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;

@@ -1,6 +1,7 @@
 //! Fits, at once or in batches.
 
-use crate::arrays::{Labelled, to_numpy};
+use crate::arrays::to_numpy;
+use crate::labelled::Labelled;
 use crate::model::Model;
 use crate::{library_error, value_error, worker};
 use numpy::{PyArray1, PyArray2};

@@ -6,6 +6,7 @@ mod arrays;
 mod cautions;
 mod fitting;
 mod frames;
+mod labelled;
 mod model;
 mod saliency;
 mod worker;
