@@ -3,6 +3,7 @@
 use crate::error::{Result, fault};
 use crate::remedy::{Remedy, Wording};
 use std::path::PathBuf;
+pub use swlda_cells::Category;
 
 /// How to read a file. Whatever is `None` is worked out from the content. Columns are given by
 /// name, or by number counted from 1.
@@ -155,28 +156,6 @@ pub struct Expected {
     pub selected: Option<Vec<usize>>,
     /// Whether labels are read too, as for a test set.
     pub labelled: bool,
-}
-
-/// A column that is encoded as one indicator for each level but the first.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Category {
-    /// Its name, or in a table without a header its number.
-    pub column: String,
-    /// Its values, in order.
-    pub levels: Vec<String>,
-}
-
-impl Category {
-    /// Describes a column by its name and its levels. The first level is the reference.
-    pub fn new(column: String, levels: Vec<String>) -> Self {
-        Self { column, levels }
-    }
-
-    /// The names of its indicators, such as `sex=male`.
-    pub(crate) fn feature_names(&self) -> impl Iterator<Item = String> {
-        self.levels.iter().skip(1).map(|level| format!("{}={level}", self.column))
-    }
 }
 
 /// What to do about a missing value.

@@ -13,24 +13,15 @@ pub fn expected_by(model: &Model) -> Expected {
     expected.feature_columns = model.feature_columns().map(<[bool]>::to_vec);
     expected.image_size = model.image_size();
     expected.selected = model.selection().map(|selection| selection.features.clone());
-    expected.categories = model
-        .categories()
-        .iter()
-        .map(|category| swlda_io::Category::new(category.column.clone(), category.levels.clone()))
-        .collect();
+    expected.categories = model.categories().to_vec();
     expected
 }
 
 /// The rows as the library takes them, with all that a model needs to read other rows alike.
 pub fn labelled(set: &Dataset) -> Result<Data<'_>, Error> {
     let features = swlda::matrix(&set.values, set.width)?;
-    let categories = set
-        .categories
-        .iter()
-        .map(|category| swlda::Category::new(category.column.clone(), category.levels.clone()))
-        .collect();
     let mut data = Data::from_classes(features, set.classes.clone(), set.class_names.clone())?
-        .with_categories(categories)?;
+        .with_categories(set.categories.clone())?;
     if let Some(names) = &set.feature_names {
         data = data.with_feature_names(names.clone())?;
     }

@@ -1,27 +1,7 @@
 //! What a cell's text means as a number.
 
 use crate::options::Decimal;
-
-const MISSING_WORDS: &[&str] =
-    &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];
-
-/// A cell without the spaces and invisible marks that editors leave around it.
-pub(crate) fn trimmed(cell: &str) -> &str {
-    cell.trim_matches(|letter: char| {
-        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
-    })
-}
-
-/// Whether a trimmed cell is empty, or is one of the usual ways to write "no value".
-pub(crate) fn is_missing(cell: &str) -> bool {
-    MISSING_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)) || is_cell_error(cell)
-}
-
-/// Whether a cell is what a spreadsheet shows where a formula failed.
-pub(crate) fn is_cell_error(cell: &str) -> bool {
-    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
-        .contains(&cell)
-}
+pub(crate) use swlda_cells::{is_cell_error, is_missing, trimmed};
 
 /// Stands for a workbook's formula that has no stored value.
 pub(crate) const UNCOMPUTED: &str = "#UNCOMPUTED!";
@@ -30,14 +10,7 @@ pub(crate) const UNCOMPUTED_CAUSE: &str =
 
 /// TRUE and Yes are 1, and FALSE and No are 0.
 pub(crate) fn parse_boolean(cell: &str) -> Option<f64> {
-    let is_one_of = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
-    if is_one_of(["true", "yes", "t", "y"]) {
-        Some(1.0)
-    } else if is_one_of(["false", "no", "f", "n"]) {
-        Some(0.0)
-    } else {
-        None
-    }
+    swlda_cells::boolean(cell).map(f64::from)
 }
 
 /// A cell without its per cent or currency sign, and with an ordinary minus for a typeset one.

@@ -6,8 +6,7 @@ use crate::error::{Result, fault, listed, quoted};
 use crate::options::{Category, Decimal, ReadOptions};
 use crate::remedy::{Remedy, Wording};
 use crate::roles::labels::TextColumn;
-
-const MOST_LEVELS: usize = 1000;
+use swlda_cells::MOST_LEVELS;
 
 /// A column of categories, ready to become indicators.
 pub(crate) struct Encoded {
@@ -77,7 +76,7 @@ pub(crate) fn append_indicators(
     let Some(first) = encoded.first() else { return Ok(()) };
     let rows = first.level_of_rows.len();
     let names: Vec<String> =
-        encoded.iter().flat_map(|column| column.category.feature_names()).collect();
+        encoded.iter().flat_map(|column| column.category.indicator_names()).collect();
     let width = data.width + names.len();
     let mut values = options.zeros(rows.saturating_mul(width))?;
     for (row, out) in values.chunks_exact_mut(width.max(1)).enumerate() {

@@ -50,11 +50,11 @@ fn by_name(
     };
     // An indicator such as `sex=male` is no column of the table, but needs the column `sex`.
     let is_needed =
-        |category: &&Category| category.feature_names().any(|name| features.contains(&&name));
+        |category: &&Category| category.indicator_names().any(|name| features.contains(&&name));
     let categories: Vec<&String> =
         expected.categories.iter().filter(is_needed).map(|category| &category.column).collect();
     let indicators: HashSet<String> =
-        expected.categories.iter().flat_map(Category::feature_names).collect();
+        expected.categories.iter().flat_map(Category::indicator_names).collect();
     features.retain(|name| !indicators.contains(*name));
 
     let columns: HashMap<String, usize> =
@@ -76,7 +76,7 @@ fn in_order(
     wording: Wording,
 ) -> Result<Vec<usize>> {
     let layout = preview.layout;
-    let indicators = expected.categories.iter().flat_map(Category::feature_names).count();
+    let indicators = expected.categories.iter().flat_map(Category::indicator_names).count();
     let width = expected.width.saturating_sub(indicators);
     // The table may be the training table without its label, but with its identifiers.
     if let Some([as_trained @ .., false]) = expected.feature_columns.as_deref()

@@ -7,8 +7,8 @@ use crate::content::variable::{Content, Variable, numbers_as_text};
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::Decimal;
 use crate::remedy::{Remedy, Wording};
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
+use swlda_cells::{Spelling, without_formula_guard};
 
 /// A column of text, with each spelling stored once.
 #[derive(Default)]
@@ -41,11 +41,7 @@ pub(crate) struct Classes {
 
 impl TextColumn {
     pub fn push(&mut self, cell: &str) {
-        // Our own output puts an apostrophe before labels that a spreadsheet would run.
-        let cell = cell
-            .strip_prefix('\'')
-            .filter(|rest| rest.len() > 1 && rest.starts_with(['=', '+', '-', '@']))
-            .unwrap_or(cell);
+        let cell = without_formula_guard(cell);
         let code = self.codes.get(cell).copied().unwrap_or_else(|| {
             let code = self.spellings.len();
             self.codes.insert(cell.into(), code);
@@ -88,60 +84,24 @@ impl TextColumn {
         let mut spellings = Vec::new();
         for (code, text) in self.spellings.iter().enumerate() {
             if !is_absent(text) {
-                spellings.push(Spelling { text, value: value(text), code });
+                spellings.push((Spelling { text, value: value(text) }, code));
             }
         }
-        // The shortest spelling of a number comes first, and names the class.
-        spellings
-            .sort_by(|a, b| a.compare(b).then((a.text.len(), a.text).cmp(&(b.text.len(), b.text))));
+        spellings.sort_by(|a, b| a.0.compare_strictly(b.0));
 
         let mut class_of_code = vec![None; self.spellings.len()];
         let mut names = Vec::new();
         let mut values = Vec::new();
-        for same in spellings.chunk_by(|a, b| a.compare(b).is_eq()) {
-            for spelling in same {
-                class_of_code[spelling.code] = Some(names.len());
+        for same in spellings.chunk_by(|a, b| a.0.compare(b.0).is_eq()) {
+            for &(_, code) in same {
+                class_of_code[code] = Some(names.len());
             }
-            names.push(same[0].name());
-            values.push(same[0].value);
+            let (shortest, _) = same[0];
+            names.push(shortest.name());
+            values.push(shortest.value);
         }
         let of_rows = self.cells.into_iter().map(|code| class_of_code[code]).collect();
         Classes { of_rows, names, values }
-    }
-}
-
-/// One way in which a label was typed, with its value if it is a number.
-struct Spelling<'a> {
-    text: &'a str,
-    value: Option<f64>,
-    code: usize,
-}
-
-impl Spelling<'_> {
-    /// The order of the classes. Spellings of one class compare as equal.
-    fn compare(&self, other: &Self) -> Ordering {
-        // Long identifiers differ in digits that a float drops.
-        let exact = |spelling: &Self, value: f64| spelling.text.parse().unwrap_or(value as i128);
-        match (self.value, other.value) {
-            // Adding 0 turns −0 into 0.
-            (Some(ours), Some(theirs)) => (ours + 0.0)
-                .total_cmp(&(theirs + 0.0))
-                .then(exact(self, ours).cmp(&exact(other, theirs))),
-            (None, None) => self.text.cmp(other.text),
-            (ours, theirs) => ours.is_none().cmp(&theirs.is_none()),
-        }
-    }
-
-    /// The label as it was typed, except that a whole number saved as a float loses its fraction.
-    fn name(&self) -> String {
-        match self.value {
-            Some(value)
-                if value.fract() == 0.0 && value.abs() < 1e15 && self.text.contains(['.', ',']) =>
-            {
-                (value + 0.0).to_string()
-            }
-            _ => self.text.into(),
-        }
     }
 }
 

@@ -123,8 +123,7 @@ impl<'a> Profile<'a> {
     pub fn is_category(&self) -> bool {
         self.numbers.is_none()
             && !self.is_boolean()
-            && 2 * self.counts.len() <= self.rows.max(4)
-            && self.counts.len() <= 100
+            && swlda_cells::has_few_levels(self.counts.len(), self.rows)
             && self.objection() != Some("holds remarks")
     }
 

@@ -1,8 +1,9 @@
 //! Plain LDA on data that comes in parts.
 
 use crate::input::columns::Columns;
-use crate::input::data::{Data, check_distinct};
+use crate::input::data::Data;
 use crate::input::method::Method;
+use crate::input::names::check_distinct;
 use crate::input::settings::Settings;
 use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
 use serde::{Deserialize, Serialize};

@@ -1,25 +1,12 @@
-//! What the text of a cell means. The rules are those of `swlda-io` for a cell of a file, so that
-//! a table gives the same features from a file and from memory.
+//! What the text of a cell means in a table in memory. Unlike in a file, a number is written as
+//! Rust writes it, with a decimal point and no marks between thousands.
 
-const MISSING_WORDS: &[&str] =
-    &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];
-/// What a spreadsheet shows where a formula failed.
-const SPREADSHEET_ERRORS: &[&str] =
-    &["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
+use swlda_cells::{Spelling, trimmed, without_formula_guard};
+pub(crate) use swlda_cells::{boolean, is_missing};
 
-/// The cell without surrounding spaces and invisible marks, and without the apostrophe that keeps
-/// a spreadsheet from running it as a formula.
+/// The cell without what an editor or a spreadsheet put around it.
 pub(crate) fn cleaned(cell: &str) -> &str {
-    let is_padding = |letter: char| {
-        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
-    };
-    let cell = cell.trim_matches(is_padding);
-    let is_formula = |rest: &&str| rest.len() > 1 && rest.starts_with(['=', '+', '-', '@']);
-    cell.strip_prefix('\'').filter(is_formula).unwrap_or(cell)
-}
-
-pub(crate) fn is_missing(cell: &str) -> bool {
-    is_one_of(cell, MISSING_WORDS) || SPREADSHEET_ERRORS.contains(&cell)
+    without_formula_guard(trimmed(cell))
 }
 
 /// The cell's value, if it is a finite number.
@@ -27,17 +14,7 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
     cell.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// The cell's value, if it is a word for true or false.
-pub(crate) fn boolean(cell: &str) -> Option<bool> {
-    if is_one_of(cell, &["true", "yes", "t", "y"]) {
-        Some(true)
-    } else if is_one_of(cell, &["false", "no", "f", "n"]) {
-        Some(false)
-    } else {
-        None
-    }
-}
-
-fn is_one_of(cell: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+/// The cell as a level of a category.
+pub(crate) fn spelling(text: &str) -> Spelling<'_> {
+    Spelling { text, value: number(text) }
 }

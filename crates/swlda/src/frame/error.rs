@@ -1,10 +1,8 @@
 //! Why a table cannot be encoded.
 
 use crate::wording::{quoted, some_of};
+use swlda_cells::MOST_LEVELS;
 use swlda_core::Error;
-
-/// A category has at most this many levels.
-pub(crate) const MOST_LEVELS: usize = 1000;
 
 /// How an error refers to a column of a [`Frame`](crate::Frame).
 #[derive(Debug, Clone, PartialEq, Eq)]

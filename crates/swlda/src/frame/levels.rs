@@ -1,27 +1,28 @@
 //! The levels of a category, and the level of each row.
 
 use crate::frame::cells;
-use crate::frame::error::{ColumnName, FrameError, MOST_LEVELS};
+use crate::frame::error::{ColumnName, FrameError};
 use crate::frame::table::Text;
-use std::cmp::Ordering;
+use swlda_cells::{MOST_LEVELS, Spelling};
 
 /// The levels in a column: numbers by value, and then words. All spellings of a number are one
 /// level, which is named by the shortest.
 pub(crate) fn find_levels(text: &Text, column: ColumnName) -> Result<Vec<String>, FrameError> {
     // Among words, "none" may well be a level.
     let none_is_a_level = text.has_words() || text.observed().next().is_none();
-    let mut spellings: Vec<&str> = text
+    let mut spellings: Vec<Spelling> = text
         .spellings
         .iter()
         .map(String::as_str)
         .filter(|cell| !cells::is_missing(cell) || none_is_a_level && is_none(cell))
+        .map(cells::spelling)
         .collect();
-    spellings.sort_by(|a, b| compare(a, b).then(a.len().cmp(&b.len())).then(a.cmp(b)));
-    spellings.dedup_by(|a, b| compare(a, b).is_eq());
+    spellings.sort_by(|a, b| a.compare_strictly(*b));
+    spellings.dedup_by(|a, b| a.compare(*b).is_eq());
     if spellings.len() > MOST_LEVELS {
         return Err(FrameError::TooManyLevels { column, levels: spellings.len() });
     }
-    Ok(spellings.into_iter().map(level_name).collect())
+    Ok(spellings.into_iter().map(Spelling::name).collect())
 }
 
 /// Each row's index into `levels`, or `None` where its value is missing.
@@ -39,7 +40,7 @@ pub(crate) fn assign_levels(
             return Err(FrameError::UnseenLevel {
                 row: text.cells.iter().take_while(|&&other| other != index).count(),
                 column,
-                level: level_name(cell),
+                level: cells::spelling(cell).name(),
                 known: levels.to_vec(),
             });
         }
@@ -52,34 +53,11 @@ fn find_level(cell: &str, levels: &[String]) -> Option<usize> {
     // Data frames read "TRUE" as a Boolean value, and then spell it "True" or "true".
     let is_truth_value = ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell));
     let is_respelt = |level: &String| is_truth_value && level.eq_ignore_ascii_case(cell);
-    let same = levels.iter().position(|level| compare(level, cell).is_eq());
+    let spelling = cells::spelling(cell);
+    let same = levels.iter().position(|level| cells::spelling(level).compare(spelling).is_eq());
     same.or_else(|| levels.iter().position(is_respelt))
 }
 
 fn is_none(cell: &str) -> bool {
     cell.eq_ignore_ascii_case("none")
-}
-
-fn compare(first: &str, second: &str) -> Ordering {
-    // Long codes differ in digits that a float drops.
-    let whole = |cell: &str, value: f64| cell.parse().unwrap_or(value as i128);
-    match (cells::number(first), cells::number(second)) {
-        // Adding zero turns −0 into 0.
-        (Some(a), Some(b)) => {
-            (a + 0.0).total_cmp(&(b + 0.0)).then(whole(first, a).cmp(&whole(second, b)))
-        }
-        (Some(_), None) => Ordering::Less,
-        (None, Some(_)) => Ordering::Greater,
-        (None, None) => first.cmp(second),
-    }
-}
-
-/// The cell as it is spelt, except that a whole number loses a fraction of zeros.
-fn level_name(cell: &str) -> String {
-    match cells::number(cell) {
-        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 && cell.contains('.') => {
-            (value + 0.0).to_string()
-        }
-        _ => cell.into(),
-    }
 }

@@ -2,13 +2,11 @@
 
 use crate::frame::cells;
 use crate::frame::error::ColumnName;
-use crate::input::data::check_distinct;
+use crate::input::names::check_distinct;
 use std::borrow::Cow;
 use std::collections::HashMap;
+use swlda_cells::has_few_levels;
 use swlda_core::Error;
-
-/// A column of words with more different values than this is not taken for a category unasked.
-const MOST_GUESSED_LEVELS: usize = 100;
 
 /// One column of a [`Frame`].
 #[derive(Debug, Clone)]
@@ -93,8 +91,7 @@ impl Text {
             self.spellings.iter().map(|cell| !cells::is_missing(cell)).collect();
         let rows = self.cells.iter().filter(|&&index| is_observed[index]).count();
         let levels = self.observed().count();
-        let has_few_levels = 2 * levels <= rows.max(4) && levels <= MOST_GUESSED_LEVELS;
-        has_few_levels && self.has_words() && !self.is_boolean()
+        has_few_levels(levels, rows) && self.has_words() && !self.is_boolean()
     }
 }
 

@@ -1,34 +1,9 @@
 //! How the columns of a table become features.
 
-use crate::input::data::check_distinct;
+use crate::input::names::check_distinct;
 use serde::{Deserialize, Serialize};
+pub use swlda_cells::Category;
 use swlda_core::Error;
-
-/// A column of text or codes, which is encoded as one indicator for each level but the first.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Category {
-    /// The column's name. In a table without names, it is the column's number counted from 1.
-    pub column: String,
-    /// The values that the column had in training: numbers by value, and then words.
-    pub levels: Vec<String>,
-}
-
-impl Category {
-    /// Describes a column with these levels.
-    pub fn new(column: String, levels: Vec<String>) -> Self {
-        Self { column, levels }
-    }
-
-    pub(crate) fn indicator_count(&self) -> usize {
-        self.levels.len().saturating_sub(1)
-    }
-
-    /// The indicators' names, such as `island=Dream`.
-    pub(crate) fn indicator_names(&self) -> impl Iterator<Item = String> {
-        self.levels.iter().skip(1).map(|level| format!("{}={level}", self.column))
-    }
-}
 
 /// The first stage of a model, which says where in a table its features come from.
 ///

@@ -1,8 +1,9 @@
 //! Labelled rows, as every fit and analysis takes them.
 
 use crate::input::columns::{Category, Columns};
+use crate::input::names::{check_distinct, name_or_number};
 use faer::MatRef;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use swlda_core::{Error, Rows};
 
@@ -197,21 +198,6 @@ impl<'a> Data<'a> {
     pub(crate) fn weight(&self, row: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[row])
     }
-}
-
-pub(crate) fn check_distinct(what: &str, names: &[String]) -> Result<(), Error> {
-    let mut seen = HashSet::new();
-    match names.iter().find(|name| !seen.insert(*name)) {
-        Some(name) => Err(Error::Invalid(format!("two {what} are both named {name:?}"))),
-        None => Ok(()),
-    }
-}
-
-pub(crate) fn name_or_number(names: Option<&[String]>, feature: usize) -> String {
-    names
-        .and_then(|names| names.get(feature))
-        .cloned()
-        .unwrap_or_else(|| format!("feature {}", feature + 1))
 }
 
 /// Gives each label's rank among the distinct labels, and the distinct labels in order.

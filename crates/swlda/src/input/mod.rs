@@ -5,6 +5,7 @@ pub(crate) mod data;
 pub(crate) mod folds;
 pub(crate) mod method;
 pub(crate) mod missing;
+pub(crate) mod names;
 pub(crate) mod settings;
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! What a model holds.
 
 use crate::input::columns::{Category, Columns};
-use crate::input::data::{check_distinct, name_or_number};
+use crate::input::names::{check_distinct, name_or_number};
 use crate::input::settings::{Priors, Settings};
 use crate::model::metadata::{Metadata, described_by, describing};
 use crate::model::stages::Selection;

@@ -1,0 +1,47 @@
+//! The meaning of one cell.
+
+const MISSING_WORDS: &[&str] =
+    &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];
+
+/// A cell without the spaces and invisible marks that editors leave around it.
+#[inline]
+pub fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    })
+}
+
+/// A trimmed cell without the apostrophe that keeps a spreadsheet from running it as a formula.
+/// The command's own output has such apostrophes.
+pub fn without_formula_guard(cell: &str) -> &str {
+    let is_formula = |rest: &&str| rest.len() > 1 && rest.starts_with(['=', '+', '-', '@']);
+    cell.strip_prefix('\'').filter(is_formula).unwrap_or(cell)
+}
+
+/// Whether a trimmed cell is empty, or is one of the usual ways to write "no value".
+#[inline]
+pub fn is_missing(cell: &str) -> bool {
+    is_one_of(cell, MISSING_WORDS) || is_cell_error(cell)
+}
+
+/// Whether a cell is what a spreadsheet shows where a formula failed.
+pub fn is_cell_error(cell: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
+        .contains(&cell)
+}
+
+/// A trimmed cell's value, if it is a word for true or false.
+pub fn boolean(cell: &str) -> Option<bool> {
+    if is_one_of(cell, &["true", "yes", "t", "y"]) {
+        Some(true)
+    } else if is_one_of(cell, &["false", "no", "f", "n"]) {
+        Some(false)
+    } else {
+        None
+    }
+}
+
+#[inline]
+fn is_one_of(cell: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}

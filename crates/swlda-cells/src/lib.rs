@@ -1,0 +1,12 @@
+//! What the text in a table's cells means.
+//!
+//! `swlda-io` applies these rules to files and `swlda` to tables in memory, so that a table gives
+//! the same features either way. Only [`Category`] is stable.
+
+mod category;
+mod cell;
+mod spelling;
+
+pub use category::{Category, MOST_LEVELS, has_few_levels};
+pub use cell::{boolean, is_cell_error, is_missing, trimmed, without_formula_guard};
+pub use spelling::Spelling;
