@@ -119,8 +119,7 @@ fn headline(scores: &Scores) -> Table {
 
 fn chart(unseen: &Scores) -> Result<String> {
     let mut methods: Vec<String> = unseen.methods().into_iter().map(String::from).collect();
-    // Methods that fail on some set have intervals so wide that they would hide all other gains.
-    methods.retain(|method| !["scikit-learn LDA", SHRUNK_PEER].contains(&method.as_str()));
+    methods.retain(|method| method != SHRUNK_PEER);
     methods.sort_by_key(|method| method == ORACLE);
     let panel = |condition: Condition| {
         let dot = |method: &String| {
