@@ -1,5 +1,5 @@
 use crate::support::*;
-use swlda::{Folds, Model, Monitor, Select, Settings, cross_validate};
+use swlda::{Folds, Method, Model, Monitor, Select, Settings, cross_validate};
 
 #[test]
 fn planted_markers_are_found_and_suffice_to_predict() {
@@ -31,4 +31,16 @@ fn selecting_from_pure_noise_flatters_nothing() {
         loss += pure_noise(100 + seed, (100, 2000)).log_loss(&table.fit(&settings[0])) / 8.0;
     }
     assert!((accuracy - 0.5).abs() < 0.08 && loss < 0.76, "{accuracy} and {loss}");
+}
+
+/// The accuracies are those of release 24093ea, whose numbers these methods must keep.
+#[test]
+fn the_published_methods_select_as_they_always_did() {
+    let faces = Table::bundled("orl.npz");
+    let settings =
+        [Method::Lda, Method::Swlda42].map(|method| Settings::new(method).select(Select::Auto));
+    let folds = Folds::stratified(&faces.data(), 5, Some(0)).unwrap();
+    let results = cross_validate(&faces.data(), &settings, &folds, Monitor::default()).unwrap();
+    let accuracies: Vec<f64> = results.iter().map(|result| result.confusion.accuracy()).collect();
+    assert_eq!(accuracies, [0.96, 0.9875]);
 }

@@ -2,7 +2,7 @@
 //! Every test also checks that the shortcut changed something, and so was really taken.
 
 use crate::support::*;
-use swlda::{Audit, Monitor, Output, Reason, RowScore, Settings};
+use swlda::{Audit, Monitor, Output, Reason, RowScore, Settings, Verdict};
 use swlda_audit::internal::audit_prepared;
 use swlda_core::internal::{Plan, Shape, plan_of, with_plan};
 use swlda_core::{AdaptiveFit, AdaptiveOptions, Prepared, Space, TrainingSet};
@@ -222,6 +222,18 @@ fn an_audit_on_fewer_rows_landmarks_and_axes() {
         assert_ne!(quick, usual, "shortcut {number}");
         assert_audits_agree(&quick, &exact);
     }
+}
+
+/// Row 0 is ordinary but for one of the few values in a rare feature. A sample of a hundred rows
+/// shows the feature to be rare, but one of twelve, which starts with that row, does not.
+#[test]
+fn an_audit_that_tells_rare_features_from_a_few_rows() {
+    let rare = |row, column, value| if column == 0 { f64::from(row == 0) } else { value };
+    let table = Table::blobs(7, (200, 6), 2, 1.5).map(rare);
+    let verdict = |shortcut| audit(&table, shortcut).rows[0].verdict;
+    assert_eq!(verdict(EXACT), None);
+    assert_eq!(verdict(|plan| plan.audit.summary_rows = 100), None);
+    assert_eq!(verdict(|plan| plan.audit.summary_rows = 12), Some(Verdict::Outlier));
 }
 
 #[test]

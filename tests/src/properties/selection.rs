@@ -22,6 +22,9 @@ proptest! {
 
     #[test]
     fn the_order_of_the_rows_does_not_matter(sample in markers(), settings in selecting()) {
+        // The other methods deal their inner folds at random, as `evaluate` deals its own.
+        let mut settings = settings;
+        settings.method = Method::Adaptive;
         assert_selection_ignores(Change::RowOrder, sample, &settings);
     }
 

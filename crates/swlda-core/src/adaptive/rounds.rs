@@ -13,10 +13,9 @@ use crate::held_out::scores::HeldOutScores;
 use crate::paper::class_graphs::ClassSaliency;
 use crate::tune::compare::{Margin, beats, first_as_good};
 use swlda_numeric::dense::LARGE_SIDE;
-use swlda_numeric::vector::dot;
 
 /// There is another round only if the last one took this share off the Brier score.
-const WORTHWHILE_GAIN: f64 = 0.02;
+const WORTHWHILE_GAIN: Margin = Margin::share(0.02);
 /// A row with these odds against it is plainly bad.
 const OVERWHELMING_ODDS: f64 = 20.0;
 /// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
@@ -154,9 +153,7 @@ impl<'a> Search<'_, 'a> {
     fn is_last(&self, round: &Round) -> bool {
         let weights = &self.sample.weights;
         let gains_little = |before: &Candidate| {
-            let losses = before.round.losses();
-            let margin = Margin::loss(WORTHWHILE_GAIN * dot(weights, losses));
-            !beats(round.losses(), losses, weights, margin)
+            !beats(round.losses(), before.round.losses(), weights, WORTHWHILE_GAIN)
         };
         round.trial.is_none()
             || self.candidates.len() + 1 >= self.base.plan.most_rounds

@@ -1,4 +1,4 @@
-//! Every decision that depends on the size of a table and can change a result.
+//! The decisions that depend on the size of a table and can change a result.
 //!
 //! A small table gets the exact computation throughout. `docs/large-tables.md` shows the same
 //! rules as a table; keep the two in step. Choices that only save time or memory, such as the

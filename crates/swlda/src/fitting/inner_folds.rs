@@ -1,8 +1,9 @@
 //! The folds in which a selection of features is made again, to judge it on rows it has not seen.
 
 use crate::fitting::subset::{FilledFeatures, Subset};
-use crate::input::folds::assign_groups;
-use swlda_core::internal::places_by_unit;
+use crate::input::folds::{Folds, assign_groups};
+use crate::input::method::Method;
+use swlda_core::internal::{places_by_unit, unit_of};
 use swlda_core::{Error, Monitor, Prepared, Space};
 use swlda_numeric::vector::dot;
 use swlda_stats::strongest_features;
@@ -33,28 +34,31 @@ pub(crate) struct HeldOutRow {
 pub(crate) fn inner_folds<'a>(
     subset: &Subset<'a>,
     table: &FilledFeatures,
+    method: Method,
     monitor: Monitor,
 ) -> Result<Vec<InnerFold<'a>>, Error> {
     let prepared =
         Prepared::new(subset.training_set(table.rows())?, true, Space::Features, monitor)?;
-    let units = units_in_order(&prepared);
-    let count = INNER_FOLDS.min(units.len());
-    let assignment = assign_groups(subset.data, &units, count);
+    let set = prepared.set();
+    let count = INNER_FOLDS.min(set.units().map_or(set.row_count(), |units| units.members.len()));
+    if count < 2 {
+        return Ok(Vec::new());
+    }
+    let assignment = assign_rows(subset, &prepared, count, method)?;
 
     let mut folds = Vec::new();
     for fold in 0..count {
         let trains = |row: usize| assignment[row].is_some_and(|own| own != fold);
         let training = Subset::new(subset.data, trains);
-        let set = training.training_set(table.rows());
-        let ranking = match set.and_then(|set| strongest_features(&set, monitor)) {
-            Err(Error::NoRows | Error::OneClass | Error::NoVaryingFeature) => continue,
+        let own_set = training.training_set(table.rows());
+        let ranking = match own_set.and_then(|set| strongest_features(&set, monitor)) {
+            Err(Error::OneClass | Error::NoVaryingFeature) => continue,
             ranked => ranked?.0,
         };
         let number = |class: &usize| subset.classes.partition_point(|other| other < class);
         let classes = training.classes.iter().map(number).collect();
         let held_out = subset.rows().enumerate().filter(|&(_, row)| !trains(row));
-        let describe =
-            |(place, row)| HeldOutRow { row, place, class: prepared.set().classes()[place] };
+        let describe = |(place, row)| HeldOutRow { row, place, class: set.classes()[place] };
         folds.push(InnerFold {
             held_out: held_out.map(describe).collect(),
             training,
@@ -65,6 +69,29 @@ pub(crate) fn inner_folds<'a>(
     Ok(folds)
 }
 
+/// The fold of each of the data's rows, or `None` for a row outside the subset.
+///
+/// For the adaptive methods the folds follow from the rows' values, so that the order of the rows
+/// has no say. The results of the other methods must stay as released, with folds dealt at random.
+fn assign_rows(
+    subset: &Subset,
+    prepared: &Prepared,
+    count: usize,
+    method: Method,
+) -> Result<Vec<Option<usize>>, Error> {
+    let mut is_taken = vec![0.0; subset.data.classes().len()];
+    let mut units = vec![0; is_taken.len()];
+    for (place, row) in subset.rows().enumerate() {
+        is_taken[row] = 1.0;
+        units[row] = unit_of(prepared.set().units(), place);
+    }
+    let taken = subset.data.clone().with_weights(is_taken)?;
+    if method.is_adaptive() {
+        return Ok(assign_groups(&taken, &units_in_order(prepared), count));
+    }
+    Ok(Folds::grouped(&taken, &units, count, Some(0))?.assignment().to_vec())
+}
+
 /// The `count` first features of a ranking, in the order of the data.
 pub(crate) fn leading_features(ranking: &[usize], count: usize) -> Vec<usize> {
     let mut features = ranking[..count.min(ranking.len())].to_vec();
@@ -72,8 +99,7 @@ pub(crate) fn leading_features(ranking: &[usize], count: usize) -> Vec<usize> {
     features
 }
 
-/// The data's rows of each unit. Larger units come first, and then those nearer the centre, so
-/// that the folds depend on the rows' values and not on their order.
+/// The data's rows of each unit. Larger units come first, and then those nearer the centre.
 fn units_in_order(prepared: &Prepared) -> Vec<Vec<usize>> {
     let set = prepared.set();
     let mut point = vec![0.0; prepared.dimension()];

@@ -47,7 +47,11 @@ pub(crate) fn fit_selected(
     let (ranking, significant) = strongest_features(&subset.training_set(table.rows())?, monitor)?;
     let counts = counts_to_try(settings.select, ranking.len(), significant)?;
     let needs_folds = purpose == Purpose::Keep || settings.method.is_adaptive() || counts.len() > 1;
-    let folds = if needs_folds { inner_folds(subset, table, monitor)? } else { Vec::new() };
+    let folds = if needs_folds {
+        inner_folds(subset, table, settings.method, monitor)?
+    } else {
+        Vec::new()
+    };
 
     let trials = counts.into_iter().map(|count| task.try_count(subset, &folds, count, settings));
     let trials = trials.collect::<Result<Vec<_>, Error>>()?;

@@ -140,7 +140,8 @@ impl<'a> Data<'a> {
     }
 
     /// Puts the rows in groups, such as subjects or replicates. Wherever a fit or an audit holds a
-    /// row out, it holds out its whole group. Exact copies are always held out together.
+    /// row out, it holds out its whole group. Exact copies of a row are held out together too,
+    /// except in a very tall table, or where rows are bound to coincide by chance.
     ///
     /// # Errors
     /// Unless there is one group for each row.
