@@ -41,6 +41,13 @@ pub fn boolean(cell: &str) -> Option<bool> {
     }
 }
 
+/// Whether a column with these different values holds truth values, and so counts as 1 and 0. A
+/// lone F or N does not, since it may be a sex or a direction.
+pub fn are_booleans<'a>(values: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let is_clear = values.clone().count() > 1 || values.clone().all(|cell| cell.len() > 1);
+    is_clear && values.into_iter().all(|cell| boolean(cell).is_some())
+}
+
 #[inline]
 fn is_one_of(cell: &str, words: &[&str]) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(cell))

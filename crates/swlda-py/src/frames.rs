@@ -21,9 +21,10 @@ enum Cells<'py> {
 }
 
 impl Cells<'_> {
-    fn to_column(&self) -> Column {
+    fn to_column(&self, is_categorical: bool) -> Column {
         match self {
             Self::Numbers(values) => Column::numbers(values.as_array().iter().copied()),
+            Self::Text(cells) if is_categorical => Column::levels(cells),
             Self::Text(cells) => Column::text(cells),
         }
     }
@@ -35,8 +36,15 @@ pub struct Frame(pub swlda::Frame);
 #[pymethods]
 impl Frame {
     #[new]
-    fn new(names: Option<Vec<String>>, columns: Vec<Cells<'_>>) -> PyResult<Self> {
-        let columns = columns.iter().map(Cells::to_column);
+    fn new(
+        names: Option<Vec<String>>,
+        columns: Vec<Cells<'_>>,
+        are_categorical: Vec<bool>,
+    ) -> PyResult<Self> {
+        let columns = columns
+            .iter()
+            .zip(are_categorical)
+            .map(|(cells, is_categorical)| cells.to_column(is_categorical));
         let frame = match names {
             Some(names) => swlda::Frame::new(names.into_iter().zip(columns)),
             None => swlda::Frame::unnamed(columns),

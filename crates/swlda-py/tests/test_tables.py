@@ -242,3 +242,22 @@ def test_a_test_set_is_encoded_as_the_training_set(penguins):
     assert_allclose(result.probability, expected)
     with pytest.raises(ValueError, match="need one missing"):
         swlda.evaluate(X, y, model, missing="mean")
+
+
+@pytest.mark.parametrize("levels", [["+", "-"], ["EU", "NA"]])
+def test_the_levels_of_a_categorical_type_are_never_missing(levels, cli, tmp_path):
+    y = np.arange(60) % 2
+    words = np.array(levels)[y]
+    noise = np.random.default_rng(0).normal(size=60)
+    X = pd.DataFrame({"noise": noise, "mark": pd.Categorical(words)})
+    model = SwLDA("lda", categories="all").fit(X, y)
+    assert model.categories_ == {"mark": levels}
+    assert_array_equal(model.predict(X), y)
+
+    model.save(tmp_path / "model.json")
+    X.to_csv(tmp_path / "table.csv", index=False)
+    printed = printed_probabilities(cli, tmp_path / "model.json", tmp_path / "table.csv")
+    assert_allclose(printed, model.predict_proba(X), atol=1e-12)
+
+    with pytest.warns(swlda.Caution, match='only one level.*"mark"'):
+        SwLDA("lda", categories="all").fit(X.assign(mark=words), y)

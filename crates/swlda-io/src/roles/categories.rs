@@ -24,8 +24,12 @@ pub(crate) fn encode(
     place: &dyn Fn(usize) -> String,
     wording: Wording,
 ) -> Result<Encoded> {
-    // "None" is a common level, as of a treatment.
-    let is_unknown = |cell: &str| is_missing(cell) && !cell.eq_ignore_ascii_case("none");
+    // "None" is a common level, as of a treatment. A model's own levels are never missing either.
+    let is_level = |cell: &str| {
+        cell.eq_ignore_ascii_case("none")
+            || known.is_some_and(|known| known.levels.iter().any(|level| level == cell))
+    };
+    let is_unknown = |cell: &str| is_missing(cell) && !is_level(cell);
     let found = cells.into_classes(Decimal::Point, &is_unknown);
     let Some(known) = known else {
         if found.names.len() > MOST_LEVELS {

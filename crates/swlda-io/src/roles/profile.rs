@@ -1,6 +1,6 @@
 //! What a column's first cells say about its role.
 
-use crate::content::number::{UNCOMPUTED, is_missing, parse, parse_boolean, without_unit};
+use crate::content::number::{UNCOMPUTED, is_missing, parse, without_unit};
 use crate::options::Decimal;
 use crate::roles::names::{
     suggests_circumstance, suggests_classes, suggests_measurement, suggests_remarks,
@@ -54,9 +54,7 @@ impl<'a> Profile<'a> {
 
     /// Whether every value is a word for true or false.
     pub fn is_boolean(&self) -> bool {
-        // A lone F or N may be a sex or a direction.
-        let is_clear = self.counts.len() > 1 || self.counts.keys().all(|cell| cell.len() > 1);
-        self.rows > 0 && is_clear && self.counts.keys().all(|cell| parse_boolean(cell).is_some())
+        self.rows > 0 && swlda_cells::are_booleans(self.counts.keys().map(AsRef::as_ref))
     }
 
     /// The number of values that were seen only once.

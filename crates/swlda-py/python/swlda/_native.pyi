@@ -13,7 +13,12 @@ _Place = tuple[float, float]
 __version__: str
 
 class Frame:
-    def __new__(cls, names: list[str] | None, columns: list[_Floats | list[str]]) -> Frame: ...
+    def __new__(
+        cls,
+        names: list[str] | None,
+        columns: list[_Floats | list[str]],
+        are_categorical: list[bool],
+    ) -> Frame: ...
     def likely_categories(self) -> list[str]: ...
     def encode(self, categories: list[str]) -> DesignMatrix: ...
 

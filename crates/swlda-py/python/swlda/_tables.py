@@ -59,7 +59,7 @@ def encode(X: Any, categories: Categories, names: list[str] | None) -> _native.D
     positions = {_position(column, names, width) for column in wanted if column != "all"}
     if takes_all and is_frame(table):
         types = enumerate(_types(table))
-        positions |= {at for at, dtype in types if _type_name(dtype).startswith(_CATEGORY_TYPES)}
+        positions |= {at for at, dtype in types if _is_categorical(dtype)}
     columns = frame(table, names, positions)
     chosen = [keys[position] for position in positions]
     return columns.encode(chosen + columns.likely_categories() if takes_all else chosen)
@@ -77,7 +77,7 @@ def frame(X: Any, names: list[str] | None, categories: Collection[str | int]) ->
         else:
             cells = column.to_pylist() if _is_arrow(table) else _to_list(column)
             columns.append([_text(cell) for cell in cells])
-    return _native.Frame(names, columns)
+    return _native.Frame(names, columns, [_is_categorical(dtype) for dtype in _types(table)])
 
 
 def as_table(X: Any) -> Any:
@@ -126,6 +126,10 @@ def _types(table: Any) -> list[Any]:
 
 def _type_name(dtype: Any) -> str:
     return str(dtype).lower()
+
+
+def _is_categorical(dtype: Any) -> bool:
+    return _type_name(dtype).startswith(_CATEGORY_TYPES)
 
 
 def _holds_numbers(dtype: Any) -> bool:

@@ -27,6 +27,8 @@ pub enum Caution {
     LeftUnscaled,
     /// These features were constant in training. Their places in the data count from 0.
     ConstantFeatures { places: Vec<usize>, names: Vec<String> },
+    /// These categories had only one level besides missing values, so they give no feature.
+    SingleLevelCategories { names: Vec<String> },
     /// The means of the classes span fewer dimensions than their number allows.
     LowRank { rank: usize, classes: usize },
     /// These classes have only one row each.
@@ -65,6 +67,11 @@ impl Caution {
                 places: constant.iter().map(|&feature| model.offered_place(feature)).collect(),
                 names: constant.iter().map(|&feature| model.feature_name(feature)).collect(),
             });
+        }
+        let single = model.categories().iter().filter(|category| category.indicator_count() == 0);
+        let names: Vec<String> = single.map(|category| category.column.clone()).collect();
+        if !names.is_empty() {
+            cautions.push(Self::SingleLevelCategories { names });
         }
         let rank = model.discriminant().rank();
         let classes = model.class_names().len();
@@ -113,6 +120,7 @@ impl Caution {
             Self::NoVaryingFeature
             | Self::NoSignal
             | Self::NoSignalToAudit
+            | Self::SingleLevelCategories { .. }
             | Self::SingleRowClasses { .. }
             | Self::UnseenTestClasses { .. }
             | Self::SmallClasses { .. }
@@ -139,6 +147,11 @@ impl Caution {
             Self::ConstantFeatures { names, .. } => {
                 format!("dropped as constant: {}", some_of(names.iter().cloned()))
             }
+            Self::SingleLevelCategories { names } => format!(
+                "categories with only one level, once marks such as NA and - count as missing, are \
+                 not used: {}",
+                some_of(names.iter().map(quoted))
+            ),
             Self::LowRank { rank, classes } => format!(
                 "the class means have rank {rank}, so there are fewer components than the usual {}",
                 classes.saturating_sub(1)

@@ -14,7 +14,7 @@ pub(crate) fn find_levels(text: &Text, column: ColumnName) -> Result<Vec<String>
         .spellings
         .iter()
         .map(String::as_str)
-        .filter(|cell| !cells::is_missing(cell) || none_is_a_level && is_none(cell))
+        .filter(|cell| !text.is_missing(cell) || none_is_a_level && is_none(cell))
         .map(cells::spelling)
         .collect();
     spellings.sort_by(|a, b| a.compare_strictly(*b));
@@ -35,7 +35,7 @@ pub(crate) fn assign_levels(
     let mut of_spellings = Vec::new();
     for (index, cell) in text.spellings.iter().enumerate() {
         let level = find_level(cell, levels);
-        let is_missing = cells::is_missing(cell) && (are_numbers || !is_none(cell));
+        let is_missing = text.is_missing(cell) && (are_numbers || !is_none(cell));
         if level.is_none() && !is_missing {
             return Err(FrameError::UnseenLevel {
                 row: text.cells.iter().take_while(|&&other| other != index).count(),

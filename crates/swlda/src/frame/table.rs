@@ -5,7 +5,7 @@ use crate::frame::error::ColumnName;
 use crate::input::names::check_distinct;
 use std::borrow::Cow;
 use std::collections::HashMap;
-use swlda_cells::has_few_levels;
+use swlda_cells::{are_booleans, has_few_levels};
 use swlda_core::Error;
 
 /// One column of a [`Frame`].
@@ -24,6 +24,8 @@ pub(crate) struct Text {
     pub spellings: Vec<String>,
     /// For each row, an index into `spellings`.
     pub cells: Vec<usize>,
+    /// Whether every spelling but the empty one is known to be a level.
+    pub is_declared: bool,
 }
 
 impl Column {
@@ -38,6 +40,12 @@ impl Column {
     /// `no`, which count as 1 and 0.
     pub fn text<S: AsRef<str>>(cells: impl IntoIterator<Item = S>) -> Self {
         Self(Content::Text(Text::new(cells)))
+    }
+
+    /// A column whose values are known to be levels, as those of a categorical type are. Only an
+    /// empty cell is missing, so `NA` and `-` can be levels.
+    pub fn levels<S: AsRef<str>>(cells: impl IntoIterator<Item = S>) -> Self {
+        Self(Content::Text(Text { is_declared: true, ..Text::new(cells) }))
     }
 
     fn len(&self) -> usize {
@@ -72,26 +80,24 @@ impl Text {
     }
 
     /// The spellings that are not missing values.
-    pub fn observed(&self) -> impl Iterator<Item = &str> {
-        self.spellings.iter().map(String::as_str).filter(|cell| !cells::is_missing(cell))
+    pub fn observed(&self) -> impl Iterator<Item = &str> + Clone {
+        self.spellings.iter().map(String::as_str).filter(|cell| !self.is_missing(cell))
+    }
+
+    pub fn is_missing(&self, cell: &str) -> bool {
+        if self.is_declared { cell.is_empty() } else { cells::is_missing(cell) }
     }
 
     pub fn has_words(&self) -> bool {
         self.observed().any(|cell| cells::number(cell).is_none())
     }
 
-    /// Whether every value is a word for true or false. A lone F or N may be a sex or a direction.
-    pub fn is_boolean(&self) -> bool {
-        let is_clear = self.observed().count() > 1 || self.observed().all(|cell| cell.len() > 1);
-        is_clear && self.observed().all(|cell| cells::boolean(cell).is_some())
-    }
-
     fn looks_like_a_category(&self) -> bool {
         let is_observed: Vec<bool> =
-            self.spellings.iter().map(|cell| !cells::is_missing(cell)).collect();
+            self.spellings.iter().map(|cell| !self.is_missing(cell)).collect();
         let rows = self.cells.iter().filter(|&&index| is_observed[index]).count();
         let levels = self.observed().count();
-        has_few_levels(levels, rows) && self.has_words() && !self.is_boolean()
+        has_few_levels(levels, rows) && self.has_words() && !are_booleans(self.observed())
     }
 }
 
