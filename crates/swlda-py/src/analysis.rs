@@ -19,7 +19,7 @@ pub fn audit<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     threads: usize,
-) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
+) -> PyResult<(Bound<'py, PyDict>, Vec<cautions::Worded>)> {
     let data = labelled.data()?;
     let fills_missing = labelled.fills_missing;
     let placed = labelled.error_placer();
@@ -50,7 +50,7 @@ pub fn statistics<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
     threads: usize,
-) -> PyResult<(String, String, Vec<String>)> {
+) -> PyResult<(String, String, Vec<cautions::Worded>)> {
     let data = labelled.data()?;
     let fills_missing = labelled.fills_missing;
     let placed = labelled.error_placer();
@@ -95,7 +95,7 @@ pub fn evaluate<'py>(
     changes: Vec<String>,
     split: Split,
     threads: usize,
-) -> PyResult<(String, Vec<String>)> {
+) -> PyResult<(String, Vec<cautions::Worded>)> {
     let data = labelled.data()?;
     let positions = labelled.positions();
     let placed = labelled.error_placer();
@@ -158,7 +158,7 @@ pub fn report<'py>(
     split: Split,
     page: Page,
     threads: usize,
-) -> PyResult<(String, Vec<String>)> {
+) -> PyResult<(String, Vec<cautions::Worded>)> {
     let mut data = labelled.data()?;
     if let Some((width, height)) = page.image_size {
         data = data.with_image_size(width, height).map_err(library_error)?;
@@ -171,7 +171,7 @@ pub fn report<'py>(
         let mut cautions = cautions::about_model(&fit.model);
         let folds = split.protocol().folds(&data);
         if let Err(cause) = &folds {
-            cautions.push(format!("the report has no held-out accuracy: {cause}"));
+            cautions.push((format!("the report has no held-out accuracy: {cause}"), true));
         }
         let mut subject = Subject::new(&page.title, &data, &fit.model);
         subject.row_numbers = Some(&positions);

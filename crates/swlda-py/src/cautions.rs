@@ -2,12 +2,21 @@
 
 use swlda::{Caution, Model};
 
-pub fn worded(cautions: impl IntoIterator<Item = Caution>) -> Vec<String> {
-    cautions.into_iter().map(|caution| format!("{caution}{}", remedy(&caution))).collect()
+/// A message, and whether it is a warning and not only a note.
+pub type Worded = (String, bool);
+
+pub fn worded(cautions: impl IntoIterator<Item = Caution>) -> Vec<Worded> {
+    let word = |caution: Caution| {
+        // Approximate graphs have always been a warning in Python, and programs may expect that.
+        let is_warning =
+            caution.is_warning() || matches!(caution, Caution::ApproximateGraphs { .. });
+        (format!("{caution}{}", remedy(&caution)), is_warning)
+    };
+    cautions.into_iter().map(word).collect()
 }
 
 /// Features without names are called x0, x1 and so on, as in scikit-learn.
-pub fn about_model(model: &Model) -> Vec<String> {
+pub fn about_model(model: &Model) -> Vec<Worded> {
     let mut cautions = Caution::of_model(model);
     for caution in &mut cautions {
         if let Caution::ConstantFeatures { places, names } = caution

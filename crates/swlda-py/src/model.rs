@@ -45,7 +45,7 @@ impl Model {
             .map_err(value_error)
     }
 
-    fn cautions(&self) -> Vec<String> {
+    fn cautions(&self) -> Vec<cautions::Worded> {
         cautions::about_model(&self.0)
     }
 

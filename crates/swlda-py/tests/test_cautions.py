@@ -64,12 +64,14 @@ def cautions_of(call, *arguments, **options):
     return [str(warning.message) for warning in heard]
 
 
-def test_a_fit_gives_the_cautions_of_the_command():
+def test_a_fit_gives_the_warnings_of_the_command_and_logs_its_notes(caplog):
     X = [[7, 0], [7, 1], [7, 5], [7, 6], [7, 12]]
-    assert cautions_of(SwLDA("lda").fit, X, list("aabbc")) == [
+    with caplog.at_level("INFO", logger="swlda"):
+        heard = cautions_of(SwLDA("lda").fit, X, list("aabbc"))
+    assert heard == ['classes with only one row: "c"']
+    assert caplog.messages == [
         "dropped as constant: x0",
         "the class means have rank 1, so there are fewer components than the usual 2",
-        'classes with only one row: "c"',
     ]
 
 

@@ -85,8 +85,43 @@ def test_the_command_takes_a_model_from_python(penguins, cli, path, tmp_path):
 
 def test_a_loaded_model_refits_as_the_command_did(penguins, from_command):
     loaded, printed = from_command
-    assert (loaded.missing, loaded.categories) == ("mean", ["island", "sex"])
-    assert_allclose(clone(loaded).fit(*penguins).predict_proba(penguins[0]), printed, atol=1e-9)
+    X, y = penguins
+    again = clone(loaded).set_params(missing="mean", categories=list(loaded.categories_))
+    assert_allclose(again.fit(X, y).predict_proba(X), printed, atol=1e-9)
+
+
+def test_a_released_model_refits_to_its_features(data_folder):
+    folder = data_folder.parent / "releases" / "24093ea"
+    pickled = pickle.loads((folder / "categories.pickle").read_bytes())
+    y = np.arange(60) % 3
+    X = np.random.default_rng(0).normal(size=(60, pickled.n_features_in_)) + 9 * y[:, None]
+    for model in [SwLDA.load(folder / "categories.json"), pickled]:
+        assert_array_equal(clone(model).fit(X, y).predict(X), y)
+
+
+def test_an_arrays_values_never_decide_how_its_columns_are_read(cli, tmp_path):
+    random = np.random.default_rng(0)
+    y = np.arange(90) % 2
+    codes = (random.random(90) < 0.15 + 0.7 * y).astype(int)
+    raw = np.column_stack([codes, random.random(90), y])
+    np.savetxt(tmp_path / "table.csv", raw, delimiter=",", fmt="%g")
+    flags = ["-m", "lda", "--categories", 1, "--label", 3]
+    cli("fit", tmp_path / "table.csv", *flags, "-o", tmp_path / "model.json")
+    model = SwLDA.load(tmp_path / "model.json")
+    features = raw[:, [1, 0]]
+    assert_array_equal(model.predict_proba(raw), model.predict_proba(features))
+    with pytest.warns(swlda.Caution, match="taken as the model's features"):
+        with_odd_row = model.predict_proba(np.vstack([features, [0.5, -0.01]]))
+    assert_allclose(with_odd_row[:-1], model.predict_proba(features))
+
+
+def test_frames_that_convert_to_numbers_are_taken_as_numbers():
+    y = np.arange(60) % 3
+    X = np.random.default_rng(0).normal(size=(60, 2)) + y[:, None]
+    mixed = pd.DataFrame(X, columns=["a", "b"]).assign(c=[True, False, 0.5, 2] * 15)
+    numbers = mixed.astype(float)
+    expected = SwLDA("lda").fit(numbers, y).predict_proba(numbers)
+    assert_array_equal(SwLDA("lda").fit(mixed, y).predict_proba(mixed), expected)
 
 
 @pytest.mark.parametrize("name", ["fills", "categories", "combined", "numbered"])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_array, validate_data
 
-from . import _data, _tables
+from . import _cautions, _data, _tables
 
 
 def rows_for(estimator: Any, X: Any) -> Any:
@@ -36,21 +36,21 @@ def _is_raw_table(estimator: Any, X: Any) -> bool:
         return _is_raw_by_names(estimator, X, names)
     if sparse.issparse(X) or (estimator._model.table_width() is None and not estimator.categories_):
         return False
-    return _is_raw_by_values(estimator, np.asarray(X))
+    return _is_raw_by_shape(estimator, np.asarray(X))
 
 
 def _is_raw_by_names(estimator: Any, X: Any, names: list[str]) -> bool:
     features = estimator.feature_names_in_
     if names in (list(features), list(features[estimator.support_])):
         indicators = features[len(features) - _indicator_count(estimator) :]
-        return _tables.has_text(X) and set(indicators).isdisjoint(names)
+        return _tables.has_words(X) and set(indicators).isdisjoint(names)
     # A model that was fitted here on plain numbers wants the same columns again, as any
     # estimator of scikit-learn does.
     is_strict = estimator._model.is_from_python() and not estimator.categories_
-    return _tables.has_text(X) or not is_strict
+    return _tables.has_words(X) or not is_strict
 
 
-def _is_raw_by_values(estimator: Any, array: Any) -> bool:
+def _is_raw_by_shape(estimator: Any, array: Any) -> bool:
     if array.ndim != 2 or array.size == 0:
         return False
     if estimator.categories_ and estimator._model.is_from_python():
@@ -63,11 +63,24 @@ def _is_raw_by_values(estimator: Any, array: Any) -> bool:
     # A model from the command also takes its features ready made.
     width = array.shape[1]
     if width == estimator.n_features_in_:
-        indicators = array[:, width - _indicator_count(estimator) :]
-        return bool(np.any((indicators < 0) | (indicators > 1)))
-    if width == estimator.support_.sum():
+        _warn_if_it_may_be_raw(estimator, array)
+        return False
+    if width == estimator.support_.sum() or "feature_names_in_" in vars(estimator):
         return False
     return bool(estimator.categories_) or width == estimator._model.table_width()
+
+
+def _warn_if_it_may_be_raw(estimator: Any, array: Any) -> None:
+    """Where each category has two levels, the raw table is as wide as the features."""
+    count = _indicator_count(estimator)
+    indicators = array[:, array.shape[1] - count :].astype(np.float64)
+    are_plausible = np.isin(indicators, [0, 1]) | np.isnan(indicators)
+    if count == len(estimator.categories_) and not are_plausible.all():
+        message = (
+            "the array is taken as the model's features, but its last columns, the indicators, "
+            "are not all 0 or 1; pass a raw table with its column names or its label column"
+        )
+        _cautions.warn([(message, True)], stacklevel=6)
 
 
 def _indicator_count(estimator: Any) -> int:

@@ -177,7 +177,7 @@ def checked(
     names = _tables.column_names(X)
     test_names = None if test is None or names is None else _tables.column_names(test[0])
     has_other_columns = test is not None and (
-        test_names not in (None, names) or _tables.has_text(test[0])
+        test_names not in (None, names) or _tables.has_words(test[0])
     )
     design = None
     if has_other_columns or _tables.needs_encoding(X, categories, missing):

@@ -21,7 +21,7 @@ from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from . import _applying, _attributes, _cautions, _dask, _data, _labels, _native, _tables
 from ._checks import Floats, count, refuse_missing
-from ._settings import table_parameters, to_parameters, to_settings
+from ._settings import to_parameters, to_settings
 from ._tables import Categories, Missing, Table
 from ._threads import threads
 
@@ -302,7 +302,11 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> SwLDA:
-        """Reads a model file. The scores of the training rows are not in it."""
+        """Reads a model file. The scores of the training rows are not in it.
+
+        The model keeps its categories and fills, but `categories` and `missing` are None. Set them
+        to fit it again to a raw table.
+        """
         model = _native.Model(Path(path).read_text(encoding="utf-8"))
         facts = model.describe()
         estimator = cls(**to_parameters(facts))
@@ -336,8 +340,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         texts = [name for name in _NATIVE if isinstance(state.get(name), str)]
         super().__setstate__(_ADDED | state | {name: _NATIVE[name](state[name]) for name in texts})
         if "_model" in state and "categories_" not in state:
-            facts = self._adopt(self._model, self.classes_, state.get("_seen"))
-            self.__dict__.update(table_parameters(facts))
+            self._adopt(self._model, self.classes_, state.get("_seen"))
 
     def onnx_shape_calculator(self) -> Any:
         """How skl2onnx learns the outputs' shapes."""

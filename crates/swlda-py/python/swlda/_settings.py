@@ -4,7 +4,6 @@ import json
 from numbers import Real
 from typing import Any
 
-from ._attributes import categories
 from ._checks import choice, count, floats
 
 
@@ -73,14 +72,5 @@ def to_parameters(facts: dict[str, Any]) -> dict[str, Any]:
     if settings["graph"] == "full":
         # Earlier releases recorded a number of neighbours that the full graph did not use.
         parameters["neighbors"] = None
-    parameters |= table_parameters(facts)
     narrowed = settings["components"] or facts["components"] < facts["scalings"].shape[1]
     return parameters | {"n_components": facts["components"] if narrowed else None}
-
-
-def table_parameters(facts: dict[str, Any]) -> dict[str, Any]:
-    """The parameters that say how the model takes a table."""
-    return {
-        "missing": None if facts["fills"] is None else "mean",
-        "categories": list(categories(facts)) or None,
-    }

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from sklearn.utils.validation import check_array
 
 from . import _native
 from ._checks import is_missing
@@ -38,11 +39,24 @@ def has_text(X: Any) -> bool:
     return is_frame(X) and not all(_holds_numbers(dtype) for dtype in _types(X))
 
 
+def has_words(X: Any) -> bool:
+    """Whether it is a data frame that scikit-learn cannot take as numbers."""
+    if not has_text(X):
+        return False
+    try:
+        check_array(X, dtype=np.float64, ensure_all_finite=False)
+    except (TypeError, ValueError):
+        return True
+    return False
+
+
 def needs_encoding(X: Any, categories: Categories, missing: Missing) -> bool:
     """Whether features have to be made of its columns. Plain numbers are used as they are."""
+    if categories is None and missing is None:
+        return has_words(X)
     if has_text(X) or any(column != "all" for column in _listed(categories)):
         return True
-    if is_frame(X) or sparse.issparse(X) or (categories is None and missing is None):
+    if is_frame(X) or sparse.issparse(X):
         return False
     array = X if hasattr(X, "dtype") else np.asarray(X)
     return bool(array.dtype.kind in "OUT" and array.ndim == 2 and array.size > 0)
