@@ -80,7 +80,7 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
 /// The rows' labels, if the file has any and the model knows them all.
 fn own_labels(applying: &Applying, path: &Path, rows: usize, model: &Model) -> Option<Vec<usize>> {
     let mut options = applying.read_flags.options();
-    let mut expected = expected_by(model);
+    let mut expected = expected_by(model).ok()?;
     expected.labelled = true;
     options.expected = Some(expected);
     if model.settings().fill_missing {

@@ -95,7 +95,7 @@ impl Applying {
     /// Computes these outputs for every row of every input.
     pub fn apply(&self, model: &Model, outputs: &[Output], console: Console) -> Result<Answers> {
         let mut options = self.read_flags.options();
-        options.expected = Some(expected_by(model));
+        options.expected = Some(expected_by(model)?);
         if model.settings().fill_missing && options.missing == Missing::Refuse {
             options.missing = Missing::Keep;
         }

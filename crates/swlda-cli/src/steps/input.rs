@@ -1,12 +1,18 @@
 //! Between what the readers give and what the library takes.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use std::path::Path;
 use swlda::{Data, Error, Model, ModelFileError};
 use swlda_io::{Dataset, Expected};
 
 /// Tells the readers which features to look for in new data.
-pub fn expected_by(model: &Model) -> Expected {
+pub fn expected_by(model: &Model) -> Result<Expected> {
+    // Older files keep their categories as text, which the library leaves alone if it is unreadable.
+    let has_record = model.metadata("categories").is_some_and(|text| text != "[]");
+    ensure!(
+        !has_record || !model.categories().is_empty(),
+        "the model's record of its categories is damaged"
+    );
     let mut expected = Expected::default();
     expected.width = model.offered_count();
     expected.feature_names = model.offered_names().map(<[String]>::to_vec);
@@ -14,7 +20,7 @@ pub fn expected_by(model: &Model) -> Expected {
     expected.image_size = model.image_size();
     expected.selected = model.selection().map(|selection| selection.features.clone());
     expected.categories = model.categories().to_vec();
-    expected
+    Ok(expected)
 }
 
 /// The rows as the library takes them, with all that a model needs to read other rows alike.

@@ -89,3 +89,13 @@ fn an_interrupt_while_writing_leaves_no_half_file() {
     let is_whole = lines == 1 + 150 * 1797;
     assert!(is_old || is_whole, "{lines} lines");
 }
+
+#[test]
+fn a_damaged_record_of_categories_is_not_blamed_on_the_data() {
+    let folder = Folder::new();
+    let saved = include_str!("../../../../tests/releases/24093ea/categories.json");
+    let mut model: serde_json::Value = serde_json::from_str(saved).unwrap();
+    model["metadata"]["categories"] = "[[\"island\"".into();
+    folder.write("model.json", model.to_string());
+    folder.refuses("predict model.json penguins.csv", 1, "record of its categories is damaged");
+}
