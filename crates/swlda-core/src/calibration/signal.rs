@@ -8,8 +8,8 @@ use crate::data::units::{Units, unit_of};
 use std::collections::HashMap;
 use swlda_numeric::vector::dot;
 
-/// The statistic must be this many standard errors above zero. Pure noise gets so far in about
-/// one table in a hundred, because rows share their errors and the best of several models is kept.
+/// The statistic must be this many standard errors above zero. Pure noise gets so far in a few
+/// tables in a hundred, because rows share their errors and the best of several models is kept.
 const CLEAR_SIGNAL: f64 = 3.25;
 
 /// One row's part in the statistic.
