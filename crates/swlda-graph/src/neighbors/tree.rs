@@ -16,42 +16,30 @@ pub(super) fn search(
     k: usize,
     monitor: Monitor,
 ) -> Result<Option<Vec<Neighbor>>, Cancelled> {
-    match points.width {
-        1 => search_in::<1>(points, k, monitor),
-        2 => search_in::<2>(points, k, monitor),
-        3 => search_in::<3>(points, k, monitor),
-        4 => search_in::<4>(points, k, monitor),
-        5 => search_in::<5>(points, k, monitor),
-        6 => search_in::<6>(points, k, monitor),
-        7 => search_in::<7>(points, k, monitor),
-        8 => search_in::<8>(points, k, monitor),
-        _ => Ok(None),
-    }
-}
-
-fn search_in<const WIDTH: usize>(
-    points: &Points,
-    k: usize,
-    monitor: Monitor,
-) -> Result<Option<Vec<Neighbor>>, Cancelled> {
+    let build = match points.width {
+        1 => build_tree::<1>,
+        2 => build_tree::<2>,
+        3 => build_tree::<3>,
+        4 => build_tree::<4>,
+        5 => build_tree::<5>,
+        6 => build_tree::<6>,
+        7 => build_tree::<7>,
+        8 => build_tree::<8>,
+        _ => return Ok(None),
+    };
     // Identical points share one site, or each would have to rank all its copies.
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.par_sort_by(|&a, &b| points.row(a).partial_cmp(points.row(b)).unwrap_or(Ordering::Equal));
     let copies: Vec<&[usize]> = order.chunk_by(|&a, &b| points.row(a) == points.row(b)).collect();
-    let site_of = |copies: &&[usize]| std::array::from_fn(|at| points.row(copies[0])[at]);
-    let sites: Vec<[f64; WIDTH]> = copies.iter().map(site_of).collect();
-    let Ok(tree) = ImmutableKdTree::<f64, WIDTH>::new_from_slice(&sites) else {
-        return Ok(None);
-    };
+    let sites: Vec<&[f64]> = copies.iter().map(|copies| points.row(copies[0])).collect();
     let wanted = NonZero::<usize>::MIN.saturating_add(k);
-    let around_sites = sites.par_iter().zip(&copies).map(|(site, own)| {
+    let Some(nearest_sites) = build(&sites, wanted) else { return Ok(None) };
+
+    let around_sites = copies.par_iter().enumerate().map(|(site, own)| {
         monitor.check()?;
-        let closest = tree.query(site).nearest_n::<SquaredEuclidean<f64>>(wanted).execute();
-        // The tree breaks ties its own way, so fetch everything as far as the last it found.
-        let reach = largest(closest.iter().map(|found| found.distance)) * (1.0 + 1e-9) + 1e-300;
         let mut list = vec![Neighbor::NONE; k + 1];
-        for found in tree.query(site).within::<SquaredEuclidean<f64>>(reach).execute() {
-            for &other in copies[found.item as usize].iter().take(k + 1) {
+        for found in nearest_sites(site) {
+            for &other in copies[found].iter().take(k + 1) {
                 Nearest(&mut list).offer(Neighbor::measure(points, own[0], other));
             }
         }
@@ -68,4 +56,34 @@ fn search_in<const WIDTH: usize>(
         }
     }
     Ok(Some(lists))
+}
+
+/// Gives the sites that lie nearest to one site.
+type NearestSites = Box<dyn Fn(usize) -> Vec<usize> + Sync>;
+
+/// Builds a tree that finds the `wanted` nearest sites, all that tie with the last of them, and
+/// perhaps a few more.
+///
+/// This is compiled once for each width, so all that does not need the width stays outside it.
+fn build_tree<const WIDTH: usize>(
+    sites: &[&[f64]],
+    wanted: NonZero<usize>,
+) -> Option<NearestSites> {
+    let sites: Vec<[f64; WIDTH]> =
+        sites.iter().map(|site| std::array::from_fn(|at| site[at])).collect();
+    let tree = ImmutableKdTree::<f64, WIDTH>::new_from_slice(&sites).ok()?;
+    Some(Box::new(move |site| {
+        // The tree breaks ties its own way, so more sites are fetched until one lies beyond them.
+        let mut count = wanted.saturating_add(1);
+        loop {
+            let found =
+                tree.query(&sites[site]).nearest_n::<SquaredEuclidean<f64>>(count).execute();
+            let last_wanted = largest(found.iter().take(wanted.get()).map(|near| near.distance));
+            let reach = last_wanted * (1.0 + 1e-9) + 1e-300;
+            if count.get() >= sites.len() || found.iter().any(|near| near.distance > reach) {
+                return found.iter().map(|near| near.item as usize).collect();
+            }
+            count = count.saturating_add(count.get());
+        }
+    }))
 }
