@@ -2,7 +2,7 @@
 
 use crate::held_out::sample::Sample;
 use crate::held_out::scores::HeldOutScores;
-use rayon::prelude::*;
+use swlda_numeric::passes::{in_parallel, parts};
 use swlda_numeric::vector::{decay, dot, vectorized};
 
 /// A sample's labels and weights, with the held-out scores of its rows.
@@ -38,19 +38,25 @@ impl ScoredSample<'_> {
         let classes = self.class_count();
         let block_rows = (2048 / classes).max(1);
         let mut results = vec![T::default(); self.sample.rows.len()];
-        let score_blocks = self.scores.values().par_chunks(block_rows * classes);
-        let blocks = results.par_chunks_mut(block_rows).zip(score_blocks).enumerate();
-        blocks.with_min_len(8).for_each_init(Vec::new, |buffer, (number, (results, scores))| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    self.fill_probabilities(sharpness, scores, buffer);
-                    let rows = buffer.chunks_exact(classes).zip(results);
-                    for (at, (probabilities, result)) in rows.enumerate() {
-                        *result = map(number * block_rows + at, probabilities);
-                    }
-                },
-            )
+        // Each thread takes whole blocks, and at least eight of them.
+        let block_count = results.len().div_ceil(block_rows);
+        let task_rows = block_count.div_ceil(parts(block_count, 8).len()).max(1) * block_rows;
+        in_parallel(results.chunks_mut(task_rows).enumerate(), |(task, results)| {
+            let mut buffer = Vec::new();
+            for (block, results) in results.chunks_mut(block_rows).enumerate() {
+                let first = task * task_rows + block * block_rows;
+                let scores = &self.scores.values()[first * classes..][..results.len() * classes];
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        self.fill_probabilities(sharpness, scores, &mut buffer);
+                        let rows = buffer.chunks_exact(classes).zip(results);
+                        for (at, (probabilities, result)) in rows.enumerate() {
+                            *result = map(first + at, probabilities);
+                        }
+                    },
+                );
+            }
         });
         results
     }

@@ -13,10 +13,9 @@ use crate::held_out::plane::Plane;
 use crate::held_out::sketch::Sketch;
 use crate::solve::solver::ridge_for;
 use faer::{Mat, Par};
-use rayon::prelude::*;
 use std::borrow::Cow;
 use swlda_numeric::dense::{Cholesky, Unmixer, multiply_into, outer, product_with, select_rows};
-use swlda_numeric::passes::{BLOCK_ROWS, fill_in_parts};
+use swlda_numeric::passes::{BLOCK_ROWS, fill_in_parts, in_parallel};
 use swlda_numeric::vector::{dot, vectorized};
 
 /// A row that leaves its class less than this share of its weight cannot be held out.
@@ -230,16 +229,18 @@ impl<'a> HeldOut<'a> {
         results: &mut [T],
     ) -> Result<(), Error> {
         let is_shared = |places: &Vec<usize>| units.of(rows[places[0]]).len() > 1;
-        let shared = places_by_unit(Some(units), rows).into_par_iter().filter(is_shared);
-        let revised = shared.map(|places| {
+        let shared = places_by_unit(Some(units), rows).into_iter().filter(is_shared);
+        let revised = in_parallel(shared, |places| {
             let wanted: Vec<usize> = places.iter().map(|&place| rows[place]).collect();
             let unit = units.of(wanted[0]);
             let mut found = Vec::new();
             self.hold_out_together(unit, &wanted, &mut |held| found.push(visit(held)))?;
-            Ok(places.into_iter().zip(found))
+            Ok::<_, Error>(places.into_iter().zip(found))
         });
-        for (place, result) in revised.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten() {
-            results[place] = result;
+        for unit in revised {
+            for (place, result) in unit? {
+                results[place] = result;
+            }
         }
         Ok(())
     }

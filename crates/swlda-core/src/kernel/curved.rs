@@ -14,9 +14,8 @@ use crate::solve::scatters::Scatters;
 use crate::tune::shrinkage::solve;
 use crate::tune::typicality::projected_distances;
 use faer::MatRef;
-use rayon::prelude::*;
 use swlda_numeric::dense::product;
-use swlda_numeric::passes::BLOCK_ROWS;
+use swlda_numeric::passes::{BLOCK_ROWS, in_parallel};
 
 /// The features of one training row after another, in 32 bits to halve their memory.
 pub(crate) fn feature_table(
@@ -27,7 +26,9 @@ pub(crate) fn feature_table(
     let set = &prepared.set;
     let width = heat.chosen.len();
     let mut table = vec![0f32; set.row_count() * width];
-    table.par_chunks_mut(BLOCK_ROWS * width).enumerate().try_for_each(|(number, block)| {
+    let blocks = table.chunks_mut(BLOCK_ROWS * width).enumerate();
+    let outcomes = in_parallel(blocks, |(number, block)| {
+        prepared.monitor.check()?;
         let rows = (0..block.len() / width).map(|at| set.source_row(number * BLOCK_ROWS + at));
         let features = heat.of(&landmarks.distances(set.features, rows));
         for (at, row) in block.chunks_exact_mut(width).enumerate() {
@@ -35,8 +36,9 @@ pub(crate) fn feature_table(
                 *out = value as f32;
             }
         }
-        prepared.monitor.check()
-    })?;
+        Ok(())
+    });
+    outcomes.into_iter().collect::<Result<(), Error>>()?;
     Ok(table)
 }
 

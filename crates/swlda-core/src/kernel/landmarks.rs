@@ -6,9 +6,8 @@ use crate::kernel::heat::{similarities, squared_distances};
 use crate::model::discriminant::Discriminant;
 use crate::model::predict::{Output, ScoredRow, unusable_row};
 use faer::Mat;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use swlda_numeric::passes::{BLOCK_ROWS, blocks};
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parallel};
 use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::first_largest;
 use swlda_numeric::vector::{maximum_of, vectorized};
@@ -88,9 +87,8 @@ impl Landmarks {
             self.apply_block(discriminant, rows, &block, output)
                 .map_err(|error| error.relocated(|at| block[at], |column| column))
         };
-        let each: Vec<Vec<usize>> =
-            blocks(0..rows.count(), BLOCK_ROWS).map(Iterator::collect).collect();
-        let parts: Vec<_> = each.into_par_iter().map(one_block).collect();
+        let parts =
+            in_parallel(blocks(0..rows.count(), BLOCK_ROWS).map(Iterator::collect), one_block);
         Ok(parts.into_iter().collect::<Result<Vec<_>, Error>>()?.concat())
     }
 

@@ -11,8 +11,8 @@ use crate::kernel::pick::PickedLandmarks;
 use crate::tune::compare::{Margin, beats};
 use crate::tune::grid::{GridPoint, walk_grid};
 use crate::tune::search::{WarmStart, search_ridge};
-use rayon::prelude::*;
 use std::ops::RangeInclusive;
+use swlda_numeric::passes::in_parallel;
 
 /// The grid of widths, which are 2^step times the median squared distance.
 const WIDTH_STEPS: RangeInclusive<i32> = -7..=3;
@@ -56,7 +56,8 @@ pub(crate) fn choose_kernel(
         let best = best_width(&subset, &sample, &scaler.center, &reciprocal)?;
         Ok(best.map(|trial| (reciprocal, trial)))
     };
-    let tried: Vec<_> = scalings.into_par_iter().map(try_scaling).collect::<Result<_, Error>>()?;
+    let tried: Vec<_> =
+        in_parallel(scalings, try_scaling).into_iter().collect::<Result<_, Error>>()?;
     let best = tried.into_iter().flatten().reduce(|scaled, unscaled| {
         let margin = UNSCALED_MARGIN;
         let wins = beats(&unscaled.1.losses, &scaled.1.losses, &sample.weights, margin);

@@ -4,9 +4,8 @@ use crate::error::Error;
 use crate::model::discriminant::Discriminant;
 use crate::model::typicality::Distances;
 use faer::{Mat, MatMut, MatRef, Par};
-use rayon::prelude::*;
 use swlda_numeric::dense::multiply_into;
-use swlda_numeric::passes::{BLOCK_ROWS, blocks, worth_a_thread};
+use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parallel, worth_a_thread};
 use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::{first_largest, log_softmax};
 use swlda_numeric::vector::{add_scaled, vectorized};
@@ -209,11 +208,9 @@ impl Discriminant {
         }
         let task_rows =
             rows.count().div_ceil(rayon::current_num_threads()).next_multiple_of(block_rows);
-        let tasks = out
-            .par_chunks_mut(task_rows * width)
-            .enumerate()
-            .map(|(number, out)| task(number * task_rows, out));
-        tasks.collect::<Vec<_>>().into_iter().collect::<Result<(), Error>>()?;
+        let parts = out.chunks_mut(task_rows * width).enumerate();
+        let outcomes = in_parallel(parts, |(number, out)| task(number * task_rows, out));
+        outcomes.into_iter().collect::<Result<(), Error>>()?;
         Ok(out)
     }
 

@@ -4,7 +4,7 @@ use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::model::scores::{RowScore, RowScores};
-use rayon::prelude::*;
+use swlda_numeric::passes::in_parallel;
 use swlda_saliency::graph::EXACT_LIMIT;
 use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
 
@@ -74,7 +74,7 @@ pub(crate) fn class_saliency(
     // bound the memory.
     for batch in set.members().chunk_by(|a, b| a.len().max(b.len()) <= EXACT_LIMIT) {
         monitor.report("class graphs", done, set.class_count())?;
-        let outcomes: Vec<_> = batch.par_iter().map(one_class).collect();
+        let outcomes = in_parallel(batch, one_class);
         for (rows, outcome) in batch.iter().zip(outcomes) {
             let (probabilities, approximate) = outcome?;
             for (&row, value) in rows.iter().zip(probabilities) {
