@@ -7,7 +7,7 @@ use swlda_io::{Dataset, Expected};
 
 /// Tells the readers which features to look for in new data.
 pub fn expected_by(model: &Model) -> Result<Expected> {
-    // Older files keep their categories as text, which the library leaves alone if it is unreadable.
+    // Older files keep their categories as text, and the library ignores what it cannot read.
     let has_record = model.metadata("categories").is_some_and(|text| text != "[]");
     ensure!(
         !has_record || !model.categories().is_empty(),
