@@ -1,5 +1,6 @@
 //! Columns that are encoded as indicators.
 
+use crate::spelling::Spelling;
 use serde::{Deserialize, Serialize};
 
 /// The most levels that a category may have.
@@ -24,6 +25,16 @@ impl Category {
     /// The number of its indicators.
     pub fn indicator_count(&self) -> usize {
         self.levels.len().saturating_sub(1)
+    }
+
+    /// The level that a trimmed cell holds. A number matches in any spelling, and `true` and `false`
+    /// in any case, since data frames respell both when they read a file.
+    pub fn level_of(&self, cell: &str) -> Option<usize> {
+        let spelling = Spelling::plain(cell);
+        let is_same = |level: &String| Spelling::plain(level).compare(spelling).is_eq();
+        let is_truth_value = ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell));
+        let is_respelt = |level: &String| is_truth_value && level.eq_ignore_ascii_case(cell);
+        self.levels.iter().position(is_same).or_else(|| self.levels.iter().position(is_respelt))
     }
 
     /// The names of its indicators, such as `island=Dream`.

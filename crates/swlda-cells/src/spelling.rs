@@ -11,7 +11,12 @@ pub struct Spelling<'a> {
     pub value: Option<f64>,
 }
 
-impl Spelling<'_> {
+impl<'a> Spelling<'a> {
+    /// A cell in which a number has a decimal point, and no marks between thousands.
+    pub fn plain(text: &'a str) -> Self {
+        Self { text, value: text.parse().ok().filter(|value: &f64| value.is_finite()) }
+    }
+
     /// The order of the levels: numbers by value, and then words. All spellings of one number
     /// compare as equal.
     pub fn compare(self, other: Self) -> Ordering {

@@ -296,3 +296,17 @@ def test_the_levels_of_a_categorical_type_are_never_missing(levels, cli, tmp_pat
 
     with pytest.warns(swlda.Caution, match='only one level.*"mark"'):
         SwLDA("lda", categories="all").fit(X.assign(mark=words), y)
+
+
+@pytest.mark.parametrize("levels", [["01", "02"], ["FALSE", "TRUE"]])
+def test_the_command_knows_levels_that_a_frame_has_respelt(levels, cli, tmp_path):
+    y = np.arange(60) % 2
+    noise = np.random.default_rng(0).normal(size=60)
+    table = pd.DataFrame({"noise": noise, "mark": np.array(levels)[(y + (noise > 1)) % 2]})
+    table.to_csv(tmp_path / "table.csv", index=False)
+    X = pd.read_csv(tmp_path / "table.csv")
+    model = SwLDA("lda", categories=["mark"]).fit(X, y)
+    assert model.categories_["mark"] != levels
+    model.save(tmp_path / "model.json")
+    printed = printed_probabilities(cli, tmp_path / "model.json", tmp_path / "table.csv")
+    assert_allclose(printed, model.predict_proba(X), atol=1e-12)

@@ -44,7 +44,7 @@ pub(crate) fn encode(
         return Ok(Encoded { category, level_of_rows: found.of_rows });
     };
 
-    let in_model = |name: &String| known.levels.iter().position(|level| level == name);
+    let in_model = |name: &String| known.level_of(name);
     let known_levels: Vec<Option<usize>> = found.names.iter().map(in_model).collect();
     let mut level_of_rows = found.of_rows;
     for (row, level) in level_of_rows.iter_mut().enumerate() {

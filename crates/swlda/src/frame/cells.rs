@@ -11,10 +11,5 @@ pub(crate) fn cleaned(cell: &str) -> &str {
 
 /// The cell's value, if it is a finite number.
 pub(crate) fn number(cell: &str) -> Option<f64> {
-    cell.parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-/// The cell as a level of a category.
-pub(crate) fn spelling(text: &str) -> Spelling<'_> {
-    Spelling { text, value: number(text) }
+    Spelling::plain(cell).value
 }

@@ -146,7 +146,7 @@ impl Schema<'_> {
                         Some((known, of_rows)) if known == column => of_rows,
                         _ => {
                             let text = frame.columns[column].as_text();
-                            assign_levels(&text, &category.levels, frame.column_name(column))?
+                            assign_levels(&text, category, frame.column_name(column))?
                         }
                     };
                     for (out, own) in out.iter_mut().zip(&of_rows) {

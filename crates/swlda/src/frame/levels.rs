@@ -3,7 +3,7 @@
 use crate::frame::cells;
 use crate::frame::error::{ColumnName, FrameError};
 use crate::frame::table::Text;
-use swlda_cells::{MOST_LEVELS, Spelling};
+use swlda_cells::{Category, MOST_LEVELS, Spelling};
 
 /// The levels in a column: numbers by value, and then words. All spellings of a number are one
 /// level, which is named by the shortest.
@@ -15,7 +15,7 @@ pub(crate) fn find_levels(text: &Text, column: ColumnName) -> Result<Vec<String>
         .iter()
         .map(String::as_str)
         .filter(|cell| !text.is_missing(cell) || none_is_a_level && is_none(cell))
-        .map(cells::spelling)
+        .map(Spelling::plain)
         .collect();
     spellings.sort_by(|a, b| a.compare_strictly(*b));
     spellings.dedup_by(|a, b| a.compare(*b).is_eq());
@@ -25,37 +25,29 @@ pub(crate) fn find_levels(text: &Text, column: ColumnName) -> Result<Vec<String>
     Ok(spellings.into_iter().map(Spelling::name).collect())
 }
 
-/// Each row's index into `levels`, or `None` where its value is missing.
+/// Each row's index into the category's levels, or `None` where its value is missing.
 pub(crate) fn assign_levels(
     text: &Text,
-    levels: &[String],
+    category: &Category,
     column: ColumnName,
 ) -> Result<Vec<Option<usize>>, FrameError> {
+    let levels = &category.levels;
     let are_numbers = levels.iter().all(|level| cells::number(level).is_some());
     let mut of_spellings = Vec::new();
     for (index, cell) in text.spellings.iter().enumerate() {
-        let level = find_level(cell, levels);
+        let level = category.level_of(cell);
         let is_missing = text.is_missing(cell) && (are_numbers || !is_none(cell));
         if level.is_none() && !is_missing {
             return Err(FrameError::UnseenLevel {
                 row: text.cells.iter().take_while(|&&other| other != index).count(),
                 column,
-                level: cells::spelling(cell).name(),
+                level: Spelling::plain(cell).name(),
                 known: levels.to_vec(),
             });
         }
         of_spellings.push(level);
     }
     Ok(text.cells.iter().map(|&index| of_spellings[index]).collect())
-}
-
-fn find_level(cell: &str, levels: &[String]) -> Option<usize> {
-    // Data frames read "TRUE" as a Boolean value, and then spell it "True" or "true".
-    let is_truth_value = ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell));
-    let is_respelt = |level: &String| is_truth_value && level.eq_ignore_ascii_case(cell);
-    let spelling = cells::spelling(cell);
-    let same = levels.iter().position(|level| cells::spelling(level).compare(spelling).is_eq());
-    same.or_else(|| levels.iter().position(is_respelt))
 }
 
 fn is_none(cell: &str) -> bool {
