@@ -43,8 +43,23 @@ impl Category {
     }
 }
 
-/// Whether a column of words with so many different values among so many rows may be taken for a
-/// category, without the user having named it.
-pub fn has_few_levels(levels: usize, rows: usize) -> bool {
-    2 * levels <= rows.max(4) && levels <= 100
+/// Whether a column with words in it may be taken for a category, without the user having named it.
+/// `counts` gives each different value that is not missing, with its number of rows.
+///
+/// Many different numbers with hardly a word among them are measurements with a typing error.
+pub fn looks_like_levels<'a>(counts: impl Iterator<Item = (&'a str, usize)>) -> bool {
+    let mut levels = 0;
+    let mut rows = 0;
+    let mut numbers = 0;
+    let mut rows_with_words = 0;
+    for (cell, count) in counts {
+        levels += 1;
+        rows += count;
+        match Spelling::plain(&cell.replace(',', ".")).value {
+            Some(_) => numbers += 1,
+            None => rows_with_words += count,
+        }
+    }
+    let is_mistyped = numbers > 10 && rows_with_words <= (rows / 100).max(1);
+    2 * levels <= rows.max(4) && levels <= 100 && !is_mistyped
 }

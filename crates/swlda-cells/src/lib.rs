@@ -7,6 +7,6 @@ mod category;
 mod cell;
 mod spelling;
 
-pub use category::{Category, MOST_LEVELS, has_few_levels};
+pub use category::{Category, MOST_LEVELS, looks_like_levels};
 pub use cell::{are_booleans, boolean, is_cell_error, is_missing, trimmed, without_formula_guard};
 pub use spelling::Spelling;

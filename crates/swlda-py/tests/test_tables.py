@@ -310,3 +310,11 @@ def test_the_command_knows_levels_that_a_frame_has_respelt(levels, cli, tmp_path
     model.save(tmp_path / "model.json")
     printed = printed_probabilities(cli, tmp_path / "model.json", tmp_path / "table.csv")
     assert_allclose(printed, model.predict_proba(X), atol=1e-12)
+
+
+def test_a_typing_error_does_not_turn_a_measurement_into_a_category(penguins):
+    X, y = penguins
+    lengths = X["flipper_length_mm"].astype(object)
+    lengths[5] = "19O"
+    with pytest.raises(ValueError, match='row 5, column "flipper_length_mm": "19O"'):
+        SwLDA(missing="mean", categories="all").fit(X.assign(flipper_length_mm=lengths), y)

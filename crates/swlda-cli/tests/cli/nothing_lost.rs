@@ -99,3 +99,11 @@ fn a_damaged_record_of_categories_is_not_blamed_on_the_data() {
     folder.write("model.json", model.to_string());
     folder.refuses("predict model.json penguins.csv", 1, "record of its categories is damaged");
 }
+
+#[test]
+fn a_typing_error_does_not_turn_a_measurement_into_a_category() {
+    let folder = Folder::new();
+    folder.write("typo.csv", folder.read("penguins.csv").replacen(",190,", ",19O,", 1));
+    let fit = "fit typo.csv --label species --missing mean --categories all -o model.json";
+    folder.refuses(fit, 1, "19O");
+}

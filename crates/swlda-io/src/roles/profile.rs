@@ -121,7 +121,7 @@ impl<'a> Profile<'a> {
     pub fn is_category(&self) -> bool {
         self.numbers.is_none()
             && !self.is_boolean()
-            && swlda_cells::has_few_levels(self.counts.len(), self.rows)
+            && swlda_cells::looks_like_levels(self.counts.iter().map(|(&cell, &rows)| (cell, rows)))
             && self.objection() != Some("holds remarks")
     }
 

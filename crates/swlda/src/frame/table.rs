@@ -5,7 +5,7 @@ use crate::frame::error::ColumnName;
 use crate::input::names::check_distinct;
 use std::borrow::Cow;
 use std::collections::HashMap;
-use swlda_cells::{are_booleans, has_few_levels};
+use swlda_cells::{are_booleans, looks_like_levels};
 use swlda_core::Error;
 
 /// One column of a [`Frame`].
@@ -93,11 +93,14 @@ impl Text {
     }
 
     fn looks_like_a_category(&self) -> bool {
-        let is_observed: Vec<bool> =
-            self.spellings.iter().map(|cell| !self.is_missing(cell)).collect();
-        let rows = self.cells.iter().filter(|&&index| is_observed[index]).count();
-        let levels = self.observed().count();
-        has_few_levels(levels, rows) && self.has_words() && !are_booleans(self.observed())
+        let mut rows = vec![0; self.spellings.len()];
+        for &index in &self.cells {
+            rows[index] += 1;
+        }
+        let counts = self.spellings.iter().map(String::as_str).zip(rows);
+        looks_like_levels(counts.filter(|(cell, _)| !self.is_missing(cell)))
+            && self.has_words()
+            && !are_booleans(self.observed())
     }
 }
 
