@@ -15,8 +15,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use swlda::{Error, FrameError};
 
-const MISSING_REMEDY: &str = "; fit with missing=\"mean\" to fill such values, or \
-     missing=\"drop\" to leave out such training rows";
+const MISSING_REMEDY: &str = "; fit with missing=\"mean\" to fill such values. missing=\"drop\" \
+     leaves such rows out of a fit, but cannot predict them";
 
 fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())

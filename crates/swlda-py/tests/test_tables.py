@@ -318,3 +318,12 @@ def test_a_typing_error_does_not_turn_a_measurement_into_a_category(penguins):
     lengths[5] = "19O"
     with pytest.raises(ValueError, match='row 5, column "flipper_length_mm": "19O"'):
         SwLDA(missing="mean", categories="all").fit(X.assign(flipper_length_mm=lengths), y)
+
+
+def test_a_label_that_is_left_among_the_columns_gets_a_warning(path):
+    table = pd.read_csv(path)
+    options = {"missing": "mean", "categories": "all"}
+    with pytest.warns(swlda.Caution, match="column 'species', as y is called") as heard:
+        SwLDA("lda", **options).fit(table, table["species"])
+        swlda.evaluate(table, table["species"], "lda", **options)
+    assert [warning.filename for warning in heard] == [__file__] * 2

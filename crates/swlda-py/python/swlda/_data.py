@@ -183,6 +183,7 @@ def checked(
     if has_other_columns or _tables.needs_encoding(X, categories, missing):
         design = _tables.encode(X, categories, names or _default_names(_tables.as_table(X)))
         names = design.feature_names()
+        _tables.warn_if_label_is_a_column(X, y, stacklevel=3)
     rows, labels = check_X_y(X if design is None else design.values(), y, **ACCEPTED)
     names = names or _default_names(rows)
     if test is None:

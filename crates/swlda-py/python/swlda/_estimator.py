@@ -368,6 +368,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             design = _tables.encode(X, self.categories, _tables.column_names(X))
             rows, labels = check_X_y(design.values(), y, ensure_min_samples=2, **_data.ACCEPTED)
             names = design.feature_names()
+            _tables.warn_if_label_is_a_column(X, y, stacklevel=3)
         elif _data.has_plain_labels(X, y):
             rows = X
             labels = y

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.utils.validation import check_array
 
-from . import _native
+from . import _cautions, _native
 from ._checks import is_missing
 
 Missing = Literal["mean", "drop"] | None
@@ -77,6 +77,14 @@ def encode(X: Any, categories: Categories, names: list[str] | None) -> _native.D
     columns = frame(table, names, positions)
     chosen = [keys[position] for position in positions]
     return columns.encode(chosen + columns.likely_categories() if takes_all else chosen)
+
+
+def warn_if_label_is_a_column(X: Any, y: Any, stacklevel: int) -> None:
+    """A column of words can be encoded, so nothing else stops the label from being a feature."""
+    name = getattr(y, "name", None)
+    if isinstance(name, str) and name in (column_names(X) or []):
+        message = f"X has a column {name!r}, as y is called; if it is the label, leave it out of X"
+        _cautions.warn([(message, True)], stacklevel + 1)
 
 
 def frame(X: Any, names: list[str] | None, categories: Collection[str | int]) -> _native.Frame:
