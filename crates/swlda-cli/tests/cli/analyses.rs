@@ -111,3 +111,11 @@ fn the_report_opens_with_a_verdict_that_fits_the_data() {
     folder.write("crossed.csv", scattered_points(|_, x, y| x * y > 0.0));
     assert_contains(&report(&folder, "crossed.csv"), "A curved boundary is clearly better");
 }
+
+#[test]
+fn the_report_says_when_its_tests_count_filled_values() {
+    let folder = Folder::new();
+    let filled = report(&folder, "penguins.csv --label species --missing mean --ignore year");
+    assert_contains(&filled, "Filled values count as observed");
+    assert_lacks(&report(&folder, PENGUINS), "Filled values");
+}

@@ -8,7 +8,7 @@ use crate::text::facts::model_facts;
 use crate::text::statistics::{ASSUMPTIONS, Panel, feature_panels, test_panels};
 use crate::text::wording::printable;
 use serde_json::{Value, json};
-use swlda::{Folds, Monitor, Settings};
+use swlda::{Caution, Folds, Monitor, Settings};
 
 /// The topics of the model's facts that the page leaves out, because the audit covers them better.
 const FIT_DOUBTS: [&str; 2] = ["flagged", "label noise"];
@@ -64,6 +64,7 @@ fn template_values(subject: &Subject, findings: &Findings) -> Result<Value, Repo
         "weights": weights_section(subject)?.filter(|_| signal),
         "assumptions": ASSUMPTIONS,
         "is_grouped": subject.data.groups().is_some(),
+        "has_fills": Caution::of_statistics(subject.data).contains(&Caution::TestsCountFills),
         "tests": statistics.map(|found| panel_values(test_panels(found))),
         "details": by_feature.map(|found| panel_values(feature_panels(found))),
         "facts": facts,
