@@ -27,8 +27,8 @@ impl Category {
         self.levels.len().saturating_sub(1)
     }
 
-    /// The level that a trimmed cell holds. A number matches in any spelling, and `true` and `false`
-    /// in any case, since data frames respell both when they read a file.
+    /// The level that a trimmed cell holds. A number matches in any spelling, and `true` and
+    /// `false` in any case, since data frames respell both when they read a file.
     pub fn level_of(&self, cell: &str) -> Option<usize> {
         let spelling = Spelling::plain(cell);
         let is_same = |level: &String| Spelling::plain(level).compare(spelling).is_eq();
