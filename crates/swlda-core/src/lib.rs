@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
     pub use crate::calibration::model::Calibration;
-    pub use crate::data::copies::copied_rows;
+    pub use crate::data::copies::search::find_copies;
     pub use crate::data::plan::{AuditPlan, KernelPlan, Plan, Shape};
     pub use crate::data::prepared::{plan_of, with_plan};
     pub use crate::data::units::{Units, places_by_unit, unit_of};

@@ -37,4 +37,5 @@ pub use {faer, petgraph};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::neighbors::nearest_neighbors_by;
+    pub use crate::neighbors::tree::PointTree;
 }

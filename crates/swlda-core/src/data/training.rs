@@ -1,7 +1,7 @@
 //! The rows that a fit learns from, with their classes, weights and groups.
 
 use crate::data::cache::cached;
-use crate::data::copies::copied_rows;
+use crate::data::copies::search::find_copies;
 use crate::data::plan::Shape;
 use crate::data::units::Units;
 use crate::error::Error;
@@ -120,7 +120,7 @@ impl<'a> TrainingSet<'a> {
 
     /// The same classes, weights and units, with other features: one row for each of this set's.
     pub fn with_features<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
-        // Copies are rows that are equal as given, so they are found before the features change.
+        // Copies are rows that are alike as given, so they are found before the features change.
         let units = self.units().cloned();
         TrainingSet {
             features,
@@ -174,7 +174,7 @@ impl<'a> TrainingSet<'a> {
     #[doc(hidden)]
     pub fn units(&self) -> Option<&Units> {
         let find = || {
-            let copies = copied_rows(self.features, self.row_count(), &|row| self.source_row(row));
+            let copies = find_copies(self.features, self.classes(), &|row| self.source_row(row));
             Units::new(self.row_count(), self.groups.as_deref().map(Vec::as_slice), copies)
         };
         cached(&self.units, find).as_ref()

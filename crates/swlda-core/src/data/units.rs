@@ -1,5 +1,5 @@
 //! Units: sets of rows that must be held out together, because one would give the others away.
-//! The rows of a group, such as one subject, form a unit, and so do exact copies of a row.
+//! The rows of a group, such as one subject, form a unit, and so do the copies of a row.
 
 use petgraph::unionfind::UnionFind;
 use swlda_saliency::graph::petgraph;
@@ -11,15 +11,17 @@ pub struct Units {
     pub numbers: Vec<u32>,
     /// Each unit's rows, in order.
     pub members: Vec<Vec<usize>>,
+    /// The sets of rows that are copies. Each lies within one unit.
+    pub copies: Vec<Vec<usize>>,
 }
 
 impl Units {
-    /// Joins the rows of each group, and each pair of `copies`. Returns `None` if every row still
+    /// Joins the rows of each group, and each set of `copies`. Returns `None` if every row still
     /// stands alone.
     pub(crate) fn new(
         row_count: usize,
         groups: Option<&[usize]>,
-        copies: Vec<(usize, usize)>,
+        copies: Vec<Vec<usize>>,
     ) -> Option<Self> {
         if copies.is_empty() && groups.is_none() {
             return None;
@@ -29,11 +31,13 @@ impl Units {
         for (row, &group) in groups.into_iter().flatten().enumerate() {
             joined.union(*first_of_group[group].get_or_insert(row), row);
         }
-        for (first, copy) in copies {
-            joined.union(first, copy);
+        for set in &copies {
+            for &copy in &set[1..] {
+                joined.union(set[0], copy);
+            }
         }
 
-        let mut units = Units { numbers: Vec::with_capacity(row_count), members: Vec::new() };
+        let mut units = Units { numbers: Vec::new(), members: Vec::new(), copies };
         let mut number_of_root = vec![None; row_count];
         for (row, root) in joined.into_labeling().into_iter().enumerate() {
             let number = *number_of_root[root].get_or_insert(units.members.len());

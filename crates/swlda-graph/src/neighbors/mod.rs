@@ -4,7 +4,7 @@
 mod blocked;
 mod forest;
 mod nearest;
-mod tree;
+pub(crate) mod tree;
 
 use crate::error::GraphError;
 use crate::neighbors::nearest::Neighbor;

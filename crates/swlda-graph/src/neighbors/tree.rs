@@ -87,3 +87,23 @@ fn build_tree<const WIDTH: usize>(
         }
     }))
 }
+
+/// Points of eight coordinates, among which those near to one of them are quickly found.
+pub struct PointTree {
+    points: Vec<[f64; 8]>,
+    tree: ImmutableKdTree<f64, 8>,
+}
+
+impl PointTree {
+    /// It is `None` if no tree can be built on these points.
+    pub fn new(points: Vec<[f64; 8]>) -> Option<Self> {
+        Some(Self { tree: ImmutableKdTree::new_from_slice(&points).ok()?, points })
+    }
+
+    /// The points within `radius` of one of them, which is itself included.
+    pub fn within(&self, point: usize, radius: f64) -> Vec<usize> {
+        let query = self.tree.query(&self.points[point]);
+        let found = query.within::<SquaredEuclidean<f64>>(radius * radius).execute();
+        found.iter().map(|near| near.item as usize).collect()
+    }
+}

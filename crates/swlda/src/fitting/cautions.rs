@@ -39,7 +39,7 @@ pub enum Caution {
     UnseenTestClasses { names: Vec<String> },
     /// These classes, each given with its number of rows, have fewer rows than there are folds.
     SmallClasses { folds: usize, classes: Vec<(String, usize)> },
-    /// This many rows have an exact copy on the other side of a split.
+    /// This many rows have a copy, exact or near, on the other side of a split.
     StraddlingCopies { rows: usize },
     /// The classical tests were run on rows that come in groups.
     TestsIgnoreGroups,
@@ -177,8 +177,8 @@ impl Caution {
                 )
             }
             Self::StraddlingCopies { rows } => format!(
-                "{rows} rows are exact copies (duplicates) that straddle folds, which flatters the \
-                 accuracy"
+                "{rows} rows are exact copies (duplicates) or near copies that straddle folds, \
+                 which flatters the accuracy"
             ),
             Self::TestsIgnoreGroups => {
                 "these tests take the rows as independent, so with groups their p-values are too \

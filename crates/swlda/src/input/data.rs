@@ -140,7 +140,7 @@ impl<'a> Data<'a> {
     }
 
     /// Puts the rows in groups, such as subjects or replicates. Wherever a fit or an audit holds a
-    /// row out, it holds out its whole group. Exact copies of a row are held out together too,
+    /// row out, it holds out its whole group. The copies of a row are held out together too,
     /// except in a very tall table, or where rows are bound to coincide by chance.
     ///
     /// # Errors

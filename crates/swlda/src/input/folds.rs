@@ -4,9 +4,9 @@ use crate::input::data::Data;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use swlda_core::Error;
-use swlda_core::internal::copied_rows;
+use swlda_core::internal::find_copies;
 
 /// An assignment of rows to cross-validation folds. Rows of weight 0 are in none.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -132,17 +132,19 @@ impl Folds {
         Ok(Self { count: 1, assignment, split: Split::Fixed })
     }
 
-    /// How many rows have an exact copy on the other side of a split, which flatters accuracy.
+    /// How many rows have a copy, exact or near, on the other side of a split. That flatters the
+    /// accuracy.
     pub fn straddling_copies(&self, data: &Data) -> usize {
-        let pairs =
-            copied_rows(data.rows(), self.assignment.len().min(data.classes().len()), &|row| row);
-        let straddles = |&&(first, copy): &&(usize, usize)| {
-            data.counts(first)
-                && data.counts(copy)
-                && self.assignment[first] != self.assignment[copy]
-        };
-        let apart: BTreeSet<usize> = pairs.iter().filter(straddles).map(|pair| pair.0).collect();
-        apart.len() + pairs.iter().filter(|pair| apart.contains(&pair.0)).count()
+        let rows: Vec<usize> =
+            data.counted_rows().take_while(|&row| row < self.assignment.len()).collect();
+        let classes: Vec<usize> = rows.iter().map(|&row| data.classes()[row]).collect();
+        let fold = |at: usize| self.assignment[rows[at]];
+        let straddles = |set: &&Vec<usize>| set.iter().any(|&at| fold(at) != fold(set[0]));
+        find_copies(data.rows(), &classes, &|at| rows[at])
+            .iter()
+            .filter(straddles)
+            .map(Vec::len)
+            .sum()
     }
 
     /// Each row's group, if the folds or the data have groups.

@@ -20,7 +20,7 @@ use swlda_core::{Error, Monitor};
 /// accuracies are ranked by log-loss, so that p is uniform on pure noise. The least possible p is
 /// 1/(`permutations` + 1).
 ///
-/// Groups, and exact copies, that have one label swap labels as wholes. Those with several have
+/// Groups, and copies, that have one label swap labels as wholes. Those with several have
 /// them shuffled within.
 ///
 /// # Errors

@@ -1,0 +1,6 @@
+//! Finds copies: rows that are equal, or far nearer to each other than chance would bring them.
+//! Start at `search`.
+
+mod chance;
+pub(crate) mod search;
+mod sketch;

@@ -1,0 +1,118 @@
+//! Gathers equal rows, then near ones, and keeps them if chance does not explain them.
+
+use crate::data::copies::chance::{coinciding_share, crowded_share};
+use crate::data::copies::sketch::Sketch;
+use std::cmp::Ordering;
+use swlda_numeric::rows::Rows;
+use swlda_saliency::graph::internal::PointTree;
+
+/// The distances within which rows may be near copies, as shares of the usual distance between two
+/// rows of a class. The first that suits the table is used.
+const RADII: [f64; 5] = [2e-2, 2e-3, 2e-4, 2e-5, 2e-6];
+/// Copies stand apart: few other rows lie within this many radii. Chance would put nearly ten
+/// times as many there as within one radius, or more.
+const MOAT: f64 = 10.0;
+/// Rows are copies only if they are this many times as common as chance would make them.
+const EXCESS: f64 = 5.0;
+/// The sketch hardly ever lengthens a distance by more than this factor.
+const MOST_STRETCH: f64 = 2.0;
+
+/// Rows that are alike. Each list starts with the row that stands for it.
+type Sets = Vec<Vec<usize>>;
+
+/// The sets of two or more rows that are copies, each in rising order. The rows are those that
+/// `source` picks from `features`, one for each of `classes`.
+///
+/// There are none if the features are so coarse that rows would coincide anyway. Equal rows are
+/// then separate observations.
+pub fn find_copies(
+    features: Rows,
+    classes: &[usize],
+    source: &(dyn Fn(usize) -> usize + Sync),
+) -> Vec<Vec<usize>> {
+    let sketch = Sketch::new(features, classes.len(), source);
+    let equal = equal_rows(&sketch);
+    let near = near_rows(&sketch, &equal, sketch.usual_distance(classes));
+    let (mut sets, radius) = near.unwrap_or((equal, 0.0));
+
+    let firsts = first_rows(&sets);
+    sets.retain(|set| set.len() > 1);
+    let copied_share = sets.len() as f64 / firsts.len() as f64;
+    if sets.is_empty() || copied_share < EXCESS * coinciding_share(&sketch, &firsts, radius) {
+        return Vec::new();
+    }
+    for set in &mut sets {
+        set.sort_unstable();
+    }
+    sets.sort_unstable();
+    sets
+}
+
+fn first_rows(sets: &Sets) -> Vec<usize> {
+    sets.iter().map(|set| set[0]).collect()
+}
+
+/// Sorts all rows into sets of equal ones. The order of the sets owes nothing to that of the rows.
+fn equal_rows(sketch: &Sketch) -> Sets {
+    let points = &sketch.points;
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
+    let sets = order.chunk_by(|&a, &b| points[a] == points[b] && sketch.are_equal(a, b));
+    sets.map(<[usize]>::to_vec).collect()
+}
+
+/// Joins the `equal` sets that lie near each other, at the widest radius at which they stand apart
+/// from the rest. Gives all the sets and that radius, or `None` if there is no such radius.
+fn near_rows(sketch: &Sketch, equal: &Sets, usual_distance: f64) -> Option<(Sets, f64)> {
+    let firsts = first_rows(equal);
+    let tree = PointTree::new(firsts.iter().map(|&row| sketch.points[row]).collect())?;
+    let mut candidates: Vec<usize> = (0..equal.len()).collect();
+    for radius in RADII.map(|share| share * usual_distance) {
+        let joined = join_within(sketch, &firsts, &tree, &candidates, radius);
+        if joined.is_empty() {
+            return None;
+        }
+        candidates = joined.concat();
+        let joined_share = candidates.len() as f64 / equal.len() as f64;
+        if joined_share > EXCESS * crowded_share(sketch, &firsts, radius, MOAT * radius) {
+            let mut sets = equal.clone();
+            for places in joined {
+                sets[places[0]] = places.iter().flat_map(|&at| &equal[at]).copied().collect();
+                for &at in &places[1..] {
+                    sets[at].clear();
+                }
+            }
+            sets.retain(|set| !set.is_empty());
+            return Some((sets, radius));
+        }
+    }
+    None
+}
+
+/// Each of the `candidates` in turn takes the free rows within `radius` of it. Gives the sets of
+/// two or more that arise. They and the candidates are places in `rows`, which `tree` holds.
+fn join_within(
+    sketch: &Sketch,
+    rows: &[usize],
+    tree: &PointTree,
+    candidates: &[usize],
+    radius: f64,
+) -> Sets {
+    let mut is_free = vec![true; rows.len()];
+    let mut sets = Vec::new();
+    for &first in candidates {
+        if !std::mem::take(&mut is_free[first]) {
+            continue;
+        }
+        let mut set = tree.within(first, MOST_STRETCH * radius);
+        set.retain(|&other| is_free[other] && sketch.distance(rows[first], rows[other]) <= radius);
+        if !set.is_empty() {
+            for &other in &set {
+                is_free[other] = false;
+            }
+            set.insert(0, first);
+            sets.push(set);
+        }
+    }
+    sets
+}
