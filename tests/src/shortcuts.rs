@@ -232,8 +232,8 @@ fn an_audit_that_tells_rare_features_from_a_few_rows() {
     let table = Table::blobs(7, (200, 6), 2, 1.5).map(rare);
     let verdict = |shortcut| audit(&table, shortcut).rows[0].verdict;
     assert_eq!(verdict(EXACT), None);
-    assert_eq!(verdict(|plan| plan.audit.summary_rows = 100), None);
-    assert_eq!(verdict(|plan| plan.audit.summary_rows = 12), Some(Verdict::Outlier));
+    assert_eq!(verdict(|plan| plan.summary_rows = 100), None);
+    assert_eq!(verdict(|plan| plan.summary_rows = 12), Some(Verdict::Outlier));
 }
 
 #[test]

@@ -19,7 +19,6 @@
 mod anchors;
 mod blend;
 mod findings;
-mod outliers;
 mod ridge;
 mod steps;
 mod verdicts;

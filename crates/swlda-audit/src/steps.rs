@@ -3,12 +3,11 @@
 use crate::anchors::Anchors;
 use crate::blend::blend;
 use crate::findings::Audit;
-use crate::outliers::outlier_log_odds;
 use crate::verdicts::judge;
 use crate::views::{LEARNERS, Learner, make_views};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use swlda_core::internal::{is_outlier, plan_of, without_outliers};
+use swlda_core::internal::{find_outliers, is_outlier, plan_of, without_outliers};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
@@ -34,7 +33,7 @@ pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
 /// As that function.
 pub fn audit_prepared(prepared: &Prepared, monitor: Monitor) -> Result<Audit, Error> {
     check_size(prepared)?;
-    let outliers = outlier_log_odds(prepared)?;
+    let outliers = find_outliers(prepared)?;
     let scaled = without_outliers(prepared, &outliers)?;
     let unscaled = scaled.scaling_matters().then(|| scaled.rescaled(false)).transpose()?;
     let anchors = Anchors::new(&scaled, |row| !is_outlier(outliers[row]));

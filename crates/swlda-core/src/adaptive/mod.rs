@@ -7,6 +7,7 @@ pub(crate) mod fit;
 pub(crate) mod judge;
 pub(crate) mod options;
 pub(crate) mod outliers;
+pub(crate) mod rare_features;
 pub(crate) mod round;
 pub(crate) mod rounds;
 pub(crate) mod screen;

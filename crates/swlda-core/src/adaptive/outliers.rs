@@ -1,6 +1,7 @@
 //! The odds that a row is an outlier, from how its distance compares with others in its class.
 
 use crate::adaptive::evidence::{Observation, inlier_probability};
+use crate::adaptive::rare_features::excuse_rare_features;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use swlda_numeric::summaries::median;
@@ -35,7 +36,12 @@ pub(crate) fn outlier_log_odds(
     let (held_out, plain) =
         rayon::join(|| by(|row| row.log_distance), || by(|row| row.log_plain_distance));
     let pairs = held_out.into_iter().zip(plain);
-    pairs.map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT)).collect()
+    let mut log_odds: Vec<f32> =
+        pairs.map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT)).collect();
+    if log_odds.iter().copied().any(is_outlier) {
+        excuse_rare_features(prepared, &mut log_odds);
+    }
+    log_odds
 }
 
 /// The same rows, with so little weight on the outliers that they set no scale. `log_odds` are

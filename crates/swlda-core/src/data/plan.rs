@@ -29,7 +29,7 @@ pub struct Shape {
 pub struct Plan {
     /// The shape that the plan was made for.
     pub shape: Shape,
-    /// Whether exact copies of a row are held out with it. Among very many rows, a copy has too
+    /// Whether the copies of a row are held out with it. Among very many rows, a copy has too
     /// little pull on a linear model to be worth looking for.
     pub seeks_copies: bool,
     /// The rows on which the ridge, the scaling and the round are chosen.
@@ -42,6 +42,8 @@ pub struct Plan {
     pub span_rows: usize,
     /// The rows of each class from which its usual distance is estimated, to find outliers.
     pub median_rows: usize,
+    /// The rows from which rare features are told from common ones.
+    pub summary_rows: usize,
     /// Held-out lengths are sketched if there are at least this many units, and never if `None`.
     pub units_for_a_sketch: Option<usize>,
     /// Whether a row that plainly fits its class is spared the comparison with every other class.
@@ -79,8 +81,11 @@ pub struct AuditPlan {
     pub anchor_rows: usize,
     /// The rows on which each regression's ridge is chosen.
     pub ridge_rows: usize,
-    /// The rows from which rare features are told from common ones.
-    pub summary_rows: usize,
+    /// The rows on which the discriminant is weighed against the views.
+    pub weighing_rows: usize,
+    /// Whether there are also views of the features' ranks, and a forest. They pay on tables, but
+    /// not on images, text or embeddings.
+    pub uses_ranks: bool,
     /// The landmarks of each heat kernel.
     pub landmarks: usize,
     /// Whether neighbours are found by angle. With many features, lengths say little.
@@ -94,7 +99,7 @@ pub struct AuditPlan {
 impl Plan {
     /// The plan for a table of this shape.
     pub fn new(shape: Shape) -> Self {
-        let Shape { rows, dimension, classes, has_groups, .. } = shape;
+        let Shape { rows, features, dimension, classes, has_groups, .. } = shape;
         let screens_classes = classes >= 500.max(4 * dimension) && rows * classes >= 1 << 25;
         let has_costly_rounds = screens_classes || dimension > LARGE_SIDE;
         let plan = Self {
@@ -106,6 +111,7 @@ impl Plan {
             typicality_rows: 1024,
             span_rows: 256,
             median_rows: 512,
+            summary_rows: ((1 << 22) / features.max(1)).clamp(100, 4096),
             // With ten rows for each coordinate, a row's length hardly affects its nearest class.
             units_for_a_sketch: (dimension >= 192).then_some(10 * dimension),
             screens_classes,
@@ -152,13 +158,14 @@ impl KernelPlan {
 }
 
 impl AuditPlan {
-    fn new(Shape { rows, features, dimension, .. }: Shape) -> Self {
+    fn new(Shape { rows, features, dimension, classes, .. }: Shape) -> Self {
         const VALUES: usize = 1 << 23;
         const AXES: usize = 64;
         Self {
             anchor_rows: (VALUES / dimension.max(1)).clamp(4000, 12_000),
             ridge_rows: 1000,
-            summary_rows: (VALUES / 2 / features).clamp(100, 4096),
+            weighing_rows: 5000.min(VALUES / 2 / classes),
+            uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,
             landmarks: (rows / 4).clamp(250, 500),
             neighbors_by_angle: features > 50,
             neighbor_axes: (rows * dimension > VALUES && dimension > AXES).then_some(AXES),
