@@ -60,6 +60,11 @@ pub enum Error {
     Cancelled,
     #[error(transparent)]
     Saliency(SaliencyError),
+    #[error(
+        "the probabilities in row {} must be numbers from 0 to 1 that sum to 1",
+        row.wrapping_add(1)
+    )]
+    BadProbabilities { row: usize },
 }
 
 impl From<Cancelled> for Error {
@@ -113,7 +118,9 @@ impl Error {
     fn positions(&mut self) -> [Option<&mut usize>; 3] {
         match self {
             Self::NotFinite { row, column, .. } => [Some(row), Some(column), None],
-            Self::RowOutOfRange { row } | Self::BadWeight { row, .. } => [Some(row), None, None],
+            Self::RowOutOfRange { row }
+            | Self::BadWeight { row, .. }
+            | Self::BadProbabilities { row } => [Some(row), None, None],
             Self::ColumnOutOfRange { column } => [None, Some(column), None],
             Self::BadPrior { class, .. } => [None, None, Some(class)],
             _ => [None, None, None],

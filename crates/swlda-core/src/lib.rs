@@ -55,9 +55,12 @@ pub use tune::typicality::with_typicality;
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::adaptive::evidence::inlier_probability;
+    pub use crate::adaptive::examination::Examination;
     pub use crate::adaptive::fit::{find_outliers, fit_adaptive_in};
     pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
+    pub use crate::calibration::mixture::likeliest_weight;
     pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::search::find_copies;
     pub use crate::data::plan::{AuditPlan, KernelPlan, Plan, Shape};

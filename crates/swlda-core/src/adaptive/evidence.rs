@@ -71,7 +71,7 @@ impl Evidence {
 }
 
 /// The probability that a row with these log-odds of being an outlier is none. It is never 0.
-pub(crate) fn inlier_probability(outlier_log_odds: f64) -> f64 {
+pub fn inlier_probability(outlier_log_odds: f64) -> f64 {
     1.0 / (1.0 + outlier_log_odds.exp().min(PRIOR_CAP))
 }
 

@@ -2,6 +2,7 @@
 //! `fit`. This folder uses `tune`, and the class graphs of `paper`.
 
 pub(crate) mod evidence;
+pub(crate) mod examination;
 pub(crate) mod finish;
 pub(crate) mod fit;
 pub(crate) mod judge;

@@ -127,7 +127,7 @@ impl Calibration {
     }
 
     /// The log-likelihood of the labels, with the prior on the noise.
-    fn log_likelihood(&self, fits: &[LabelFit]) -> f64 {
+    pub(crate) fn log_likelihood(&self, fits: &[LabelFit]) -> f64 {
         let term =
             |fit: &LabelFit| fit.weight * self.label_probability(fit.class, fit.probability).ln();
         fits.iter().map(term).sum::<f64>()

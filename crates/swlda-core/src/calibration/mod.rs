@@ -2,6 +2,7 @@
 //! This folder uses `held_out`.
 
 pub(crate) mod likelihood;
+pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod posterior;
 pub(crate) mod signal;

@@ -1,5 +1,6 @@
 //! The one form in which held-out predictions pass from the models to whatever judges them.
 
+use rayon::prelude::*;
 use swlda_numeric::vector::maximum_of;
 
 /// Class scores that a model gave to rows which it had not seen.
@@ -29,6 +30,11 @@ impl HeldOutScores {
     #[inline(always)]
     pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.values[row * self.class_count..][..self.class_count]
+    }
+
+    /// Each row's scores, to be written side by side.
+    pub fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [f64]> {
+        self.values.par_chunks_exact_mut(self.class_count)
     }
 
     /// Sets one row to `scores` less the largest of them, so that none overflows as an exponent.
