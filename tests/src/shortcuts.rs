@@ -53,7 +53,7 @@ fn fit(table: &Table, shortcut: Shortcut) -> AdaptiveFit {
 }
 
 fn audit(table: &Table, shortcut: Shortcut) -> Audit {
-    audit_prepared(&prepare(table, shortcut), Monitor::default()).unwrap()
+    audit_prepared(&prepare(table, shortcut), None, Monitor::default()).unwrap()
 }
 
 /// The shortcut must find the wrong labels, agree with the exact fit on nearly every row, and
@@ -102,6 +102,9 @@ fn the_plan_changes_where_the_docs_say() {
     assert_eq!([80_000, 400_000].map(|rows| plan_for(rows, 10, 2).kernel.landmarks), [1000, 200]);
     let is_approximate = |rows| plan_for(rows, 10, 2).audit.approximates_neighbors;
     assert_eq!([8000, 8001].map(is_approximate), [false, true]);
+    let shapes = [(900, 299, 100), (900, 300, 2), (900, 10, 101), (90_000, 100, 2)];
+    let uses_ranks = |(rows, features, classes)| plan_for(rows, features, classes).audit.uses_ranks;
+    assert_eq!(shapes.map(uses_ranks), [true, false, false, false]);
 }
 
 #[test]
@@ -208,7 +211,9 @@ fn a_kernel_on_fewer_rows_and_landmarks() {
 fn an_audit_on_fewer_rows_landmarks_and_axes() {
     let table = Noisy::new(400, 24, 4, 0.8).train;
     let exact = audit(&table, |plan| plan.audit.landmarks = 400);
-    let shortcuts: [Shortcut; 6] = [
+    let shortcuts: [Shortcut; 8] = [
+        |plan| plan.audit.weighing_rows = 16,
+        |plan| plan.audit.uses_ranks = false,
         |plan| plan.audit.anchor_rows = 160,
         |plan| plan.audit.ridge_rows = 40,
         |plan| plan.audit.landmarks = 50,

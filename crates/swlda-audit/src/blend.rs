@@ -1,6 +1,6 @@
 //! Stacks the views: their weights come from non-negative least squares against the given labels.
 
-use crate::anchors::{Anchors, View};
+use crate::views::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
 use swlda_core::internal::HeldOutScores;
@@ -10,34 +10,22 @@ use swlda_numeric::vector::{add_scaled, dot};
 
 /// A small ridge shares weight among views that nearly agree, where least squares would pick one
 /// of them by chance.
-const BLEND_RIDGE: f64 = 0.01;
+const BLEND_RIDGE: f64 = 0.1;
 /// Coordinate descent passes over the weights this many times.
 const SWEEPS: usize = 2000;
-/// A blended estimate less its prior, times this, is roughly a log-likelihood. Calibration finds
-/// the exact factor.
-const SCORE_SCALE: f64 = 6.0;
 
-/// What the views together make of every row.
-pub(crate) struct Blend {
-    pub scores: HeldOutScores,
-    priors: Vec<f64>,
-}
-
-impl Blend {
-    /// The regression's estimate that a row is of a class. It is roughly a probability.
-    pub fn estimate(&self, row: usize, class: usize) -> f64 {
-        self.priors[class] + self.scores.row(row)[class] / SCORE_SCALE
-    }
-}
-
-/// Weighs the views on the anchors, and scores every row by them.
-pub(crate) fn blend(views: &[View], anchors: &Anchors, monitor: Monitor) -> Result<Blend, Error> {
-    let weights = blend_weights(views, anchors);
+/// Every row's estimates by the views, added up with these `weights`.
+pub(crate) fn blend(
+    views: &[View],
+    weights: &[f64],
+    anchors: &Anchors,
+    monitor: Monitor,
+) -> Result<HeldOutScores, Error> {
     let mut scores = HeldOutScores::zeros(anchors.set.row_count(), anchors.priors.len());
-    for (view, &weight) in views.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
+    for (view, &weight) in views.iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
         let mut add = |rows: &[usize], found: &Mat<f64>| {
             for (at, &row) in rows.iter().enumerate() {
-                add_scaled(scores.row_mut(row), SCORE_SCALE * weight, found.col_as_slice(at));
+                add_scaled(scores.row_mut(row), weight, found.col_as_slice(at));
             }
         };
         add(&anchors.seen, &view.seen);
@@ -49,11 +37,11 @@ pub(crate) fn blend(views: &[View], anchors: &Anchors, monitor: Monitor) -> Resu
             }
         }
     }
-    Ok(Blend { scores, priors: anchors.priors.clone() })
+    Ok(scores)
 }
 
 /// Each view's weight, by coordinate descent on the normal equations.
-fn blend_weights(views: &[View], anchors: &Anchors) -> Vec<f64> {
+pub(crate) fn blend_weights(views: &[View], anchors: &Anchors) -> Vec<f64> {
     let inner = |a: &Mat<f64>, b: &Mat<f64>| {
         (0..anchors.count).map(|at| dot(a.col_as_slice(at), b.col_as_slice(at))).sum::<f64>()
     };

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 pub enum Verdict {
     /// Another class is far likelier than its label.
     WrongLabel,
-    /// Another class is likelier than its label.
+    /// Another class is likelier than its label, and not only by being commoner.
     Doubtful,
     /// It is unlike every class.
     Outlier,
@@ -30,15 +30,29 @@ impl std::fmt::Display for Verdict {
 pub struct Finding {
     /// The class that it was given.
     pub class: usize,
-    /// Ranks the rows; higher is worse. It is mostly the lead of the best other class over the
-    /// row's own, from −1 to 1, and is not a probability.
+    /// Ranks the rows, from −1 to 1; higher is worse. Doubted labels come first, then the other
+    /// outliers, and then the sound rows, which are below 0. It is not a probability.
     pub suspicion: f64,
     /// The held-out probability of the given class.
     pub confidence: f64,
-    /// The likeliest class.
+    /// The likeliest class, or the given one where labels cannot be checked.
     pub suggested: usize,
     /// `None` for a row that looks sound.
     pub verdict: Option<Verdict>,
+    /// How far the row lies from every class, from −1 to 1. Outliers are above 0.
+    pub outlier_score: f64,
+    /// If the row has copies, exact or near, this is the first of them, which may be itself.
+    pub first_copy: Option<usize>,
+}
+
+/// Rows that are copies of each other, exact or near.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Copies {
+    /// Two or more rows, in order.
+    pub rows: Vec<usize>,
+    /// Whether they were given different labels.
+    pub labels_differ: bool,
 }
 
 /// Flagged rows that were given one class and look like another.
@@ -63,6 +77,11 @@ pub struct Audit {
     pub separates: bool,
     /// The classes whose labels cannot be checked, as they have only one row or one group.
     pub unchecked_classes: Vec<usize>,
+    /// Pairs of classes that are told apart no better than by chance, though others are. No label
+    /// is doubted in favour of the other class of its pair.
+    pub alike_classes: Vec<(usize, usize)>,
+    /// If probabilities were given, this is their share of the weight of all the views.
+    pub probabilities_weight: Option<f64>,
 }
 
 impl Audit {
@@ -76,6 +95,32 @@ impl Audit {
     /// The rows that have a verdict, most suspicious first.
     pub fn flagged(&self) -> Vec<usize> {
         self.worst_first().into_iter().filter(|&row| self.rows[row].verdict.is_some()).collect()
+    }
+
+    /// The outliers, farthest first.
+    pub fn outliers(&self) -> Vec<usize> {
+        let score = |row: &usize| self.rows[*row].outlier_score;
+        let mut order: Vec<usize> = (0..self.rows.len()).filter(|row| score(row) > 0.0).collect();
+        order.sort_by(|a, b| score(b).total_cmp(&score(a)));
+        order
+    }
+
+    /// The sets of copies. Those whose labels differ come first.
+    pub fn copies(&self) -> Vec<Copies> {
+        let mut by_first: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (row, finding) in self.rows.iter().enumerate() {
+            if let Some(first) = finding.first_copy {
+                by_first.entry(first).or_default().push(row);
+            }
+        }
+        let describe = |rows: Vec<usize>| {
+            let labels_differ =
+                rows.iter().any(|&row| self.rows[row].class != self.rows[rows[0]].class);
+            Copies { rows, labels_differ }
+        };
+        let mut sets: Vec<Copies> = by_first.into_values().map(describe).collect();
+        sets.sort_by_key(|set| !set.labels_differ);
+        sets
     }
 
     /// How many rows have this verdict.

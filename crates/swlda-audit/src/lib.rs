@@ -1,7 +1,8 @@
 //! Finds the wrong labels that people make, and outliers.
 //!
-//! Several models each score every row without having seen it. Their blend is compared with the
-//! row's label. Most programs call this through `swlda::audit`. Start reading at `steps`.
+//! Several models each score every row without having seen it. Their blend is pooled with the
+//! evidence of `adaptive`, and compared with the row's label. Most programs call this through
+//! `swlda::audit`. Start reading at `steps`.
 //!
 //! ```
 //! use swlda_audit::{Verdict, audit};
@@ -16,17 +17,16 @@
 //! # Ok::<(), swlda_core::Error>(())
 //! ```
 
-mod anchors;
+mod alike;
 mod blend;
 mod findings;
-mod ridge;
+mod pool;
 mod steps;
 mod verdicts;
 mod views;
-mod votes;
 
-pub use findings::{Audit, Finding, Mistake, Verdict};
-pub use steps::audit;
+pub use findings::{Audit, Copies, Finding, Mistake, Verdict};
+pub use steps::{audit, audit_with};
 
 /// For the tests of the shortcuts. It may change in any release.
 #[doc(hidden)]

@@ -1,63 +1,79 @@
 //! The audit's steps, in order.
 
-use crate::anchors::Anchors;
-use crate::blend::blend;
+use crate::blend::{blend, blend_weights};
 use crate::findings::Audit;
+use crate::pool::pool;
 use crate::verdicts::judge;
-use crate::views::{LEARNERS, Learner, make_views};
-use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use swlda_core::internal::{find_outliers, is_outlier, plan_of, without_outliers};
+use crate::views::anchors::Anchors;
+use crate::views::given::given_view;
+use crate::views::make::make_views;
+use crate::views::spaces::{Spaces, ranked_features};
+use faer::MatRef;
+use swlda_core::internal::{Examination, Plan, is_outlier, plan_of, with_plan};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
 /// Checks every row's label. There is nothing to tune.
 ///
-/// 1. Finds the outliers, which take no part in what follows but to be scored.
-/// 2. Makes views of the rows, scaled and as given: ridge regressions of the classes on the
-///    features and on heat kernels, and the votes of neighbours. No row is scored by a view that
-///    has seen it, a copy of it or its group.
-/// 3. Blends the views to fit the given labels.
+/// 1. Runs `adaptive`, which finds the outliers and scores each row's classes.
+/// 2. Makes views of the rows: ridge regressions, the votes of neighbours and a forest. No row is
+///    scored by a model that has seen it, a copy of it or its group.
+/// 3. Blends the views to fit the given labels, and pools the blend with `adaptive`'s scores.
 /// 4. Compares each row's best other class with its own.
 ///
 /// # Errors
 /// If a value is not finite, no feature varies, the scores of so many rows and classes do not fit
 /// in memory, or the monitor cancels.
 pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
-    audit_prepared(&Prepared::new(set.clone(), true, Space::Auto, monitor)?, monitor)
+    audit_with(set, None, monitor)
 }
 
-/// As [`audit`], for rows that are already scaled.
+/// As [`audit`], with another model's held-out `probabilities` as one more view. They have a row
+/// for each of the set's, and a column for each class.
 ///
 /// # Errors
-/// As that function.
-pub fn audit_prepared(prepared: &Prepared, monitor: Monitor) -> Result<Audit, Error> {
-    check_size(prepared)?;
-    let outliers = find_outliers(prepared)?;
-    let scaled = without_outliers(prepared, &outliers)?;
-    let unscaled = scaled.scaling_matters().then(|| scaled.rescaled(false)).transpose()?;
-    let anchors = Anchors::new(&scaled, |row| !is_outlier(outliers[row]));
+/// As that function, or if the probabilities have another shape or are not finite.
+pub fn audit_with(
+    set: &TrainingSet,
+    probabilities: Option<MatRef<'_, f64>>,
+    monitor: Monitor,
+) -> Result<Audit, Error> {
+    let shape = (set.row_count(), set.class_count());
+    if probabilities.is_some_and(|given| given.shape() != shape || !given.is_all_finite()) {
+        return Err(Error::Invalid("each row needs a probability for each class".into()));
+    }
+    let prepared = Prepared::new(set.clone(), true, Space::Auto, monitor)?;
+    // The views hold copies out together in a table of any size, so `adaptive` must too.
+    let plan = Plan { seeks_copies: true, ..plan_of(&prepared).clone() };
+    audit_prepared(&with_plan(prepared, plan), probabilities, monitor)
+}
 
-    let spaces: Vec<&Prepared> = [&scaled].into_iter().chain(&unscaled).collect();
-    let tasks: Vec<(&Prepared, Learner)> = LEARNERS
-        .iter()
-        .flat_map(|&learner| spaces.iter().map(move |&space| (space, learner)))
-        .collect();
-    let done = AtomicUsize::new(0);
-    let make = |&(space, learner)| {
-        let views = make_views(space, learner, &anchors, monitor)?;
-        monitor.report("views", done.fetch_add(1, Ordering::Relaxed) + 1, tasks.len() + 1)?;
-        Ok::<_, Error>(views)
-    };
-    // Side by side, large views would hold too much memory.
-    let views: Result<Vec<_>, Error> = if anchors.unseen.len() < anchors.count {
-        tasks.par_iter().with_max_len(1).map(make).collect()
-    } else {
-        tasks.iter().map(make).collect()
-    };
-    let blended = blend(&views?.into_iter().flatten().collect::<Vec<_>>(), &anchors, monitor)?;
-    monitor.report("views", tasks.len() + 1, tasks.len() + 1)?;
-    Ok(judge(prepared, &blended, &outliers))
+/// As [`audit_with`], for rows that are already scaled.
+///
+/// # Errors
+/// As [`audit`].
+pub fn audit_prepared(
+    prepared: &Prepared,
+    probabilities: Option<MatRef<'_, f64>>,
+    monitor: Monitor,
+) -> Result<Audit, Error> {
+    check_size(prepared)?;
+    let examination = Examination::new(prepared)?;
+    let outliers = &examination.outliers;
+    let ranks = plan_of(prepared).audit.uses_ranks.then(|| ranked_features(prepared));
+    let spaces = Spaces::new(prepared, outliers, ranks.as_ref(), monitor)?;
+    let anchors = Anchors::new(&spaces.each[0], |row| !is_outlier(outliers[row]));
+
+    let mut views = make_views(&spaces, &anchors, monitor)?;
+    views.extend(probabilities.map(|given| given_view(given, &anchors)));
+    let weights = blend_weights(&views, &anchors);
+    let blended = blend(&views, &weights, &anchors, monitor)?;
+    drop(views);
+
+    let pooled = pool(prepared, blended, &anchors.priors, &examination)?;
+    let total_weight = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    let probabilities_weight = probabilities.and(weights.last()).map(|last| last / total_weight);
+    Ok(Audit { probabilities_weight, ..judge(prepared, &pooled, outliers) })
 }
 
 fn check_size(prepared: &Prepared) -> Result<(), Error> {

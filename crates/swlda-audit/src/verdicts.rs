@@ -1,99 +1,120 @@
-//! From the blended scores to a finding for each row.
+//! From the pooled scores to a finding for each row.
 
-use crate::blend::Blend;
+use crate::alike::alike_classes;
 use crate::findings::{Audit, Finding, Verdict};
+use rayon::prelude::*;
 use swlda_core::Prepared;
-use swlda_core::internal::{Calibration, classes_with_spare_rows, is_outlier};
-use swlda_numeric::summaries::first_largest;
+use swlda_core::internal::{Calibration, HeldOutScores, classes_with_spare_rows, is_outlier};
+use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
 
-/// Another class must lead by this much for a label to be doubted.
-const DOUBTFUL_LEAD: f64 = 0.06;
-/// It must lead by this much, with and without the class factors, for the label to be called wrong.
-const WRONG_LEAD: f64 = 0.4;
-/// A few right labels are outscored by that much too. If less than this share of all rows are,
-/// [`RARE_WRONG_LEAD`] is needed instead.
-const RARE_WRONG: f64 = 0.02;
-const RARE_WRONG_LEAD: f64 = 0.65;
-/// Log-odds of being an outlier are divided by this, to rank them among the leads.
-const OUTLIER_SCALE: f64 = 6.0;
+/// A label is doubted if another class leads it by this much in log-odds, once rarity is forgiven.
+const DOUBTFUL_LEAD: f64 = 0.2;
+/// It is called wrong only if that lead is over this, which is odds of 20 to 1.
+const WRONG_LEAD: f64 = 3.0;
+/// A rare class is known from few rows, so its labels are forgiven this much beyond its rarity.
+const RARE_ALLOWANCE: f64 = 0.5;
+/// Few wrong labels pass for overlap, and their share is then estimated too low. It is taken to be
+/// at least this.
+const LEAST_NOISE: f64 = 0.04;
 
-/// The best class other than a row's own.
-#[derive(Clone, Copy)]
-struct Rival {
-    class: usize,
-    /// How far its estimate lies above that of the row's own class.
-    lead: f64,
-}
-
-impl Rival {
-    /// `factors` multiply the classes' estimates before they are compared.
-    fn of(blend: &Blend, row: usize, own: usize, factors: &[f64]) -> Self {
-        let estimate = |(class, factor): (usize, &f64)| blend.estimate(row, class) * factor;
-        let mut estimates: Vec<f64> = factors.iter().enumerate().map(estimate).collect();
-        let own_estimate = std::mem::replace(&mut estimates[own], f64::NEG_INFINITY);
-        let class = first_largest(&estimates);
-        Self { class, lead: estimates[class] - own_estimate }
-    }
-}
-
-/// Compares each row's label with the blend. `outliers` are the rows' log-odds of being outliers.
-pub(crate) fn judge(prepared: &Prepared, blend: &Blend, outliers: &[f32]) -> Audit {
-    let classes = prepared.set().classes();
-    let priors = prepared.class_frequencies();
-    let log_priors: Vec<f64> = priors.iter().map(|prior| prior.ln()).collect();
-    let can_check = classes_with_spare_rows(prepared);
-    let calibration = Calibration::of_all_rows(prepared, &blend.scores);
+/// Compares each row's label with its pooled `scores`. `outliers` are the rows' log-odds of being
+/// outliers.
+pub(crate) fn judge(prepared: &Prepared, scores: &HeldOutScores, outliers: &[f32]) -> Audit {
+    let set = prepared.set();
+    let calibration = Calibration::of_all_rows(prepared, scores);
     let separates = calibration.as_ref().is_some_and(Calibration::separates);
+    let judge = Judge {
+        log_priors: prepared.class_frequencies().into_iter().map(f64::ln).collect(),
+        can_check: classes_with_spare_rows(prepared),
+        alike: if separates { alike_classes(prepared, scores) } else { Vec::new() },
+        calibration,
+    };
+    let finding = |row: usize| judge.finding(set.classes()[row], scores.row(row), outliers[row]);
+    let mut audit = Audit {
+        rows: (0..set.row_count()).into_par_iter().map(finding).collect(),
+        separates,
+        unchecked_classes: (0..set.class_count()).filter(|&at| !judge.can_check[at]).collect(),
+        alike_classes: judge.alike,
+        probabilities_weight: None,
+    };
+    for copies in set.units().iter().flat_map(|units| &units.copies) {
+        for &row in copies {
+            audit.rows[row].first_copy = Some(copies[0]);
+        }
+    }
+    audit
+}
 
-    let factors = class_factors(prepared, blend);
-    let no_factors = vec![1.0; factors.len()];
-    let plain_lead = |row: usize| Rival::of(blend, row, classes[row], &no_factors).lead;
-    let plain_leads: Vec<f64> = (0..classes.len()).map(plain_lead).collect();
-    let wrong_lead = lead_for_wrong_label(&plain_leads);
+struct Judge {
+    /// It is `None` if no row could be held out.
+    calibration: Option<Calibration>,
+    log_priors: Vec<f64>,
+    can_check: Vec<bool>,
+    alike: Vec<(usize, usize)>,
+}
 
-    let mut rows = Vec::with_capacity(classes.len());
-    for (row, &class) in classes.iter().enumerate() {
-        let confidence = match &calibration {
-            Some(calibration) if can_check[class] => {
-                calibration.probability(class, &mut blend.scores.row(row).to_vec(), &log_priors)
+impl Judge {
+    fn finding(&self, class: usize, scores: &[f64], outlier_log_odds: f32) -> Finding {
+        let mut finding = Finding { class, suggested: class, ..Finding::default() };
+        finding.confidence = self.log_priors[class].exp();
+        finding.outlier_score = squashed(outlier_log_odds.into());
+        let mut lead = 0.0;
+        if let Some(calibration) = self.calibration.as_ref().filter(|_| self.can_check[class]) {
+            let mut posterior = scores.to_vec();
+            calibration.to_log_posteriors(&mut posterior, &self.log_priors);
+            log_softmax(&mut posterior);
+            finding.confidence = posterior[class].exp();
+
+            let own = std::mem::replace(&mut posterior[class], f64::NEG_INFINITY);
+            let leads: Vec<f64> = posterior.into_iter().map(|other| other - own).collect();
+            let rival = first_largest(&leads);
+            lead = leads[rival];
+            if calibration.separates() && lead > 0.0 {
+                finding.suggested = rival;
+                if !self.alike.contains(&(class.min(rival), class.max(rival))) {
+                    finding.verdict = self.verdict(calibration, class, leads);
+                }
             }
-            _ => priors[class],
-        };
-        let rival = Rival::of(blend, row, class, &factors);
-        let lead = if can_check[class] { rival.lead } else { 0.0 };
-        let verdict = if is_outlier(outliers[row]) {
-            Some(Verdict::Outlier)
-        } else if !separates || lead <= DOUBTFUL_LEAD {
-            None
-        } else if lead.min(plain_leads[row]) > wrong_lead {
+        }
+
+        // Doubted labels come first, then the other outliers, and then the sound rows.
+        finding.suspicion = squashed(if finding.verdict.is_some() {
+            lead
+        } else if is_outlier(outlier_log_odds) {
+            DOUBTFUL_LEAD * finding.outlier_score
+        } else {
+            -log_sum_exp(&[0.0, -lead])
+        });
+        if is_outlier(outlier_log_odds) {
+            finding.verdict = Some(Verdict::Outlier);
+        }
+        finding
+    }
+
+    /// The verdict on a label, given each other class's lead over it.
+    fn verdict(
+        &self,
+        calibration: &Calibration,
+        class: usize,
+        mut leads: Vec<f64>,
+    ) -> Option<Verdict> {
+        // Belonging to a rare class is no evidence against a label.
+        for (lead, log_prior) in leads.iter_mut().zip(&self.log_priors) {
+            let rarity = (log_prior - self.log_priors[class]).max(0.0);
+            *lead -= rarity + rarity.min(RARE_ALLOWANCE);
+        }
+        let lead = leads[first_largest(&leads)];
+        let least_flip_rate = LEAST_NOISE / (leads.len() - 1) as f64;
+        let prior_log_odds = calibration.prior_log_odds(class).max(least_flip_rate.ln());
+        if lead > WRONG_LEAD && log_sum_exp(&leads) + prior_log_odds > 0.0 {
             Some(Verdict::WrongLabel)
         } else {
-            Some(Verdict::Doubtful)
-        };
-        let suspicion = lead.max(f64::from(outliers[row]) / OUTLIER_SCALE);
-        let suggested = if separates && lead > 0.0 { rival.class } else { class };
-        rows.push(Finding { class, suspicion, confidence, suggested, verdict });
+            (lead > DOUBTFUL_LEAD).then_some(Verdict::Doubtful)
+        }
     }
-    let unchecked_classes = (0..can_check.len()).filter(|&class| !can_check[class]).collect();
-    Audit { rows, separates, unchecked_classes }
 }
 
-/// The lead that a verdict of `wrong label` needs, given the lead over each row's label.
-fn lead_for_wrong_label(leads: &[f64]) -> f64 {
-    let outscored = leads.iter().filter(|&&lead| lead > WRONG_LEAD).count();
-    if (outscored as f64) < RARE_WRONG * leads.len() as f64 { RARE_WRONG_LEAD } else { WRONG_LEAD }
-}
-
-/// What each class's estimates are multiplied by. A class that is rare, or hard to recognise, gets
-/// low estimates even on its own rows. That is weak evidence against those rows, so dividing by
-/// the root of their mean forgives half of it.
-fn class_factors(prepared: &Prepared, blend: &Blend) -> Vec<f64> {
-    let frequencies = prepared.class_frequencies();
-    let root_of_mean = |(class, rows): (usize, &Vec<usize>)| {
-        let total: f64 = rows.iter().map(|&row| blend.estimate(row, class)).sum();
-        (total / rows.len() as f64).max(frequencies[class]).sqrt()
-    };
-    let roots: Vec<f64> = prepared.set().members().iter().enumerate().map(root_of_mean).collect();
-    let mean = roots.iter().sum::<f64>() / roots.len() as f64;
-    roots.iter().map(|root| mean / root).collect()
+/// Brings log-odds between −1 and 1. It nears those so slowly that large odds stay in order.
+fn squashed(log_odds: f64) -> f64 {
+    log_odds / (log_odds.abs() + WRONG_LEAD)
 }

@@ -57,7 +57,7 @@ pub use tune::typicality::with_typicality;
 pub mod internal {
     pub use crate::adaptive::evidence::inlier_probability;
     pub use crate::adaptive::examination::Examination;
-    pub use crate::adaptive::fit::{find_outliers, fit_adaptive_in};
+    pub use crate::adaptive::fit::fit_adaptive_in;
     pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
     pub use crate::calibration::mixture::likeliest_weight;

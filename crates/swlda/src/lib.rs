@@ -39,10 +39,11 @@ pub mod internal {
 }
 
 pub use faer;
+pub use fitting::audit::{AuditOptions, audit, audit_monitored, audit_with};
 pub use fitting::batches::Summary;
 pub use fitting::cautions::Caution;
-pub use fitting::describe::{audit, audit_monitored, statistics};
 pub use fitting::fit::fit_each;
+pub use fitting::statistics::statistics;
 pub use fitting::subset::Fit;
 pub use frame::design::DesignMatrix;
 pub use frame::error::{ColumnName, FrameError};
@@ -56,7 +57,7 @@ pub use model::atomic::write_atomically;
 pub use model::file::{FORMAT_VERSION, ModelFileError};
 pub use model::fitted::{Model, Training};
 pub use model::stages::Selection;
-pub use swlda_audit::{Audit, Finding, Mistake, Verdict};
+pub use swlda_audit::{Audit, Copies, Finding, Mistake, Verdict};
 pub use swlda_core::saliency::graph::{EXACT_LIMIT, GraphKind, Kernel, Monitor, Progress};
 pub use swlda_core::{
     Ablation, Adaptation, ClassStatistics, Discriminant, Error, Landmarks, Output, Reason,

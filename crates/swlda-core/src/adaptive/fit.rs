@@ -65,17 +65,6 @@ pub fn fit_adaptive_in(
     finish_linear(prepared, outcome, options, context)
 }
 
-/// Each row's log-odds of being an outlier, as `adaptive` finds them with its default options.
-///
-/// # Errors
-/// If the monitor cancels.
-pub fn find_outliers(prepared: &Prepared) -> Result<Vec<f32>, Error> {
-    match run_rounds(prepared, Sample::new(prepared), &AdaptiveOptions::default(), None) {
-        Err(Error::SameMeans) => Ok(vec![f32::NEG_INFINITY; prepared.set.row_count()]),
-        outcome => Ok(outcome?.evidence.iter().map(|row| row.outlier_log_odds()).collect()),
-    }
-}
-
 /// The model of an outcome whose rows have the user's own features.
 pub(crate) fn finish_linear(
     prepared: &Prepared,

@@ -80,15 +80,9 @@ impl Calibration {
         )
     }
 
-    /// The probability that a row is truly of `class`. Its `scores` are overwritten.
-    pub fn probability(&self, class: usize, scores: &mut [f64], log_priors: &[f64]) -> f64 {
-        self.to_log_posteriors(scores, log_priors);
-        (scores[class] - log_sum_exp(scores)).exp()
-    }
-
     /// The log-odds that `label` is wrong, for a row that is as likely to be of some other class
     /// as of that one.
-    pub(crate) fn prior_log_odds(&self, label: usize) -> f64 {
+    pub fn prior_log_odds(&self, label: usize) -> f64 {
         (self.flip_rates[label] / self.keep_rate(label)).ln()
     }
 
@@ -114,7 +108,7 @@ impl Calibration {
 
     /// Replaces a row's scores with ln q, up to a constant.
     #[inline(always)]
-    fn to_log_posteriors(&self, scores: &mut [f64], log_priors: &[f64]) {
+    pub fn to_log_posteriors(&self, scores: &mut [f64], log_priors: &[f64]) {
         for (score, log_prior) in scores.iter_mut().zip(log_priors) {
             *score = log_prior + self.sharpness * *score;
         }

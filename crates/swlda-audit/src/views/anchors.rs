@@ -94,3 +94,13 @@ pub(crate) struct View<'a> {
     /// Makes the estimates for any of [`Anchors::unseen`].
     pub unseen: RowMap<'a>,
 }
+
+impl<'a> View<'a> {
+    /// The view of a model that gives held-out `estimates` for any rows in the same way.
+    pub fn new(
+        anchors: &Anchors,
+        estimates: impl Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a,
+    ) -> Self {
+        Self { seen: estimates(&anchors.seen), unseen: Box::new(estimates) }
+    }
+}

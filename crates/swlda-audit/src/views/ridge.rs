@@ -1,7 +1,7 @@
 //! Ridge regression of the class indicators, which is LDA in another form. One eigendecomposition
 //! gives exact held-out scores for every ridge.
 
-use crate::anchors::{Anchors, RowMap, View};
+use crate::views::anchors::{Anchors, RowMap, View};
 use faer::{Mat, MatRef, Scale};
 use swlda_core::Error;
 use swlda_core::internal::{GridPoint, Margin, beats, walk_grid};

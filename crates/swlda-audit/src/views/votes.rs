@@ -1,6 +1,6 @@
 //! The labels of each row's neighbours, on a graph across the classes.
 
-use crate::anchors::{Anchors, View};
+use crate::views::anchors::{Anchors, View};
 use faer::Mat;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -40,8 +40,7 @@ pub(crate) fn vote_views<'a>(
     let neighbors = Arc::new(neighbors);
     let view = |voters: usize| {
         let neighbors = neighbors.clone();
-        let votes = move |rows: &[usize]| count_votes(anchors, &neighbors, voters, rows);
-        View { seen: votes(&anchors.seen), unseen: Box::new(votes) }
+        View::new(anchors, move |rows| count_votes(anchors, &neighbors, voters, rows))
     };
     Ok(VOTERS.map(view).into())
 }

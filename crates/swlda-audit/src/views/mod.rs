@@ -1,0 +1,8 @@
+//! The views: models that score a row's classes without having seen it. Start at `make`.
+
+pub(crate) mod anchors;
+pub(crate) mod given;
+pub(crate) mod make;
+mod ridge;
+pub(crate) mod spaces;
+mod votes;
