@@ -1,6 +1,7 @@
 //! Makes every view that suits a table.
 
 use crate::views::anchors::{Anchors, View};
+use crate::views::forest::forest_view;
 use crate::views::ridge::ridge_view;
 use crate::views::spaces::Spaces;
 use crate::views::votes::vote_views;
@@ -23,6 +24,9 @@ pub(crate) fn make_views<'a>(
     monitor: Monitor,
 ) -> Result<Vec<View<'a>>, Error> {
     let mut tasks: Vec<Task> = Vec::new();
+    if let Some(ranks) = spaces.ranks {
+        tasks.push(Box::new(move || Ok(vec![forest_view(ranks, anchors, monitor)?])));
+    }
     for space in &spaces.each {
         tasks.push(Box::new(move || vote_views(space, anchors, monitor)));
         let landmarks = Arc::new(pick_landmarks(space, anchors));

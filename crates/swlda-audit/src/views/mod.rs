@@ -1,6 +1,7 @@
 //! The views: models that score a row's classes without having seen it. Start at `make`.
 
 pub(crate) mod anchors;
+mod forest;
 pub(crate) mod given;
 pub(crate) mod make;
 mod ridge;

@@ -9,6 +9,8 @@ use swlda_core::{Error, Monitor, Prepared, Space};
 pub(crate) struct Spaces<'a> {
     /// The scaled features come first.
     pub each: Vec<Prepared<'a>>,
+    /// The [`ranked_features`], if the table has them.
+    pub ranks: Option<&'a Mat<f64>>,
 }
 
 impl<'a> Spaces<'a> {
@@ -28,7 +30,7 @@ impl<'a> Spaces<'a> {
             let ranked = Prepared::new(set, true, Space::Auto, monitor)?;
             each.push(with_plan(ranked, plan_of(prepared).clone()));
         }
-        Ok(Self { each })
+        Ok(Self { each, ranks })
     }
 }
 
