@@ -3,8 +3,10 @@
 
 mod adaptive;
 mod audit;
+mod audit_harm;
 mod batches;
 mod cautions;
+mod copies;
 mod edge_cases;
 mod evaluation;
 mod expected;
