@@ -32,6 +32,9 @@ pub struct Dataset {
     pub dropped_rows: usize,
     /// Each row's file, for images.
     pub files: Option<Vec<String>>,
+    /// Each row's name in the table, if [`names_rows`](crate::ReadOptions::names_rows) is set and
+    /// a column holds names.
+    pub row_names: Option<Vec<String>>,
     /// What was guessed, skipped or left out.
     pub notes: Vec<String>,
     /// What may be a mistake in the data.

@@ -60,6 +60,12 @@ pub struct ReadOptions {
     pub missing_labels: Vec<String>,
     /// Whether a file of labels is matched by position even if it has identifiers.
     pub by_position: bool,
+    /// Whether to keep the rows' names, from the column that identifies them.
+    pub names_rows: bool,
+    /// That column, which is then no feature.
+    pub id: Option<String>,
+    /// Whether every column of numbers is a feature, as the file has no labels.
+    pub(crate) unlabelled: bool,
     /// How errors, notes and warnings name these options. By default they name the fields above.
     pub wording: Wording,
 }
@@ -90,6 +96,9 @@ impl Default for ReadOptions {
             keep: Vec::new(),
             missing_labels: Vec::new(),
             by_position: false,
+            names_rows: false,
+            id: None,
+            unlabelled: false,
             wording: Wording::default(),
         }
     }
@@ -122,7 +131,7 @@ impl ReadOptions {
 
     /// Whether labels are to be read at all. New rows for a model need none.
     pub(crate) fn wants_labels(&self) -> bool {
-        self.expected.as_ref().is_none_or(|expected| expected.labelled)
+        !self.unlabelled && self.expected.as_ref().is_none_or(|expected| expected.labelled)
     }
 
     /// Allocates `count` zeros, or fails if they are past the size limit or the system refuses.

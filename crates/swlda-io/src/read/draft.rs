@@ -1,7 +1,7 @@
 //! The checks that all formats share.
 
 use crate::dataset::{Dataset, column_place, retain_cells, row_place, where_kept};
-use crate::error::{ReadError, Result, fault, listed};
+use crate::error::{ReadError, Result, fault, listed, quoted};
 use crate::options::{Decimal, Expected, Missing, ReadOptions};
 use crate::read::labels_file::{FileLabels, read_labels};
 use crate::read::resize::fit_size;
@@ -9,6 +9,7 @@ use crate::remedy::Remedy;
 use crate::roles::identifiers::leaking_feature;
 use crate::roles::labels::{Classes, TextColumn};
 use crate::roles::layout::transposed_hint;
+use crate::roles::row_names::best_names;
 use crate::roles::sheet::Key;
 
 /// What a format's reader found, before the checks that all formats share.
@@ -23,6 +24,8 @@ pub(crate) struct Draft {
     pub decimal: Option<Decimal>,
     /// Columns that may name the rows, where there is a file of labels to join.
     pub keys: Vec<Key>,
+    /// Columns that may name the rows for a person.
+    pub names: Vec<Key>,
     /// How many rows came before, in earlier batches.
     pub first_row: usize,
     /// Why another column may be the label.
@@ -96,6 +99,7 @@ impl Draft {
         for row in 0..rows {
             kept.push(self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
         }
+        self.data.row_names = self.take_row_names(options)?;
         self.keep_rows(&kept)?;
 
         let mut data = self.data;
@@ -105,6 +109,12 @@ impl Draft {
             set_classes(&mut data, labels, &kept);
         }
         Ok(data)
+    }
+
+    fn take_row_names(&mut self, options: &ReadOptions) -> Result<Option<Vec<String>>> {
+        let Some(id) = &options.id else { return Ok(best_names(std::mem::take(&mut self.names))) };
+        let absent = || fault(format!("only a table can have a column {} of names", quoted(id)));
+        Ok(Some(self.names.pop().ok_or_else(absent)?.cells))
     }
 
     /// Fails if the labels look like measurements or identifiers.
@@ -200,7 +210,9 @@ impl Draft {
             ));
             retain_cells(&mut data.values, data.width, |row, _| kept[row]);
             data.weights = data.weights.take().map(|weights| where_kept(weights, kept).collect());
-            data.files = data.files.take().map(|files| where_kept(files, kept).collect());
+            for names in [&mut data.files, &mut data.row_names] {
+                *names = names.take().map(|names| where_kept(names, kept).collect());
+            }
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ use crate::roles::layout::Layout;
 use crate::roles::sheet::Key;
 use std::borrow::Cow;
 
-/// The most columns that are kept as candidates for joining a file of labels.
+/// The most columns that are kept as candidates for naming the rows or joining their labels.
 const MOST_KEYS: usize = 8;
 
 /// Parses the ordinary numbers of a record. That depends on no other record, so one thread can do
@@ -117,6 +117,7 @@ impl<'a> Rows<'a> {
             labels: self.roles.label.first().map(|_| TextColumn::default()),
             groups: self.roles.group.map(|_| TextColumn::default()),
             keys: self.key_columns.iter().map(empty_key).collect(),
+            names: self.roles.names.iter().take(MOST_KEYS).map(empty_key).collect(),
             first_row,
             decimal: Some(self.decimal),
             ..Draft::default()
@@ -219,7 +220,8 @@ impl<'a> Rows<'a> {
         for (cells, &column) in self.categories.iter_mut().zip(&self.roles.categories) {
             cells.push(record.cell(column));
         }
-        for (key, &column) in self.draft.keys.iter_mut().zip(&self.key_columns) {
+        let keys = self.draft.keys.iter_mut().zip(&self.key_columns);
+        for (key, &column) in keys.chain(self.draft.names.iter_mut().zip(&self.roles.names)) {
             key.cells.push(record.cell(column).into());
         }
         self.tally_text(record);

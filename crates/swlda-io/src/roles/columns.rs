@@ -26,6 +26,8 @@ pub(crate) struct Roles {
     pub text: Vec<usize>,
     /// Columns left out because they count or name the rows.
     pub identifiers: Vec<usize>,
+    /// The columns from which the rows' names are picked.
+    pub names: Vec<usize>,
     /// The features that are words for 0 and 1.
     pub booleans: Vec<usize>,
     pub notes: Vec<String>,
@@ -51,7 +53,8 @@ impl Roles {
         for column in 0..layout.kinds.len() {
             let is_given = roles.label.contains(&column)
                 || [roles.weight, roles.group].contains(&Some(column))
-                || ignored.contains(&column);
+                || ignored.contains(&column)
+                || roles.names.contains(&column);
             if is_given {
                 continue;
             }
@@ -65,10 +68,21 @@ impl Roles {
             Some(expected) => roles.judge_for_model(preview, expected, free, &ignored, options)?,
             None => roles.judge_for_training(preview, free, &ignored, options)?,
         }
+        if options.id.is_some() {
+            roles.identifiers.extend(&roles.names);
+        } else if options.names_rows {
+            roles.names = [&roles.identifiers[..], &roles.text, &ignored].concat();
+            // An ignored column of numbers is mostly a measurement.
+            roles.names.retain(|&column| {
+                !ignored.contains(&column)
+                    || layout.kinds[column] == Kind::Text
+                    || identifies_rows(preview, column)
+            });
+        }
         Ok(roles)
     }
 
-    /// The label, weight and group that the options name.
+    /// The label, weight, group and identifier that the options name.
     fn as_given(layout: &Layout, options: &ReadOptions) -> Result<Self> {
         let given = |wanted: &Option<String>| {
             wanted.as_deref().map(|wanted| layout.column(wanted)).transpose()
@@ -85,7 +99,8 @@ impl Roles {
             },
             _ => Vec::new(),
         };
-        Ok(Self { label, weight: given(&options.weights)?, group, ..Self::default() })
+        let names = Vec::from_iter(given(&options.id)?);
+        Ok(Self { label, weight: given(&options.weights)?, group, names, ..Self::default() })
     }
 
     fn judge_for_training(

@@ -12,5 +12,6 @@ pub(crate) mod labels;
 pub(crate) mod layout;
 pub(crate) mod names;
 pub(crate) mod profile;
+pub(crate) mod row_names;
 pub(crate) mod sheet;
 pub(crate) mod variables;
