@@ -4,6 +4,7 @@
 mod adaptive;
 mod audit;
 mod audit_harm;
+mod audit_probabilities;
 mod batches;
 mod cautions;
 mod copies;

@@ -29,6 +29,7 @@ pub use dataset::Dataset;
 pub use error::ReadError;
 pub use options::{Axis, Category, Decimal, Expected, Missing, ReadOptions};
 pub use read::images::read_labelled_images;
+pub use read::probabilities::{Probabilities, read_probabilities};
 pub use read::source::{read, read_from, read_in_batches};
 pub use remedy::{Remedy, Wording};
 pub use roles::labels::sorted_class_names;

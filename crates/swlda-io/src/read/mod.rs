@@ -8,6 +8,7 @@ pub(crate) mod label_records;
 pub(crate) mod labels_file;
 pub(crate) mod npy_batches;
 pub(crate) mod pipeline;
+pub(crate) mod probabilities;
 pub(crate) mod resize;
 pub(crate) mod rows;
 pub(crate) mod source;
