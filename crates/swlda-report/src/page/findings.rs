@@ -19,14 +19,24 @@ pub struct Subject<'a> {
     pub row_numbers: Option<&'a [usize]>,
     /// Each row's file, where the rows are images.
     pub files: Option<&'a [String]>,
+    /// Each row's name, where the table has an identifier.
+    pub row_names: Option<&'a [String]>,
     /// What readers should know about the data.
     pub notes: Vec<String>,
 }
 
 impl<'a> Subject<'a> {
-    /// A subject that has no row numbers, files or notes yet.
+    /// A subject that has no row numbers, files, names or notes yet.
     pub fn new(title: &'a str, data: &'a Data<'a>, model: &'a Model) -> Self {
-        Self { title, data, model, row_numbers: None, files: None, notes: Vec::new() }
+        Self {
+            title,
+            data,
+            model,
+            row_numbers: None,
+            files: None,
+            row_names: None,
+            notes: Vec::new(),
+        }
     }
 }
 
@@ -39,7 +49,7 @@ pub(crate) struct Findings {
     pub statistics: Option<Classical>,
     /// The cross-validation of each method with the model's own first, or why there is none.
     pub evaluations: Result<Vec<Evaluation>, String>,
-    /// The number of rows that have an exact copy in another fold.
+    /// The number of rows that have a copy, exact or near, in another fold.
     pub straddling_copies: usize,
 }
 

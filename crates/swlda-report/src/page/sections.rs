@@ -68,6 +68,7 @@ pub(crate) fn suspects(subject: &Subject, audit: &Audit) -> Result<Vec<Value>> {
         Ok(json!({
             "row": row_number(subject, row),
             "file": file.map(|file| printable(file)),
+            "name": subject.row_names.and_then(|names| names.get(row)).map(|name| printable(name)),
             "label": printable(&names[finding.class]),
             "suggested": printable(&names[finding.suggested]),
             "verdict": finding.verdict.map(|verdict| verdict.to_string()),

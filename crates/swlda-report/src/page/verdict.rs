@@ -2,7 +2,7 @@
 
 use crate::page::findings::{Findings, Subject};
 use crate::page::sections::row_number;
-use crate::text::audit::review_sentence;
+use crate::text::audit::{alike_sentence, copies_sentence, review_sentence};
 use crate::text::statistics::ranked_tests;
 use crate::text::wording::{counted, interval, printable};
 use serde_json::{Value, json};
@@ -30,6 +30,8 @@ pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
         ("Curved boundary", curved),
         ("By which features", features_sentence(subject, findings)),
         ("Rows to check", Some(rows_sentence(subject, findings))),
+        ("Copies", copies_sentence(&findings.audit.copies())),
+        ("Classes that are alike", alike_sentence(&findings.audit, subject.data.class_names())),
     ];
     let points: Vec<_> =
         topics.into_iter().filter_map(|(topic, text)| Some((topic, text?))).collect();
@@ -68,8 +70,7 @@ fn accuracy_sentence(findings: &Findings) -> Option<String> {
     );
     if findings.straddling_copies > 0 {
         let rows = counted(findings.straddling_copies, "row");
-        sentence +=
-            &format!(" This may be too hopeful: {rows} have an exact copy in another fold.");
+        sentence += &format!(" This may be too hopeful: {rows} have a copy in another fold.");
     }
     Some(sentence)
 }

@@ -1,11 +1,13 @@
 //! An audit in words.
 
 use crate::text::wording::{counted, printable, some_of, table};
-use swlda::{Audit, Verdict};
+use swlda::{Audit, Copies, Verdict};
 
 const LISTED_MISTAKES: usize = 5;
-const OVERLAP: &str = "Where classes overlap, many doubtful rows are rightly labelled, and some \
-                       wrong labels look sound.\n";
+/// Given probabilities with more of the weight than this decide nearly everything.
+const DOMINANT_WEIGHT: f64 = 0.9;
+const CAVEAT: &str = "A verdict is a reason to look at a row. Where classes overlap, many flagged \
+                      rows are rightly labelled, and some wrong labels look sound.\n";
 
 /// One sentence on how many rows need a look, such as "Review 12 of 300 rows: …".
 pub(crate) fn review_sentence(audit: &Audit) -> String {
@@ -14,7 +16,7 @@ pub(crate) fn review_sentence(audit: &Audit) -> String {
     let outliers = audit.count(Verdict::Outlier);
     let total = wrong + doubtful + outliers;
     let kinds = [
-        (wrong, format!("{wrong} probably mislabelled")),
+        (wrong, format!("{wrong} far more like another class")),
         (doubtful, format!("{doubtful} doubtful")),
         (outliers, counted(outliers, "outlier")),
     ];
@@ -29,46 +31,132 @@ pub(crate) fn review_sentence(audit: &Audit) -> String {
     }
 }
 
-/// Says how many rows to review, lists the `listed` worst, and shows which classes are mistaken for
-/// which. `row_name` says how a row is known to the reader.
+/// One sentence on the rows that are copies, if there are any.
+pub(crate) fn copies_sentence(copies: &[Copies]) -> Option<String> {
+    let rows: usize = copies.iter().map(|set| set.rows.len()).sum();
+    let labels = match copies.iter().filter(|set| set.labels_differ).count() {
+        0 => "whose labels agree".into(),
+        differing => format!("and the labels differ in {differing}"),
+    };
+    let sets = counted(copies.len(), "set");
+    (rows > 0).then(|| format!("{rows} rows are exact or near copies, in {sets}, {labels}."))
+}
+
+/// One sentence on the classes that cannot be told apart, if there are any.
+pub(crate) fn alike_sentence(audit: &Audit, classes: &[String]) -> Option<String> {
+    let pair = |&(first, second): &(usize, usize)| {
+        format!("{} and {}", printable(&classes[first]), printable(&classes[second]))
+    };
+    (!audit.alike_classes.is_empty()).then(|| {
+        format!(
+            "These classes cannot be told apart by the features, and may be one class under two \
+             names: {}.",
+            some_of(audit.alike_classes.iter().map(pair))
+        )
+    })
+}
+
+/// Says how many rows to review, and which classes are mistaken for which. It lists up to `listed`
+/// of the doubted labels, of the outliers, and of the copies whose labels differ. `row_name` says
+/// how a row is known to the reader.
 pub fn audit_summary(
     audit: &Audit,
     classes: &[String],
     listed: usize,
     row_name: &dyn Fn(usize) -> String,
 ) -> String {
-    let mut parts = vec![review_sentence(audit) + "\n"];
-    let line = |row: usize| {
-        let found = audit.rows[row];
-        vec![
-            row_name(row),
-            classes[found.class].clone(),
-            classes[found.suggested].clone(),
-            format!("{:.2}", found.confidence),
-            found.verdict.map(|verdict| verdict.to_string()).unwrap_or_default(),
-        ]
+    let lists = Lists { audit, classes, listed, row_name };
+    let copies = audit.copies();
+    let has_doubts = audit.count(Verdict::Doubtful) + audit.count(Verdict::WrongLabel) > 0;
+    let line = |sentence: String| sentence + "\n";
+    let parts = [
+        Some(line(review_sentence(audit))),
+        lists.doubted_labels(),
+        lists.mistakes(),
+        has_doubts.then(|| CAVEAT.into()),
+        lists.outliers(),
+        copies_sentence(&copies).map(line),
+        lists.differing_copies(&copies),
+        alike_sentence(audit, classes).map(line),
+        unchecked_sentence(audit, classes).map(line),
+        audit.probabilities_weight.map(weight_sentence).map(line),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
+}
+
+fn unchecked_sentence(audit: &Audit, classes: &[String]) -> Option<String> {
+    let names = some_of(audit.unchecked_classes.iter().map(|&at| printable(&classes[at])));
+    (!audit.unchecked_classes.is_empty())
+        .then(|| format!("Not checked, as they have only one row or group: {names}."))
+}
+
+fn weight_sentence(weight: f64) -> String {
+    let advice = if weight > DOMINANT_WEIGHT {
+        " Make sure that they were held out, or they will hide wrong labels."
+    } else if weight == 0.0 {
+        " Check the order of their rows and columns."
+    } else {
+        ""
     };
-    let worst: Vec<_> = audit.flagged().into_iter().take(listed).map(line).collect();
-    if !worst.is_empty() {
-        parts.push(table(&["row", "label", "suggested", "confidence", "verdict"], worst));
+    format!("The given probabilities got {:.0}% of the views' weight.{advice}", 100.0 * weight)
+}
+
+/// Makes the summary's tables. Each is `None` if it would be empty.
+struct Lists<'a> {
+    audit: &'a Audit,
+    classes: &'a [String],
+    listed: usize,
+    row_name: &'a dyn Fn(usize) -> String,
+}
+
+impl Lists<'_> {
+    fn label(&self, row: usize) -> String {
+        self.classes[self.audit.rows[row].class].clone()
     }
-    let mistakes = audit.mistakes();
-    let pairs = mistakes.iter().take(LISTED_MISTAKES).map(|mistake| {
-        vec![
-            classes[mistake.given].clone(),
-            classes[mistake.suggested].clone(),
-            mistake.rows.to_string(),
-        ]
-    });
-    if !mistakes.is_empty() {
-        parts.push(table(&["labelled", "looks like", "rows"], pairs));
+
+    fn doubted_labels(&self) -> Option<String> {
+        let line = |row: usize| {
+            let found = self.audit.rows[row];
+            let verdict = found.verdict.filter(|&verdict| verdict != Verdict::Outlier)?;
+            Some(vec![
+                (self.row_name)(row),
+                self.label(row),
+                self.classes[found.suggested].clone(),
+                format!("{:.2}", found.confidence),
+                verdict.to_string(),
+            ])
+        };
+        let lines = self.audit.flagged().into_iter().filter_map(line).take(self.listed);
+        table_of(&["row", "label", "suggested", "confidence", "verdict"], lines.collect())
     }
-    if audit.count(Verdict::Doubtful) > 0 {
-        parts.push(OVERLAP.into());
+
+    fn mistakes(&self) -> Option<String> {
+        let lines = self.audit.mistakes().into_iter().take(LISTED_MISTAKES).map(|mistake| {
+            let [given, suggested] = [mistake.given, mistake.suggested].map(|at| &self.classes[at]);
+            vec![given.clone(), suggested.clone(), mistake.rows.to_string()]
+        });
+        table_of(&["labelled", "looks like", "rows"], lines.collect())
     }
-    if !audit.unchecked_classes.is_empty() {
-        let names = some_of(audit.unchecked_classes.iter().map(|&at| printable(&classes[at])));
-        parts.push(format!("Not checked, as they have only one row or group: {names}.\n"));
+
+    fn outliers(&self) -> Option<String> {
+        let lines = self.audit.outliers().into_iter().take(self.listed).map(|row| {
+            let found = self.audit.rows[row];
+            let suggested = self.classes[found.suggested].clone();
+            let score = format!("{:.2}", found.outlier_score);
+            vec![(self.row_name)(row), self.label(row), suggested, score]
+        });
+        table_of(&["outlier", "label", "suggested", "outlier score"], lines.collect())
     }
-    parts.join("\n")
+
+    fn differing_copies(&self, copies: &[Copies]) -> Option<String> {
+        let lines = copies.iter().filter(|set| set.labels_differ).take(self.listed).map(|set| {
+            let rows = || set.rows.iter().copied();
+            vec![some_of(rows().map(self.row_name)), some_of(rows().map(|row| self.label(row)))]
+        });
+        table_of(&["copies", "labels"], lines.collect())
+    }
+}
+
+fn table_of(header: &[&str], lines: Vec<Vec<String>>) -> Option<String> {
+    (!lines.is_empty()).then(|| table(header, lines))
 }
