@@ -1,92 +1,201 @@
-//! `swlda audit` finds wrong labels and outliers.
+//! `swlda audit` finds wrong labels, outliers and copies.
 
 use crate::console::Console;
 use crate::steps::cautions::show_caution;
+use crate::steps::destinations::check_destinations;
 use crate::steps::input::{in_file, labelled};
 use crate::steps::output::{exact_number, write_csv, write_text};
+use crate::steps::reading::quietly;
 use crate::steps::training::Labelled;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use swlda::Caution;
+use swlda::{Audit, AuditOptions, Caution, Error, Verdict};
+use swlda_io::{Dataset, read_probabilities};
 use swlda_report::{audit_summary, table};
 
 const SUMMARY_ROWS: usize = 10;
-const COLUMNS: [&str; 7] =
-    ["row", "label", "suspicion", "confidence", "suggested", "verdict", "file"];
+const COLUMNS: [&str; 10] = [
+    "row",
+    "label",
+    "suspicion",
+    "confidence",
+    "suggested",
+    "verdict",
+    "file",
+    "id",
+    "outlier_score",
+    "first_copy",
+];
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Columns:
-  suspicion   ranks the rows; higher is worse
-  confidence  the probability of the given label, by models that had not seen the row
-  suggested   the likeliest class
-  verdict     wrong label, doubtful, outlier or empty
+  suspicion      ranks the rows; higher is worse
+  confidence     the probability of the given label, by models that had not seen the row
+  suggested      the likeliest class
+  verdict        wrong label, doubtful, outlier or empty
+These follow where there is something to put in them, or with --all-columns:
+  file, id       the row's image file, and its name in the table
+  outlier_score  ranks the rows by how far they are from every class; outliers are above 0
+  first_copy     the first row of those that this one is an exact or near copy of
 
 Examples:
   swlda audit wine.csv
-  swlda audit trials.csv --group subject -o audit.csv")]
+  swlda audit trials.csv --group subject -o audit.csv
+  swlda audit trials.csv --list outliers
+  swlda audit trials.csv --probabilities held-out.csv")]
 pub struct Arguments {
     /// Where to write the CSV [default: standard output, unless that is a terminal]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Only the N most suspicious rows, worst first
+    /// Only the N most suspicious rows, worst first, or the first N of --list
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
+    /// Only one kind of finding, worst first
+    #[arg(long, value_name = "KIND")]
+    list: Option<List>,
+    /// Write every column, even one with nothing to report
+    #[arg(long)]
+    all_columns: bool,
+    /// The column that names the rows [default: the table's identifier]
+    #[arg(long, value_name = "COL")]
+    id: Option<String>,
+    /// Your own model's held-out probabilities, with a column for each class, as more evidence
+    #[arg(long, value_name = "FILE")]
+    probabilities: Option<PathBuf>,
     #[command(flatten)]
     source: Labelled,
 }
 
-pub fn run(Arguments { output, top, source }: &Arguments, console: Console) -> Result<()> {
-    let set = source.read(None, output.as_deref(), console)?;
-    let found = console.with_progress("views", |monitor| {
-        swlda::audit_monitored(&labelled(&set)?, source.fills_missing(), monitor)
-    });
-    let found = found.map_err(|error| in_file(error, &source.data, &set))?;
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum List {
+    /// The rows whose verdict is wrong label or doubtful
+    Labels,
+    /// The rows that are unlike every class
+    Outliers,
+    /// The sets of copies, first those whose labels differ
+    Copies,
+}
+
+pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
+    let (set, found) = read_and_audit(arguments, console)?;
     for caution in Caution::of_audit(&found) {
         show_caution(&caution, console);
     }
 
-    let on_terminal = output.is_none() && std::io::stdout().is_terminal();
-    let header = &COLUMNS[..COLUMNS.len() - usize::from(set.files.is_none())];
+    let on_terminal = arguments.output.is_none() && std::io::stdout().is_terminal();
     let number = |value: f64| if on_terminal { format!("{value:.3}") } else { exact_number(value) };
-    let line = |row: usize| {
-        let found = found.rows[row];
-        let cells = [
-            set.row_numbers[row].to_string(),
-            set.class_names[found.class].clone(),
-            number(found.suspicion),
-            number(found.confidence),
-            set.class_names[found.suggested].clone(),
-            found.verdict.map(|verdict| verdict.to_string()).unwrap_or_default(),
-        ];
-        cells
-            .into_iter()
-            .chain(set.files.as_ref().map(|files| files[row].clone()))
-            .collect::<Vec<_>>()
-    };
-    let order: Vec<usize> = match top {
-        Some(top) => found.worst_first().into_iter().take(top.get()).collect(),
-        None => (0..set.row_count()).collect(),
-    };
-    let row_name = |row: usize| match &set.files {
-        Some(files) => files[row].clone(),
-        None => set.row_numbers[row].to_string(),
-    };
-    let listed = if top.is_some() { 0 } else { SUMMARY_ROWS };
-    let summary = audit_summary(&found, &set.class_names, listed, &row_name);
+    let is_shown = COLUMNS.map(|name| arguments.all_columns || has_content(name, &set, &found));
+    let header = shown(COLUMNS, is_shown);
+    let chosen = chosen_rows(arguments, &found);
+    let listed = if chosen.is_some() { 0 } else { SUMMARY_ROWS };
+    let summary = audit_summary(&found, &set.class_names, listed, &|row| row_name(&set, row));
+    let line = |row: usize| shown(cells(&set, &found, row, number), is_shown);
     if on_terminal {
-        let listing = top.map(|_| table(header, order.into_iter().map(line))).unwrap_or_default();
+        let listing = chosen.map(|rows| table(&header, rows.into_iter().map(line)));
         console.note("  -o FILE saves every row's scores");
-        return write_text(None, &format!("{listing}\n{summary}"));
+        return write_text(None, &format!("{}\n{summary}", listing.unwrap_or_default()));
     }
-    write_csv(
-        output.as_deref(),
-        header.iter().map(|name| name.to_string()).collect(),
-        order.into_iter().map(line).map(Ok),
-        console,
-    )?;
+    let rows = chosen.unwrap_or_else(|| (0..set.row_count()).collect());
+    let header = header.into_iter().map(String::from).collect();
+    write_csv(arguments.output.as_deref(), header, rows.into_iter().map(line).map(Ok), console)?;
     console.note(&format!("\n{summary}"));
     Ok(())
+}
+
+fn read_and_audit(arguments: &Arguments, console: Console) -> Result<(Dataset, Audit)> {
+    let Arguments { source, output, .. } = arguments;
+    check_destinations(&[output.as_deref()], &arguments.probabilities)?;
+    let mut reading = source.options(None);
+    reading.names_rows = true;
+    reading.id = arguments.id.clone();
+    let set = source.read_with(&reading, output.as_deref(), console)?;
+
+    let mut options = AuditOptions::default();
+    options.fill_missing = source.fills_missing();
+    let mut given = None;
+    if let Some(path) = &arguments.probabilities {
+        let read = quietly(path, || Ok(read_probabilities(path, &set, &reading)?))?;
+        let (_, read) = given.insert((path, read));
+        for note in &read.notes {
+            console.note(&format!("  {note}"));
+        }
+    }
+    if let Some((_, given)) = &given {
+        options.probabilities = Some(swlda::matrix(&given.values, set.class_names.len())?);
+    }
+
+    let found = console
+        .with_progress("views", |monitor| swlda::audit_with(&labelled(&set)?, &options, monitor));
+    let found = found.map_err(|error| match (error, &given) {
+        (Error::BadProbabilities { row }, Some((path, given))) => {
+            let error = Error::BadProbabilities { row: given.row_numbers[row] - 1 };
+            anyhow!("{}: {error}", path.display())
+        }
+        (error, _) => in_file(error, &source.data, &set),
+    })?;
+    Ok((set, found))
+}
+
+/// The rows that were asked for in their order, or `None` if all are wanted as they stand.
+fn chosen_rows(Arguments { list, top, .. }: &Arguments, found: &Audit) -> Option<Vec<usize>> {
+    let is_doubted = |row: &usize| found.rows[*row].verdict != Some(Verdict::Outlier);
+    let mut rows = match list {
+        Some(List::Labels) => found.flagged().into_iter().filter(is_doubted).collect(),
+        Some(List::Outliers) => found.outliers(),
+        Some(List::Copies) => found.copies().into_iter().flat_map(|set| set.rows).collect(),
+        None => top.map(|_| found.worst_first())?,
+    };
+    rows.truncate(top.map_or(usize::MAX, NonZeroUsize::get));
+    Some(rows)
+}
+
+fn has_content(column: &str, set: &Dataset, found: &Audit) -> bool {
+    match column {
+        "file" => set.files.is_some(),
+        "id" => set.row_names.is_some(),
+        "outlier_score" => found.count(Verdict::Outlier) > 0,
+        "first_copy" => found.rows.iter().any(|row| row.first_copy.is_some()),
+        _ => true,
+    }
+}
+
+fn shown<T>(cells: [T; COLUMNS.len()], is_shown: [bool; COLUMNS.len()]) -> Vec<T> {
+    cells
+        .into_iter()
+        .zip(is_shown)
+        .filter_map(|(cell, is_shown)| is_shown.then_some(cell))
+        .collect()
+}
+
+fn cells(
+    set: &Dataset,
+    found: &Audit,
+    row: usize,
+    number: impl Fn(f64) -> String,
+) -> [String; COLUMNS.len()] {
+    let found = found.rows[row];
+    [
+        set.row_numbers[row].to_string(),
+        set.class_names[found.class].clone(),
+        number(found.suspicion),
+        number(found.confidence),
+        set.class_names[found.suggested].clone(),
+        found.verdict.map(|verdict| verdict.to_string()).unwrap_or_default(),
+        set.files.as_ref().map(|files| files[row].clone()).unwrap_or_default(),
+        set.row_names.as_ref().map(|names| names[row].clone()).unwrap_or_default(),
+        number(found.outlier_score),
+        found.first_copy.map(|first| set.row_numbers[first].to_string()).unwrap_or_default(),
+    ]
+}
+
+/// How the summary names a row.
+fn row_name(set: &Dataset, row: usize) -> String {
+    match (&set.files, &set.row_names) {
+        (Some(files), _) => files[row].clone(),
+        (None, Some(names)) => format!("{} ({})", set.row_numbers[row], names[row]),
+        (None, None) => set.row_numbers[row].to_string(),
+    }
 }

@@ -34,7 +34,7 @@ pub fn run(
     console: Console,
 ) -> Result<()> {
     let path = &training.source.data;
-    let set = training.read(Some(output), console)?;
+    let set = training.read_with_names(Some(output), console)?;
     let model = training.fit(*method, &set, console)?.model;
     let data = labelled(&set)?;
     let settings = training.settings(*method)?;
@@ -46,6 +46,7 @@ pub fn run(
     let mut subject = Subject::new(&title, &data, &model);
     subject.row_numbers = Some(&set.row_numbers);
     subject.files = set.files.as_deref();
+    subject.row_names = set.row_names.as_deref();
     subject.notes = [&set.warnings[..], &set.notes].concat();
     let html =
         console.with_progress("fits", |monitor| page(&subject, &settings, folds, monitor))?;

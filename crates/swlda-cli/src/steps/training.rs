@@ -58,8 +58,17 @@ impl Labelled {
         destination: Option<&Path>,
         console: Console,
     ) -> Result<Dataset> {
+        self.read_with(&self.options(weights), destination, console)
+    }
+
+    pub fn read_with(
+        &self,
+        options: &ReadOptions,
+        destination: Option<&Path>,
+        console: Console,
+    ) -> Result<Dataset> {
         self.check_destination(destination)?;
-        let set = read_data(&self.data, &self.options(weights), console)?;
+        let set = read_data(&self.data, options, console)?;
         check_destinations(&[destination], set.files.iter().flatten())?;
         Ok(set)
     }
@@ -68,6 +77,12 @@ impl Labelled {
 impl Training {
     pub fn read(&self, destination: Option<&Path>, console: Console) -> Result<Dataset> {
         self.source.read(self.method_flags.weights.as_ref(), destination, console)
+    }
+
+    pub fn read_with_names(&self, destination: Option<&Path>, console: Console) -> Result<Dataset> {
+        let mut options = self.source.options(self.method_flags.weights.as_ref());
+        options.names_rows = true;
+        self.source.read_with(&options, destination, console)
     }
 
     pub fn settings(&self, method: Method) -> Result<Settings> {

@@ -1,28 +1,9 @@
-//! The audit, the statistics, validation, selection and the report.
+//! The statistics, validation, selection and the report.
 
 use crate::folder::Folder;
-use crate::text::{assert_contains, assert_lacks, assert_starts_with, column, joined};
+use crate::text::{assert_contains, assert_lacks, column, joined};
 
 const PENGUINS: &str = "penguins.csv --label species --missing drop --ignore year";
-
-#[test]
-fn audit_lists_every_row_in_order_and_sums_up() {
-    let folder = Folder::new();
-    folder.write("spoiled.csv", folder.read("penguins.csv").replacen("Adelie", "Gentoo", 1));
-    let audit = "audit spoiled.csv --label species --missing mean";
-
-    let outcome = folder.run(audit);
-    let lines: Vec<&str> = outcome.out.lines().collect();
-    assert_eq!(lines.len(), 345);
-    assert_eq!(lines[0], "row,label,suspicion,confidence,suggested,verdict");
-    assert_starts_with(lines[1], "1,Gentoo,");
-    assert!(lines[1].ends_with(",Adelie,wrong label"), "{}", lines[1]);
-    assert_contains(&outcome.err, "of 344 rows");
-    assert_contains(&outcome.err, "looks like");
-
-    let worst = folder.output(&format!("{audit} --top 1"));
-    assert_eq!(worst.lines().nth(1), Some(lines[1]));
-}
 
 #[test]
 fn stats_gives_a_reason_in_place_of_an_invalid_test() {

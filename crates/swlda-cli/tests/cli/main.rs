@@ -1,6 +1,7 @@
 //! The binary, from end to end.
 
 mod analyses;
+mod audit;
 mod cases;
 mod commands;
 mod folder;
