@@ -8,36 +8,57 @@ use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;
-use swlda::{Caution, Comparison, Data, Holdout, Protocol};
+use swlda::{AuditOptions, Caution, Comparison, Data, Holdout, Protocol};
 use swlda_report::{Point, Subject, audit_summary, evaluation_json, evaluation_text};
 
 const SUMMARY_ROWS: usize = 10;
 
-/// The fields of the audit, and the cautions.
+/// The column of each class in a table of probabilities, or `None` if the headings do not say.
+#[pyfunction]
+pub fn class_columns(headings: Vec<String>, classes: Vec<String>) -> PyResult<Option<Vec<usize>>> {
+    swlda_cells::columns_of_classes(&headings, &classes).map_err(|lacking| {
+        crate::value_error(format!("probabilities: no column for these classes: {lacking:?}"))
+    })
+}
+
+/// The fields of the audit, and the cautions. `row_name` names a position in the user's table.
 #[pyfunction]
 pub fn audit<'py>(
     py: Python<'py>,
     labelled: Labelled<'py>,
+    probabilities: Option<PyReadonlyArray2<'py, f64>>,
+    row_name: Bound<'py, PyAny>,
     threads: usize,
 ) -> PyResult<(Bound<'py, PyDict>, Vec<cautions::Worded>)> {
     let data = labelled.data()?;
-    let fills_missing = labelled.fills_missing;
+    let mut options = AuditOptions::default();
+    options.fill_missing = labelled.fills_missing;
+    options.probabilities = probabilities.as_ref().map(view).transpose()?;
     let placed = labelled.error_placer();
     let found = worker::run(py, threads, |monitor| {
-        swlda::audit_monitored(&data, fills_missing, monitor).map_err(placed).map_err(library_error)
+        swlda::audit_with(&data, &options, monitor).map_err(placed).map_err(library_error)
     })?;
     let each = || found.rows.iter();
     let verdicts: Vec<String> = each()
         .map(|row| row.verdict.map(|verdict| verdict.to_string()).unwrap_or_default())
         .collect();
     let positions = labelled.positions();
-    let row_name = |row: usize| positions[row].to_string();
+    let row_name = |row: usize| match row_name.call1((positions[row],)) {
+        Ok(name) => name.to_string(),
+        Err(_) => positions[row].to_string(),
+    };
+    let first_copies = each().map(|row| row.first_copy.map_or(-1, |first| positions[first] as i64));
 
     let fields = PyDict::new(py);
     fields.set_item("suspicion", PyArray1::from_iter(py, each().map(|row| row.suspicion)))?;
     fields.set_item("confidence", PyArray1::from_iter(py, each().map(|row| row.confidence)))?;
     fields.set_item("suggested", PyArray1::from_iter(py, each().map(|row| row.suggested)))?;
     fields.set_item("verdict", verdicts)?;
+    let outlier_scores = each().map(|row| row.outlier_score);
+    fields.set_item("outlier_score", PyArray1::from_iter(py, outlier_scores))?;
+    fields.set_item("first_copy", PyArray1::from_iter(py, first_copies))?;
+    fields.set_item("alike_classes", &found.alike_classes)?;
+    fields.set_item("probabilities_weight", found.probabilities_weight)?;
     fields.set_item("separates", found.separates)?;
     fields
         .set_item("summary", audit_summary(&found, data.class_names(), SUMMARY_ROWS, &row_name))?;

@@ -56,6 +56,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<frames::DesignMatrix>()?;
     module.add_class::<fitting::Summary>()?;
     module.add_function(wrap_pyfunction!(fitting::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(analysis::class_columns, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::audit, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::statistics, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::evaluate, module)?)?;

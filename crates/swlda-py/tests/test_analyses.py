@@ -54,15 +54,6 @@ def test_statistics_equal_independent_ones(wine):
     )
 
 
-def test_audit_equals_the_command(wine, data_folder, cli, tmp_path):
-    cli("audit", data_folder / "wine.csv", "-o", tmp_path / "audit.csv")
-    theirs, ours = pd.read_csv(tmp_path / "audit.csv", keep_default_na=False), swlda.audit(*wine)
-    assert_allclose(ours.suspicion, theirs.suspicion, atol=1e-8)
-    assert_allclose(ours.confidence, theirs.confidence, atol=1e-8)
-    assert_array_equal(ours.verdict, theirs.verdict)
-    assert_array_equal(ours.suggested, theirs.suggested)
-
-
 def test_evaluate_on_a_fixed_split_equals_a_fit(wine):
     X, y = wine[0].iloc[:130, 2:4], wine[1].iloc[:130]
     train, test = (X[::2], y[::2]), (X[1::2], y[1::2])

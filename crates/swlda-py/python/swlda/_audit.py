@@ -1,13 +1,13 @@
-"""Finds wrong labels and outliers."""
+"""Finds wrong labels, outliers and copies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _cautions, _data, _native
-from ._checks import Floats
+from . import _cautions, _data, _labels, _native
+from ._checks import Floats, floats
 from ._tables import Categories, Missing, Table
 from ._threads import threads
 
@@ -27,9 +27,29 @@ class Audit:
     separates: bool
     """False if the features do not clearly separate the classes. No label is then doubted."""
     summary: str
+    outlier_score: Floats = field(default_factory=lambda: np.empty(0))
+    """How far the row lies from every class, from -1 to 1. Outliers are above 0."""
+    first_copy: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """The position of the first of the row's exact or near copies, or -1 if it has none."""
+    alike_classes: tuple[tuple[Any, Any], ...] = ()
+    """Pairs of classes that the features cannot tell apart."""
+    probabilities_weight: float | None = None
+    """The share of the views' weight that the given probabilities got."""
+    label: NDArray[Any] = field(default_factory=lambda: np.empty(0), repr=False)
+    """The given labels."""
+    index: Any = field(default=None, repr=False)
+    """The pandas index of the rows, if they had one."""
 
     def __str__(self) -> str:
         return self.summary
+
+    def to_frame(self) -> Any:
+        """The findings as a pandas data frame, with the index of the frame that was audited."""
+        import pandas as pd
+
+        columns = ["label", "suspicion", "confidence", "suggested", "verdict"]
+        columns += ["outlier_score", "first_copy"]
+        return pd.DataFrame({name: getattr(self, name) for name in columns}, index=self.index)
 
 
 def audit(
@@ -39,22 +59,30 @@ def audit(
     *,
     missing: Missing = None,
     categories: Categories = None,
+    probabilities: Table | None = None,
     n_jobs: int | None = None,
 ) -> Audit:
-    """Finds wrong labels and outliers. There is nothing to tune.
+    """Finds wrong labels, outliers and copies. There is nothing to tune.
 
     Parameters
     ----------
     X : array, data frame or sparse matrix of shape (n_samples, n_features)
     y : array of shape (n_samples,)
     groups : array of shape (n_samples,), optional
-        Rows of one group, such as a subject, never vouch for each other. Nor do exact copies.
+        Rows of one group, such as a subject, never vouch for each other. Nor do copies.
     missing, categories
         As for `SwLDA`. A row that is dropped keeps its place in the result, with a suspicion of 0,
-        a confidence of NaN and no verdict.
+        a confidence and an outlier score of NaN, and no verdict.
+    probabilities : array or data frame of shape (n_samples, n_classes), optional
+        Your own model's held-out probabilities, as from `cross_val_predict`. The columns follow
+        the sorted classes, unless they are named after them.
     """
     data = _data.checked(X, y, groups, missing=missing, categories=categories)
-    found, cautions = _native.audit(data, threads(n_jobs))
+    index = _index_of(X) if _index_of(X) is not None else _index_of(y)
+    given = None if probabilities is None else _matched(probabilities, data, index)
+    found, cautions = _native.audit(
+        data, given, lambda row: row if index is None else index[row], threads(n_jobs)
+    )
     _cautions.warn(cautions)
     return Audit(
         suspicion=data.for_all_rows(found["suspicion"], 0.0),
@@ -63,4 +91,33 @@ def audit(
         verdict=data.for_all_rows(np.array(found["verdict"], dtype="U11"), ""),
         separates=found["separates"],
         summary=found["summary"],
+        outlier_score=data.for_all_rows(found["outlier_score"], np.nan),
+        first_copy=data.for_all_rows(found["first_copy"], -1),
+        alike_classes=tuple(tuple(data.classes[list(pair)]) for pair in found["alike_classes"]),
+        probabilities_weight=found["probabilities_weight"],
+        label=data.labels.copy(),
+        index=index,
     )
+
+
+def _index_of(table: Any) -> Any:
+    """The index of a pandas frame or series. Anything else has none."""
+    return table.index if hasattr(table, "iloc") else None
+
+
+def _matched(probabilities: Any, data: _data.Labelled, index: Any) -> Floats:
+    """The probabilities of the rows that were kept, in the order of their classes."""
+    values = floats("probabilities", probabilities, 2)
+    if len(values) != len(data.labels):
+        raise ValueError(f"probabilities: {len(values)} rows given, but {len(data.labels)} needed")
+    own = _index_of(probabilities)
+    if own is not None and index is not None and not own.equals(index) and set(own) == set(index):
+        raise ValueError("probabilities: the rows are in another order; use .loc[X.index]")
+
+    names = [_labels.name(column) for column in getattr(probabilities, "columns", [])]
+    columns = _native.class_columns(names, data.class_names)
+    if columns is not None:
+        values = values[:, columns]
+    if data.positions is not None:
+        values = values[data.positions]
+    return np.ascontiguousarray(values)
