@@ -1,7 +1,6 @@
 """Runs cleanlab on the held-out probabilities of three tuned models, and on their mean."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from cleanlab.filter import find_label_issues
@@ -16,32 +15,33 @@ from sklearn.neighbors import KNeighborsClassifier
 FAMILIES = ("logistic", "forest", "neighbours")
 
 
-def candidates(family: str, rows: Array) -> Iterator[tuple[Any, Array]]:
-    """Each model of the family that is tried, with the rows as it takes them."""
+def candidates(family: str, rows: Array, labels: Array) -> Iterator[Array]:
+    """The held-out probabilities of each model of the family that is tried."""
     if family == "forest":
-        yield RandomForestClassifier(200, random_state=0), rows
+        for leaf in (2, 5):
+            forest = RandomForestClassifier(
+                300, min_samples_leaf=leaf, oob_score=True, random_state=0
+            )
+            yield forest.fit(rows, labels).oob_decision_function_
         return
+    if family == "logistic":
+        strengths = (1e-4, 1e-3, 1e-2, 0.1, 1, 10)
+        models = [LogisticRegression(C=strength, max_iter=200) for strength in strengths]
+    else:
+        metric = "cosine" if rows.shape[1] > 50 else "euclidean"
+        models = [KNeighborsClassifier(count, metric=metric) for count in (5, 10, 20, 40)]
+    folds = StratifiedKFold(5, shuffle=True, random_state=0)
     for centre, scale in scalings(rows):
         scaled = (rows - centre) / scale
-        if family == "logistic":
-            for strength in (1e-4, 1e-3, 1e-2, 0.1, 1, 10):
-                yield LogisticRegression(C=strength, max_iter=200), scaled
-        else:
-            metric = "cosine" if rows.shape[1] > 50 else "euclidean"
-            for count in (5, 10, 20, 40):
-                yield KNeighborsClassifier(count, metric=metric), scaled
+        for model in models:
+            yield cross_val_predict(model, scaled, labels, cv=folds, method="predict_proba")
 
 
 def best_probabilities(family: str, rows: Array, labels: Array) -> Array:
-    """The held-out probabilities of the candidate with the best Brier score on the given labels."""
-    folds = StratifiedKFold(5, shuffle=True, random_state=0)
+    """Those of the candidate with the best Brier score on the given labels."""
     indicators = np.eye(labels.max() + 1)[labels]
-    held_out: list[Array] = [
-        cross_val_predict(model, scaled, labels, cv=folds, method="predict_proba")
-        for model, scaled in candidates(family, rows)
-    ]
-    brier_scores = [np.square(probabilities - indicators).sum() for probabilities in held_out]
-    return held_out[int(np.argmin(brier_scores))]
+    held_out = candidates(family, rows, labels)
+    return min(held_out, key=lambda probabilities: np.square(probabilities - indicators).sum())
 
 
 def outcome(model: str, labels: Array, held_out: Array) -> Outcome:

@@ -111,8 +111,18 @@ impl<'a> Rows<'a> {
 
     /// Spoils some rows as the condition says, and returns a mark for each row that was spoiled.
     pub fn spoil(&mut self, condition: Condition, random: &mut ChaCha8Rng) -> Vec<bool> {
+        self.spoil_share(condition, condition.spoiled_share(), random)
+    }
+
+    /// The same for this share of the rows.
+    pub fn spoil_share(
+        &mut self,
+        condition: Condition,
+        share: f64,
+        random: &mut ChaCha8Rng,
+    ) -> Vec<bool> {
         let row_count = self.classes.len();
-        let spoiled_count = (condition.spoiled_share() * row_count as f64).round() as usize;
+        let spoiled_count = (share * row_count as f64).round() as usize;
         let mut is_spoiled = vec![false; row_count];
         if spoiled_count == 0 {
             return is_spoiled;

@@ -20,6 +20,13 @@ const DEVELOPMENT_SETS: [&str; 20] = [
     "weather",
 ];
 
+/// The further sets on which constants of `audit` alone were chosen.
+#[rustfmt::skip]
+const AUDIT_DEVELOPMENT_SETS: [&str; 12] = [
+    "australian", "bupa", "crx", "housevotes", "splice", "banking77",
+    "abalone9-18", "flare-F", "haberman", "new-thyroid1", "winequality-red-4", "yeast5",
+];
+
 /// Whether the methods were tuned on a set. The two groups are always reported apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -53,6 +60,12 @@ pub struct Set {
 }
 
 impl Set {
+    /// Whether `audit` was tuned on it.
+    pub fn audit_group(&self) -> Group {
+        let is_tuned_on = AUDIT_DEVELOPMENT_SETS.contains(&self.name.as_str());
+        if is_tuned_on { Group::Development } else { self.group }
+    }
+
     /// Whether it has two classes, of which the smaller holds under 30% of the rows.
     pub fn has_rare_class(&self) -> bool {
         let rows = self.data.row_count();

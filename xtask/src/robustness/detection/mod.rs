@@ -1,24 +1,19 @@
 //! How well `audit` and its peers find the bad rows of a whole set.
 
 mod tables;
+mod trials;
 
-use super::conditions::{Condition, Rows};
+use super::conditions::Condition;
 use super::peers::Peer;
 use super::sets::{Group, Set};
 use super::{Arguments, measure_each};
 use crate::statistics::average_precision;
 use anyhow::Result;
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
-use swlda::{Data, Reason, Settings, Verdict, audit};
+use swlda::{Data, Finding, Reason, Settings, Verdict, audit};
+use trials::Trial;
 
 const AUDIT: &str = "audit";
-const MADE_UP_FAULTS: [Condition; 3] =
-    [Condition::Confused, Condition::Flipped, Condition::Corrupted];
-/// Only small tables get made-up faults, since tuning the peers is slow.
-const MOST_ROWS: usize = 1000;
-const MOST_FEATURES: usize = 100;
 
 /// What one method, ours or a peer's, says about each row.
 #[derive(Deserialize)]
@@ -40,9 +35,10 @@ struct Marks {
 }
 
 impl Marks {
-    fn new(is_marked: &[bool], is_bad: &[bool]) -> Self {
-        let marked = is_marked.iter().zip(is_bad).filter(|&(&is_marked, _)| is_marked);
-        Self { count: marked.clone().count(), right: marked.filter(|&(_, &bad)| bad).count() }
+    /// For each row, whether it is marked and whether it is bad.
+    fn new(rows: impl IntoIterator<Item = (bool, bool)>) -> Self {
+        let marked = rows.into_iter().filter(|&(is_marked, _)| is_marked);
+        Self::pooled(marked.map(|(_, is_bad)| Self { count: 1, right: is_bad.into() }))
     }
 
     /// The marks of several sets as if they were one.
@@ -63,7 +59,7 @@ impl Marks {
 struct Score {
     set: String,
     group: Group,
-    condition: Condition,
+    trial: Trial,
     method: String,
     rows: usize,
     bad_rows: usize,
@@ -74,6 +70,29 @@ struct Score {
 }
 
 impl Score {
+    /// One score for each method, from its scores in all the `draws` of a fault. The counts are
+    /// added up, and the average precisions are averaged.
+    fn over_draws(mut draws: Vec<Vec<Self>>) -> Vec<Self> {
+        let count = draws.len() as f64;
+        let mut totals = draws.pop().unwrap_or_default();
+        for draw in draws {
+            for (total, score) in totals.iter_mut().zip(draw) {
+                total.rows += score.rows;
+                total.bad_rows += score.bad_rows;
+                total.flagged = Marks::pooled([total.flagged, score.flagged]);
+                total.called_wrong = Marks::pooled([total.called_wrong, score.called_wrong]);
+                for (sum, one) in total.average_precisions.iter_mut().zip(score.average_precisions)
+                {
+                    *sum += one;
+                }
+            }
+        }
+        for sum in totals.iter_mut().flat_map(|total| &mut total.average_precisions) {
+            *sum /= count;
+        }
+        totals
+    }
+
     fn f1(&self) -> f64 {
         2.0 * self.flagged.right as f64 / (self.flagged.count + self.bad_rows) as f64
     }
@@ -81,62 +100,57 @@ impl Score {
 
 pub fn run(sets: &[Set], arguments: &Arguments) -> Result<()> {
     let peer = Peer::new("detection.py", arguments.peers)?;
-    let measured = sets.iter().filter(|set| !conditions(set).is_empty());
+    let measured = sets.iter().filter(|set| !Trial::of(set).is_empty());
     let scores = measure_each(measured, |set| {
         let mut scores = Vec::new();
-        for condition in conditions(set) {
-            scores.extend(measure(set, condition, &peer, arguments.first_seed)?);
+        for trial in Trial::of(set) {
+            let seeds = (arguments.first_seed..).take(trial.draws());
+            let draws = seeds.map(|seed| measure(set, trial, &peer, seed));
+            scores.extend(Score::over_draws(draws.collect::<Result<_>>()?));
         }
         Ok(scores)
     })?;
     tables::document(&scores).save(&scores, arguments.update_docs)
 }
 
-fn conditions(set: &Set) -> Vec<Condition> {
-    let is_small = set.data.row_count() <= MOST_ROWS && set.data.width <= MOST_FEATURES;
-    if set.truth.is_some() {
-        vec![Condition::Real]
-    } else if !is_small || set.has_rare_class() {
-        Vec::new()
-    } else {
-        MADE_UP_FAULTS.into_iter().chain([Condition::Clean]).collect()
-    }
-}
-
-fn measure(set: &Set, condition: Condition, peer: &Peer, seed: u64) -> Result<Vec<Score>> {
-    let mut rows = Rows::of(&set.data, (0..set.data.row_count()).collect());
-    let is_bad: Vec<bool> = match &set.truth {
-        Some(truth) => {
-            truth.iter().zip(&rows.classes).map(|(truth, given)| truth != given).collect()
-        }
-        None => rows.spoil(condition, &mut ChaCha8Rng::seed_from_u64(seed)),
-    };
+fn measure(set: &Set, trial: Trial, peer: &Peer, seed: u64) -> Result<Vec<Score>> {
+    let (rows, is_bad) = trial.rows(set, seed);
     let data = rows.data()?;
-    let mut findings = vec![by_audit(&data)?, by_fit(&data)?];
-    findings.extend(peer.ask(condition, &rows, None)?);
+    let mut findings = vec![by_audit(&data, trial)?, by_fit(&data)?];
+    if trial.has_peers() {
+        findings.extend(peer.ask(Condition::Clean, &rows, None)?);
+    }
 
+    let scored = trial.scored_rows(&rows.classes);
+    let marks = |is_marked: &[bool]| {
+        Marks::new(scored.iter().filter_map(|&row| Some((*is_marked.get(row)?, is_bad[row]))))
+    };
     let score = |Findings { method, rankings, flagged, called_wrong }| Score {
         set: set.name.clone(),
-        group: set.group,
-        condition,
+        group: set.audit_group(),
+        trial,
         method,
-        rows: is_bad.len(),
+        rows: scored.len(),
         bad_rows: is_bad.iter().filter(|&&bad| bad).count(),
         average_precisions: rankings
             .iter()
             .map(|scores| average_precision(scores, &is_bad))
             .collect(),
-        flagged: Marks::new(&flagged, &is_bad),
-        called_wrong: Marks::new(&called_wrong, &is_bad),
+        flagged: marks(&flagged),
+        called_wrong: marks(&called_wrong),
     };
     Ok(findings.into_iter().map(score).collect())
 }
 
-fn by_audit(data: &Data) -> Result<Findings> {
+fn by_audit(data: &Data, trial: Trial) -> Result<Findings> {
     let rows = audit(data)?.rows;
+    let rank = |row: &Finding| match trial {
+        Trial::Corruption => row.outlier_score,
+        _ => row.suspicion,
+    };
     Ok(Findings {
         method: AUDIT.into(),
-        rankings: vec![rows.iter().map(|row| row.suspicion).collect()],
+        rankings: vec![rows.iter().map(rank).collect()],
         flagged: rows.iter().map(|row| row.verdict.is_some()).collect(),
         called_wrong: rows.iter().map(|row| row.verdict == Some(Verdict::WrongLabel)).collect(),
     })
@@ -159,8 +173,8 @@ mod tests {
 
     #[test]
     fn pooled_precision_weighs_each_verdict_and_not_each_set() {
-        let one_right = Marks::new(&[true, false], &[true, true]);
-        let three_wrong = Marks::new(&[true, true, true, false], &[false, false, false, true]);
+        let one_right = Marks::new([(true, true), (false, true)]);
+        let three_wrong = Marks::new([(true, false), (true, false), (true, false), (false, true)]);
         assert_eq!(Marks::pooled([one_right, three_wrong]).precision(), 0.25);
     }
 }

@@ -1,12 +1,12 @@
 //! The tables of the detection part.
 
-use super::{AUDIT, MADE_UP_FAULTS, Marks, Score};
+use super::trials::Trial;
+use super::{AUDIT, Marks, Score};
 use crate::document::{Document, Table, decimal, percent, signed};
-use crate::robustness::conditions::Condition;
 use crate::robustness::sets::Group;
 use crate::statistics::{distinct, margin, mean, range};
 
-/// One method's scores on the sets of one group, under one condition.
+/// One method's scores on the sets of one group, in one trial.
 struct Series<'a> {
     method: &'a str,
     scores: Vec<&'a Score>,
@@ -14,9 +14,8 @@ struct Series<'a> {
 
 impl<'a> Series<'a> {
     /// The series of every method that ran. That of `audit` is the first.
-    fn each(scores: &'a [Score], group: Group, condition: Condition) -> Vec<Self> {
-        let matching =
-            scores.iter().filter(|score| score.group == group && score.condition == condition);
+    fn each(scores: &'a [Score], group: Group, trial: Trial) -> Vec<Self> {
+        let matching = scores.iter().filter(|score| score.group == group && score.trial == trial);
         let series = |method| Self {
             method,
             scores: matching.clone().filter(|score| score.method == method).collect(),
@@ -51,6 +50,26 @@ impl<'a> Series<'a> {
         self.scores.iter().map(|score| count(score)).sum::<usize>() as f64
     }
 
+    /// The percentage of the rows that have a mark, as a mean over the sets, with its range.
+    fn marked_share(&self, marks: fn(&Score) -> Marks) -> String {
+        let shares = self.scores.iter().map(|score| marks(score).count as f64 / score.rows as f64);
+        let [least, most] = range(shares.clone()).map(|share| percent(share, 0));
+        format!("{}% ({least}–{most}%)", percent(mean(shares), 1))
+    }
+
+    /// The percentage of all sets' bad rows that have a mark.
+    fn found_share(&self, marks: fn(&Score) -> Marks) -> String {
+        let found = self.total(|score| marks(score).right);
+        percent(found / self.total(|score| score.bad_rows), 0) + "%"
+    }
+
+    /// How far it leads `other` in average precision, as a mean over the sets and an interval.
+    fn lead_over(&self, other: &Self) -> String {
+        let pairs = self.average_precisions().into_iter().zip(other.average_precisions());
+        let leads: Vec<f64> = pairs.map(|(ours, theirs)| ours - theirs).collect();
+        signed(mean(leads.iter().copied()), margin(&leads), 3)
+    }
+
     /// How many `wrong label` verdicts are right, over all sets together and from set to set.
     fn right_verdicts(&self) -> String {
         let each = self.scores.iter().map(|score| score.called_wrong);
@@ -71,7 +90,7 @@ fn mean_and_range(values: Vec<f64>) -> String {
 pub(super) fn document(scores: &[Score]) -> Document {
     let mut document = crate::robustness::document("detection");
     for group in Group::ALL {
-        let methods = Series::each(scores, group, Condition::Real);
+        let methods = Series::each(scores, group, Trial::RealErrors);
         let Some(audit) = methods.first() else { continue };
         let caption = format!(
             "The {} {group} sets with real errors, in which {}% of all labels are wrong. Average \
@@ -89,9 +108,17 @@ pub(super) fn document(scores: &[Score]) -> Document {
     );
     document.table(
         "detection-made-up",
-        "Made-up faults: average precision / F1, as means over the tables. The last column is the \
-         mean share of rows flagged in the same tables before any fault is added.",
+        "Made-up faults: average precision, as a mean over the sets. cleanlab has the model and \
+         the ranking that did best in each line, and the lead over it is a mean ± a 95% interval. \
+         The last two columns pool the rows of all sets.",
         made_up_faults(scores),
+    );
+    document.table(
+        "detection-clean",
+        "Sets with no added fault: the share of rows marked, as a mean over the sets with its \
+         range. In a set with a rare class, only that class's rows are counted. cleanlab has the \
+         model that flagged fewest in each line.",
+        false_alarms(scores),
     );
     document.readme_table(
         "detection",
@@ -114,17 +141,13 @@ fn real_errors(audit: &Series, methods: &[Series]) -> Table {
     ];
     let mut table = Table::new("method", columns);
     for series in methods {
-        let pairs = audit.average_precisions().into_iter().zip(series.average_precisions());
-        let leads: Vec<f64> = pairs.map(|(ours, theirs)| ours - theirs).collect();
-        let lead = signed(mean(leads.iter().copied()), margin(&leads), 3);
         let flagged = Marks::pooled(series.scores.iter().map(|score| score.flagged));
-        let recall = flagged.right as f64 / series.total(|score| score.bad_rows);
         let cells = [
             mean_and_range(series.average_precisions()),
-            if series.method == AUDIT { String::new() } else { lead },
+            if series.method == AUDIT { String::new() } else { audit.lead_over(series) },
             mean_and_range(series.f1_scores()),
             percent(flagged.precision(), 0) + "%",
-            percent(recall, 0) + "%",
+            series.found_share(|score| score.flagged),
             series.right_verdicts(),
         ];
         table.push(series.method, cells);
@@ -137,7 +160,7 @@ fn by_set(scores: &[Score]) -> Table {
     let columns = ["group", "labels wrong", "`audit`'s `wrong label` is right"];
     let mut table = Table::new("set", columns.into_iter().chain(method_names));
     for group in Group::ALL {
-        let methods = Series::each(scores, group, Condition::Real);
+        let methods = Series::each(scores, group, Trial::RealErrors);
         let Some(audit) = methods.first() else { continue };
         for (set, score) in audit.scores.iter().enumerate() {
             let mut cells = vec![
@@ -158,22 +181,62 @@ fn quality(average_precision: f64, f1: f64) -> String {
     format!("{} / {}", decimal(average_precision, 2), decimal(f1, 2))
 }
 
+/// The series of cleanlab that has the most `merit`.
+fn best_peer<'s>(methods: &'s [Series], merit: impl Fn(&Series) -> f64) -> Option<&'s Series<'s>> {
+    let peers = methods.iter().filter(|series| series.method.starts_with("cleanlab"));
+    peers.max_by(|a, b| merit(a).total_cmp(&merit(b)))
+}
+
 fn made_up_faults(scores: &[Score]) -> Table {
-    let mut columns = vec!["method"];
-    columns.extend(MADE_UP_FAULTS.map(Condition::name));
-    columns.push("flagged without faults");
-    let mut table = Table::new("tables", columns);
-    for group in Group::ALL {
-        let by_fault = MADE_UP_FAULTS.map(|fault| Series::each(scores, group, fault));
-        for (method, clean) in Series::each(scores, group, Condition::Clean).iter().enumerate() {
-            let mut cells = vec![clean.method.to_string()];
-            for methods in &by_fault {
-                let series = &methods[method];
-                cells.push(quality(series.mean_average_precision(), mean(series.f1_scores())));
-            }
-            let flagged_share = |score: &&Score| score.flagged.count as f64 / score.rows as f64;
-            cells.push(percent(mean(clean.scores.iter().map(flagged_share)), 1) + "%");
-            table.push(format!("{} {group}", clean.scores.len()), cells);
+    let columns = [
+        "sets",
+        "`audit`",
+        "saliency",
+        "cleanlab",
+        "`audit`'s lead",
+        "`wrong label` is right",
+        "errors called wrong",
+    ];
+    let mut table = Table::new("fault", columns);
+    for trial in Trial::WRONG_LABELS.into_iter().chain([Trial::ManyClasses, Trial::Corruption]) {
+        for group in Group::ALL {
+            let methods = Series::each(scores, group, trial);
+            let [audit, saliency, ..] = &methods[..] else { continue };
+            let peer = best_peer(&methods, |series| series.mean_average_precision());
+            let precision = |series: &Series| decimal(series.mean_average_precision(), 3);
+            let kind = if trial == Trial::ManyClasses { ", many classes" } else { "" };
+            let mut cells = vec![
+                format!("{} {group}{kind}", audit.scores.len()),
+                precision(audit),
+                precision(saliency),
+                peer.map_or(String::new(), precision),
+                peer.map_or(String::new(), |peer| audit.lead_over(peer)),
+            ];
+            cells.extend(if trial == Trial::Corruption {
+                [String::new(), String::new()]
+            } else {
+                [audit.right_verdicts(), audit.found_share(|score| score.called_wrong)]
+            });
+            table.push(trial.name(), cells);
+        }
+    }
+    table
+}
+
+fn false_alarms(scores: &[Score]) -> Table {
+    let columns = ["flagged by `audit`", "called wrong by it", "flagged by cleanlab"];
+    let mut table = Table::new("sets", columns);
+    for (trial, kind) in [(Trial::Clean, "tables"), (Trial::RareClass, "with a rare class")] {
+        for group in Group::ALL {
+            let methods = Series::each(scores, group, trial);
+            let Some(audit) = methods.first() else { continue };
+            let peer = best_peer(&methods, |series| -series.total(|score| score.flagged.count));
+            let cells = [
+                audit.marked_share(|score| score.flagged),
+                audit.marked_share(|score| score.called_wrong),
+                peer.map_or(String::new(), |peer| peer.marked_share(|score| score.flagged)),
+            ];
+            table.push(format!("{} {group} {kind}", audit.scores.len()), cells);
         }
     }
     table
@@ -184,11 +247,8 @@ fn headline(scores: &[Score]) -> Table {
         ["average precision: `audit`", "cleanlab", "`wrong label` verdicts that are right"];
     let mut table = Table::new("sets", columns);
     for group in Group::ALL {
-        let methods = Series::each(scores, group, Condition::Real);
-        let best_peer = methods
-            .iter()
-            .filter(|series| series.method.starts_with("cleanlab"))
-            .max_by(|a, b| a.mean_average_precision().total_cmp(&b.mean_average_precision()));
+        let methods = Series::each(scores, group, Trial::RealErrors);
+        let best_peer = best_peer(&methods, |series| series.mean_average_precision());
         if let (Some(audit), Some(best_peer)) = (methods.first(), best_peer) {
             let cells = [
                 mean_and_range(audit.average_precisions()),
