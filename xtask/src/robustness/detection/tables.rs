@@ -70,9 +70,9 @@ impl<'a> Series<'a> {
         signed(mean(leads.iter().copied()), margin(&leads), 3)
     }
 
-    /// How many `wrong label` verdicts are right, over all sets together and from set to set.
-    fn right_verdicts(&self) -> String {
-        let each = self.scores.iter().map(|score| score.called_wrong);
+    /// How many of some marks are right, over all sets together and from set to set.
+    fn right_share(&self, marks: fn(&Score) -> Marks) -> String {
+        let each = self.scores.iter().map(|score| marks(score));
         let pooled = Marks::pooled(each.clone());
         if pooled.count == 0 {
             return String::new();
@@ -124,7 +124,7 @@ pub(super) fn document(scores: &[Score]) -> Document {
         "detection",
         "Finding real label errors. Average precision scores the ranking of the rows, and is 1 if \
          all wrong labels come first; it is a mean over the sets. cleanlab has the best of four \
-         tuned models. Verdicts are pooled over the sets. Brackets give the range over the sets.",
+         tuned models. Flags are pooled over the sets. Brackets give the range over the sets.",
         headline(scores),
     );
     document
@@ -141,14 +141,13 @@ fn real_errors(audit: &Series, methods: &[Series]) -> Table {
     ];
     let mut table = Table::new("method", columns);
     for series in methods {
-        let flagged = Marks::pooled(series.scores.iter().map(|score| score.flagged));
         let cells = [
             mean_and_range(series.average_precisions()),
             if series.method == AUDIT { String::new() } else { audit.lead_over(series) },
             mean_and_range(series.f1_scores()),
-            percent(flagged.precision(), 0) + "%",
+            series.right_share(|score| score.flagged),
             series.found_share(|score| score.flagged),
-            series.right_verdicts(),
+            series.right_share(|score| score.called_wrong),
         ];
         table.push(series.method, cells);
     }
@@ -215,7 +214,10 @@ fn made_up_faults(scores: &[Score]) -> Table {
             cells.extend(if trial == Trial::Corruption {
                 [String::new(), String::new()]
             } else {
-                [audit.right_verdicts(), audit.found_share(|score| score.called_wrong)]
+                [
+                    audit.right_share(|score| score.called_wrong),
+                    audit.found_share(|score| score.called_wrong),
+                ]
             });
             table.push(trial.name(), cells);
         }
@@ -243,8 +245,12 @@ fn false_alarms(scores: &[Score]) -> Table {
 }
 
 fn headline(scores: &[Score]) -> Table {
-    let columns =
-        ["average precision: `audit`", "cleanlab", "`wrong label` verdicts that are right"];
+    let columns = [
+        "average precision: `audit`",
+        "cleanlab",
+        "flags that are right",
+        "`wrong label` is right",
+    ];
     let mut table = Table::new("sets", columns);
     for group in Group::ALL {
         let methods = Series::each(scores, group, Trial::RealErrors);
@@ -253,7 +259,8 @@ fn headline(scores: &[Score]) -> Table {
             let cells = [
                 mean_and_range(audit.average_precisions()),
                 mean_and_range(best_peer.average_precisions()),
-                audit.right_verdicts(),
+                audit.right_share(|score| score.flagged),
+                audit.right_share(|score| score.called_wrong),
             ];
             table.push(format!("{} {group}", audit.scores.len()), cells);
         }
