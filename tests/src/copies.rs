@@ -74,4 +74,12 @@ fn rows_that_are_only_close_are_no_copies() {
     assert_eq!(copied_rows(&pure_noise(7, (20_000, 2))), 0);
     // Beside the gaps between these classes, each is a single point.
     assert_eq!(copied_rows(&Table::blobs(8, (90, 5), 3, 1e6)), 0);
+    let idle = |row, _, value| if row % 3 == 0 { 1e-4 * value } else { value };
+    assert_eq!(copied_rows(&Table::blobs(8, (300, 5), 3, 2.0).map(idle)), 0);
+}
+
+#[test]
+fn many_equal_rows_do_not_hide_near_copies() {
+    let replicates = in_triplicate(&pure_noise(10, (50, 6)), 1e-6);
+    assert_eq!(copied_rows(&replicates.select((0..150).chain([0; 600]))), 750);
 }

@@ -32,7 +32,7 @@ pub fn find_copies(
 ) -> Vec<Vec<usize>> {
     let sketch = Sketch::new(features, classes.len(), source);
     let equal = equal_rows(&sketch);
-    let near = near_rows(&sketch, &equal, sketch.usual_distance(classes));
+    let near = near_rows(&sketch, &equal, classes);
     let (mut sets, radius) = near.unwrap_or((equal, 0.0));
 
     let firsts = first_rows(&sets);
@@ -63,12 +63,24 @@ fn equal_rows(sketch: &Sketch) -> Sets {
 
 /// Joins the `equal` sets that lie near each other, at the widest radius at which they stand apart
 /// from the rest. Gives all the sets and that radius, or `None` if there is no such radius.
-fn near_rows(sketch: &Sketch, equal: &Sets, usual_distance: f64) -> Option<(Sets, f64)> {
+fn near_rows(sketch: &Sketch, equal: &Sets, classes: &[usize]) -> Option<(Sets, f64)> {
     let firsts = first_rows(equal);
+    let usual_distance = sketch.usual_distance(&firsts, classes);
+    let mut class_sizes = vec![0; classes.iter().max()? + 1];
+    for &row in &firsts {
+        class_sizes[classes[row]] += 1;
+    }
+    // Most of a class in one place is a tight class, such as the readings of an idle sensor.
+    let is_tight_class = |places: &Vec<usize>| {
+        let class = classes[firsts[places[0]]];
+        let own = places.iter().filter(|&&at| classes[firsts[at]] == class).count();
+        own > 2.max(class_sizes[class] / 2)
+    };
     let tree = PointTree::new(firsts.iter().map(|&row| sketch.points[row]).collect())?;
     let mut candidates: Vec<usize> = (0..equal.len()).collect();
     for radius in RADII.map(|share| share * usual_distance) {
-        let joined = join_within(sketch, &firsts, &tree, &candidates, radius);
+        let mut joined = join_within(sketch, &firsts, &tree, &candidates, radius);
+        joined.retain(|places| !is_tight_class(places));
         if joined.is_empty() {
             return None;
         }

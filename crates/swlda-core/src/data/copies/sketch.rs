@@ -15,6 +15,9 @@ const SAMPLED_ROWS: usize = 256;
 /// feature with a trace of noise would count as much as any other.
 const MOST_MAGNIFICATION: f64 = 1e3;
 
+/// The fractional parts of its multiples spread evenly, without a period.
+const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+
 /// Gives the row of the matrix that holds a row of the table.
 pub(super) type Source<'a> = &'a (dyn Fn(usize) -> usize + Sync);
 
@@ -43,7 +46,7 @@ impl<'a> Sketch<'a> {
             for (feature, (value, factor)) in sketch.values(row, spare).zip(&factors).enumerate() {
                 point[feature % SKETCH_WIDTH] += value * factor;
             }
-            point
+            mixed(point)
         };
         let rows = (0..count).into_par_iter().with_min_len(1 + worth_a_thread(features.width()));
         sketch.points = rows.map_init(Vec::new, point).collect();
@@ -78,25 +81,35 @@ impl<'a> Sketch<'a> {
         squared_distance(&self.row(first), &self.row(second)).sqrt()
     }
 
-    /// The median distance between two rows of one class. By this measure, a tight class that lies
-    /// far from the others is no set of copies.
-    pub fn usual_distance(&self, classes: &[usize]) -> f64 {
+    /// The median distance between two of the `rows` that have the same of the `classes`. By this
+    /// measure, tight classes that lie far apart are no sets of copies.
+    pub fn usual_distance(&self, rows: &[usize], classes: &[usize]) -> f64 {
         let mut members = vec![Vec::new(); classes.iter().max().map_or(0, |last| last + 1)];
-        for (row, &class) in classes.iter().enumerate() {
-            members[class].push(row);
+        for &row in rows {
+            members[classes[row]].push(row);
         }
         let mut distances = Vec::new();
-        for (draw, row) in spaced(classes.len(), SAMPLED_ROWS).enumerate() {
-            // Copies often follow each other, or repeat the table, so the partner is irregular.
+        for (draw, at) in spaced(rows.len(), SAMPLED_ROWS).enumerate() {
+            let row = rows[at];
             let others = &members[classes[row]];
-            let place = (draw as f64).powi(2).sin().abs() * 1e6;
-            let partner = others[place as usize % others.len()];
+            let place = (draw as f64 * GOLDEN_RATIO).fract() * others.len() as f64;
+            let partner = others[place as usize];
             if partner != row {
                 distances.push(squared_distance(&self.points[row], &self.points[partner]));
             }
         }
         if distances.is_empty() { 0.0 } else { median(distances).sqrt() }
     }
+}
+
+/// Hadamard's rotation. It leaves no coordinate of a narrow table empty, which would keep the tree
+/// from pruning.
+fn mixed(point: [f64; SKETCH_WIDTH]) -> [f64; SKETCH_WIDTH] {
+    std::array::from_fn(|axis| {
+        let sign = |at: usize| if (axis & at).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
+        let sum: f64 = point.iter().enumerate().map(|(at, value)| sign(at) * value).sum();
+        sum / (SKETCH_WIDTH as f64).sqrt()
+    })
 }
 
 /// At most `wanted` evenly spaced numbers below `count`.
