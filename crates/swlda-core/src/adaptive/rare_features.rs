@@ -9,6 +9,9 @@ use swlda_numeric::vector::largest;
 const COMMON_SHARE: f64 = 0.95;
 /// A rare feature's value is ordinary up to this many deviations of the widest other feature.
 const ORDINARY_DEVIATIONS: f64 = 10.0;
+/// It must also be within this many times the usual size of that feature's uncommon values, since
+/// another feature may be wide only through its unit.
+const ORDINARY_MULTIPLE: f64 = 30.0;
 /// The rest of a row is ordinary if the median of its squared standard scores is below this.
 const ORDINARY_SQUARE: f64 = 1.0;
 /// The log-odds of an excused row are lowered to at most this.
@@ -40,7 +43,8 @@ fn is_excused(values: &[f64], columns: &[ColumnSummary], widest: f64) -> bool {
     for (value, column) in values.iter().zip(columns).filter(|(_, column)| column.deviation > 0.0) {
         let distance = (value - column.center).abs();
         let square = (distance / column.deviation).powi(2);
-        if column.is_rare && distance <= ORDINARY_DEVIATIONS * widest {
+        let limit = (ORDINARY_DEVIATIONS * widest).min(ORDINARY_MULTIPLE * column.usual_excursion);
+        if column.is_rare && distance <= limit {
             in_rare_features += square;
         } else {
             rest.push(square);
@@ -57,6 +61,8 @@ struct ColumnSummary {
     /// The root of the mean squared distance from the centre.
     deviation: f64,
     is_rare: bool,
+    /// In a rare feature, the lower median of the distances from the centre that are not 0.
+    usual_excursion: f64,
 }
 
 /// Summarises each feature on a sample of the rows.
@@ -89,7 +95,29 @@ fn describe_columns(prepared: &Prepared) -> Vec<ColumnSummary> {
             center: leader + shift,
             deviation: (squares / count - shift * shift).max(0.0).sqrt(),
             is_rare: equal > COMMON_SHARE * count,
+            usual_excursion: f64::INFINITY,
         }
     };
-    moments.into_iter().zip(leaders).map(summary).collect()
+    let mut columns: Vec<ColumnSummary> = moments.into_iter().zip(leaders).map(summary).collect();
+    measure_excursions(prepared, &rows, &mut columns);
+    columns
+}
+
+/// Sets the usual excursion of each rare feature that has any among these `rows`.
+fn measure_excursions(prepared: &Prepared, rows: &[usize], columns: &mut [ColumnSummary]) {
+    let mut excursions = vec![Vec::new(); columns.len()];
+    let mut spare = Vec::new();
+    for &row in rows {
+        for (at, &value) in prepared.set.raw_row(row, &mut spare).iter().enumerate() {
+            if columns[at].is_rare && value != columns[at].center {
+                excursions[at].push((value - columns[at].center).abs());
+            }
+        }
+    }
+    for (column, mut sizes) in columns.iter_mut().zip(excursions) {
+        sizes.sort_unstable_by(f64::total_cmp);
+        if let Some(last) = sizes.len().checked_sub(1) {
+            column.usual_excursion = sizes[last / 2];
+        }
+    }
 }
