@@ -74,6 +74,22 @@ fn a_fit_and_an_audit_name_the_same_outliers() {
 }
 
 #[test]
+fn a_wild_value_in_a_rare_feature_is_an_outlier_whatever_the_other_units() {
+    let spoil = |unit: f64| {
+        pure_noise(3, (500, 4)).map(move |row, column, value| match (row, column) {
+            (1, 0) => -9999.0,
+            (_, 0) => f64::from(row % 26 == 0) * (10.0 + value),
+            (_, 1) => unit * value,
+            _ => value + 3.0 * (row % 2) as f64,
+        })
+    };
+    for unit in [1.0, 5000.0] {
+        let scores = spoil(unit).try_fit(&Settings::default()).unwrap().scores.unwrap();
+        assert_eq!(scores.rows[1].reason, Some(Reason::Outlier), "{unit}");
+    }
+}
+
+#[test]
 fn swapped_extremes_outrank_the_overlap_of_neighbouring_grades() {
     let level = normal(4, 1000, 2);
     let grade = |row: usize| {
@@ -121,6 +137,11 @@ fn one_class_under_two_names_is_said_to_be_so() {
     let found = audit(&table.data()).unwrap();
     assert_eq!(found.alike_classes, [(2, 3)]);
     assert!(found.flagged().len() <= 3);
+
+    for row in (2..600).step_by(9) {
+        table.classes[row] = 4;
+    }
+    assert_eq!(audit(&table.data()).unwrap().alike_classes, [(2, 3), (2, 4), (3, 4)]);
 
     let overlapping = pure_noise(9, (600, 3)).map(|row, _, value| value + 0.5 * (row % 2) as f64);
     assert_eq!(audit(&overlapping.data()).unwrap().alike_classes, []);

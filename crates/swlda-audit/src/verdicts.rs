@@ -3,6 +3,7 @@
 use crate::alike::alike_classes;
 use crate::findings::{Audit, Finding, Verdict};
 use rayon::prelude::*;
+use std::f64::consts::LN_2;
 use swlda_core::Prepared;
 use swlda_core::internal::{Calibration, HeldOutScores, classes_with_spare_rows, is_outlier};
 use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
@@ -11,7 +12,8 @@ use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
 const DOUBTFUL_LEAD: f64 = 0.2;
 /// It is called wrong only if that lead is over this, which is odds of 20 to 1.
 const WRONG_LEAD: f64 = 3.0;
-/// A rare class is known from few rows, so its labels are forgiven this much beyond its rarity.
+/// A rare class is known from few rows. So as it falls below half the size of its rival, its labels
+/// are forgiven up to this much beyond its rarity.
 const RARE_ALLOWANCE: f64 = 0.5;
 /// Few wrong labels pass for overlap, and their share is then estimated too low. It is taken to be
 /// at least this.
@@ -71,7 +73,7 @@ impl Judge {
             lead = leads[rival];
             if calibration.separates() && lead > 0.0 {
                 finding.suggested = rival;
-                if !self.alike.contains(&(class.min(rival), class.max(rival))) {
+                if self.alike.binary_search(&(class.min(rival), class.max(rival))).is_err() {
                     finding.verdict = self.verdict(calibration, class, leads);
                 }
             }
@@ -101,7 +103,7 @@ impl Judge {
         // Belonging to a rare class is no evidence against a label.
         for (lead, log_prior) in leads.iter_mut().zip(&self.log_priors) {
             let rarity = (log_prior - self.log_priors[class]).max(0.0);
-            *lead -= rarity + rarity.min(RARE_ALLOWANCE);
+            *lead -= rarity + (rarity - LN_2).clamp(0.0, RARE_ALLOWANCE);
         }
         let lead = leads[first_largest(&leads)];
         let least_flip_rate = LEAST_NOISE / (leads.len() - 1) as f64;

@@ -8,7 +8,6 @@ use faer::Mat;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use swlda_core::internal::unit_of;
 use swlda_core::{Error, Monitor};
 use swlda_numeric::vector::add_scaled;
@@ -52,8 +51,13 @@ pub(super) fn forest_view<'a>(
     }))
 }
 
-fn hash(value: impl Hash) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
+/// Adds `value` to a hash, by the steps of SplitMix64. The standard library's hash may change with
+/// the compiler, and the audit would change with it.
+fn hash(so_far: u64, value: u64) -> u64 {
+    let mut mixed = (so_far ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
 }
 
 /// For each row, a number that its unit shares and that owes nothing to the order of the rows.
@@ -61,8 +65,8 @@ fn unit_keys(ranks: &Mat<f64>, anchors: &Anchors) -> Vec<u64> {
     let unit = |row: usize| unit_of(anchors.set.units(), row);
     let mut keys = vec![0u64; ranks.nrows()];
     for row in 0..ranks.nrows() {
-        let values: Vec<u64> = ranks.row(row).iter().map(|rank| rank.to_bits()).collect();
-        keys[unit(row)] = keys[unit(row)].wrapping_add(hash(values));
+        let key = ranks.row(row).iter().fold(0, |key, rank| hash(key, rank.to_bits()));
+        keys[unit(row)] = keys[unit(row)].wrapping_add(key);
     }
     (0..ranks.nrows()).map(|row| keys[unit(row)]).collect()
 }
@@ -95,8 +99,7 @@ impl Split<'_> {
 impl Forest<'_> {
     /// Adds the tree of this number to the `votes` of the rows that it does not learn from.
     fn add_tree(&self, tree: u64, votes: &mut Mat<f64>) {
-        let is_left_out =
-            |row: &usize| hash((self.keys[*row], tree)).is_multiple_of(LEFT_OUT_ONE_IN);
+        let is_left_out = |row: &usize| hash(self.keys[*row], tree).is_multiple_of(LEFT_OUT_ONE_IN);
         let mut learned: Vec<usize> =
             self.anchors.rows().iter().copied().filter(|row| !is_left_out(row)).collect();
         let mut scored: Vec<usize> =
