@@ -78,6 +78,17 @@ fn a_file_is_matched_by_its_names_or_else_by_its_order() {
     ] {
         assert_eq!(read_for(TREES, text).unwrap().values, IN_ORDER, "{text}");
     }
+    let counted = "id,girth,kind\n1,1.5,ash\n2,2.5,elm\n3,3.5,ash\n";
+    let shuffled = "id,girth,kind\n2,1.5,ash\n3,2.5,elm\n1,3.5,ash\n";
+    let indexed = ",tag,girth,kind\n0,k,1.5,ash\n1,b,2.5,elm\n2,z,3.5,ash\n";
+    for (data, text) in [
+        (counted, "id,ash,elm\n3,0.7,0.3\n1,0.9,0.1\n2,0.2,0.8\n"),
+        (shuffled, "id,ash,elm\n1,0.7,0.3\n2,0.9,0.1\n3,0.2,0.8\n"),
+        (indexed, ",tag,ash,elm\n0,z,0.7,0.3\n1,k,0.9,0.1\n2,b,0.2,0.8\n"),
+        ("girth,kind\n1.5,0\n2.5,1\n3.5,0\n", "V1,V2\n0.9,0.1\n0.2,0.8\n0.7,0.3\n"),
+    ] {
+        assert_eq!(read_for(data, text).unwrap().values, IN_ORDER, "{text}");
+    }
 }
 
 #[test]
@@ -85,6 +96,8 @@ fn a_file_that_does_not_match_is_refused() {
     for (text, cause) in [
         ("ash,elm\n0.9,0.1\n0.2,0.8\n", "2 rows, but the data has 3"),
         ("ash,oak\n0.9,0.1\n0.2,0.8\n0.7,0.3\n", "\"elm\""),
+        ("id,ash,elm\nz4,0.7,0.3\nk7,0.9,0.1\nk7,0.2,0.8\n", "more than one row \"k7\""),
+        ("is_ash,is_elm,p_ash,p_elm\n1,0,0.9,0.1\n0,1,0.2,0.8\n1,0,0.7,0.3\n", "two columns"),
         ("0.8,0.1,0.1\n0.1,0.8,0.1\n0.7,0.2,0.1\n", "3 columns"),
         ("id,ash,elm\nz4,0.7,0.3\nk7,0.9,0.1\nq1,0.2,0.8\n", "no row \"b2\""),
     ] {

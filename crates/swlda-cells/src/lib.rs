@@ -10,5 +10,5 @@ mod spelling;
 
 pub use category::{Category, MOST_LEVELS, looks_like_levels};
 pub use cell::{are_booleans, boolean, is_cell_error, is_missing, trimmed, without_formula_guard};
-pub use headings::{columns_of_classes, counts_from_zero};
+pub use headings::{are_numbered, columns_of_classes};
 pub use spelling::Spelling;

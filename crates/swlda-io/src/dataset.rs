@@ -35,6 +35,8 @@ pub struct Dataset {
     /// Each row's name in the table, if [`names_rows`](crate::ReadOptions::names_rows) is set and
     /// a column holds names.
     pub row_names: Option<Vec<String>>,
+    /// The heading of that column, if it has one.
+    pub id_column: Option<String>,
     /// What was guessed, skipped or left out.
     pub notes: Vec<String>,
     /// What may be a mistake in the data.

@@ -16,9 +16,8 @@ const SUMMARY_ROWS: usize = 10;
 /// The column of each class in a table of probabilities, or `None` if the headings do not say.
 #[pyfunction]
 pub fn class_columns(headings: Vec<String>, classes: Vec<String>) -> PyResult<Option<Vec<usize>>> {
-    swlda_cells::columns_of_classes(&headings, &classes).map_err(|lacking| {
-        crate::value_error(format!("probabilities: no column for these classes: {lacking:?}"))
-    })
+    swlda_cells::columns_of_classes(&headings, &classes)
+        .map_err(|cause| crate::value_error(format!("probabilities: {cause}")))
 }
 
 /// The fields of the audit, and the cautions. `row_name` names a position in the user's table.

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,6 +46,14 @@ def test_findings_carry_the_index_of_the_frame(trees):
     assert frame.first_copy[frame.first_copy >= 0].to_dict() == {"T2": 2, "T119": 2}
     assert "T4" in str(found)
     assert swlda.audit(X[1:].to_numpy(), list(y[1:])).to_frame().index[3] == 3
+
+
+def test_an_audit_that_was_pickled_without_the_later_fields_opens(trees):
+    found = swlda.audit(*trees)
+    for name in list(vars(found))[6:]:
+        del vars(found)[name]
+    frame = pickle.loads(pickle.dumps(found)).to_frame()
+    assert frame.verdict[4] == "wrong label" and frame.outlier_score.isna().all()
 
 
 def test_classes_that_are_alike_are_named():

@@ -71,7 +71,7 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum List {
-    /// The rows whose verdict is wrong label or doubtful
+    /// The rows that have a verdict, and for which another class is suggested
     Labels,
     /// The rows that are unlike every class
     Outliers,
@@ -141,7 +141,7 @@ fn read_and_audit(arguments: &Arguments, console: Console) -> Result<(Dataset, A
 
 /// The rows that were asked for in their order, or `None` if all are wanted as they stand.
 fn chosen_rows(Arguments { list, top, .. }: &Arguments, found: &Audit) -> Option<Vec<usize>> {
-    let is_doubted = |row: &usize| found.rows[*row].verdict != Some(Verdict::Outlier);
+    let is_doubted = |row: &usize| found.rows[*row].suggested != found.rows[*row].class;
     let mut rows = match list {
         Some(List::Labels) => found.flagged().into_iter().filter(is_doubted).collect(),
         Some(List::Outliers) => found.outliers(),
@@ -193,9 +193,10 @@ fn cells(
 
 /// How the summary names a row.
 fn row_name(set: &Dataset, row: usize) -> String {
+    let number = set.row_numbers[row].to_string();
     match (&set.files, &set.row_names) {
         (Some(files), _) => files[row].clone(),
-        (None, Some(names)) => format!("{} ({})", set.row_numbers[row], names[row]),
-        (None, None) => set.row_numbers[row].to_string(),
+        (None, Some(names)) if names[row] != number => format!("{number} ({})", names[row]),
+        _ => number,
     }
 }

@@ -59,6 +59,7 @@ fn findings_name_their_rows_in_columns_after_the_released_ones() {
     let all = folder.output("audit wine.csv --all-columns");
     assert_starts_with(&all, &format!("{RELEASED_COLUMNS},file,id,outlier_score,first_copy\n"));
     folder.refuses("audit trees.csv --id tag", 1, "\"tag\"");
+    folder.refuses("audit trees.csv --id kind --label kind", 1, "holds the labels");
 
     folder.output("report trees.csv -o page.html");
     assert_contains(&folder.read("page.html"), "T-715");

@@ -9,7 +9,7 @@ use crate::remedy::Remedy;
 use crate::roles::identifiers::leaking_feature;
 use crate::roles::labels::{Classes, TextColumn};
 use crate::roles::layout::transposed_hint;
-use crate::roles::row_names::best_names;
+use crate::roles::row_names::{best_names, heading_of};
 use crate::roles::sheet::Key;
 
 /// What a format's reader found, before the checks that all formats share.
@@ -99,7 +99,10 @@ impl Draft {
         for row in 0..rows {
             kept.push(self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
         }
-        self.data.row_names = self.take_row_names(options)?;
+        if let Some(names) = self.take_row_names(options)? {
+            self.data.id_column = heading_of(&names).map(String::from);
+            self.data.row_names = Some(names.cells);
+        }
         self.keep_rows(&kept)?;
 
         let mut data = self.data;
@@ -111,10 +114,10 @@ impl Draft {
         Ok(data)
     }
 
-    fn take_row_names(&mut self, options: &ReadOptions) -> Result<Option<Vec<String>>> {
+    fn take_row_names(&mut self, options: &ReadOptions) -> Result<Option<Key>> {
         let Some(id) = &options.id else { return Ok(best_names(std::mem::take(&mut self.names))) };
         let absent = || fault(format!("only a table can have a column {} of names", quoted(id)));
-        Ok(Some(self.names.pop().ok_or_else(absent)?.cells))
+        Ok(Some(self.names.pop().ok_or_else(absent)?))
     }
 
     /// Fails if the labels look like measurements or identifiers.

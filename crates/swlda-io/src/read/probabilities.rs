@@ -6,7 +6,7 @@ use crate::options::{Axis, Missing, ReadOptions};
 use crate::read::source::read;
 use std::collections::HashMap;
 use std::path::Path;
-use swlda_cells::{columns_of_classes, counts_from_zero};
+use swlda_cells::{are_numbered, columns_of_classes};
 
 /// A probability for each row and class of a [`Dataset`].
 #[derive(Debug, Clone, PartialEq)]
@@ -43,7 +43,8 @@ pub fn read_probabilities(
         wording: options.wording,
         ..ReadOptions::default()
     };
-    let file = read(&path, &file_options)?;
+    let with_same_id = ReadOptions { id: data.id_column.clone(), ..file_options.clone() };
+    let file = read(&path, &with_same_id).or_else(|_| read(&path, &file_options))?;
     match_to(data, file).map_err(|error| error.in_file(path.as_ref().display()))
 }
 
@@ -54,20 +55,11 @@ fn match_to(data: &Dataset, mut file: Dataset) -> Result<Probabilities> {
     }
     let mut notes = Vec::new();
     let columns = class_columns(&file, &data.class_names, &mut notes)?;
-    let rows = match rows_by_name(data, &file)? {
-        Some(rows) => {
-            notes.push("probabilities were matched to the rows by their identifiers".into());
-            rows
-        }
-        None if file.row_count() == input_rows => {
-            data.row_numbers.iter().map(|number| number - 1).collect()
-        }
-        None if file.row_count() == data.row_count() => (0..data.row_count()).collect(),
-        None => {
-            let found = file.row_count();
-            return Err(fault(format!("it has {found} rows, but the data has {input_rows}")));
-        }
+    let (rows, how) = match rows_by_name(data, &file)? {
+        Some(rows) => (rows, "by their identifiers"),
+        None => (rows_in_order(data, file.row_count())?, "in order"),
     };
+    notes.push(format!("the probabilities were matched to the rows {how}"));
     let mut values = Vec::with_capacity(rows.len() * columns.len());
     for &row in &rows {
         values.extend(columns.iter().map(|column| file.values[row * file.width + column]));
@@ -75,10 +67,23 @@ fn match_to(data: &Dataset, mut file: Dataset) -> Result<Probabilities> {
     Ok(Probabilities { values, row_numbers: rows.iter().map(|row| row + 1).collect(), notes })
 }
 
+/// The row for each of the data's, in a file that has `count` rows. It may have or lack those that
+/// were dropped from the data.
+fn rows_in_order(data: &Dataset, count: usize) -> Result<Vec<usize>> {
+    let input_rows = data.row_count() + data.dropped_rows;
+    if count == input_rows {
+        Ok(data.row_numbers.iter().map(|number| number - 1).collect())
+    } else if count == data.row_count() {
+        Ok((0..count).collect())
+    } else {
+        Err(fault(format!("it has {count} rows, but the data has {input_rows}")))
+    }
+}
+
 /// A header of numbers, such as `0,1`, looks like a row, and only the count of rows gives it away.
 fn take_numbers_as_header(file: &mut Dataset, classes: &[String]) {
     let names: Vec<String> = file.values[..file.width].iter().map(f64::to_string).collect();
-    if counts_from_zero(&names) || classes.iter().all(|class| names.contains(class)) {
+    if are_numbered(&names) || classes.iter().all(|class| names.contains(class)) {
         file.feature_names = Some(names);
         file.values.drain(..file.width);
         file.row_numbers.pop();
@@ -95,11 +100,7 @@ fn class_columns(
     notes: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
     let names = file.feature_names.as_deref().unwrap_or_default();
-    let named = columns_of_classes(names, classes).map_err(|lacking| {
-        let lacking = listed(lacking.into_iter().map(quoted));
-        fault(format!("it has no column of numbers for these classes: {lacking}"))
-    })?;
-    if let Some(columns) = named {
+    if let Some(columns) = columns_of_classes(names, classes).map_err(fault)? {
         return Ok(columns);
     }
     let order = listed(classes.iter().map(|class| quoted(class)));
@@ -118,10 +119,15 @@ fn class_columns(
 fn rows_by_name(data: &Dataset, file: &Dataset) -> Result<Option<Vec<usize>>> {
     let (Some(wanted), Some(names)) = (&data.row_names, &file.row_names) else { return Ok(None) };
     let rows: HashMap<&String, usize> = names.iter().zip(0..).collect();
-    let only_counts = names.iter().zip(0usize..).all(|(name, number)| name.parse() == Ok(number));
-    if only_counts || rows.len() < names.len() || !wanted.iter().any(|name| rows.contains_key(name))
-    {
+    let has_same_heading = data.id_column.is_some() && data.id_column == file.id_column;
+    if wanted == names {
+        return Ok(Some((0..names.len()).collect()));
+    }
+    if !has_same_heading && !wanted.iter().all(|name| rows.contains_key(name)) {
         return Ok(None);
+    }
+    if let Some((name, _)) = names.iter().zip(0..).find(|(name, row)| rows[name] != *row) {
+        return Err(fault(format!("it has more than one row {}", quoted(name))));
     }
     let row = |name: &String| {
         rows.get(name).copied().ok_or_else(|| fault(format!("it has no row {}", quoted(name))))

@@ -40,6 +40,14 @@ impl Roles {
     pub fn new(preview: &Preview, options: &ReadOptions) -> Result<Self> {
         let layout = preview.layout;
         let mut roles = Self::as_given(layout, options)?;
+        let is_label = |column: &usize| {
+            roles.label.contains(column)
+                || roles.label.is_empty() && layout.name(*column).is_some_and(is_label_name)
+        };
+        if options.wants_own_labels() && roles.names.iter().any(is_label) {
+            let place = layout.places(&roles.names);
+            return Err(fault(format!("{place} holds the labels, so it cannot name the rows")));
+        }
         let ignored = layout.columns(&options.ignore)?;
         // A data frame may be indexed by its labels.
         let is_class_index = |column: usize| {

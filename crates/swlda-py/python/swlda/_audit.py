@@ -40,6 +40,13 @@ class Audit:
     index: Any = field(default=None, repr=False)
     """The pandas index of the rows, if they had one."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks the later fields.
+        rows = len(state["suspicion"])
+        unknown = {"outlier_score": np.full(rows, np.nan), "first_copy": np.full(rows, -1)}
+        vars(self).update(unknown, label=np.full(rows, None))
+        vars(self).update(state)
+
     def __str__(self) -> str:
         return self.summary
 
@@ -112,7 +119,10 @@ def _matched(probabilities: Any, data: _data.Labelled, index: Any) -> Floats:
         raise ValueError(f"probabilities: {len(values)} rows given, but {len(data.labels)} needed")
     own = _index_of(probabilities)
     if own is not None and index is not None and not own.equals(index) and set(own) == set(index):
-        raise ValueError("probabilities: the rows are in another order; use .loc[X.index]")
+        raise ValueError(
+            "probabilities: their index is in another order than that of X; pass .to_numpy() if "
+            "the rows follow those of X, or .loc[X.index] if the index names them"
+        )
 
     names = [_labels.name(column) for column in getattr(probabilities, "columns", [])]
     columns = _native.class_columns(names, data.class_names)

@@ -6,6 +6,8 @@ use swlda::{Audit, Copies, Verdict};
 const LISTED_MISTAKES: usize = 5;
 /// Given probabilities with more of the weight than this decide nearly everything.
 const DOMINANT_WEIGHT: f64 = 0.9;
+/// With less than this they did hardly better than chance, or than the other views.
+const SLIGHT_WEIGHT: f64 = 0.03;
 const CAVEAT: &str = "A verdict is a reason to look at a row. Where classes overlap, many flagged \
                       rows are rightly labelled, and some wrong labels look sound.\n";
 
@@ -86,15 +88,16 @@ pub fn audit_summary(
 
 fn unchecked_sentence(audit: &Audit, classes: &[String]) -> Option<String> {
     let names = some_of(audit.unchecked_classes.iter().map(|&at| printable(&classes[at])));
-    (!audit.unchecked_classes.is_empty())
-        .then(|| format!("Not checked, as they have only one row or group: {names}."))
+    (!audit.unchecked_classes.is_empty()).then(|| {
+        format!("Not checked, as they have only one row, group or set of copies: {names}.")
+    })
 }
 
 fn weight_sentence(weight: f64) -> String {
     let advice = if weight > DOMINANT_WEIGHT {
         " Make sure that they were held out, or they will hide wrong labels."
-    } else if weight == 0.0 {
-        " Check the order of their rows and columns."
+    } else if weight < SLIGHT_WEIGHT {
+        " If you expected more, check the order of their rows and columns."
     } else {
         ""
     };

@@ -75,7 +75,8 @@ fn check_probabilities(data: &Data, given: MatRef<'_, f64>, rows: &[usize]) -> R
     let wanted = (data.classes().len(), data.class_names().len());
     if given.shape() != wanted {
         return Err(Error::Invalid(format!(
-            "the probabilities have {} rows and {} columns, but the data has {} rows and {} classes",
+            "the probabilities have {} rows and {} columns, but the data has {} rows and {} \
+             classes",
             given.nrows(),
             given.ncols(),
             wanted.0,
