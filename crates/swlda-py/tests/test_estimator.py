@@ -132,7 +132,7 @@ def test_flat_data_and_noise_give_the_priors_with_a_warning():
 
 def test_groups_are_routed_to_the_fit(wine):
     X, y = (part.to_numpy().repeat(3, axis=0) for part in wine)
-    X, groups = X + np.random.default_rng(0).normal(size=X.shape) * 1e-6, np.arange(len(y)) // 3
+    X, groups = X + np.random.default_rng(0).normal(size=X.shape) * 1e-6, np.arange(len(y)) // 6
     with config_context(enable_metadata_routing=True):
         routed = make_pipeline(SwLDA().set_fit_request(groups=True)).fit(X, y, groups=groups)[-1]
     assert_array_equal(routed.suspicion_, SwLDA().fit(X, y, groups=groups).suspicion_)
