@@ -61,7 +61,8 @@ pub fn audit<'py>(
     fields.set_item("separates", found.separates)?;
     fields
         .set_item("summary", audit_summary(&found, data.class_names(), SUMMARY_ROWS, &row_name))?;
-    Ok((fields, cautions::worded(Caution::of_audit(&found))))
+    let cautions = [Caution::of_labels(&data), Caution::of_audit(&found)].concat();
+    Ok((fields, cautions::worded(cautions)))
 }
 
 /// The statistics as JSON and as tables, and the cautions.

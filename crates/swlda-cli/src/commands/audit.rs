@@ -76,12 +76,13 @@ enum List {
     /// The rows that are unlike every class
     Outliers,
     /// The sets of copies, first those whose labels differ
+    #[value(alias = "duplicates")]
     Copies,
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let (set, found) = read_and_audit(arguments, console)?;
-    for caution in Caution::of_audit(&found) {
+    for caution in [Caution::of_labels(&labelled(&set)?), Caution::of_audit(&found)].concat() {
         show_caution(&caution, console);
     }
 

@@ -14,10 +14,12 @@ fn remedy(caution: &Caution) -> &'static str {
         Caution::LeftUnscaled => " (--standardize scales them)",
         Caution::ApproximateGraphs { .. } => " (--exact turns this off)",
         Caution::StraddlingCopies { .. } => {
-            "; remove the copies, or keep them together with --group"
+            "; `swlda audit --list copies` names them, so that you can remove them or keep them \
+             together with --group"
         }
         Caution::TestsIgnoreGroups => "; use `swlda evaluate --group COL --permutations 999`",
         Caution::TestsCountFills => "; --missing drop does not",
+        Caution::FeaturesRepeatLabel { .. } => " (--ignore leaves columns out)",
         _ => "",
     }
 }

@@ -1,6 +1,7 @@
 //! What a user should know about a result, as values that each front end words.
 
 use crate::input::data::Data;
+use crate::input::label_copies::label_copies;
 use crate::model::fitted::Model;
 use crate::wording::{counted, quoted, some_of};
 use swlda_audit::Audit;
@@ -45,6 +46,8 @@ pub enum Caution {
     TestsIgnoreGroups,
     /// The classical tests were run on rows whose missing values were filled.
     TestsCountFills,
+    /// These features have one value in each class, and another in every other class.
+    FeaturesRepeatLabel { names: Vec<String> },
 }
 
 impl Caution {
@@ -96,6 +99,13 @@ impl Caution {
         if audit.separates { Vec::new() } else { vec![Self::NoSignalToAudit] }
     }
 
+    /// The cautions about labels that are to be checked.
+    pub fn of_labels(data: &Data) -> Vec<Self> {
+        let names: Vec<String> =
+            label_copies(data).into_iter().map(|feature| data.feature_name(feature)).collect();
+        if names.is_empty() { Vec::new() } else { vec![Self::FeaturesRepeatLabel { names }] }
+    }
+
     /// The cautions about the classical [`statistics`](crate::statistics) of this data.
     pub fn of_statistics(data: &Data) -> Vec<Self> {
         let mut cautions = Vec::new();
@@ -126,6 +136,7 @@ impl Caution {
             | Self::SmallClasses { .. }
             | Self::StraddlingCopies { .. }
             | Self::TestsIgnoreGroups
+            | Self::FeaturesRepeatLabel { .. }
             | Self::TestsCountFills => true,
         }
     }
@@ -185,6 +196,10 @@ impl Caution {
                  small"
                     .into()
             }
+            Self::FeaturesRepeatLabel { names } => format!(
+                "features that only repeat the label hide every wrong one: {}",
+                some_of(names.iter().map(quoted))
+            ),
             Self::TestsCountFills => {
                 "filled values count as observed, which distorts these tests".into()
             }

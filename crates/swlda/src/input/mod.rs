@@ -3,6 +3,7 @@
 pub(crate) mod columns;
 pub(crate) mod data;
 pub(crate) mod folds;
+pub(crate) mod label_copies;
 pub(crate) mod method;
 pub(crate) mod missing;
 pub(crate) mod names;
