@@ -82,6 +82,8 @@ pub struct Audit {
     pub alike_classes: Vec<(usize, usize)>,
     /// If probabilities were given, this is their share of the weight of all the views.
     pub probabilities_weight: Option<f64>,
+    /// And this is the share of the rows in which their likeliest class is the label.
+    pub probabilities_agreement: Option<f64>,
 }
 
 impl Audit {

@@ -5,7 +5,7 @@ use crate::findings::Audit;
 use crate::pool::pool;
 use crate::verdicts::judge;
 use crate::views::anchors::Anchors;
-use crate::views::given::given_view;
+use crate::views::given::{agreement, given_view};
 use crate::views::make::make_views;
 use crate::views::spaces::{Spaces, ranked_features};
 use faer::MatRef;
@@ -73,7 +73,12 @@ pub fn audit_prepared(
     let pooled = pool(prepared, blended, &anchors.priors, &examination)?;
     let total_weight = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let probabilities_weight = probabilities.and(weights.last()).map(|last| last / total_weight);
-    Ok(Audit { probabilities_weight, ..judge(prepared, &pooled, outliers) })
+    let probabilities_agreement = probabilities.map(|given| agreement(given, prepared.set()));
+    Ok(Audit {
+        probabilities_weight,
+        probabilities_agreement,
+        ..judge(prepared, &pooled, outliers)
+    })
 }
 
 fn check_size(prepared: &Prepared) -> Result<(), Error> {

@@ -38,6 +38,7 @@ pub(crate) fn judge(prepared: &Prepared, scores: &HeldOutScores, outliers: &[f32
         unchecked_classes: (0..set.class_count()).filter(|&at| !judge.can_check[at]).collect(),
         alike_classes: judge.alike,
         probabilities_weight: None,
+        probabilities_agreement: None,
     };
     for copies in set.units().iter().flat_map(|units| &units.copies) {
         for &row in copies {

@@ -2,8 +2,11 @@
 
 use std::collections::HashMap;
 
-/// The column of each of the `classes`, if the `headings` name them. They may share a prefix, such
-/// as `p_`. It is `None` if they say nothing of the classes.
+/// What stands before and after the name of a class in a heading.
+type Affixes<'a> = (&'a str, &'a str);
+
+/// The column of each of the `classes`, if the `headings` name them. They may share a prefix and a
+/// suffix, as in `p_ash` or `P(ash)`. It is `None` if they say nothing of the classes.
 ///
 /// # Errors
 /// If they name most classes but not all, or all of them twice. The error is a clause that says so.
@@ -12,25 +15,26 @@ pub fn columns_of_classes(
     classes: &[String],
 ) -> Result<Option<Vec<usize>>, String> {
     let columns: HashMap<&String, usize> = headings.iter().zip(0..).collect();
-    let column = |prefix: &str, class: &String| columns.get(&format!("{prefix}{class}")).copied();
-    let columns_with = |prefix: &str| -> Vec<usize> {
-        classes.iter().filter_map(|class| column(prefix, class)).collect()
+    let heading = |(prefix, suffix): Affixes, class: &str| format!("{prefix}{class}{suffix}");
+    let column = |affixes: Affixes, class: &String| columns.get(&heading(affixes, class)).copied();
+    let columns_with = |affixes: Affixes| -> Vec<usize> {
+        classes.iter().filter_map(|class| column(affixes, class)).collect()
     };
-    let mut prefixes: Vec<&str> = (headings.iter())
-        .flat_map(|name| classes.iter().filter_map(|class| name.strip_suffix(class.as_str())))
-        .collect();
-    prefixes.sort_unstable();
-    prefixes.dedup();
-    prefixes.sort_by_cached_key(|prefix| classes.len() - columns_with(prefix).len());
+    let mut patterns: Vec<Affixes> = Vec::new();
+    for class in classes.iter().rev().take(2) {
+        patterns.extend(headings.iter().filter_map(|name| name.rsplit_once(class.as_str())));
+    }
+    patterns.sort_unstable();
+    patterns.dedup();
+    patterns.sort_by_cached_key(|&affixes| classes.len() - columns_with(affixes).len());
 
-    let Some(best) = prefixes.first() else { return Ok(None) };
+    let Some(&best) = patterns.first() else { return Ok(None) };
     let named = columns_with(best);
-    if let Some(rival) = prefixes.get(1).filter(|rival| columns_with(rival).len() == classes.len())
-    {
-        let class = &classes[0];
+    let is_complete = |affixes: &&Affixes| columns_with(**affixes).len() == classes.len();
+    if let Some(&rival) = patterns.get(1).filter(is_complete) {
+        let [one, other] = [best, rival].map(|affixes| heading(affixes, &classes[0]));
         return Err(format!(
-            "each class has two columns, such as \"{best}{class}\" and \"{rival}{class}\"; keep \
-             only the probabilities"
+            "each class has two columns, such as {one:?} and {other:?}; keep only the probabilities"
         ));
     }
     match classes.iter().find(|class| column(best, class).is_none()) {

@@ -43,7 +43,8 @@ def test_findings_carry_the_index_of_the_frame(trees):
     assert frame.index.equals(X.index)
     assert frame.loc["T4", ["label", "suggested"]].tolist() == ["ash", "elm"]
     assert frame.verdict[frame.verdict != ""].to_dict() == {"T4": "wrong label", "T8": "outlier"}
-    assert frame.first_copy[frame.first_copy >= 0].to_dict() == {"T2": 2, "T119": 2}
+    assert frame.first_copy.dropna().to_dict() == {"T2": "T2", "T119": "T2"}
+    assert found.first_copy[119] == 2 and np.isnan(frame.suspicion["T0"])
     assert "T4" in str(found)
     assert swlda.audit(X[1:].to_numpy(), list(y[1:])).to_frame().index[3] == 3
 

@@ -66,6 +66,17 @@ fn findings_name_their_rows_in_columns_after_the_released_ones() {
 }
 
 #[test]
+fn a_feature_that_repeats_the_label_is_named() {
+    let folder = Folder::new();
+    let line = |row: u32| {
+        format!("{},{},{}", f64::from(row).sin(), row % 3, ["a", "b", "c"][row as usize % 3])
+    };
+    folder.write("coded.csv", format!("size,kind_code,label\n{}", joined((0..60).map(line))));
+    assert_contains(&folder.notes("audit coded.csv"), "hide every wrong one: \"kind_code\"");
+    assert_lacks(&folder.notes("audit wine.csv"), "hide every");
+}
+
+#[test]
 fn each_kind_of_finding_has_a_list() {
     let folder = with_trees();
     let rows = |kind: &str| {
@@ -87,7 +98,7 @@ fn probabilities_are_weighed_and_a_bad_one_is_placed() {
     let file = format!("elm,ash\n{}", joined((1..122).map(line)));
     folder.write("p.csv", &file);
     let audit = "audit trees.csv --probabilities p.csv";
-    assert_contains(&folder.notes(audit), "of the views' weight");
+    assert_contains(&folder.notes(audit), "agree with 98.3% of the labels");
     folder.refuses(&format!("{audit} -o p.csv"), 2, "would be overwritten");
     assert_eq!(folder.read("p.csv"), file);
 

@@ -111,7 +111,9 @@ fn class_columns(
             classes.len()
         )));
     }
-    notes.push(format!("the columns of probabilities were taken in this order: {order}"));
+    notes.push(format!(
+        "the columns of probabilities do not name the classes, and were taken to be {order}"
+    ));
     Ok((0..classes.len()).collect())
 }
 

@@ -51,12 +51,19 @@ class Audit:
         return self.summary
 
     def to_frame(self) -> Any:
-        """The findings as a pandas data frame, with the index of the frame that was audited."""
+        """The findings as a pandas data frame, with the index of the frame that was audited.
+
+        `first_copy` holds labels of that index, and a row that was dropped has no suspicion.
+        """
         import pandas as pd
 
         columns = ["label", "suspicion", "confidence", "suggested", "verdict"]
         columns += ["outlier_score", "first_copy"]
-        return pd.DataFrame({name: getattr(self, name) for name in columns}, index=self.index)
+        frame = pd.DataFrame({name: getattr(self, name) for name in columns}, index=self.index)
+        frame["suspicion"] = np.where(np.isnan(self.confidence), np.nan, self.suspicion)
+        firsts = [frame.index[first] if first >= 0 else None for first in self.first_copy]
+        frame["first_copy"] = pd.Series(firsts, index=frame.index, dtype=object)
+        return frame
 
 
 def audit(

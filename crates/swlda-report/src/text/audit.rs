@@ -4,10 +4,8 @@ use crate::text::wording::{counted, printable, some_of, table};
 use swlda::{Audit, Copies, Verdict};
 
 const LISTED_MISTAKES: usize = 5;
-/// Given probabilities with more of the weight than this decide nearly everything.
-const DOMINANT_WEIGHT: f64 = 0.9;
-/// With less than this they did hardly better than chance, or than the other views.
-const SLIGHT_WEIGHT: f64 = 0.03;
+/// Given probabilities that agree with fewer labels than this may be out of order.
+const LOW_AGREEMENT: f64 = 0.6;
 const CAVEAT: &str = "A verdict is a reason to look at a row. Where classes overlap, many flagged \
                       rows are rightly labelled, and some wrong labels look sound.\n";
 
@@ -18,7 +16,7 @@ pub(crate) fn review_sentence(audit: &Audit) -> String {
     let outliers = audit.count(Verdict::Outlier);
     let total = wrong + doubtful + outliers;
     let kinds = [
-        (wrong, format!("{wrong} far more like another class")),
+        (wrong, format!("{wrong} far more like another class (wrong label)")),
         (doubtful, format!("{doubtful} doubtful")),
         (outliers, counted(outliers, "outlier")),
     ];
@@ -81,7 +79,7 @@ pub fn audit_summary(
         lists.differing_copies(&copies),
         alike_sentence(audit, classes).map(line),
         unchecked_sentence(audit, classes).map(line),
-        audit.probabilities_weight.map(weight_sentence).map(line),
+        probabilities_sentence(audit).map(line),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
@@ -93,15 +91,21 @@ fn unchecked_sentence(audit: &Audit, classes: &[String]) -> Option<String> {
     })
 }
 
-fn weight_sentence(weight: f64) -> String {
-    let advice = if weight > DOMINANT_WEIGHT {
-        " Make sure that they were held out, or they will hide wrong labels."
-    } else if weight < SLIGHT_WEIGHT {
+fn probabilities_sentence(audit: &Audit) -> Option<String> {
+    let (weight, agreement) = audit.probabilities_weight.zip(audit.probabilities_agreement)?;
+    let advice = if agreement == 1.0 {
+        " Make sure that they were held out: a model that has seen the rows hides wrong labels."
+    } else if agreement < LOW_AGREEMENT {
         " If you expected more, check the order of their rows and columns."
     } else {
         ""
     };
-    format!("The given probabilities got {:.0}% of the views' weight.{advice}", 100.0 * weight)
+    Some(format!(
+        "The given probabilities agree with {:.1}% of the labels, and got {:.0}% of the weight \
+         among the audit's models.{advice}",
+        100.0 * agreement,
+        100.0 * weight
+    ))
 }
 
 /// Makes the summary's tables. Each is `None` if it would be empty.
@@ -129,37 +133,46 @@ impl Lists<'_> {
                 verdict.to_string(),
             ])
         };
-        let lines = self.audit.flagged().into_iter().filter_map(line).take(self.listed);
-        table_of(&["row", "label", "suggested", "confidence", "verdict"], lines.collect())
+        let lines = self.audit.flagged().into_iter().filter_map(line);
+        first_lines(&["row", "label", "suggested", "confidence", "verdict"], lines, self.listed)
     }
 
     fn mistakes(&self) -> Option<String> {
-        let lines = self.audit.mistakes().into_iter().take(LISTED_MISTAKES).map(|mistake| {
+        let lines = self.audit.mistakes().into_iter().map(|mistake| {
             let [given, suggested] = [mistake.given, mistake.suggested].map(|at| &self.classes[at]);
             vec![given.clone(), suggested.clone(), mistake.rows.to_string()]
         });
-        table_of(&["labelled", "looks like", "rows"], lines.collect())
+        first_lines(&["labelled", "looks like", "rows"], lines, LISTED_MISTAKES)
     }
 
     fn outliers(&self) -> Option<String> {
-        let lines = self.audit.outliers().into_iter().take(self.listed).map(|row| {
+        let lines = self.audit.outliers().into_iter().map(|row| {
             let found = self.audit.rows[row];
             let suggested = self.classes[found.suggested].clone();
             let score = format!("{:.2}", found.outlier_score);
             vec![(self.row_name)(row), self.label(row), suggested, score]
         });
-        table_of(&["outlier", "label", "suggested", "outlier score"], lines.collect())
+        first_lines(&["outlier", "label", "suggested", "outlier score"], lines, self.listed)
     }
 
     fn differing_copies(&self, copies: &[Copies]) -> Option<String> {
-        let lines = copies.iter().filter(|set| set.labels_differ).take(self.listed).map(|set| {
+        let lines = copies.iter().filter(|set| set.labels_differ).map(|set| {
             let rows = || set.rows.iter().copied();
             vec![some_of(rows().map(self.row_name)), some_of(rows().map(|row| self.label(row)))]
         });
-        table_of(&["copies", "labels"], lines.collect())
+        first_lines(&["copies", "labels"], lines, self.listed)
     }
 }
 
-fn table_of(header: &[&str], lines: Vec<Vec<String>>) -> Option<String> {
-    (!lines.is_empty()).then(|| table(header, lines))
+/// A table of the first `count` lines, which says how many more there are.
+fn first_lines(
+    header: &[&str],
+    mut lines: impl Iterator<Item = Vec<String>>,
+    count: usize,
+) -> Option<String> {
+    let first: Vec<Vec<String>> = lines.by_ref().take(count).collect();
+    (!first.is_empty()).then(|| match lines.count() {
+        0 => table(header, first),
+        more => format!("{}and {more} more\n", table(header, first)),
+    })
 }
