@@ -76,6 +76,7 @@ fn a_file_is_matched_by_its_names_or_else_by_its_order() {
         "P(elm),P(ash)\n0.1,0.9\n0.8,0.2\n0.3,0.7\n",
         "predicted,p_elm,p_ash\nash,0.1,0.9\nelm,0.8,0.2\nash,0.3,0.7\n",
         "id,ash,elm\nz4,0.7,0.3\nk7,0.9,0.1\nb2,0.2,0.8\n",
+        "id,ash,elm\nz4,0.7,0.3\n,,\nk7,0.9,0.1\n,,\nb2,0.2,0.8\n",
     ] {
         assert_eq!(read_for(TREES, text).unwrap().values, IN_ORDER, "{text}");
     }

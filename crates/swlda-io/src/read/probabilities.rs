@@ -128,7 +128,8 @@ fn rows_by_name(data: &Dataset, file: &Dataset) -> Result<Option<Vec<usize>>> {
     if !has_same_heading && !wanted.iter().all(|name| rows.contains_key(name)) {
         return Ok(None);
     }
-    if let Some((name, _)) = names.iter().zip(0..).find(|(name, row)| rows[name] != *row) {
+    let is_repeated = |(name, row): &(&String, usize)| !name.is_empty() && rows[name] != *row;
+    if let Some((name, _)) = names.iter().zip(0..).find(is_repeated) {
         return Err(fault(format!("it has more than one row {}", quoted(name))));
     }
     let row = |name: &String| {
