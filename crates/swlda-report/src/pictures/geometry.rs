@@ -37,10 +37,10 @@ pub struct Arrow {
 }
 
 /// For each class, the outline of the ellipse that would hold 95% of its rows if they were normal.
-/// It is empty for a class of fewer than three rows.
+/// Flagged rows are left out. It is empty for a class of fewer than three others.
 pub fn class_ellipses(points: &[Point], classes: usize) -> Vec<Vec<(f64, f64)>> {
     let mut members = vec![Vec::new(); classes];
-    for point in points.iter().filter(|point| point.class < classes) {
+    for point in points.iter().filter(|point| point.class < classes && !point.flagged) {
         members[point.class].push(point.place);
     }
     members
