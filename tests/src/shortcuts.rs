@@ -53,7 +53,7 @@ fn fit(table: &Table, shortcut: Shortcut) -> AdaptiveFit {
 }
 
 fn audit(table: &Table, shortcut: Shortcut) -> Audit {
-    audit_prepared(&prepare(table, shortcut), None, Monitor::default()).unwrap()
+    audit_prepared(&prepare(table, shortcut), None, Monitor::default()).unwrap().0
 }
 
 /// The shortcut must find the wrong labels, agree with the exact fit on nearly every row, and

@@ -45,6 +45,16 @@ pub struct Finding {
     pub first_copy: Option<usize>,
 }
 
+impl Finding {
+    /// The same, for a row whose label is known to be right. It may still be an outlier.
+    #[doc(hidden)]
+    pub fn confirmed(self) -> Self {
+        let verdict = self.verdict.filter(|&verdict| verdict == Verdict::Outlier);
+        let suspicion = if verdict.is_some() { f64::MIN_POSITIVE } else { -1.0 };
+        Self { confidence: 1.0, suggested: self.class, verdict, suspicion, ..self }
+    }
+}
+
 /// Rows that are copies of each other, exact or near.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]

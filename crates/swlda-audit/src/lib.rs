@@ -28,8 +28,8 @@ mod views;
 pub use findings::{Audit, Copies, Finding, Mistake, Verdict};
 pub use steps::{audit, audit_with};
 
-/// For the tests of the shortcuts. It may change in any release.
+/// For the review, and the tests of the shortcuts. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::steps::audit_prepared;
+    pub use crate::steps::{audit_prepared, audit_with_posteriors};
 }

@@ -9,7 +9,7 @@ use crate::views::given::{agreement, given_view};
 use crate::views::make::make_views;
 use crate::views::spaces::{Spaces, ranked_features};
 use faer::MatRef;
-use swlda_core::internal::{Examination, Plan, is_outlier, plan_of, with_plan};
+use swlda_core::internal::{Examination, HeldOutScores, Plan, is_outlier, plan_of, with_plan};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
@@ -38,6 +38,18 @@ pub fn audit_with(
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
 ) -> Result<Audit, Error> {
+    Ok(audit_with_posteriors(set, probabilities, monitor)?.0)
+}
+
+/// As [`audit_with`], and also gives each row's log-probability for each class.
+///
+/// # Errors
+/// As that function.
+pub fn audit_with_posteriors(
+    set: &TrainingSet,
+    probabilities: Option<MatRef<'_, f64>>,
+    monitor: Monitor,
+) -> Result<(Audit, HeldOutScores), Error> {
     let shape = (set.row_count(), set.class_count());
     if probabilities.is_some_and(|given| given.shape() != shape || !given.is_all_finite()) {
         return Err(Error::Invalid("each row needs a probability for each class".into()));
@@ -48,7 +60,7 @@ pub fn audit_with(
     audit_prepared(&with_plan(prepared, plan), probabilities, monitor)
 }
 
-/// As [`audit_with`], for rows that are already scaled.
+/// As [`audit_with_posteriors`], for rows that are already scaled.
 ///
 /// # Errors
 /// As [`audit`].
@@ -56,7 +68,7 @@ pub fn audit_prepared(
     prepared: &Prepared,
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
-) -> Result<Audit, Error> {
+) -> Result<(Audit, HeldOutScores), Error> {
     check_size(prepared)?;
     let examination = Examination::new(prepared)?;
     let outliers = &examination.outliers;
@@ -70,15 +82,12 @@ pub fn audit_prepared(
     let blended = blend(&views, &weights, &anchors, monitor)?;
     drop(views);
 
-    let pooled = pool(prepared, blended, &anchors.priors, &examination)?;
+    let mut pooled = pool(prepared, blended, &anchors.priors, &examination)?;
     let total_weight = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let probabilities_weight = probabilities.and(weights.last()).map(|last| last / total_weight);
     let probabilities_agreement = probabilities.map(|given| agreement(given, prepared.set()));
-    Ok(Audit {
-        probabilities_weight,
-        probabilities_agreement,
-        ..judge(prepared, &pooled, outliers)
-    })
+    let audit = judge(prepared, &mut pooled, outliers);
+    Ok((Audit { probabilities_weight, probabilities_agreement, ..audit }, pooled))
 }
 
 fn check_size(prepared: &Prepared) -> Result<(), Error> {

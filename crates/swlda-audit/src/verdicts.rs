@@ -19,9 +19,9 @@ const RARE_ALLOWANCE: f64 = 0.5;
 /// at least this.
 const LEAST_NOISE: f64 = 0.04;
 
-/// Compares each row's label with its pooled `scores`. `outliers` are the rows' log-odds of being
-/// outliers.
-pub(crate) fn judge(prepared: &Prepared, scores: &HeldOutScores, outliers: &[f32]) -> Audit {
+/// Compares each row's label with its pooled `scores`, which it turns into log-probabilities.
+/// `outliers` are the rows' log-odds of being outliers.
+pub(crate) fn judge(prepared: &Prepared, scores: &mut HeldOutScores, outliers: &[f32]) -> Audit {
     let set = prepared.set();
     let calibration = Calibration::of_all_rows(prepared, scores);
     let separates = calibration.as_ref().is_some_and(Calibration::separates);
@@ -31,6 +31,7 @@ pub(crate) fn judge(prepared: &Prepared, scores: &HeldOutScores, outliers: &[f32
         alike: if separates { alike_classes(prepared, scores) } else { Vec::new() },
         calibration,
     };
+    scores.par_rows_mut().for_each(|scores| judge.to_log_posteriors(scores));
     let finding = |row: usize| judge.finding(set.classes()[row], scores.row(row), outliers[row]);
     let mut audit = Audit {
         rows: (0..set.row_count()).into_par_iter().map(finding).collect(),
@@ -57,15 +58,21 @@ struct Judge {
 }
 
 impl Judge {
-    fn finding(&self, class: usize, scores: &[f64], outlier_log_odds: f32) -> Finding {
+    fn to_log_posteriors(&self, scores: &mut [f64]) {
+        match &self.calibration {
+            Some(calibration) => calibration.to_log_posteriors(scores, &self.log_priors),
+            None => scores.copy_from_slice(&self.log_priors),
+        }
+        log_softmax(scores);
+    }
+
+    fn finding(&self, class: usize, posterior: &[f64], outlier_log_odds: f32) -> Finding {
         let mut finding = Finding { class, suggested: class, ..Finding::default() };
         finding.confidence = self.log_priors[class].exp();
         finding.outlier_score = squashed(outlier_log_odds.into());
         let mut lead = 0.0;
         if let Some(calibration) = self.calibration.as_ref().filter(|_| self.can_check[class]) {
-            let mut posterior = scores.to_vec();
-            calibration.to_log_posteriors(&mut posterior, &self.log_priors);
-            log_softmax(&mut posterior);
+            let mut posterior = posterior.to_vec();
             finding.confidence = posterior[class].exp();
 
             let own = std::mem::replace(&mut posterior[class], f64::NEG_INFINITY);

@@ -39,7 +39,11 @@ pub(crate) fn judge_rows(
     let can_hold_out = classes_with_spare_rows(prepared);
     let evidence = |row: usize| {
         if can_hold_out[set.classes()[row]] {
-            Evidence::new(observations[row].label(), outliers[row])
+            let mut label = observations[row].label();
+            if set.is_trusted(row) {
+                label.wrong_label = f32::MIN.into();
+            }
+            Evidence::new(label, outliers[row])
         } else {
             Evidence::NONE
         }

@@ -23,6 +23,8 @@ pub struct TrainingSet<'a> {
     layout: Arc<Layout>,
     /// Positive, with mean 1.
     weights: Option<Arc<Vec<f64>>>,
+    /// Whether each row's label is known to be right.
+    trusted: Option<Arc<Vec<bool>>>,
 }
 
 #[derive(Debug)]
@@ -78,6 +80,7 @@ impl<'a> TrainingSet<'a> {
             units: Arc::default(),
             layout: Arc::new(Layout { classes, members }),
             weights: None,
+            trusted: None,
         })
     }
 
@@ -118,6 +121,25 @@ impl<'a> TrainingSet<'a> {
         })
     }
 
+    /// The same rows, of which these have labels that `adaptive` must not doubt.
+    ///
+    /// # Errors
+    /// Unless there is one entry for each row.
+    pub fn trusting(&self, trusted: Vec<bool>) -> Result<Self, Error> {
+        Error::check_length("marks of trust", trusted.len(), self.row_count())?;
+        Ok(Self { trusted: Some(Arc::new(trusted)), ..self.clone() })
+    }
+
+    pub(crate) fn is_trusted(&self, row: usize) -> bool {
+        self.trusted.as_ref().is_some_and(|trusted| trusted[row])
+    }
+
+    /// The matrix of features, and its row for each row of the set.
+    #[doc(hidden)]
+    pub fn features_and_rows(&self) -> (Rows<'a>, Vec<usize>) {
+        (self.features, (0..self.row_count()).map(|row| self.source_row(row)).collect())
+    }
+
     /// The same classes, weights and units, with other features: one row for each of this set's.
     pub fn with_features<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
         // Copies are rows that are alike as given, so they are found before the features change.
@@ -129,6 +151,7 @@ impl<'a> TrainingSet<'a> {
             units: Arc::new(units.into()),
             layout: self.layout.clone(),
             weights: self.weights.clone(),
+            trusted: self.trusted.clone(),
         }
     }
 
@@ -138,6 +161,7 @@ impl<'a> TrainingSet<'a> {
         let classes = rows.iter().map(|&row| self.classes()[row]).collect();
         let weights = rows.iter().map(|&row| self.weight(row)).collect();
         let set = Self::from_rows(self.features, Some(sources), classes)?.weighted(weights)?;
+        let set = set.trusting(rows.iter().map(|&row| self.is_trusted(row)).collect())?;
         let Some(units) = self.units() else { return Ok(set) };
         let groups: Vec<usize> = rows.iter().map(|&row| units.numbers[row] as usize).collect();
         set.grouped(&groups)
