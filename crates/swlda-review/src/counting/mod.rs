@@ -1,0 +1,5 @@
+//! How many wrong labels remain. `spot_checks` draws rows at random, and `estimate` reads their
+//! answers. The model only makes the estimate tighter: it holds however wrong the model is.
+
+pub(crate) mod estimate;
+pub(crate) mod spot_checks;

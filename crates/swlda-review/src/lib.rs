@@ -1,0 +1,8 @@
+//! Estimates from spot checks how many wrong labels remain.
+#![allow(dead_code)]
+
+mod counting;
+mod decision;
+
+pub use counting::estimate::{Remaining, Status};
+pub use decision::{Answer, Decision, Draw};
