@@ -3,6 +3,7 @@
 
 mod counting;
 mod decision;
+mod learning;
 
 pub use counting::estimate::{Remaining, Status};
 pub use decision::{Answer, Decision, Draw};

@@ -1,0 +1,3 @@
+pub(crate) mod points;
+pub(crate) mod shortlists;
+pub(crate) mod spread;
