@@ -18,9 +18,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Frame`] holds a table with columns of text. [`audit`] finds wrong labels, a [`Protocol`]
-//! judges methods, [`statistics`] gives the classical tests, and a [`Summary`] fits data in
-//! batches. A [`Caution`] says what to know about a result.
+//! A [`Frame`] holds a table with columns of text. [`audit`] finds wrong labels, and [`review`]
+//! learns from a person who checks them. A [`Protocol`] judges methods, [`statistics`] gives the
+//! classical tests, and a [`Summary`] fits data in batches. A [`Caution`] says
+//! what to know about a result.
 //!
 //! Work runs on the current `rayon` pool. The same input and thread count give the same bits.
 
@@ -43,6 +44,7 @@ pub use fitting::audit::{AuditOptions, audit, audit_monitored, audit_with};
 pub use fitting::batches::Summary;
 pub use fitting::cautions::Caution;
 pub use fitting::fit::fit_each;
+pub use fitting::review::review;
 pub use fitting::statistics::statistics;
 pub use fitting::subset::Fit;
 pub use frame::design::DesignMatrix;
@@ -63,6 +65,7 @@ pub use swlda_core::{
     Ablation, Adaptation, ClassStatistics, Discriminant, Error, Landmarks, Output, Reason,
     RowScore, RowScores, Rows, Shrinkage, SparseRows, saliency,
 };
+pub use swlda_review::{Answer, Decision, Draw, Remaining, Review, Status};
 pub use swlda_stats::{BoxTest, Classical, Estimate, FeatureTest, PillaiTest};
 pub use validation::confusion::Confusion;
 pub use validation::evaluate::{Evaluation, EvaluationError, cross_validate};

@@ -58,17 +58,23 @@ pub fn audit_monitored(data: &Data, fill_missing: bool, monitor: Monitor) -> Res
 pub fn audit_with(data: &Data, options: &AuditOptions, monitor: Monitor) -> Result<Audit, Error> {
     let subset = Subset::new(data, |_| true);
     let rows: Vec<usize> = subset.rows().collect();
-    let mut probabilities = None;
-    if let Some(given) = options.probabilities {
-        check_probabilities(data, given, &rows)?;
-        probabilities = Some(Mat::from_fn(rows.len(), subset.classes.len(), |at, class| {
-            given[(rows[at], subset.classes[class])]
-        }));
-    }
+    let probabilities = probabilities_of(&subset, options)?;
     let table = subset.table(options.fill_missing);
     let set = subset.training_set(table.rows())?;
     let found = swlda_audit::audit_with(&set, probabilities.as_ref().map(Mat::as_ref), monitor)?;
     Ok(for_all_rows(found, data, &rows, &subset.classes))
+}
+
+/// The given probabilities of a subset's rows and classes.
+pub(crate) fn probabilities_of(
+    subset: &Subset,
+    options: &AuditOptions,
+) -> Result<Option<Mat<f64>>, Error> {
+    let Some(given) = options.probabilities else { return Ok(None) };
+    let rows: Vec<usize> = subset.rows().collect();
+    check_probabilities(subset.data, given, &rows)?;
+    let value = |at: usize, class: usize| given[(rows[at], subset.classes[class])];
+    Ok(Some(Mat::from_fn(rows.len(), subset.classes.len(), value)))
 }
 
 fn check_probabilities(data: &Data, given: MatRef<'_, f64>, rows: &[usize]) -> Result<(), Error> {
@@ -106,7 +112,7 @@ fn for_all_rows(mut found: Audit, data: &Data, rows: &[usize], classes: &[usize]
         finding.class = classes[finding.class];
         finding.suggested = classes[finding.suggested];
         finding.first_copy = finding.first_copy.map(|first| rows[first]);
-        found.rows[row] = finding;
+        found.rows[row] = if data.is_checked(row) { finding.confirmed() } else { finding };
     }
     for class in &mut found.unchecked_classes {
         *class = classes[*class];

@@ -1,6 +1,7 @@
 //! Fits one model, or several that share their work.
 
 use crate::fitting::learn::{Purpose, Shared};
+use crate::fitting::review::weighed_by_review;
 use crate::fitting::select::fit_selected;
 use crate::fitting::subset::{Fit, Subset};
 use crate::input::data::Data;
@@ -60,6 +61,16 @@ pub(crate) fn fit_rows<E>(
     monitor: Monitor,
     mut receive: impl FnMut(usize, Result<Fit, Error>) -> Result<(), E>,
 ) -> Result<(), E> {
+    let fills_missing = settings.iter().any(|settings| settings.fill_missing);
+    let weighed = match weighed_by_review(subset, fills_missing, monitor) {
+        Ok(weighed) => weighed,
+        Err(error) => {
+            return (0..settings.len()).try_for_each(|at| receive(at, Err(error.clone())));
+        }
+    };
+    let reweighed = weighed.as_ref().map(|data| subset.of(data));
+    let subset = reweighed.as_ref().unwrap_or(subset);
+
     let mut next_index = 0;
     let mut hand_over = |fit| {
         next_index += 1;

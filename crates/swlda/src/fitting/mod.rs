@@ -7,6 +7,7 @@ pub(crate) mod cautions;
 pub(crate) mod fit;
 pub(crate) mod inner_folds;
 pub(crate) mod learn;
+pub(crate) mod review;
 pub(crate) mod select;
 pub(crate) mod statistics;
 pub(crate) mod subset;

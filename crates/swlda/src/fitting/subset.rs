@@ -48,6 +48,13 @@ impl<'a> Subset<'a> {
         }
     }
 
+    /// The same rows of other `data`, which must have as many.
+    pub fn of<'b>(&self, data: &'b Data<'b>) -> Subset<'b> {
+        Subset::new(data, |row| {
+            self.rows.as_ref().is_none_or(|rows| rows.binary_search(&row).is_ok())
+        })
+    }
+
     /// The rows' numbers in the data.
     pub fn rows(&self) -> impl Iterator<Item = usize> {
         let count = self.rows.as_ref().map_or(self.data.classes().len(), Vec::len);
@@ -85,6 +92,9 @@ impl<'a> Subset<'a> {
         let mut set = TrainingSet::from_rows(features, self.rows.clone(), classes)?;
         if let Some(groups) = self.data.groups() {
             set = set.grouped(&self.rows().map(|row| groups[row]).collect::<Vec<_>>())?;
+        }
+        if self.data.reviewed.is_some() {
+            set = set.trusting(self.rows().map(|row| self.data.is_checked(row)).collect())?;
         }
         match &self.data.weights {
             Some(weights) => set.weighted(self.rows().map(|row| weights[row]).collect()),

@@ -6,6 +6,7 @@ use faer::MatRef;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use swlda_core::{Error, Rows};
+use swlda_review::{Answer, Decision};
 
 /// Views a slice that holds one row after another as a matrix of `width` columns.
 ///
@@ -28,6 +29,15 @@ pub struct Data<'a> {
     pub(crate) feature_names: Option<Vec<String>>,
     pub(crate) columns: Columns,
     pub(crate) weights: Option<Vec<f64>>,
+    pub(crate) reviewed: Option<Reviewed>,
+}
+
+/// What a reviewer said of the rows.
+#[derive(Debug, Clone)]
+pub(crate) struct Reviewed {
+    /// Each row's class before the review.
+    pub given: Vec<usize>,
+    pub answers: Vec<Option<Answer>>,
 }
 
 impl<'a> Data<'a> {
@@ -75,6 +85,7 @@ impl<'a> Data<'a> {
             feature_names: None,
             columns: Columns::default(),
             weights: None,
+            reviewed: None,
         })
     }
 
@@ -148,6 +159,42 @@ impl<'a> Data<'a> {
     pub fn with_groups<G: Ord>(self, groups: &[G]) -> Result<Self, Error> {
         Error::check_length("groups", groups.len(), self.classes.len())?;
         Ok(Self { groups: Some(numbered(groups).0), ..self })
+    }
+
+    /// Applies a reviewer's answers: labels are corrected, and dropped rows get weight 0. Call it
+    /// after [`with_weights`](Self::with_weights).
+    ///
+    /// A fit then trusts the checked rows, and weighs the others as a [`review`](crate::review) of
+    /// its own training rows would. So in cross-validation, no test row shapes the weights. An
+    /// audit doubts no checked label.
+    ///
+    /// # Errors
+    /// If a decision names no row or class of the data, or every row is dropped.
+    pub fn with_decisions(mut self, decisions: &[Decision]) -> Result<Self, Error> {
+        let rows = self.classes.len();
+        let given = self.classes.clone();
+        let mut reviewed =
+            self.reviewed.take().unwrap_or(Reviewed { given, answers: vec![None; rows] });
+        for decision in Decision::latest(decisions, rows, self.class_names.len())? {
+            reviewed.answers[decision.row] = Some(decision.answer);
+            match decision.answer {
+                Answer::Class(class) => self.classes[decision.row] = class,
+                Answer::Drop => {
+                    self.weights.get_or_insert_with(|| vec![1.0; rows])[decision.row] = 0.0
+                }
+                _ => {}
+            }
+        }
+        if rows > 0 && self.counted_rows().next().is_none() {
+            return Err(Error::NoRows);
+        }
+        Ok(Self { reviewed: Some(reviewed), ..self })
+    }
+
+    /// Whether a reviewer has settled a row's class.
+    pub(crate) fn is_checked(&self, row: usize) -> bool {
+        let answer = self.reviewed.as_ref().and_then(|reviewed| reviewed.answers[row]);
+        matches!(answer, Some(Answer::Class(_)))
     }
 
     /// Each row's group, numbered from 0.

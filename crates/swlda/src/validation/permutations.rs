@@ -36,6 +36,12 @@ pub fn permutation_test(
     if permutations == 0 {
         return Err(Error::Invalid("a permutation test needs at least 1 permutation".into()));
     }
+    if data.reviewed.is_some() {
+        return Err(Error::Invalid(
+            "a permutation test cannot shuffle a reviewer's answers; test the corrected labels"
+                .into(),
+        ));
+    }
     Error::check_length("rows in the folds", folds.assignment().len(), data.classes().len())?;
     let units = exchangeable_units(data, folds)?;
     let done = AtomicUsize::new(0);
