@@ -1,5 +1,7 @@
 //! The meaning of one cell.
 
+use std::borrow::Cow;
+
 const MISSING_WORDS: &[&str] =
     &["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "."];
 
@@ -9,6 +11,14 @@ pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
     })
+}
+
+/// A cell with an apostrophe in front, if a spreadsheet would otherwise run it as a formula.
+pub fn with_formula_guard(cell: &str) -> Cow<'_, str> {
+    let is_formula = cell.len() > 1
+        && cell.starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && !cell.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{cell}").into() } else { cell.into() }
 }
 
 /// A trimmed cell without the apostrophe that keeps a spreadsheet from running it as a formula.

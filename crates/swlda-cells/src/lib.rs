@@ -5,10 +5,15 @@
 
 mod category;
 mod cell;
+mod fingerprint;
 mod headings;
 mod spelling;
 
 pub use category::{Category, MOST_LEVELS, looks_like_levels};
-pub use cell::{are_booleans, boolean, is_cell_error, is_missing, trimmed, without_formula_guard};
+pub use cell::{
+    are_booleans, boolean, is_cell_error, is_missing, trimmed, with_formula_guard,
+    without_formula_guard,
+};
+pub use fingerprint::Fingerprint;
 pub use headings::{are_numbered, columns_of_classes};
 pub use spelling::Spelling;

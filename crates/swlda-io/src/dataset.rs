@@ -1,6 +1,7 @@
 //! The result of reading, and helpers that filter it or name a place in it.
 
 use crate::options::{Category, Expected};
+use crate::trace::Trace;
 
 /// Rows of numbers with their labels, and an account of how they were read.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -37,6 +38,8 @@ pub struct Dataset {
     pub row_names: Option<Vec<String>>,
     /// The heading of that column, if it has one.
     pub id_column: Option<String>,
+    /// Where the rows came from, if the data is a table and that was asked for.
+    pub trace: Option<Trace>,
     /// What was guessed, skipped or left out.
     pub notes: Vec<String>,
     /// What may be a mistake in the data.

@@ -24,6 +24,8 @@ mod options;
 mod read;
 mod remedy;
 mod roles;
+mod trace;
+mod write;
 
 pub use dataset::Dataset;
 pub use error::ReadError;
@@ -33,3 +35,5 @@ pub use read::probabilities::{Probabilities, read_probabilities};
 pub use read::source::{read, read_from, read_in_batches};
 pub use remedy::{Remedy, Wording};
 pub use roles::labels::sorted_class_names;
+pub use trace::Trace;
+pub use write::relabel::relabelled;

@@ -64,6 +64,10 @@ pub struct ReadOptions {
     pub names_rows: bool,
     /// That column, which is then no feature.
     pub id: Option<String>,
+    /// Whether to keep a [`Trace`](crate::Trace) of a table's rows.
+    pub traces_rows: bool,
+    /// The columns whose cells it keeps for showing.
+    pub show: Vec<String>,
     /// Whether every column of numbers is a feature, as the file has no labels.
     pub(crate) unlabelled: bool,
     /// How errors, notes and warnings name these options. By default they name the fields above.
@@ -98,6 +102,8 @@ impl Default for ReadOptions {
             by_position: false,
             names_rows: false,
             id: None,
+            traces_rows: false,
+            show: Vec::new(),
             unlabelled: false,
             wording: Wording::default(),
         }

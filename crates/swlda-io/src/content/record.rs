@@ -3,6 +3,7 @@
 use crate::content::cells::Cells;
 use crate::content::number::trimmed;
 use crate::error::{Result, fault, listed, quoted};
+use crate::trace::Dialect;
 use std::collections::BTreeMap;
 
 /// One row of a table as text. It may yet prove to be a title, a header or a comment.
@@ -26,6 +27,11 @@ pub(crate) trait Records: Send {
     /// What the source has guessed so far, for the user to read.
     fn notes(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// How the text is split, if the format is delimited text.
+    fn dialect(&self) -> Option<Dialect> {
+        None
     }
 
     /// Whether the format itself says that the first record names the columns, and that the rest

@@ -6,6 +6,7 @@ use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, unreadable};
 use crate::options::ReadOptions;
 use crate::remedy::{Remedy, Wording};
+use crate::trace::Dialect;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -123,6 +124,10 @@ impl Records for Delimited<'_> {
             record.cells = record.cells.iter().filter(|cell| !cell.is_empty()).collect();
         }
         Ok(true)
+    }
+
+    fn dialect(&self) -> Option<Dialect> {
+        Some(Dialect { delimiter: self.delimiter, aligned_width: self.aligned_width })
     }
 
     fn notes(&self) -> Vec<String> {

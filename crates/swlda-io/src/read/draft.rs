@@ -99,6 +99,9 @@ impl Draft {
         for row in 0..rows {
             kept.push(self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
         }
+        if !options.show.is_empty() && self.data.trace.is_none() {
+            return Err(fault("only a table has columns to show"));
+        }
         if let Some(names) = self.take_row_names(options)? {
             self.data.id_column = heading_of(&names).map(String::from);
             self.data.row_names = Some(names.cells);

@@ -15,4 +15,5 @@ pub(crate) mod source;
 pub(crate) mod splits;
 pub(crate) mod table;
 pub(crate) mod table_draft;
+pub(crate) mod tracing;
 pub(crate) mod transposed;

@@ -54,7 +54,7 @@ pub(crate) struct TextTally {
 pub(crate) struct Rows<'a> {
     pub layout: Layout,
     pub roles: Roles,
-    decimal: Decimal,
+    pub decimal: Decimal,
     pub options: &'a ReadOptions,
     pub draft: Draft,
     /// The cells of each column to encode.
@@ -113,7 +113,11 @@ impl<'a> Rows<'a> {
             cells: Vec::new(),
         };
         Draft {
-            data: Dataset { weights: self.roles.weight.map(|_| Vec::new()), ..Dataset::default() },
+            data: Dataset {
+                weights: self.roles.weight.map(|_| Vec::new()),
+                trace: self.options.traces_rows.then(|| self.empty_trace()),
+                ..Dataset::default()
+            },
             labels: self.roles.label.first().map(|_| TextColumn::default()),
             groups: self.roles.group.map(|_| TextColumn::default()),
             keys: self.key_columns.iter().map(empty_key).collect(),
@@ -225,6 +229,7 @@ impl<'a> Rows<'a> {
             key.cells.push(record.cell(column).into());
         }
         self.tally_text(record);
+        self.trace(record);
         self.draft.lines.push(record.line);
         Ok(())
     }

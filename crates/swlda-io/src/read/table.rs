@@ -92,6 +92,9 @@ fn read_records(
         more = more && push_rest(source, &mut rows, padded_width, batch_cells)?;
         if let Some(mut draft) = rows.take_draft(more)? {
             draft.data.notes.extend(source.notes());
+            if let Some(trace) = &mut draft.data.trace {
+                trace.dialect = source.dialect();
+            }
             sink(draft)?;
         }
         if !more {

@@ -11,6 +11,9 @@ use crate::roles::label_choice::Preview;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
 
+/// This many of the columns that are left out as text are shown without being asked for.
+const MOST_SHOWN_TEXTS: usize = 3;
+
 /// The use of each column of a table. Columns are counted from 0.
 #[derive(Default)]
 pub(crate) struct Roles {
@@ -28,6 +31,8 @@ pub(crate) struct Roles {
     pub identifiers: Vec<usize>,
     /// The columns from which the rows' names are picked.
     pub names: Vec<usize>,
+    /// The columns whose cells are kept for showing.
+    pub shown: Vec<usize>,
     /// The features that are words for 0 and 1.
     pub booleans: Vec<usize>,
     pub notes: Vec<String>,
@@ -86,6 +91,11 @@ impl Roles {
                     || layout.kinds[column] == Kind::Text
                     || identifies_rows(preview, column)
             });
+        }
+        if options.traces_rows {
+            roles.shown = layout.columns(&options.show)?;
+            let unasked = roles.text.iter().filter(|column| !roles.shown.contains(column));
+            roles.shown.extend(unasked.copied().take(MOST_SHOWN_TEXTS).collect::<Vec<_>>());
         }
         Ok(roles)
     }
