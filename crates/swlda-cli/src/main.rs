@@ -7,7 +7,9 @@ mod steps;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{audit, evaluate, fit, inspect, predict, report, saliency, stats, transform};
+use commands::{
+    audit, evaluate, fit, inspect, predict, relabel, report, review, saliency, stats, transform,
+};
 use console::Console;
 use flags::usage::BadUsage;
 use std::io::ErrorKind;
@@ -25,6 +27,7 @@ Examples:
   swlda fit wine.csv -o model.json          fit and save a model
   swlda predict model.json new.csv --proba  classify new rows
   swlda audit wine.csv                      find wrong labels and outliers
+  swlda review wine.csv --decisions d.csv   check the doubtful labels in a browser
   swlda report photos/ -o report.html       see it all on one page"
 )]
 struct Cli {
@@ -55,6 +58,10 @@ enum Command {
     Evaluate(evaluate::Arguments),
     /// Find wrong labels and outliers
     Audit(audit::Arguments),
+    /// Check labels one by one, in a loop that learns from each answer
+    Review(review::Arguments),
+    /// Write a copy of the data with the labels that a review corrected
+    Relabel(relabel::Arguments),
     /// Print the classical test statistics and coefficients
     Stats(stats::Arguments),
     /// Show the weight that a method gives each row
@@ -96,6 +103,8 @@ fn run(cli: Cli) -> Result<()> {
         Command::Evaluate(arguments) => evaluate::run(&arguments, console),
         Command::Saliency(arguments) => saliency::run(&arguments, console),
         Command::Audit(arguments) => audit::run(&arguments, console),
+        Command::Review(arguments) => review::run(&arguments, console),
+        Command::Relabel(arguments) => relabel::run(&arguments, console),
         Command::Stats(arguments) => stats::run(&arguments, console),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Report(arguments) => report::run(&arguments, console),

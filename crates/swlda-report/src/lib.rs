@@ -30,5 +30,6 @@ pub use pictures::plane::plane_svg;
 pub use text::audit::audit_summary;
 pub use text::evaluation::{evaluation_json, evaluation_text};
 pub use text::facts::{NO_SIGNAL, model_facts};
+pub use text::review::review_summary;
 pub use text::statistics::statistics_text;
 pub use text::wording::{counted, interval, percent, printable, some_of, table};

@@ -2,17 +2,17 @@
 
 use crate::console::Console;
 use crate::steps::cautions::show_caution;
-use crate::steps::destinations::check_destinations;
-use crate::steps::input::{in_file, labelled};
+use crate::steps::decisions::{DecisionsFlag, decided};
+use crate::steps::evidence::Evidence;
 use crate::steps::output::{exact_number, write_csv, write_text};
-use crate::steps::reading::quietly;
 use crate::steps::training::Labelled;
-use anyhow::{Result, anyhow};
+use anyhow::Result;
+use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use swlda::{Audit, AuditOptions, Caution, Error, Verdict};
-use swlda_io::{Dataset, read_probabilities};
+use swlda::{Answer, Audit, AuditOptions, Caution, Monitor, Verdict};
+use swlda_io::Dataset;
 use swlda_report::{audit_summary, table};
 
 const SUMMARY_ROWS: usize = 10;
@@ -59,12 +59,10 @@ pub struct Arguments {
     /// Write every column, even one with nothing to report
     #[arg(long)]
     all_columns: bool,
-    /// The column that names the rows [default: the table's identifier]
-    #[arg(long, value_name = "COL")]
-    id: Option<String>,
-    /// Your own model's held-out probabilities, with a column for each class, as more evidence
-    #[arg(long, value_name = "FILE")]
-    probabilities: Option<PathBuf>,
+    #[command(flatten)]
+    evidence: Evidence,
+    #[command(flatten)]
+    decisions: DecisionsFlag,
     #[command(flatten)]
     source: Labelled,
 }
@@ -81,8 +79,14 @@ enum List {
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
-    let (set, found) = read_and_audit(arguments, console)?;
-    for caution in [Caution::of_labels(&labelled(&set)?), Caution::of_audit(&found)].concat() {
+    let Arguments { source, output, evidence, .. } = arguments;
+    let (set, decisions) =
+        source.read_decided(None, &arguments.decisions, output.as_deref(), console)?;
+    let data = decided(&set, decisions.as_deref())?;
+    let audit =
+        |options: &AuditOptions, monitor: Monitor| swlda::audit_with(&data, options, monitor);
+    let found = evidence.run(&set, source, output.as_deref(), console, audit)?;
+    for caution in [Caution::of_labels(&data), Caution::of_audit(&found)].concat() {
         show_caution(&caution, console);
     }
 
@@ -90,7 +94,10 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let number = |value: f64| if on_terminal { format!("{value:.3}") } else { exact_number(value) };
     let is_shown = COLUMNS.map(|name| arguments.all_columns || has_content(name, &set, &found));
     let header = shown(COLUMNS, is_shown);
-    let chosen = chosen_rows(arguments, &found);
+    let dropped = decisions.iter().flatten().filter(|decision| decision.answer == Answer::Drop);
+    let dropped: HashSet<usize> = dropped.map(|decision| decision.row).collect();
+    let is_kept = |row: &usize| !dropped.contains(row);
+    let chosen = chosen_rows(arguments, &found, is_kept);
     let listed = if chosen.is_some() { 0 } else { SUMMARY_ROWS };
     let summary = audit_summary(&found, &set.class_names, listed, &|row| row_name(&set, row));
     let line = |row: usize| shown(cells(&set, &found, row, number), is_shown);
@@ -99,56 +106,27 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         console.note("  -o FILE saves every row's scores");
         return write_text(None, &format!("{}\n{summary}", listing.unwrap_or_default()));
     }
-    let rows = chosen.unwrap_or_else(|| (0..set.row_count()).collect());
+    let rows = chosen.unwrap_or_else(|| (0..set.row_count()).filter(is_kept).collect());
     let header = header.into_iter().map(String::from).collect();
     write_csv(arguments.output.as_deref(), header, rows.into_iter().map(line).map(Ok), console)?;
     console.note(&format!("\n{summary}"));
     Ok(())
 }
 
-fn read_and_audit(arguments: &Arguments, console: Console) -> Result<(Dataset, Audit)> {
-    let Arguments { source, output, .. } = arguments;
-    check_destinations(&[output.as_deref()], &arguments.probabilities)?;
-    let mut reading = source.options(None);
-    reading.names_rows = true;
-    reading.id = arguments.id.clone();
-    let set = source.read_with(&reading, output.as_deref(), console)?;
-
-    let mut options = AuditOptions::default();
-    options.fill_missing = source.fills_missing();
-    let mut given = None;
-    if let Some(path) = &arguments.probabilities {
-        let read = quietly(path, || Ok(read_probabilities(path, &set, &reading)?))?;
-        let (_, read) = given.insert((path, read));
-        for note in &read.notes {
-            console.note(&format!("  {note}"));
-        }
-    }
-    if let Some((_, given)) = &given {
-        options.probabilities = Some(swlda::matrix(&given.values, set.class_names.len())?);
-    }
-
-    let found = console
-        .with_progress("views", |monitor| swlda::audit_with(&labelled(&set)?, &options, monitor));
-    let found = found.map_err(|error| match (error, &given) {
-        (Error::BadProbabilities { row }, Some((path, given))) => {
-            let error = Error::BadProbabilities { row: given.row_numbers[row] - 1 };
-            anyhow!("{}: {error}", path.display())
-        }
-        (error, _) => in_file(error, &source.data, &set),
-    })?;
-    Ok((set, found))
-}
-
 /// The rows that were asked for in their order, or `None` if all are wanted as they stand.
-fn chosen_rows(Arguments { list, top, .. }: &Arguments, found: &Audit) -> Option<Vec<usize>> {
+fn chosen_rows(
+    Arguments { list, top, .. }: &Arguments,
+    found: &Audit,
+    is_kept: impl Fn(&usize) -> bool,
+) -> Option<Vec<usize>> {
     let is_doubted = |row: &usize| found.rows[*row].suggested != found.rows[*row].class;
-    let mut rows = match list {
+    let mut rows: Vec<usize> = match list {
         Some(List::Labels) => found.flagged().into_iter().filter(is_doubted).collect(),
         Some(List::Outliers) => found.outliers(),
         Some(List::Copies) => found.copies().into_iter().flat_map(|set| set.rows).collect(),
         None => top.map(|_| found.worst_first())?,
     };
+    rows.retain(is_kept);
     rows.truncate(top.map_or(usize::MAX, NonZeroUsize::get));
     Some(rows)
 }

@@ -3,8 +3,9 @@
 use crate::console::Console;
 use crate::flags::folds::FoldFlags;
 use crate::steps::cautions::show_caution;
+use crate::steps::decisions::{DecisionsFlag, decided};
 use crate::steps::destinations::check_destinations;
-use crate::steps::input::{in_file, labelled};
+use crate::steps::input::in_file;
 use crate::steps::output::{exact_number, write_csv, write_text};
 use crate::steps::test_set::append_test_set;
 use crate::steps::training::Training;
@@ -12,7 +13,7 @@ use anyhow::{Result, anyhow};
 use clap::builder::PossibleValuesParser;
 use serde_json::json;
 use std::path::{Path, PathBuf};
-use swlda::{Comparison, Holdout, Method, Settings};
+use swlda::{Comparison, Data, Decision, Holdout, Method, Settings};
 use swlda_io::Dataset;
 use swlda_report::{evaluation_json, evaluation_text};
 
@@ -33,6 +34,7 @@ pub struct Arguments {
     json: bool,
     /// Shuffle the labels this many times, refitting everything, for a p-value
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(conflicts_with = "decisions")]
     permutations: Option<u32>,
     /// Train on all of DATA and test on this file, in place of folds
     #[arg(long, value_name = "FILE", conflicts_with = "folds")]
@@ -46,6 +48,8 @@ pub struct Arguments {
     #[command(flatten)]
     folds: FoldFlags,
     #[command(flatten)]
+    decisions: DecisionsFlag,
+    #[command(flatten)]
     training: Training,
 }
 
@@ -56,8 +60,8 @@ fn method_names() -> PossibleValuesParser {
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let path = &arguments.training.source.data;
     let settings = settings_of_methods(arguments)?;
-    let (set, first_test_row) = read_sets(arguments, console)?;
-    let data = labelled(&set).map_err(|error| in_file(error, path, &set))?;
+    let Sets { set, decisions, first_test_row } = read_sets(arguments, console)?;
+    let data = decided(&set, decisions.as_deref()).map_err(|error| in_file(error, path, &set))?;
     let mut protocol = arguments.folds.protocol();
     protocol.permutations = arguments.permutations.map(|count| count as usize);
     if let Some(first_test_row) = first_test_row {
@@ -71,7 +75,7 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         })
         .map_err(|error| anyhow!("{}: {error}", path.display()))?;
     if let Some(destination) = &arguments.predictions {
-        write_predictions(destination, &set, &comparison, console)?;
+        write_predictions(destination, &set, &data, &comparison, console)?;
     }
 
     let results = &comparison.results;
@@ -100,23 +104,32 @@ fn settings_of_methods(arguments: &Arguments) -> Result<Vec<Settings>> {
     methods.into_iter().map(|method| arguments.training.settings(method)).collect()
 }
 
-/// The training rows followed by any test set, and the row at which that starts.
-fn read_sets(arguments: &Arguments, console: Console) -> Result<(Dataset, Option<usize>)> {
+struct Sets {
+    /// The training rows, followed by any test set.
+    set: Dataset,
+    /// The answers about the training rows.
+    decisions: Option<Vec<Decision>>,
+    first_test_row: Option<usize>,
+}
+
+fn read_sets(arguments: &Arguments, console: Console) -> Result<Sets> {
     let Arguments { training, test, test_labels, predictions, .. } = arguments;
     check_destinations(&[predictions.as_deref()], test.iter().chain(test_labels))?;
-    let mut set = training.read(predictions.as_deref(), console)?;
-    let Some(test) = test else { return Ok((set, None)) };
+    let (mut set, decisions) =
+        training.read_decided(&arguments.decisions, predictions.as_deref(), console)?;
+    let Some(test) = test else { return Ok(Sets { set, decisions, first_test_row: None }) };
     let first_test_row = set.row_count();
     let mut options = training.source.options(None);
     options.labels_file = test_labels.clone().or(options.labels_file);
     let files = append_test_set(&mut set, test, options, console)?;
     check_destinations(&[predictions.as_deref()], files.iter().flatten())?;
-    Ok((set, Some(first_test_row)))
+    Ok(Sets { set, decisions, first_test_row: Some(first_test_row) })
 }
 
 fn write_predictions(
     path: &Path,
     set: &Dataset,
+    data: &Data,
     comparison: &Comparison,
     console: Console,
 ) -> Result<()> {
@@ -125,7 +138,7 @@ fn write_predictions(
         (0..set.row_count()).filter_map(move |row| {
             Some(Ok(vec![
                 set.row_numbers[row].to_string(),
-                set.class_names[set.classes[row]].clone(),
+                set.class_names[data.classes()[row]].clone(),
                 set.class_names[result.predicted[row]?].clone(),
                 exact_number(result.probabilities[row]?),
                 (comparison.folds.assignment()[row]? + 1).to_string(),

@@ -2,6 +2,7 @@
 
 use crate::console::Console;
 use crate::flags::method::method_parser;
+use crate::steps::decisions::DecisionsFlag;
 use crate::steps::output::write_text;
 use crate::steps::training::Training;
 use anyhow::Result;
@@ -26,15 +27,21 @@ pub struct Arguments {
     #[arg(long)]
     in_memory: bool,
     #[command(flatten)]
+    decisions: DecisionsFlag,
+    #[command(flatten)]
     training: Training,
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
-    let Arguments { output, method, in_memory, training } = arguments;
-    let model = if training.settings(*method)?.fits_in_batches() && !in_memory {
+    let Arguments { output, method, in_memory, decisions, training } = arguments;
+    let model = if training.settings(*method)?.fits_in_batches()
+        && !in_memory
+        && decisions.decisions.is_none()
+    {
         training.fit_in_batches(output, console)?
     } else {
-        training.fit(*method, &training.read(Some(output), console)?, console)?.model
+        let (set, decisions) = training.read_decided(decisions, Some(output), console)?;
+        training.fit(*method, &set, decisions.as_deref(), console)?.model
     };
     write_text(Some(output), &model.to_json())?;
     if let Some(found) =

@@ -3,13 +3,13 @@
 use crate::console::{Console, warn};
 use crate::flags::folds::FoldFlags;
 use crate::flags::method::method_parser;
-use crate::steps::input::labelled;
+use crate::steps::decisions::{DecisionsFlag, decided};
 use crate::steps::output::write_text;
 use crate::steps::training::Training;
 use anyhow::Result;
 use std::path::PathBuf;
 use swlda::Method;
-use swlda_report::{Subject, page};
+use swlda_report::{Subject, counted, page};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -26,17 +26,19 @@ pub struct Arguments {
     #[command(flatten)]
     folds: FoldFlags,
     #[command(flatten)]
+    decisions: DecisionsFlag,
+    #[command(flatten)]
     training: Training,
 }
 
 pub fn run(
-    Arguments { output, method, folds, training }: &Arguments,
+    Arguments { output, method, folds, decisions, training }: &Arguments,
     console: Console,
 ) -> Result<()> {
     let path = &training.source.data;
-    let set = training.read_with_names(Some(output), console)?;
-    let model = training.fit(*method, &set, console)?.model;
-    let data = labelled(&set)?;
+    let (set, decisions) = training.read_decided(decisions, Some(output), console)?;
+    let model = training.fit(*method, &set, decisions.as_deref(), console)?.model;
+    let data = decided(&set, decisions.as_deref())?;
     let settings = training.settings(*method)?;
     let folds = folds.protocol().folds(&data);
     if let Err(cause) = &folds {
@@ -48,6 +50,10 @@ pub fn run(
     subject.files = set.files.as_deref();
     subject.row_names = set.row_names.as_deref();
     subject.notes = [&set.warnings[..], &set.notes].concat();
+    if let Some(decisions) = &decisions {
+        let answers = counted(decisions.len(), "answer");
+        subject.notes.push(format!("the labels and the weights follow a review with {answers}"));
+    }
     let html =
         console.with_progress("fits", |monitor| page(&subject, &settings, folds, monitor))?;
     write_text(Some(output), &html)?;

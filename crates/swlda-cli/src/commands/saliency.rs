@@ -49,7 +49,7 @@ pub fn run(
     );
     let set = training.read(output.as_deref(), console)?;
     let scores =
-        training.fit(*method, &set, console)?.scores.context("the method gave no scores")?;
+        training.fit(*method, &set, None, console)?.scores.context("the method gave no scores")?;
     let order: Vec<usize> = match top {
         Some(top) => scores.worst_first().into_iter().take(top.get()).collect(),
         None => (0..set.row_count()).collect(),

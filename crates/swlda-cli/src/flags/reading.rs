@@ -79,7 +79,7 @@ fn memory_size(text: &str) -> Result<u64, parse_size::Error> {
     parse_size::parse_size(text)
 }
 
-fn image_size(text: &str) -> Result<(u32, u32)> {
+pub fn image_size(text: &str) -> Result<(u32, u32)> {
     let sides = text
         .split_once(['x', 'X', '×'])
         .and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));

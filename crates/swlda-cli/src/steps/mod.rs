@@ -2,7 +2,9 @@
 
 pub(crate) mod applying;
 pub(crate) mod cautions;
+pub(crate) mod decisions;
 pub(crate) mod destinations;
+pub(crate) mod evidence;
 pub(crate) mod input;
 pub(crate) mod output;
 pub(crate) mod reading;

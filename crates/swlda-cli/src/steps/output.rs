@@ -2,9 +2,11 @@
 
 use crate::console::Console;
 use anyhow::{Context, Result};
+use std::borrow::Cow;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Mutex;
+use swlda_cells::with_formula_guard;
 
 /// Held while a file is half written.
 static WRITING: Mutex<()> = Mutex::new(());
@@ -53,9 +55,10 @@ pub fn write_csv(
                 if is_terminal {
                     *cell = swlda_report::printable(cell);
                 }
-                if !console.raw && is_formula(cell) {
-                    guarded.get_or_insert_with(|| cell.clone());
-                    cell.insert(0, '\'');
+                if !console.raw
+                    && let Cow::Owned(safe) = with_formula_guard(cell)
+                {
+                    guarded.get_or_insert(std::mem::replace(cell, safe));
                 }
             }
             writer.write_record(row).map_err(|error| match error.into_kind() {
@@ -77,10 +80,4 @@ pub fn write_csv(
 /// The shortest text that reads back exactly, with an exponent where it is tiny or huge.
 pub fn exact_number(value: f64) -> String {
     format!("{value:?}")
-}
-
-fn is_formula(cell: &str) -> bool {
-    cell.len() > 1
-        && cell.starts_with(['=', '+', '-', '@', '\t', '\r'])
-        && !cell.parse::<f64>().is_ok_and(f64::is_finite)
 }

@@ -17,6 +17,7 @@ pub fn append_test_set(
     expected.labelled = true;
     options.expected = Some(expected);
     options.group = None;
+    options.id = None;
     options.ignore = Vec::new();
     options.categories = Vec::new();
     options.label = options.label.or(set.label_column.clone());

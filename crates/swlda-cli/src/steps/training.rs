@@ -4,12 +4,13 @@ use crate::console::Console;
 use crate::flags::method::MethodFlags;
 use crate::flags::reading::ReadFlags;
 use crate::steps::cautions::show_caution;
+use crate::steps::decisions::{DecisionsFlag, decided};
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::{in_file, labelled};
 use crate::steps::reading::{read_batches, read_data};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
-use swlda::{Caution, Fit, Method, Model, Monitor, Settings, Summary};
+use swlda::{Caution, Decision, Fit, Method, Model, Monitor, Settings, Summary};
 use swlda_io::{Dataset, Missing, ReadOptions};
 use swlda_report::some_of;
 
@@ -21,6 +22,9 @@ pub struct Labelled {
     /// Hold out together the rows with the same value of this column, such as a subject
     #[arg(long, value_name = "COL")]
     group: Option<String>,
+    /// The column that names the rows, which is then no feature [default: the table's identifier]
+    #[arg(long, value_name = "COL")]
+    id: Option<String>,
     #[command(flatten)]
     read_flags: ReadFlags,
 }
@@ -38,6 +42,7 @@ impl Labelled {
         let mut options = self.read_flags.options();
         options.weights = weights.cloned();
         options.group = self.group.clone();
+        options.id = self.id.clone();
         options
     }
 
@@ -61,6 +66,22 @@ impl Labelled {
         self.read_with(&self.options(weights), destination, console)
     }
 
+    /// The rows with their names, and the answers about them if there is a decisions file.
+    pub fn read_decided(
+        &self,
+        weights: Option<&String>,
+        flag: &DecisionsFlag,
+        destination: Option<&Path>,
+        console: Console,
+    ) -> Result<(Dataset, Option<Vec<Decision>>)> {
+        let mut options = self.options(weights);
+        options.names_rows = true;
+        flag.prepare(&mut options, destination)?;
+        let set = self.read_with(&options, destination, console)?;
+        let decisions = flag.load(&set, &self.data, console)?;
+        Ok((set, decisions))
+    }
+
     pub fn read_with(
         &self,
         options: &ReadOptions,
@@ -79,10 +100,14 @@ impl Training {
         self.source.read(self.method_flags.weights.as_ref(), destination, console)
     }
 
-    pub fn read_with_names(&self, destination: Option<&Path>, console: Console) -> Result<Dataset> {
-        let mut options = self.source.options(self.method_flags.weights.as_ref());
-        options.names_rows = true;
-        self.source.read_with(&options, destination, console)
+    /// The rows with their names, and the answers about them if there is a decisions file.
+    pub fn read_decided(
+        &self,
+        flag: &DecisionsFlag,
+        destination: Option<&Path>,
+        console: Console,
+    ) -> Result<(Dataset, Option<Vec<Decision>>)> {
+        self.source.read_decided(self.method_flags.weights.as_ref(), flag, destination, console)
     }
 
     pub fn settings(&self, method: Method) -> Result<Settings> {
@@ -93,11 +118,18 @@ impl Training {
     }
 
     /// Fits, and says what the user should know about the fit.
-    pub fn fit(&self, method: Method, set: &Dataset, console: Console) -> Result<Fit> {
+    pub fn fit(
+        &self,
+        method: Method,
+        set: &Dataset,
+        decisions: Option<&[Decision]>,
+        console: Console,
+    ) -> Result<Fit> {
         let settings = self.settings(method)?;
         let stage = if method.is_adaptive() { "rounds" } else { "class graphs" };
-        let fit = console
-            .with_progress(stage, |monitor| settings.fit_monitored(&labelled(set)?, monitor));
+        let fit = console.with_progress(stage, |monitor| {
+            settings.fit_monitored(&decided(set, decisions)?, monitor)
+        });
         let fit = fit.map_err(|error| in_file(error, &self.source.data, set))?;
         describe_fit(&fit.model, console);
         Ok(fit)
@@ -127,7 +159,7 @@ impl Training {
         let set = last_read.context("there are no rows")?;
         let Some(summary) = summary.filter(|_| set.is_batch) else {
             check_destinations(&[Some(destination)], set.files.iter().flatten())?;
-            return Ok(self.fit(Method::Lda, &set, console)?.model);
+            return Ok(self.fit(Method::Lda, &set, None, console)?.model);
         };
 
         let settings = self.settings(Method::Lda)?;
