@@ -6,5 +6,8 @@ mod cases;
 mod commands;
 mod folder;
 mod nothing_lost;
+mod relabel;
 mod releases;
+mod review;
+mod server;
 mod text;
