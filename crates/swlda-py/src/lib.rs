@@ -8,6 +8,7 @@ mod fitting;
 mod frames;
 mod labelled;
 mod model;
+mod review;
 mod saliency;
 mod worker;
 
@@ -54,6 +55,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<frames::Frame>()?;
     module.add_class::<frames::DesignMatrix>()?;
+    module.add_class::<review::Review>()?;
     module.add_class::<fitting::Summary>()?;
     module.add_function(wrap_pyfunction!(fitting::fit, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::class_columns, module)?)?;

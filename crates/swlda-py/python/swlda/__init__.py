@@ -5,6 +5,7 @@ from ._cautions import Caution
 from ._display import DiscriminantDisplay
 from ._estimator import SwLDA
 from ._native import __version__
+from ._review import Estimate, Review
 from ._saliency import Saliency, pse
 from ._statistics import Statistics, stats
 from ._validation import Evaluation, evaluate, report
@@ -13,7 +14,9 @@ __all__ = [
     "Audit",
     "Caution",
     "DiscriminantDisplay",
+    "Estimate",
     "Evaluation",
+    "Review",
     "Saliency",
     "Statistics",
     "SwLDA",

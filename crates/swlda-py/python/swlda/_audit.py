@@ -92,8 +92,8 @@ def audit(
         the sorted classes, unless they are named after them.
     """
     data = _data.checked(X, y, groups, missing=missing, categories=categories)
-    index = _index_of(X) if _index_of(X) is not None else _index_of(y)
-    given = None if probabilities is None else _matched(probabilities, data, index)
+    index = index_of(X, y)
+    given = matched_probabilities(probabilities, data, index)
     found, cautions = _native.audit(
         data, given, lambda row: row if index is None else index[row], threads(n_jobs)
     )
@@ -114,17 +114,19 @@ def audit(
     )
 
 
-def _index_of(table: Any) -> Any:
-    """The index of a pandas frame or series. Anything else has none."""
-    return table.index if hasattr(table, "iloc") else None
+def index_of(*tables: Any) -> Any:
+    """The index of the first that is a pandas frame or series, or None."""
+    return next((table.index for table in tables if hasattr(table, "iloc")), None)
 
 
-def _matched(probabilities: Any, data: _data.Labelled, index: Any) -> Floats:
+def matched_probabilities(probabilities: Any, data: _data.Labelled, index: Any) -> Floats | None:
     """The probabilities of the rows that were kept, in the order of their classes."""
+    if probabilities is None:
+        return None
     values = floats("probabilities", probabilities, 2)
     if len(values) != len(data.labels):
         raise ValueError(f"probabilities: {len(values)} rows given, but {len(data.labels)} needed")
-    own = _index_of(probabilities)
+    own = index_of(probabilities)
     if own is not None and index is not None and not own.equals(index) and set(own) == set(index):
         raise ValueError(
             "probabilities: their index is in another order than that of X; pass .to_numpy() if "
