@@ -23,6 +23,7 @@ const PYTHON_TOOLS: &[&str] = &[
     "skl2onnx",
     "onnxruntime",
     "skops",
+    "playwright",
 ];
 const TYPED_PYTHON: &str = "crates/swlda-py/python/swlda xtask tests/docs";
 const MYPY_FLAGS: &str = "--strict --ignore-missing-imports --allow-subclassing-any";
@@ -60,6 +61,7 @@ pub fn run() -> Result<()> {
     reproduce::run(&reproduce::Arguments::quick_check())?;
     python("pip install --quiet --force-reinstall --no-deps ./crates/swlda-py")?;
     python("pytest --quiet crates/swlda-py/tests")?;
+    python("pytest --quiet tests/page")?;
     python("pytest --quiet tests/docs")
 }
 
