@@ -31,6 +31,8 @@ class Question:
     rows: Array
     labels: Array
     test_rows: Array
+    # A reviewer's answers about the rows. It is empty unless a review is measured.
+    reference: Array
     equal_priors: bool
     # Whether to also try removing the rows that cleanlab doubts.
     with_cleaning: bool
@@ -55,6 +57,7 @@ def read_question(folder: str, width: int, equal_priors: bool, with_cleaning: bo
         rows=np.fromfile(Path(folder, "rows")).reshape(-1, width),
         labels=np.fromfile(Path(folder, "labels")).astype(np.int64),
         test_rows=np.fromfile(Path(folder, "test-rows")).reshape(-1, width),
+        reference=np.fromfile(Path(folder, "reference")).astype(np.int64),
         equal_priors=equal_priors,
         with_cleaning=with_cleaning,
     )
@@ -79,6 +82,6 @@ def fingerprint(peer: Peer, question: Question) -> str:
     versions = [version("scikit-learn"), version("cleanlab")]
     options = [question.rows.shape, question.equal_priors, question.with_cleaning]
     digest.update(json.dumps([versions, options]).encode())
-    for array in (question.rows, question.labels, question.test_rows):
+    for array in (question.rows, question.labels, question.test_rows, question.reference):
         digest.update(array.tobytes())
     return digest.hexdigest()

@@ -5,6 +5,7 @@
 mod approximation;
 mod extremes;
 mod reading;
+mod review;
 mod scaling;
 mod searches;
 mod shapes;
@@ -24,6 +25,8 @@ enum Part {
     Speed,
     /// `audit` beside cleanlab, and `adaptive-kernel` beside an SVM
     Searches,
+    /// From an answer in a review to the next row
+    Review,
     /// 100,000 rows against 1,000,000
     Scaling,
     /// Very many features, and very many classes
@@ -60,6 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         match part {
             Part::Speed => speed::run(&mut timer, &mut document)?,
             Part::Searches => searches::run(&mut timer, &mut document)?,
+            Part::Review => review::run(&mut timer, &mut document)?,
             Part::Scaling => scaling::run(&mut timer, &mut document)?,
             Part::Extremes => extremes::run(&mut timer, &mut document)?,
             Part::Approximation => approximation::run(&mut document)?,

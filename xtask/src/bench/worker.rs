@@ -1,5 +1,6 @@
 //! The process that times one job of ours, so that its peak memory is that of the job alone.
 
+use super::review::EARLIER_ANSWERS;
 use super::shapes::Shape;
 use anyhow::Result;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -8,7 +9,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::Instant;
-use swlda::{Data, Output, Rows, Settings, audit, matrix};
+use swlda::{Answer, Data, Decision, Output, Rows, Settings, audit, matrix};
+use swlda_decisions::{DecisionsFile, Roster};
 
 /// Work is repeated for this many seconds, or until it has run [`MOST_RUNS`] times.
 const BUDGET: f64 = 2.0;
@@ -25,6 +27,8 @@ pub enum Job {
         wrong_labels: bool,
     },
     Audit(Shape),
+    /// The start of a review, and in place of a prediction the time that an answer takes.
+    Review(Shape),
     /// The one matrix product that no LDA can do without.
     Floor(Shape),
     Read(PathBuf),
@@ -59,6 +63,7 @@ pub fn serve(job: &str) -> Result<()> {
             let labels = shape.labels();
             meter.measure(|| Ok(audit(&Data::new(rows, &labels)?)?))?.0
         }
+        Job::Review(shape) => review(&meter, shape)?,
         Job::Floor(shape) => floor(&meter, shape)?,
         Job::Read(path) => {
             meter.measure(|| Ok(swlda_io::read(&path, &Default::default())?.row_count()))?.0
@@ -129,6 +134,30 @@ fn fit(meter: &Meter, shape: Shape, settings: &Settings, labels: &[usize]) -> Re
     })?;
     let (predicting, _) = meter.measure(|| Ok(model.apply(rows, Output::Class)?))?;
     Ok(Measurement { predict_seconds: Some(predicting.seconds), ..fitting })
+}
+
+fn review(meter: &Meter, shape: Shape) -> Result<Measurement> {
+    const TIMED_ANSWERS: usize = 20;
+    let values = shape.load(|value| value)?;
+    let data = Data::new(matrix(&values, shape.features)?, &partly_wrong_labels(shape))?;
+    let (starting, mut review) =
+        meter.measure(|| Ok(swlda::review(&data, &Default::default(), Default::default())?))?;
+    let folder = tempfile::tempdir()?;
+    let file = DecisionsFile::new(folder.path().join("decisions.csv"), Roster::new(&data));
+    let truth = shape.labels();
+    let mut answer = |count: usize| -> Result<()> {
+        let rows = review.next(count);
+        std::hint::black_box(review.nearest(rows[0], &[truth[rows[0]], review.rival(rows[0])], 3));
+        let decide =
+            |row: usize| (Decision::new(row, Answer::Class(truth[row])), review.rival(row));
+        let saved = file.save(&rows.into_iter().map(decide).collect::<Vec<_>>(), &[])?;
+        Ok(review.set_decisions(&saved)?)
+    };
+    answer(EARLIER_ANSWERS)?;
+    let start = Instant::now();
+    (0..TIMED_ANSWERS).try_for_each(|_| answer(1))?;
+    let each = start.elapsed().as_secs_f64() / TIMED_ANSWERS as f64;
+    Ok(Measurement { predict_seconds: Some(each), ..starting })
 }
 
 /// Times the smaller of XᵀX and XXᵀ: as one call or in blocks on each thread, whichever is faster.

@@ -9,6 +9,7 @@ mod curved;
 mod detection;
 mod noise;
 mod peers;
+mod review;
 mod scores;
 mod selection;
 mod sets;
@@ -27,6 +28,8 @@ use std::path::PathBuf;
 enum Part {
     /// How well `audit` finds bad rows
     Detection,
+    /// What `review` finds, and what it says remains
+    Review,
     /// `adaptive` beside other linear models
     Accuracy,
     /// `adaptive-kernel` beside an SVM and a forest, and both methods under real errors
@@ -67,6 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for part in parts {
         match part {
             Part::Detection => detection::run(&sets, arguments)?,
+            Part::Review => review::run(&sets, arguments)?,
             Part::Accuracy => accuracy::run(&sets, arguments)?,
             Part::Curved => curved::run(&sets, arguments)?,
             Part::Selection => selection::run(&sets, arguments)?,

@@ -33,6 +33,25 @@ impl Peer {
         train: &Rows,
         test: Option<&Rows>,
     ) -> Result<Vec<T>> {
+        self.ask_with(condition, train, test, &[])
+    }
+
+    /// What the script finds in a review of the rows, whose answers are the `reference` labels.
+    pub fn ask_as_reviewer<T: DeserializeOwned>(
+        &self,
+        rows: &Rows,
+        reference: &[usize],
+    ) -> Result<Vec<T>> {
+        self.ask_with(Condition::Clean, rows, None, reference)
+    }
+
+    fn ask_with<T: DeserializeOwned>(
+        &self,
+        condition: Condition,
+        train: &Rows,
+        test: Option<&Rows>,
+        reference: &[usize],
+    ) -> Result<Vec<T>> {
         let Some(script) = self.script else { return Ok(Vec::new()) };
         let scratch = tempfile::tempdir()?;
         let folder = scratch.path();
@@ -41,6 +60,8 @@ impl Peer {
         python::write_numbers(&folder.join("rows"), train.values.iter().copied())?;
         python::write_numbers(&folder.join("labels"), labels)?;
         python::write_numbers(&folder.join("test-rows"), test_values)?;
+        let reference = reference.iter().map(|&class| class as f64);
+        python::write_numbers(&folder.join("reference"), reference)?;
         let question = json!({
             "folder": folder,
             "width": train.set.width,
