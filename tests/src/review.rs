@@ -138,6 +138,28 @@ fn only_unsure_rows_are_in_doubt_once_all_are_checked() {
 }
 
 #[test]
+fn unsure_spot_checks_that_come_one_by_one_stay_in_doubt() {
+    let table = Table::blobs(5, (60, 3), 2, 2.0);
+    let mut review = start(&table);
+    while let [row] = review.spot_check(1)[..] {
+        let answer = if row < 30 { Answer::Unsure } else { Answer::Class(table.classes[row]) };
+        review.record(&[(row, answer)]).unwrap();
+    }
+    assert_eq!(review.status().remaining.unwrap().interval, (0, 30));
+}
+
+#[test]
+fn a_spot_check_stays_one_when_its_answer_changes() {
+    let mut review = start(&Table::blobs(5, (60, 3), 2, 2.0));
+    let row = review.spot_check(1)[0];
+    review.record(&[(row, Answer::Drop)]).unwrap();
+    review.set_decisions(&[review.decisions()[0], Decision::new(row, Answer::Unsure)]).unwrap();
+    review.set_decisions(&[]).unwrap();
+    review.record(&[(row, Answer::Class(0))]).unwrap();
+    assert_eq!(review.status().spot_checks, 1);
+}
+
+#[test]
 fn a_fit_gains_from_the_rows_that_were_not_checked() {
     let (table, truth) = labelled_by_a_rule();
     let mut review = start(&table);

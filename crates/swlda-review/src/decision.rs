@@ -1,6 +1,6 @@
 //! What a reviewer says of a row.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use swlda_core::Error;
 
 /// A reviewer's answer.
@@ -44,7 +44,8 @@ impl Decision {
         Self { row, answer, draw: None }
     }
 
-    /// The last of the `decisions` about each row, in their order.
+    /// The last of the `decisions` about each row, in their order. A spot check stays one when its
+    /// answer is changed.
     ///
     /// # Errors
     /// If one names a row or a class beyond these counts.
@@ -63,6 +64,11 @@ impl Decision {
         let mut latest: Vec<Self> =
             decisions.iter().rev().copied().filter(|decision| seen.insert(decision.row)).collect();
         latest.reverse();
+        let draws: HashMap<usize, Draw> =
+            decisions.iter().filter_map(|decision| Some((decision.row, decision.draw?))).collect();
+        for decision in &mut latest {
+            decision.draw = draws.get(&decision.row).copied();
+        }
         Ok(latest)
     }
 }
@@ -75,19 +81,21 @@ pub struct Draw {
     pub(crate) pool: usize,
     /// The errors that had been found.
     pub(crate) found: usize,
+    /// The rows of which the reviewer had been unsure.
+    pub(crate) unsure: usize,
     /// The errors that the model expected in the pool.
     pub(crate) expected: f64,
     /// The model's probability that this row is wrong.
     pub(crate) risk: f64,
     /// The probability that one draw gives this row, times the size of the pool.
-    pub(crate) boost: f64,
+    pub(crate) chance: f64,
 }
 
 impl std::fmt::Display for Draw {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { pool, found, expected, risk, boost } = self;
-        write!(formatter, "pool={pool}/found={found}/expected={expected:.3}/")?;
-        write!(formatter, "risk={risk:.6}/boost={boost:.6}")
+        let Self { pool, found, unsure, expected, risk, chance } = self;
+        write!(formatter, "pool={pool}/found={found}/unsure={unsure}/")?;
+        write!(formatter, "expected={expected:.3}/risk={risk:.6}/chance={chance:.6}")
     }
 }
 
@@ -101,14 +109,15 @@ impl std::str::FromStr for Draw {
             let draw = Self {
                 pool: value("pool")?.parse().ok()?,
                 found: value("found")?.parse().ok()?,
+                unsure: value("unsure")?.parse().ok()?,
                 expected: value("expected")?.parse().ok()?,
                 risk: value("risk")?.parse().ok()?,
-                boost: value("boost")?.parse().ok()?,
+                chance: value("chance")?.parse().ok()?,
             };
             let pool = draw.pool as f64;
             let is_possible = (0.0..=pool).contains(&draw.expected)
                 && (0.0..=1.0).contains(&draw.risk)
-                && (1e-6..=pool).contains(&draw.boost);
+                && (1e-6..=pool).contains(&draw.chance);
             is_possible.then_some(draw)
         };
         parse().ok_or("it is not the record of a spot check")

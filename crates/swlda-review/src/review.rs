@@ -92,8 +92,7 @@ impl Review {
     /// answer become ordinary rows again.
     pub fn spot_check(&mut self, count: usize) -> Vec<usize> {
         let pool: Vec<usize> = if count > 0 { self.unanswered().collect() } else { Vec::new() };
-        let found = self.status().found;
-        let drawn = spot_checks::draw(&pool, &self.risks, found, count, &mut self.random);
+        let drawn = spot_checks::draw(&pool, &self.risks, self.status(), count, &mut self.random);
         self.waiting = drawn.iter().copied().collect();
         drawn.into_iter().map(|(row, _)| row).collect()
     }
@@ -134,6 +133,8 @@ impl Review {
         self.model.learn(&latest, &votes);
         (self.risks, self.rivals) = self.model.judge_rows(&votes);
         self.answers = vec![None; self.given.len()];
+        // A spot check whose answer is taken back waits for another.
+        self.waiting.extend(self.decisions.iter().filter_map(|old| Some((old.row, old.draw?))));
         for &Decision { row, answer, .. } in &latest {
             self.answers[row] = Some(answer);
             self.waiting.remove(&row);

@@ -48,6 +48,8 @@ pub(crate) struct Session<'a> {
     cards: Cards<'a>,
     /// It is `None` once every row has an answer.
     offer: Option<Offer>,
+    /// The rows that were on offer when an answer was taken back. They come again, in their order.
+    postponed: Vec<Offer>,
     spot_check_period: u32,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Session<'a> {
             review,
             file,
             offer: None,
+            postponed: Vec::new(),
             spot_check_period: USUAL_SPOT_CHECK_PERIOD,
         };
         session.offer_next();
@@ -104,7 +107,7 @@ impl<'a> Session<'a> {
         let last = self.review.decisions().last().copied();
         let Decision { row, draw, .. } = last.ok_or("There is nothing to undo.")?;
         self.save(&[], &[row])?;
-        self.offer = Some(Offer { row, draw });
+        self.postponed.extend(self.offer.replace(Offer { row, draw }));
         Ok(())
     }
 
@@ -115,6 +118,12 @@ impl<'a> Session<'a> {
     }
 
     fn offer_next(&mut self) {
+        let decisions = self.review.decisions();
+        self.postponed.retain(|offer| decisions.iter().all(|decision| decision.row != offer.row));
+        self.offer = self.postponed.pop();
+        if self.offer.is_some() {
+            return;
+        }
         // Spot checks come at random turns, so that the reviewer cannot tell them.
         let period = self.spot_check_period;
         let is_spot_check = period > 0 && getrandom::u32().is_ok_and(|lot| lot % period == 0);

@@ -41,8 +41,13 @@ pub struct Remaining {
     pub interval: (usize, usize),
 }
 
-/// A spot check, and 1 if its row was wrong or 0 if it was right.
-type Check = (Draw, f64);
+struct Check {
+    draw: Draw,
+    /// It is 1 if the row was wrong, and 0 if it was right.
+    wrong: f64,
+    /// The errors outside the pool when the row was drawn.
+    outside: f64,
+}
 
 impl Status {
     /// Where these `decisions` leave a table whose rows were `given` these classes.
@@ -68,17 +73,20 @@ impl Status {
         // Each limit takes the unsure answers in the way that widens it.
         let limits = |unsure_counts_as: f64| {
             let check = |decision: &Decision| {
-                Some((decision.draw?, finds_error(decision).map_or(unsure_counts_as, f64::from)))
+                let draw = decision.draw?;
+                let wrong = finds_error(decision).map_or(unsure_counts_as, f64::from);
+                Some(Check {
+                    draw,
+                    wrong,
+                    outside: draw.found as f64 + unsure_counts_as * draw.unsure as f64,
+                })
             };
             score_interval(&decisions.iter().filter_map(check).collect::<Vec<_>>(), status.found)
         };
         let unsettled = (given.len() - status.checked + status.unsure) as f64;
-        // An unsure row that was no spot check may have left the pool before it could be drawn.
-        let undrawn =
-            count(&|decision| decision.answer == Answer::Unsure && decision.draw.is_none());
-        let high = (limits(1.0)[2] + undrawn as f64 - ROUNDING).ceil().clamp(0.0, unsettled);
+        let high = (limits(1.0)[2] - ROUNDING).ceil().clamp(0.0, unsettled);
         let low = (limits(0.0)[0] + ROUNDING).floor().clamp(0.0, high);
-        let count = limits(0.5)[1].clamp(low, high);
+        let count = limits(0.5)[1].clamp(low, high).abs();
         status.remaining = Some(Remaining { count, interval: (low as usize, high as usize) });
         status
     }
@@ -90,14 +98,14 @@ impl Status {
 /// even sample the interval around their mean is Wilson's.
 fn score_interval(checks: &[Check], found: usize) -> [f64; 3] {
     let weight = |draw: &Draw| 1.0 / (draw.expected + LEAST_EXPECTED_SHARE * draw.pool as f64);
-    let total_weight: f64 = checks.iter().map(|(draw, _)| weight(draw)).sum();
+    let total_weight: f64 = checks.iter().map(|check| weight(&check.draw)).sum();
     let mean = |value: &dyn Fn(&Check) -> f64| {
-        checks.iter().map(|check| weight(&check.0) * value(check)).sum::<f64>() / total_weight
+        checks.iter().map(|check| weight(&check.draw) * value(check)).sum::<f64>() / total_weight
     };
-    let stands_for = |draw: &Draw| draw.pool as f64 / draw.boost;
-    let plain_count = |(draw, wrong): &Check| draw.found as f64 + wrong * stands_for(draw);
+    let stands_for = |draw: &Draw| draw.pool as f64 / draw.chance;
+    let plain_count = |check: &Check| check.outside + check.wrong * stands_for(&check.draw);
     // This has a mean of 0 whatever the model, and is high where the draw hit a risky row.
-    let luck = |(draw, _): &Check| draw.risk * stands_for(draw) - draw.expected;
+    let luck = |Check { draw, .. }: &Check| draw.risk * stands_for(draw) - draw.expected;
 
     let size = checks.len() as f64;
     let (mut slope, mut correction) = (0.0, 1.0);
@@ -112,10 +120,10 @@ fn score_interval(checks: &[Check], found: usize) -> [f64; 3] {
     let total = mean(&count);
     let variance = correction * mean(&|check| (count(check) - total).powi(2));
 
-    let fewest = mean(&|(draw, _)| draw.found as f64);
-    let most = fewest + mean(&|(draw, _)| draw.pool as f64);
+    let fewest = mean(&|check| check.outside);
+    let most = fewest + mean(&|check| check.draw.pool as f64);
     let total = total.min(most).max(found as f64);
-    let per_check = mean(&|(draw, _)| weight(draw)) / total_weight * undrawn_share(checks);
+    let per_check = mean(&|check| weight(&check.draw)) / total_weight * undrawn_share(checks);
     let reach = |room: f64| score_reach(SQUARED_QUANTILE * per_check, variance, room);
     [total - reach(total - fewest), total, total + reach(most - total)]
         .map(|all| all - found as f64)
@@ -124,10 +132,10 @@ fn score_interval(checks: &[Check], found: usize) -> [f64; 3] {
 /// The share of the pool that the checks of one draw leave, on average. The rest is known exactly.
 fn undrawn_share(checks: &[Check]) -> f64 {
     let mut sizes: HashMap<usize, usize> = HashMap::new();
-    for (draw, _) in checks {
+    for Check { draw, .. } in checks {
         *sizes.entry(draw.pool).or_default() += 1;
     }
-    let share = |(draw, _): &Check| {
+    let share = |Check { draw, .. }: &Check| {
         draw.pool.saturating_sub(sizes[&draw.pool]) as f64 / (draw.pool - 1).max(1) as f64
     };
     checks.iter().map(share).sum::<f64>() / checks.len() as f64
@@ -152,8 +160,10 @@ mod tests {
 
     #[test]
     fn an_even_sample_of_a_huge_pool_gets_wilsons_interval() {
-        let draw = Draw { pool: 1_000_000, found: 0, expected: 1e5, risk: 0.1, boost: 1.0 };
-        let checks: Vec<Check> = (0..10).map(|at| (draw, f64::from(at < 2))).collect();
+        let draw =
+            Draw { pool: 1_000_000, found: 0, unsure: 0, expected: 1e5, risk: 0.1, chance: 1.0 };
+        let checks: Vec<Check> =
+            (0..10).map(|at| Check { draw, wrong: f64::from(at < 2), outside: 0.0 }).collect();
         let found = score_interval(&checks, 2).map(|count| (count / 1e3).round());
         assert_eq!(found, [57.0, 200.0, 510.0]);
     }

@@ -1,5 +1,6 @@
 //! Draws rows at random, with known probabilities.
 
+use crate::counting::estimate::Status;
 use crate::decision::Draw;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
@@ -8,17 +9,18 @@ use rand::{Rng, RngExt};
 const EVEN_SHARE: f64 = 0.7;
 
 /// Draws `count` of the rows in the `pool`, or all. `risks` are every row's probability of being
-/// wrong, and `found` errors are known. The order is random too, so any first part is a fair draw.
+/// wrong, and the status is that before the draw. The order is random too, so any first part of it
+/// is a fair draw.
 pub(crate) fn draw(
     pool: &[usize],
     risks: &[f64],
-    found: usize,
+    Status { found, unsure, .. }: Status,
     count: usize,
     random: &mut impl Rng,
 ) -> Vec<(usize, Draw)> {
     let count = count.min(pool.len());
     let expected = pool.iter().map(|&row| risks[row]).sum();
-    let mut line = with_boosts(pool, risks, count);
+    let mut line = with_chances(pool, risks, count);
     if count > 1 {
         // Even steps along this order take some rows of every risk. Its noise keeps a pattern in
         // the table from falling in step with them.
@@ -30,10 +32,13 @@ pub(crate) fn draw(
     let start: f64 = random.random();
     let mut passed = 0.0;
     let mut drawn = Vec::with_capacity(count);
-    for (row, boost) in line {
-        passed += boost;
+    for (row, chance) in line {
+        passed += chance;
         if drawn.len() < count && passed > (start + drawn.len() as f64) * step {
-            drawn.push((row, Draw { pool: pool.len(), found, expected, risk: risks[row], boost }));
+            drawn.push((
+                row,
+                Draw { pool: pool.len(), found, unsure, expected, risk: risks[row], chance },
+            ));
         }
     }
     drawn.shuffle(random);
@@ -42,7 +47,7 @@ pub(crate) fn draw(
 
 /// Each row with its probability of being drawn, relative to the mean. The variance is least where
 /// that follows the standard deviation of the row's answer.
-fn with_boosts(pool: &[usize], risks: &[f64], count: usize) -> Vec<(usize, f64)> {
+fn with_chances(pool: &[usize], risks: &[f64], count: usize) -> Vec<(usize, f64)> {
     let deviation = |row: usize| (risks[row] * (1.0 - risks[row])).sqrt() + 1e-9;
     let size = pool.len() as f64;
     let mean = pool.iter().map(|&row| deviation(row)).sum::<f64>() / size;
