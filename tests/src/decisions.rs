@@ -50,7 +50,7 @@ impl Desk {
 #[test]
 fn the_format_stays_as_it_was_released() {
     let expected = "row,id,label,suggested,decision,content,spot_check\n\
-                    3,z4,ash,elm,elm,v767f9cb91a8at552db80cbe60,\n";
+                    3,z4,ash,elm,elm,v767f9cb91a8at552db80cbe60n1n1,\n";
     assert_eq!(Desk::with_elms(TREES, &[2]).text(), expected);
 }
 
@@ -83,6 +83,22 @@ fn a_line_whose_row_is_gone_is_refused() {
 }
 
 #[test]
+fn a_twin_never_gets_another_rows_answer() {
+    let table = "x,kind\n9.5,ash\n9.5,oak\n1.5,elm\n2.5,ash\n2.5,ash\n";
+    assert!(Desk::with_elms(table, &[0]).rows(&table.replacen("9.5", "9.6", 1)).is_err());
+    assert!(Desk::with_elms(table, &[3]).rows(&table.replacen("2.5", "2.6", 1)).is_err());
+    let dated = "id,x,kind\n1-A,1.5,ash\n3-B,2.5,elm\n2-A,1.5,ash\n";
+    assert!(Desk::with_elms(dated, &[0]).rows(&dated.replace("1-A,1.5,ash\n", "")).is_err());
+
+    let conflicting = Desk::with_elms("x,kind\n9.5,ash\n9.5,elm\n1.5,elm\n", &[0]);
+    assert_eq!(conflicting.rows("x,kind\n9.5,elm\n9.5,ash\n1.5,elm\n").unwrap(), [1]);
+
+    let desk = Desk::with_elms(table, &[]);
+    desk.file(table).save(&[(Decision::new(3, Answer::Drop), 1)], &[]).unwrap();
+    assert_eq!(desk.rows(&table.replacen("2.5,ash\n", "", 1)).unwrap(), [0; 0]);
+}
+
+#[test]
 fn a_trip_through_a_spreadsheet_changes_nothing() {
     let desk = Desk::with_elms(TREES, &[0, 2]);
     let resaved = desk
@@ -107,18 +123,23 @@ fn a_trip_through_a_spreadsheet_changes_nothing() {
 #[test]
 fn lines_may_be_written_by_hand_and_joined_end_to_end() {
     let desk = Desk::with_elms(TREES, &[]);
-    desk.write("row,decision\n1,right\n2,\n3,DROP\ndecision,id\nunsure,q9\nelm,z4\n");
+    desk.write("row,decision\n1,right\n2,\n3,DROP\ndecision;id\nunsure;q9\nelm;z4\n");
     let loaded = desk.file(TREES).load().unwrap();
     let answers =
         [(0, Answer::Class(0)), (2, Answer::Drop), (3, Answer::Unsure), (2, Answer::Class(1))];
     assert_eq!(loaded.decisions, answers.map(|(row, answer)| Decision::new(row, answer)));
-    assert_mentions(&loaded.warnings[0], &["1 decision gave way"]);
+    assert_mentions(&loaded.warnings[0], &["1 decision replaced"]);
 
     for (text, cause) in [
         ("row,decision\n1,oak\n", "\"oak\""),
         ("row,decision\n9,elm\n", "not in the data"),
         ("row,label,decision\n2,ash,drop\n", "may have moved"),
         ("row,decision,spot_check\n1,elm,yes\n", "spot_check"),
+        ("row,label,decision\n1,zebra,elm\n", "may have moved"),
+        ("row,decision,note\n1,elm,\"odd\n2,ash,\n", "line 2: a quotation mark"),
+        ("row,decision\n1,elm\n2;ash\n", "line 3: its cells"),
+        ("row,decision,note\n1,elm,odd row,id,decision\n", "run together"),
+        ("1,elm\nrow,decision\n2,ash\n", "first line"),
         (TREES, "not a decisions file"),
     ] {
         desk.write(text);

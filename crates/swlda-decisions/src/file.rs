@@ -1,16 +1,14 @@
 //! Loads and saves the file.
 
 use crate::error::{DecisionsError, Result};
-use crate::line::Line;
-use crate::matching::{Found, find};
+use crate::resolve::{Resolved, resolve};
 use crate::roster::Roster;
 use crate::sheet::Sheet;
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use swlda::internal::counted;
-use swlda::{Answer, Decision, write_atomically};
+use swlda::{Decision, write_atomically};
 
 /// A decisions file, which need not exist yet, and the data that it is about.
 #[derive(Debug, Clone)]
@@ -52,9 +50,8 @@ impl DecisionsFile {
     pub fn load(&self) -> std::result::Result<Loaded, DecisionsError> {
         let load = || {
             let sheet = self.read()?;
-            let (decisions, mut warnings) = self.matched(&sheet)?;
+            let Resolved { decisions, warnings } = resolve(&sheet, &self.roster)?;
             let decisions: Vec<Decision> = decisions.into_iter().flatten().collect();
-            warnings.extend(changed_minds(&decisions));
             Ok(Loaded { decisions, warnings })
         };
         load().map_err(|cause| self.error(cause))
@@ -79,7 +76,7 @@ impl DecisionsFile {
             let unwritable = |error: std::io::Error| format!("it cannot be written: {error}");
             let (folder, _lock) = self.lock().map_err(unwritable)?;
             let mut sheet = self.read()?;
-            let known = self.matched(&sheet)?.0;
+            let known = resolve(&sheet, &self.roster)?.decisions;
 
             let changed: HashSet<usize> = added
                 .iter()
@@ -132,68 +129,4 @@ impl DecisionsFile {
             Err(error) => Err(error.to_string()),
         }
     }
-
-    /// The decision of each record that has one about a row of the data, and the warnings.
-    fn matched(&self, sheet: &Sheet) -> Result<(Vec<Option<Decision>>, Vec<String>)> {
-        let mut lines = Vec::new();
-        let mut skipped_checks = 0;
-        for (number, record) in &sheet.records {
-            let at_line = |cause| format!("line {number}: {cause}");
-            let cells = sheet.cells(record);
-            let line = Line::parse(&cells, &self.roster.classes).map_err(at_line)?;
-            skipped_checks +=
-                usize::from(line.is_none() && cells.last().is_some_and(|draw| !draw.is_empty()));
-            let found =
-                line.as_ref().map(|line| find(line, &self.roster)).transpose().map_err(at_line)?;
-            lines.push(line.zip(found));
-        }
-
-        let own_row = |(_, found): &(Line, Found)| {
-            if let Found::Row(row) = found { Some(*row) } else { None }
-        };
-        let mut taken: HashSet<usize> = lines.iter().flatten().filter_map(own_row).collect();
-        let mut dealt = HashMap::new();
-        let mut absent = 0;
-        let mut decide = |(line, found): (Line, Found)| {
-            let row = match found {
-                Found::Row(row) => Some(row),
-                Found::AnyOf(rows) => *dealt
-                    .entry((line.number, line.content))
-                    .or_insert_with(|| rows.into_iter().find(|&row| taken.insert(row))),
-                Found::Absent => None,
-            };
-            absent += usize::from(row.is_none());
-            let kept = Answer::Class(line.label.unwrap_or(self.roster.given[row?]));
-            let mut decision = Decision::new(row?, line.answer.unwrap_or(kept));
-            decision.draw = line.draw;
-            Some(decision)
-        };
-        let decisions = lines.into_iter().map(|line| decide(line?)).collect();
-
-        let mut warnings = Vec::new();
-        if absent > 0 {
-            warnings.push(format!(
-                "passed over {} about rows that are not in the data",
-                counted(absent, "decision")
-            ));
-        }
-        if skipped_checks > 0 {
-            warnings.push(format!(
-                "the estimate leaves out {} without a decision, and is biased if they were skipped \
-                 for being hard; answer those with \"unsure\"",
-                counted(skipped_checks, "spot check")
-            ));
-        }
-        Ok((decisions, warnings))
-    }
-}
-
-fn changed_minds(decisions: &[Decision]) -> Option<String> {
-    let mut answers = HashMap::new();
-    let differs = |decision: &&Decision| {
-        answers.insert(decision.row, decision.answer).is_some_and(|first| first != decision.answer)
-    };
-    let count = decisions.iter().filter(differs).count();
-    let replaced = counted(count, "decision");
-    (count > 0).then(|| format!("{replaced} gave way to a later line about the same row"))
 }

@@ -20,7 +20,9 @@ mod error;
 mod file;
 mod line;
 mod matching;
+mod resolve;
 mod roster;
+mod sections;
 mod sheet;
 
 pub use error::DecisionsError;

@@ -13,6 +13,13 @@ pub(crate) struct Content {
     pub cells: Option<u64>,
 }
 
+/// How many rows have a row's label and its values, or its label and its cells. It counts itself.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Twins {
+    pub in_values: usize,
+    pub in_cells: usize,
+}
+
 /// The letters keep a spreadsheet from reading the digits as a number.
 impl std::fmt::Display for Content {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -22,7 +29,15 @@ impl std::fmt::Display for Content {
 }
 
 impl Content {
-    pub fn parse(text: &str) -> Option<Self> {
+    /// Reads the cell of a line, which ends with the numbers of the row's twins.
+    pub fn parse(text: &str) -> Option<(Self, Twins)> {
+        let (text, twins) = text.split_once('n')?;
+        let (in_values, in_cells) = twins.split_once('n')?;
+        let twins = Twins { in_values: in_values.parse().ok()?, in_cells: in_cells.parse().ok()? };
+        Some((Self::parse_hashes(text)?, twins))
+    }
+
+    fn parse_hashes(text: &str) -> Option<Self> {
         let hash =
             |digits: &str| u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 12);
         let text = text.strip_prefix('v')?;
@@ -43,13 +58,13 @@ pub struct Roster {
     ids: Option<Vec<String>>,
     pub(crate) contents: Vec<Content>,
     /// The cells' hashes of the rows that are in the table, but were not read.
-    pub(crate) left_out: HashSet<u64>,
+    left_out: HashSet<u64>,
     /// The rows in the order of their values' hashes, of their cells' hashes, and of their ids.
     by_values: Vec<usize>,
     by_cells: Vec<usize>,
     by_id: HashMap<String, Vec<usize>>,
     /// Whether the ids only count the rows, so that they may have been dealt anew.
-    pub(crate) ids_count: bool,
+    pub(crate) ids_are_row_numbers: bool,
 }
 
 impl Roster {
@@ -75,7 +90,7 @@ impl Roster {
             by_values,
             by_cells: Vec::new(),
             by_id: HashMap::new(),
-            ids_count: false,
+            ids_are_row_numbers: false,
         }
     }
 
@@ -100,7 +115,7 @@ impl Roster {
         let counts_from = |first: usize| {
             ids.iter().zip(&self.numbers).all(|(id, number)| id.parse() == Ok(number - 1 + first))
         };
-        self.ids_count = counts_from(0) || counts_from(1);
+        self.ids_are_row_numbers = counts_from(0) || counts_from(1);
         Self { ids: Some(ids), ..self }
     }
 
@@ -142,12 +157,28 @@ impl Roster {
         self.by_id.get(id).map_or(&[], Vec::as_slice)
     }
 
-    pub(crate) fn rows_with_values(&self, hash: u64) -> &[usize] {
-        run_of(&self.by_values, hash, |row| self.contents[row].values)
+    pub(crate) fn rows_with_values(&self, content: Content) -> &[usize] {
+        run_of(&self.by_values, content.values, |row| self.contents[row].values)
     }
 
-    pub(crate) fn rows_with_cells(&self, hash: u64) -> &[usize] {
-        run_of(&self.by_cells, Some(hash), |row| self.contents[row].cells)
+    pub(crate) fn rows_with_cells(&self, content: Content) -> &[usize] {
+        run_of(&self.by_cells, content.cells, |row| self.contents[row].cells)
+    }
+
+    pub(crate) fn twins(&self, row: usize) -> Twins {
+        let count = |rows: &[usize]| {
+            rows.iter().filter(|&&other| self.given[other] == self.given[row]).count()
+        };
+        Twins {
+            in_values: count(self.rows_with_values(self.contents[row])),
+            in_cells: count(self.rows_with_cells(self.contents[row])),
+        }
+    }
+
+    /// Whether the rows that have this content are in the table, but were not read.
+    pub(crate) fn has_left_out(&self, content: Content) -> bool {
+        content.cells.is_some_and(|cells| self.left_out.contains(&cells))
+            && self.rows_with_cells(content).is_empty()
     }
 }
 

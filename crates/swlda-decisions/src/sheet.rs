@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::line::{COLUMNS, Cells};
+use crate::sections::{Record, Section, sections, split};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use std::io::Write;
 use swlda_cells::{trimmed, with_formula_guard, without_formula_guard};
@@ -10,8 +11,7 @@ pub(crate) struct Sheet {
     header: Vec<String>,
     /// Where each of [`COLUMNS`] stands.
     places: [usize; COLUMNS.len()],
-    /// Each record with its line in the file.
-    pub records: Vec<(u64, Vec<String>)>,
+    pub records: Vec<Record>,
 }
 
 impl Sheet {
@@ -22,27 +22,16 @@ impl Sheet {
         let plain = if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
         let text = Encoding::for_bom(bytes).map_or(plain, |(marked, _)| marked).decode(bytes).0;
         if text.trim().is_empty() {
-            return Ok(Self::new(COLUMNS.map(String::from).into(), Vec::new()));
+            return Self::parse(COLUMNS.join(",").as_bytes());
         }
-        for delimiter in *b",;\t|" {
-            let mut records = split(&text, delimiter)?;
-            let Some(start) = records.iter().position(|(_, cells)| is_header(cells)) else {
-                continue;
-            };
-            let header = records.drain(..=start).next_back().unwrap_or_default().1;
-            let mut sheet = Self::new(header.clone(), Vec::new());
-            sheet.append(header, records);
-            return Ok(sheet);
+        let mut sheet =
+            Self { header: Vec::new(), places: Default::default(), records: Vec::new() };
+        for Section { delimiter, first_line, text } in sections(&text)? {
+            let mut records = split(&text, delimiter, first_line)?.into_iter();
+            sheet.append(&records.next().unwrap_or_default().1, records);
         }
-        Err("it is not a decisions file, which has a column \"decision\" and a column \"row\" or \
-             \"id\""
-            .into())
-    }
-
-    fn new(header: Vec<String>, records: Vec<(u64, Vec<String>)>) -> Self {
-        let mut sheet = Self { header, places: Default::default(), records };
         sheet.places = COLUMNS.map(|name| sheet.place(name, 0));
-        sheet
+        Ok(sheet)
     }
 
     /// The column that has this heading after `earlier` others have. It is added if need be.
@@ -54,17 +43,14 @@ impl Sheet {
         })
     }
 
-    /// Adds records that have this `header`. Files that were joined end to end have more headers
-    /// among their records, each of which holds for those below it.
-    fn append(&mut self, header: Vec<String>, records: Vec<(u64, Vec<String>)>) {
-        let mut places: Vec<usize> = (0..header.len()).collect();
+    /// Adds records whose cells are in the order of this `header`.
+    fn append(&mut self, header: &[String], records: impl Iterator<Item = Record>) {
+        let earlier = |at: usize| {
+            header[..at].iter().filter(|cell| cell.eq_ignore_ascii_case(&header[at])).count()
+        };
+        let places: Vec<usize> =
+            (0..header.len()).map(|at| self.place(&header[at], earlier(at))).collect();
         for (line, cells) in records {
-            if is_header(&cells) {
-                let earlier =
-                    |at: usize| cells[..at].iter().filter(|cell| **cell == cells[at]).count();
-                places = (0..cells.len()).map(|at| self.place(&cells[at], earlier(at))).collect();
-                continue;
-            }
             let mut record = vec![String::new(); self.header.len()];
             for (at, cell) in cells.into_iter().enumerate() {
                 match places.get(at) {
@@ -104,21 +90,4 @@ impl Sheet {
         }
         writer.flush()
     }
-}
-
-fn split(text: &str, delimiter: u8) -> Result<Vec<(u64, Vec<String>)>> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true);
-    let mut records = Vec::new();
-    for record in builder.from_reader(text.as_bytes()).records() {
-        let record = record.map_err(|error| error.to_string())?;
-        let line = record.position().map_or(0, csv::Position::line);
-        records.push((line, record.iter().map(String::from).collect()));
-    }
-    Ok(records)
-}
-
-fn is_header(cells: &[String]) -> bool {
-    let has = |name: &str| cells.iter().any(|cell| trimmed(cell).eq_ignore_ascii_case(name));
-    has("decision") && (has("row") || has("id"))
 }
