@@ -4,7 +4,7 @@ use crate::listener::Request;
 use hyper::header::{HOST, ORIGIN};
 use hyper::{Method, StatusCode};
 
-/// A secret that other users of the machine, and other sites in the browser, cannot guess.
+/// A secret that other sites in the browser, and other programs, cannot guess.
 pub(crate) fn new_token() -> std::io::Result<String> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| std::io::Error::other(error.to_string()))?;

@@ -13,7 +13,7 @@ use anyhow::{Result, anyhow};
 use clap::builder::PossibleValuesParser;
 use serde_json::json;
 use std::path::{Path, PathBuf};
-use swlda::{Comparison, Data, Decision, Holdout, Method, Settings};
+use swlda::{Answer, Comparison, Data, Decision, Holdout, Method, Settings};
 use swlda_io::Dataset;
 use swlda_report::{evaluation_json, evaluation_text};
 
@@ -62,6 +62,9 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let settings = settings_of_methods(arguments)?;
     let Sets { set, decisions, first_test_row } = read_sets(arguments, console)?;
     let data = decided(&set, decisions.as_deref()).map_err(|error| in_file(error, path, &set))?;
+    if decisions.is_some() {
+        console.note("  mostly doubtful labels get checked, so the accuracy may be too hopeful");
+    }
     let mut protocol = arguments.folds.protocol();
     protocol.permutations = arguments.permutations.map(|count| count as usize);
     if let Some(first_test_row) = first_test_row {
@@ -115,13 +118,24 @@ struct Sets {
 fn read_sets(arguments: &Arguments, console: Console) -> Result<Sets> {
     let Arguments { training, test, test_labels, predictions, .. } = arguments;
     check_destinations(&[predictions.as_deref()], test.iter().chain(test_labels))?;
-    let (mut set, decisions) =
+    let (mut set, mut decisions) =
         training.read_decided(&arguments.decisions, predictions.as_deref(), console)?;
     let Some(test) = test else { return Ok(Sets { set, decisions, first_test_row: None }) };
     let first_test_row = set.row_count();
     let mut options = training.source.options(None);
     options.labels_file = test_labels.clone().or(options.labels_file);
+    let training_classes = set.class_names.clone();
     let files = append_test_set(&mut set, test, options, console)?;
+    // A class that only the test set has may have shifted the others.
+    for decision in decisions.iter_mut().flatten() {
+        if let Answer::Class(class) = &mut decision.answer {
+            *class = set
+                .class_names
+                .iter()
+                .take_while(|name| **name != training_classes[*class])
+                .count();
+        }
+    }
     check_destinations(&[predictions.as_deref()], files.iter().flatten())?;
     Ok(Sets { set, decisions, first_test_row: Some(first_test_row) })
 }

@@ -1,13 +1,13 @@
 //! `swlda relabel` writes a corrected copy of the data, or a file of its corrected labels.
 
 use crate::console::Console;
-use crate::flags::usage::BadUsage;
 use crate::steps::decisions::{file_names, keep_identities, load_existing};
-use crate::steps::destinations::check_destinations;
+use crate::steps::destinations::{check_destinations, check_is_text};
 use crate::steps::output::{write_csv, write_output};
 use crate::steps::training::Labelled;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use flate2::write::GzEncoder;
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use swlda::Answer;
@@ -34,6 +34,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { decisions, output, source }: &Arguments, console: Console) -> Result<()> {
     check_destinations(&[Some(output)], [decisions])?;
+    check_is_text(Some(output))?;
     let mut options = source.options(None);
     keep_identities(&mut options);
     let set = source.read_with(&options, Some(output), console)?;
@@ -69,30 +70,24 @@ fn write_labels(
     labels: &[Option<usize>],
     console: Console,
 ) -> Result<()> {
-    let is_text = |extension: &std::ffi::OsStr| {
-        ["csv", "txt"].iter().any(|text| extension.eq_ignore_ascii_case(text))
-    };
-    ensure!(
-        output.extension().is_none_or(is_text),
-        BadUsage(
-            "only delimited text that holds its labels can be copied; for this data, name a \
-                  .csv file to receive the labels"
-                .into()
-        )
-    );
-    let files = file_names(set, source);
-    let rows = if files.is_some() { 0 } else { set.row_count() + set.dropped_rows };
+    // Names let the labels be joined to data that was sorted since, but only kept rows have them.
+    let are_distinct =
+        |names: &Vec<String>| names.iter().collect::<HashSet<_>>().len() == names.len();
+    let ids = set.row_names.clone().filter(|names| set.dropped_rows == 0 && are_distinct(names));
+    let by_file = file_names(set, source).map(|files| ("file".to_string(), files));
+    let named = by_file.or(set.id_column.clone().zip(ids));
+    let rows = if named.is_some() { 0 } else { set.row_count() + set.dropped_rows };
     let mut lines: Vec<Vec<String>> =
         (1..=rows).map(|number| vec![number.to_string(), String::new()]).collect();
     for (row, label) in labels.iter().enumerate() {
-        let name = label.map(|class| set.class_names[class].clone()).unwrap_or_default();
-        match &files {
-            Some(files) => lines.push(vec![files[row].clone(), name]),
-            None => lines[set.row_numbers[row] - 1][1] = name,
+        let class = label.map(|class| set.class_names[class].clone()).unwrap_or_default();
+        match &named {
+            Some((_, names)) => lines.push(vec![names[row].clone(), class]),
+            None => lines[set.row_numbers[row] - 1][1] = class,
         }
     }
     let has_blanks = lines.iter().any(|line| line[1].is_empty());
-    let header = [if files.is_some() { "file" } else { "row" }, "label"];
+    let header = [named.as_ref().map_or("row", |(heading, _)| heading), "label"];
     write_csv(Some(output), header.map(String::from).into(), lines.into_iter().map(Ok), console)?;
 
     let mut flags = format!("--labels {}", output.display());

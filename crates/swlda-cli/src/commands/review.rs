@@ -5,7 +5,7 @@ use crate::flags::reading::image_size;
 use crate::flags::usage::BadUsage;
 use crate::steps::cautions::show_caution;
 use crate::steps::decisions::{decisions_file, keep_identities, load};
-use crate::steps::destinations::check_destinations;
+use crate::steps::destinations::{check_destinations, check_is_text};
 use crate::steps::evidence::Evidence;
 use crate::steps::input::labelled;
 use crate::steps::output::{write_csv, write_text};
@@ -13,16 +13,17 @@ use crate::steps::training::Labelled;
 use anyhow::{Result, ensure};
 use clap::ArgGroup;
 use serde_json::json;
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use swlda::{AuditOptions, Caution, Data, Monitor, Review, Status};
+use swlda::{AuditOptions, Caution, Data, Decision, Monitor, Review, Status};
 use swlda_decisions::{COLUMNS, DecisionsFile};
 use swlda_io::Dataset;
 use swlda_report::review_summary;
 use swlda_serve::{Server, Subject};
 
 #[derive(clap::Args)]
-#[command(group = ArgGroup::new("without_page").conflicts_with_all(["port", "no_open", "image"]))]
+#[command(group = ArgGroup::new("without_page").conflicts_with_all(["port", "image"]))]
 #[command(after_help = "\
 Examples:
   swlda review photos/ --decisions decisions.csv
@@ -73,6 +74,7 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let Arguments { decisions, source, output, .. } = arguments;
     // Rows may go to a decisions file that does not exist yet, but must never replace one.
     check_destinations(&[output.as_deref()], [decisions])?;
+    check_is_text(output.as_deref())?;
     let is_own_file = same_file::is_same_file(decisions, &source.data).unwrap_or(false);
     ensure!(!is_own_file, BadUsage("the decisions need a file of their own".into()));
     let mut options = source.options(None);
@@ -82,6 +84,13 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let data = labelled(&set)?;
     let file = decisions_file(decisions, &set, &source.data)?;
     let answers = load(&file)?;
+    if !decisions.exists() {
+        console
+            .note(&format!("{} does not exist yet, so there are no answers", decisions.display()));
+    }
+    if let Some(output) = output.as_deref().filter(|output| output.is_file()) {
+        check_is_taken_over(output, &file, &answers)?;
+    }
     if arguments.status {
         return write_status(arguments, Status::of(&answers, &set.classes), set.row_count());
     }
@@ -104,6 +113,19 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         }
         None => write_batch(arguments, &mut review, &file, &set, console),
     }
+}
+
+/// Refuses to replace a batch that was filled in, but not yet added to the decisions `file`.
+fn check_is_taken_over(output: &Path, file: &DecisionsFile, answers: &[Decision]) -> Result<()> {
+    let batch = DecisionsFile::new(output, file.roster().clone());
+    let known: HashSet<usize> = answers.iter().map(|decision| decision.row).collect();
+    let is_safe = match batch.load() {
+        Ok(loaded) => loaded.decisions.iter().all(|decision| known.contains(&decision.row)),
+        Err(error) => !error.cause.starts_with("line "),
+    };
+    let (output, file) = (output.display(), file.path().display());
+    ensure!(is_safe, "{output} has answers that {file} lacks; add them to it, or delete {output}");
+    Ok(())
 }
 
 /// The headings and cells of the columns to show, for the rows that were read.
@@ -144,6 +166,7 @@ fn serve(
         }
     })?;
     console.note(&review_summary(&review.status(), review.given().len()));
+    console.note("`swlda relabel` writes a corrected copy, and `swlda fit` takes --decisions");
     Ok(())
 }
 
@@ -170,9 +193,10 @@ fn write_batch(
         Ok(own.into_iter().chain(shown.iter().map(|(_, cells)| cells[row].clone())).collect())
     };
     write_csv(arguments.output.as_deref(), header, rows.into_iter().map(line), console)?;
+    let [right, drop, unsure] = ["right", "drop", "unsure"].map(|word| file.roster().word(word));
     console.note(&format!(
-        "  fill in each decision with a class, or with right, drop or unsure; then add the lines \
-         to {}",
+        "  fill in each decision with a class, or with {right}, {drop} or {unsure}; then add \
+         the lines to {}",
         file.path().display()
     ));
     Ok(())

@@ -16,6 +16,17 @@ fn identity(path: &Path, standard: fn() -> std::io::Result<Handle>) -> Option<Ha
     handle.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|facts| facts.is_file()))
 }
 
+/// Refuses a name that promises another format than the CSV that would be written.
+pub fn check_is_text(output: Option<&Path>) -> Result<()> {
+    let formats = ["xlsx", "xls", "ods", "parquet", "feather", "npy", "npz", "mat"];
+    let extension = output.and_then(Path::extension).unwrap_or_default();
+    ensure!(
+        !formats.iter().any(|format| extension.eq_ignore_ascii_case(format)),
+        BadUsage("only text is written, so name a .csv file".into())
+    );
+    Ok(())
+}
+
 /// Files are compared by identity, so links and redirected standard streams count too.
 pub fn check_destinations<P: AsRef<Path>>(
     outputs: &[Option<&Path>],

@@ -47,6 +47,9 @@ fn the_loop_runs_in_a_spreadsheet() {
 
     folder.output("relabel spoiled.csv --decisions d.csv -o mended.csv");
     assert_eq!(folder.read("mended.csv"), folder.read("wine.csv"));
+    let on_copy = folder.run("review mended.csv --decisions d.csv --status");
+    assert_contains(&on_copy.out, "no estimate");
+    assert_contains(&on_copy.err, "60 spot checks not used");
 }
 
 #[test]
@@ -75,6 +78,18 @@ fn other_commands_take_the_decisions() {
 }
 
 #[test]
+fn a_class_that_only_the_test_set_has_shifts_no_answer() {
+    let folder = with_spoiled_wine();
+    folder.write(
+        "d.csv",
+        format!("row,decision\n{}", joined((4..179).map(|row| format!("{row},right")))),
+    );
+    folder.write("test.csv", folder.read("wine.csv").replacen("cultivar_1", "a new one", 1));
+    let found = folder.json("evaluate spoiled.csv --decisions d.csv --test test.csv --json");
+    assert!(found["results"][0]["accuracy"].as_f64().unwrap() > 0.95);
+}
+
+#[test]
 fn decisions_hold_under_another_choice_of_features() {
     let folder = Folder::new();
     let penguins = "penguins.csv --label species --decisions d.csv";
@@ -97,6 +112,8 @@ fn no_answer_and_no_data_is_overwritten() {
     ] {
         folder.refuses(&command, 2, "would be overwritten");
     }
+    folder.write("batch.csv", "row,decision\n2,drop\n");
+    folder.refuses(&format!("{REVIEW} --next 5 -o batch.csv"), 1, "answers that d.csv lacks");
     folder.refuses("review spoiled.csv --decisions wine.csv --no-open", 1, "not a decisions file");
     folder.refuses("fit spoiled.csv --decisions typo.csv -o model.json", 1, "no such file");
     assert_eq!(folder.read("d.csv"), "row,decision\n1,drop\n");

@@ -11,9 +11,11 @@ pub fn review_summary(status: &Status, rows: usize) -> String {
         counted(rows, "row"),
         counted(found, "error")
     );
-    if dropped + unsure > 0 {
-        text +=
-            &format!(" ({} relabelled, {dropped} dropped, {unsure} more unsure)", found - dropped);
+    if dropped > 0 {
+        text += &format!(" ({dropped} dropped)");
+    }
+    if unsure > 0 {
+        text += &format!("; {unsure} left unsure");
     }
     text += ".\n";
     text + &match status.remaining {

@@ -3,6 +3,7 @@
 import { chart, element, figure, nearest, strip } from "./drawing.js";
 
 const MOST_MATCHES = 50;
+const FEWEST_FOR_A_GUESS = 20;
 const KEYS = { y: "keep", n: "change", o: "other", "/": "other", d: "drop", u: "unsure", z: "undo" };
 
 /** @type {(id: string) => HTMLElement} */
@@ -50,11 +51,11 @@ function show() {
   part("question").hidden = !isAsking;
   part("ending").hidden = isAsking;
   part("ending").textContent = isFinished
-    ? `Your answers are in ${state.file}. You can close this page.`
+    ? `Your answers are in ${state.file}. “swlda relabel” writes a corrected copy of the data.`
     : "Every row has an answer.";
   part("answers").hidden = isFinished;
   for (const id of ["keep", "change", "other", "drop", "unsure"]) part(id).disabled = !isAsking;
-  for (const id of ["period", "finish"]) part(id).disabled = isFinished;
+  for (const id of ["sampling", "finish"]) part(id).hidden = isFinished;
   part("undo").disabled = isFinished || !state.last;
   if (isAsking) showQuestion(question);
 }
@@ -74,7 +75,7 @@ function showQuestion({ card, classes, features, nearest: rows }) {
   part("asking").replaceChildren("Is this ", element("span", { class: "given" }, given), "?");
   part("own").replaceChildren(figure(card));
   const strips = features.map((feature, at) => strip(feature, card.values[at]));
-  const legend = element("p", { class: "legend" }, `The upper bar spans most rows of ${given}, and the lower most of ${rival}.`);
+  const legend = element("p", { class: "legend" }, `The mark is this row. The upper bar spans most rows of ${given}, and the lower most of ${rival}.`);
   part("strips").replaceChildren(...strips, ...(strips.length ? [legend] : []));
 
   part("given-heading").replaceChildren("Nearest in its given class, ", element("span", {}, given));
@@ -99,7 +100,7 @@ function showProgress() {
   part("remaining").textContent = `${low} to ${high} wrong labels left`;
   part("interval").textContent =
     `A 95% interval for a table of ${counted(state.rows, "row")}, from ${counted(state.spot_checks, "spot check")}. ` +
-    `The best guess is ${Math.round(remaining.count).toLocaleString("en")}.`;
+    (state.spot_checks < FEWEST_FOR_A_GUESS ? "" : `The best guess is ${Math.round(remaining.count)}.`);
 }
 
 /** @type {(at: number) => void} */
