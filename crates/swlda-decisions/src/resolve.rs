@@ -30,7 +30,10 @@ pub(crate) fn resolve(sheet: &Sheet, roster: &Roster) -> Result<Resolved> {
     let count = |holds: &dyn Fn(&Line, Option<usize>) -> bool| {
         placed.iter().flatten().filter(|(line, row)| holds(line, *row)).count()
     };
-    let has_moved_on = |line: &Line, row: usize| matches!(line.label, Label::Class(class) if class != roster.given[row]);
+    let has_moved_on = |line: &Line, row: usize| match line.label {
+        Label::Class(class) => class != roster.given[row],
+        Label::Blank | Label::Unknown => false,
+    };
     let absent = count(&|_, row| row.is_none());
     let relabelled = count(&|line, row| row.is_some_and(|row| has_moved_on(line, row)));
     let overruled = count(&|line, row| {
