@@ -134,7 +134,7 @@ fn lines_may_be_written_by_hand_and_joined_end_to_end() {
         ("row,decision\n1,oak\n", "\"oak\""),
         ("row,decision\n9,elm\n", "not in the data"),
         ("row,label,decision\n2,ash,drop\n", "may have moved"),
-        ("row,decision,spot_check\n1,elm,yes\n", "spot_check"),
+        ("row,decision,Spot Check\n1,elm,yes\n", "spot_check"),
         ("row,label,decision\n1,zebra,elm\n", "may have moved"),
         ("row,decision,note\n1,elm,\"odd\n2,ash,\n", "line 2: a quotation mark"),
         ("row,decision\n1,elm\n2;ash\n", "line 3: its cells"),

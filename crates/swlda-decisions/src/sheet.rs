@@ -36,7 +36,7 @@ impl Sheet {
 
     /// The column that has this heading after `earlier` others have. It is added if need be.
     fn place(&mut self, heading: &str, earlier: usize) -> usize {
-        let is_it = |at: &usize| trimmed(&self.header[*at]).eq_ignore_ascii_case(trimmed(heading));
+        let is_it = |at: &usize| is_same_heading(&self.header[*at], heading);
         (0..self.header.len()).filter(is_it).nth(earlier).unwrap_or_else(|| {
             self.header.push(heading.into());
             self.header.len() - 1
@@ -46,7 +46,7 @@ impl Sheet {
     /// Adds records whose cells are in the order of this `header`.
     fn append(&mut self, header: &[String], records: impl Iterator<Item = Record>) {
         let earlier = |at: usize| {
-            header[..at].iter().filter(|cell| cell.eq_ignore_ascii_case(&header[at])).count()
+            header[..at].iter().filter(|cell| is_same_heading(cell, &header[at])).count()
         };
         let places: Vec<usize> =
             (0..header.len()).map(|at| self.place(&header[at], earlier(at))).collect();
@@ -90,4 +90,9 @@ impl Sheet {
         }
         writer.flush()
     }
+}
+
+fn is_same_heading(first: &str, second: &str) -> bool {
+    let plain = |heading: &str| trimmed(heading).to_lowercase().replace([' ', '_'], "");
+    plain(first) == plain(second)
 }
