@@ -3,7 +3,7 @@
 use super::seconds;
 use super::shapes::Shape;
 use super::timer::Timer;
-use super::worker::Job;
+use super::worker::{EARLIER_ANSWERS, Job};
 use crate::document::{Document, Table};
 use anyhow::Result;
 
@@ -13,8 +13,6 @@ const SHAPES: [Shape; 4] = [
     Shape::new(100_000, 50, 10),
     Shape::new(1_000_000, 50, 10),
 ];
-/// The review has this many answers before it is timed.
-pub const EARLIER_ANSWERS: usize = 500;
 
 pub fn run(timer: &mut Timer, document: &mut Document) -> Result<()> {
     let mut table =

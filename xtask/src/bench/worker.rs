@@ -1,6 +1,5 @@
 //! The process that times one job of ours, so that its peak memory is that of the job alone.
 
-use super::review::EARLIER_ANSWERS;
 use super::shapes::Shape;
 use anyhow::Result;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -17,6 +16,8 @@ const BUDGET: f64 = 2.0;
 const MOST_RUNS: usize = 20;
 /// Work runs at least twice, unless the first run takes more than this many seconds.
 const LONG: f64 = 8.0;
+/// A review has this many answers before it is timed.
+pub const EARLIER_ANSWERS: usize = 500;
 
 #[derive(Serialize, Deserialize)]
 pub enum Job {
