@@ -176,7 +176,7 @@ impl Review {
 impl Review {
     /// Gives all that the file then holds.
     fn save(&self, file: &DecisionsFile, added: &[Decision]) -> PyResult<Vec<Decision>> {
-        let added = Decision::latest(added, usize::MAX, usize::MAX).map_err(library_error)?;
+        let added = Decision::latest(added);
         let with_rival = |decision: Decision| (decision, self.review.rival(decision.row));
         file.save(&added.into_iter().map(with_rival).collect::<Vec<_>>(), &[]).map_err(value_error)
     }

@@ -44,12 +44,11 @@ impl Decision {
         Self { row, answer, draw: None }
     }
 
-    /// The last of the `decisions` about each row, in their order. A spot check stays one when its
-    /// answer is changed.
+    /// Checks that the `decisions` fit a table with so many rows and classes.
     ///
     /// # Errors
     /// If one names a row or a class beyond these counts.
-    pub fn latest(decisions: &[Self], rows: usize, classes: usize) -> Result<Vec<Self>, Error> {
+    pub fn check(decisions: &[Self], rows: usize, classes: usize) -> Result<(), Error> {
         for &Self { row, answer, .. } in decisions {
             if row >= rows {
                 return Err(Error::Invalid(format!(
@@ -60,6 +59,12 @@ impl Decision {
                 return Err(Error::Invalid(format!("the answer at position {row} names no class")));
             }
         }
+        Ok(())
+    }
+
+    /// The last of the `decisions` about each row, in their order. A spot check stays one when its
+    /// answer is changed.
+    pub fn latest(decisions: &[Self]) -> Vec<Self> {
         let mut seen = HashSet::new();
         let mut latest: Vec<Self> =
             decisions.iter().rev().copied().filter(|decision| seen.insert(decision.row)).collect();
@@ -69,7 +74,7 @@ impl Decision {
         for decision in &mut latest {
             decision.draw = draws.get(&decision.row).copied();
         }
-        Ok(latest)
+        latest
     }
 }
 

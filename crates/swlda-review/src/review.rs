@@ -121,7 +121,8 @@ impl Review {
     /// # Errors
     /// As [`record`](Self::record).
     pub fn set_decisions(&mut self, decisions: &[Decision]) -> Result<(), Error> {
-        let latest = Decision::latest(decisions, self.given.len(), self.class_count)?;
+        Decision::check(decisions, self.given.len(), self.class_count)?;
+        let latest = Decision::latest(decisions);
         let is_new = |row: &usize| !self.reaches.contains_key(row);
         let new_rows: Vec<usize> =
             latest.iter().map(|decision| decision.row).filter(is_new).collect();

@@ -83,7 +83,7 @@ pub fn load(file: &DecisionsFile) -> Result<Vec<Decision>> {
     for warning in &loaded.warnings {
         warn(&format!("{}: {warning}", file.path().display()));
     }
-    Ok(Decision::latest(&loaded.decisions, usize::MAX, usize::MAX)?)
+    Ok(Decision::latest(&loaded.decisions))
 }
 
 pub fn decisions_file(path: &Path, set: &Dataset, source: &Path) -> Result<DecisionsFile> {

@@ -172,10 +172,11 @@ impl<'a> Data<'a> {
     /// If a decision names no row or class of the data, or every row is dropped.
     pub fn with_decisions(mut self, decisions: &[Decision]) -> Result<Self, Error> {
         let rows = self.classes.len();
+        Decision::check(decisions, rows, self.class_names.len())?;
         let given = self.classes.clone();
         let mut reviewed =
             self.reviewed.take().unwrap_or(Reviewed { given, answers: vec![None; rows] });
-        for decision in Decision::latest(decisions, rows, self.class_names.len())? {
+        for decision in Decision::latest(decisions) {
             reviewed.answers[decision.row] = Some(decision.answer);
             match decision.answer {
                 Answer::Class(class) => self.classes[decision.row] = class,
