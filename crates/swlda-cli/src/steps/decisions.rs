@@ -5,7 +5,7 @@ use crate::steps::destinations::check_destinations;
 use crate::steps::input::labelled;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
-use swlda::{Answer, Data, Decision};
+use swlda::{Data, Decision, Status};
 use swlda_decisions::{DecisionsFile, Roster};
 use swlda_io::{Dataset, ReadOptions};
 use swlda_report::counted;
@@ -60,19 +60,13 @@ pub fn load_existing(
 ) -> Result<Vec<Decision>> {
     ensure!(path.exists(), "{}: there is no such file; `swlda review` makes it", path.display());
     let decisions = load(&decisions_file(path, set, source)?)?;
-    let count =
-        |holds: &dyn Fn(&Decision) -> bool| decisions.iter().filter(|one| holds(one)).count();
+    let status = Status::of(&decisions, &set.classes);
     console.note(&format!(
         "{}: {}, with {} corrected and {} dropped",
         path.display(),
-        counted(decisions.len(), "decision"),
-        counted(
-            count(
-                &|one| matches!(one.answer, Answer::Class(class) if class != set.classes[one.row])
-            ),
-            "label"
-        ),
-        counted(count(&|one| one.answer == Answer::Drop), "row"),
+        counted(status.checked, "decision"),
+        counted(status.found - status.dropped, "label"),
+        counted(status.dropped, "row"),
     ));
     Ok(decisions)
 }
