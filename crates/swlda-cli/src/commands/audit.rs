@@ -80,8 +80,10 @@ enum List {
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let Arguments { source, output, evidence, .. } = arguments;
+    let mut options = source.options(None);
+    options.names_rows = true;
     let (set, decisions) =
-        source.read_decided(None, &arguments.decisions, output.as_deref(), console)?;
+        source.read_decided(options, &arguments.decisions, output.as_deref(), console)?;
     let data = decided(&set, decisions.as_deref())?;
     let audit =
         |options: &AuditOptions, monitor: Monitor| swlda::audit_with(&data, options, monitor);

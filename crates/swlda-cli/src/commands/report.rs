@@ -36,7 +36,10 @@ pub fn run(
     console: Console,
 ) -> Result<()> {
     let path = &training.source.data;
-    let (set, decisions) = training.read_decided(decisions, Some(output), console)?;
+    let mut options = training.options();
+    options.names_rows = true;
+    let (set, decisions) =
+        training.source.read_decided(options, decisions, Some(output), console)?;
     let model = training.fit(*method, &set, decisions.as_deref(), console)?.model;
     let data = decided(&set, decisions.as_deref())?;
     let settings = training.settings(*method)?;

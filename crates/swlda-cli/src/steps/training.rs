@@ -66,16 +66,14 @@ impl Labelled {
         self.read_with(&self.options(weights), destination, console)
     }
 
-    /// The rows with their names, and the answers about them if there is a decisions file.
+    /// The rows, and the answers about them if there is a decisions file.
     pub fn read_decided(
         &self,
-        weights: Option<&String>,
+        mut options: ReadOptions,
         flag: &DecisionsFlag,
         destination: Option<&Path>,
         console: Console,
     ) -> Result<(Dataset, Option<Vec<Decision>>)> {
-        let mut options = self.options(weights);
-        options.names_rows = true;
         flag.prepare(&mut options, destination)?;
         let set = self.read_with(&options, destination, console)?;
         let decisions = flag.load(&set, &self.data, console)?;
@@ -96,18 +94,22 @@ impl Labelled {
 }
 
 impl Training {
+    pub fn options(&self) -> ReadOptions {
+        self.source.options(self.method_flags.weights.as_ref())
+    }
+
     pub fn read(&self, destination: Option<&Path>, console: Console) -> Result<Dataset> {
         self.source.read(self.method_flags.weights.as_ref(), destination, console)
     }
 
-    /// The rows with their names, and the answers about them if there is a decisions file.
+    /// The rows, and the answers about them if there is a decisions file.
     pub fn read_decided(
         &self,
         flag: &DecisionsFlag,
         destination: Option<&Path>,
         console: Console,
     ) -> Result<(Dataset, Option<Vec<Decision>>)> {
-        self.source.read_decided(self.method_flags.weights.as_ref(), flag, destination, console)
+        self.source.read_decided(self.options(), flag, destination, console)
     }
 
     pub fn settings(&self, method: Method) -> Result<Settings> {
@@ -138,7 +140,7 @@ impl Training {
     /// Fits `lda` without holding a large file in memory.
     pub fn fit_in_batches(&self, destination: &Path, console: Console) -> Result<Model> {
         let path = &self.source.data;
-        let options = self.source.options(self.method_flags.weights.as_ref());
+        let options = self.options();
         self.source.check_destination(Some(destination))?;
 
         // A small file comes whole. Of a large one, the last batch stays to place any error.
