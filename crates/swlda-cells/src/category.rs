@@ -3,6 +3,9 @@
 use crate::spelling::Spelling;
 use serde::{Deserialize, Serialize};
 
+/// The most levels that a column may have to be encoded without being named.
+pub const MOST_UNASKED_LEVELS: usize = 100;
+
 /// The most levels that a category may have.
 pub const MOST_LEVELS: usize = 1000;
 
@@ -34,7 +37,9 @@ impl Category {
         let is_same = |level: &String| Spelling::plain(level).compare(spelling).is_eq();
         let is_truth_value = ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell));
         let is_respelt = |level: &String| is_truth_value && level.eq_ignore_ascii_case(cell);
-        self.levels.iter().position(is_same).or_else(|| self.levels.iter().position(is_respelt))
+        let levels = || self.levels.iter();
+        let exact = levels().position(|level| level == cell);
+        exact.or_else(|| levels().position(is_same)).or_else(|| levels().position(is_respelt))
     }
 
     /// The names of its indicators, such as `island=Dream`.
@@ -61,5 +66,5 @@ pub fn looks_like_levels<'a>(counts: impl Iterator<Item = (&'a str, usize)>) -> 
         }
     }
     let is_mistyped = numbers > 10 && rows_with_words <= (rows / 100).max(1);
-    2 * levels <= rows.max(4) && levels <= 100 && !is_mistyped
+    2 * levels <= rows.max(4) && levels <= MOST_UNASKED_LEVELS && !is_mistyped
 }

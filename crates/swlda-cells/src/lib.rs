@@ -9,7 +9,7 @@ mod fingerprint;
 mod headings;
 mod spelling;
 
-pub use category::{Category, MOST_LEVELS, looks_like_levels};
+pub use category::{Category, MOST_LEVELS, MOST_UNASKED_LEVELS, looks_like_levels};
 pub use cell::{
     are_booleans, boolean, is_cell_error, is_missing, trimmed, with_formula_guard,
     without_formula_guard,

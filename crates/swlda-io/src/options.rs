@@ -5,6 +5,8 @@ use crate::remedy::{Remedy, Wording};
 use std::path::PathBuf;
 pub use swlda_cells::Category;
 
+const WORKING_BYTES: u64 = 32 << 20;
+
 /// How to read a file. Whatever is `None` is worked out from the content. Columns are given by
 /// name, or by number counted from 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -123,6 +125,12 @@ impl ReadOptions {
             mebibytes(self.size_limit),
             self.wording.of(Remedy::SizeLimit)
         )))
+    }
+
+    /// Fails if a reader needs this many bytes at one time to get at the data. It may have a few
+    /// megabytes under any limit.
+    pub(crate) fn check_working_size(&self, bytes: u64) -> Result<()> {
+        if bytes <= WORKING_BYTES { Ok(()) } else { self.check_size(bytes) }
     }
 
     /// Fails if this many numbers would take more than the size limit.

@@ -2,7 +2,7 @@
 
 use crate::error::{Result, unreadable};
 use crate::options::ReadOptions;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 const HEAD_BYTES: u64 = 1024;
 
@@ -11,6 +11,24 @@ fn peek<'a>(mut reader: impl Read + Send + 'a) -> Result<(Vec<u8>, Box<dyn Read 
     let mut head = Vec::new();
     reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
+}
+
+/// The start of a text, up to some way past the comments that open it, and a reader that still
+/// gives it all.
+pub(crate) fn past_comments<'a>(
+    reader: impl Read + Send + 'a,
+    options: &ReadOptions,
+) -> Result<(String, Box<dyn Read + Send + 'a>)> {
+    let mut reader = BufReader::new(reader);
+    let mut head = Vec::new();
+    let opens_comment = |byte: &u8| b"%#\r\n\t \xef".contains(byte);
+    while reader.fill_buf().map_err(unreadable)?.first().is_some_and(opens_comment) {
+        reader.by_ref().take(HEAD_BYTES << 6).read_until(b'\n', &mut head).map_err(unreadable)?;
+        options.check_working_size(head.len() as u64)?;
+    }
+    reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
+    let text = String::from_utf8_lossy(&head).into_owned();
+    Ok((text, Box::new(Cursor::new(head).chain(reader))))
 }
 
 /// Fails once more than the size limit has passed through.

@@ -14,6 +14,15 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
+    /// A cell for each number, which is empty for NaN.
+    pub fn of_numbers(values: &[f64]) -> Self {
+        let mut cells = Self::default();
+        for value in values {
+            cells.push(&if value.is_nan() { String::new() } else { value.to_string() });
+        }
+        cells
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -45,13 +54,9 @@ impl Cells {
         self.ends.push(self.text.len());
     }
 
-    #[cfg(any(feature = "feather", feature = "parquet"))]
-    pub fn push_shown(&mut self, value: impl std::fmt::Display) {
-        use std::fmt::Write;
-        self.text.extend(self.spaced.then_some(' '));
-        // Writing to a string cannot fail.
-        let _ = write!(self.text, "{value}");
-        self.ends.push(self.text.len());
+    /// About how many bytes the cells take.
+    pub fn size(&self) -> usize {
+        self.text.len() + size_of_val(&self.ends[..])
     }
 
     /// Takes the cells of a line that has no quotation marks. This is several times quicker than

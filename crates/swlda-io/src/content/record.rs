@@ -1,6 +1,7 @@
 //! A table as records of text.
 
 use crate::content::cells::Cells;
+use crate::content::declared::{Field, Need};
 use crate::content::number::trimmed;
 use crate::error::{Result, fault, listed, quoted};
 use crate::trace::Dialect;
@@ -12,6 +13,10 @@ pub(crate) struct Record {
     /// Its first line in the file, counted from 1, or 0 if the format has no lines.
     pub line: usize,
     pub cells: Cells,
+    /// Each column's value, if the format stores numbers. Where it is NaN, the cell decides.
+    pub numbers: Vec<f64>,
+    /// The row's weight, if the format gives one beside the cells.
+    pub weight: Option<f64>,
 }
 
 /// A source of records. Every format of table is one.
@@ -34,14 +39,27 @@ pub(crate) trait Records: Send {
         None
     }
 
-    /// Whether the format itself says that the first record names the columns, and that the rest
-    /// are data.
-    fn is_typed(&self) -> bool {
-        false
+    /// The columns, if the format declares them. There is then no header among the records.
+    fn fields(&self) -> Option<&[Field]> {
+        None
+    }
+
+    /// Hears what is wanted of each column from now on, so that the rest need not be decoded.
+    fn narrow(&mut self, _needs: &[Need]) -> Result<()> {
+        Ok(())
     }
 }
 
 impl Record {
+    pub fn new<'a>(line: usize, cells: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { line, cells: cells.into_iter().collect(), ..Self::default() }
+    }
+
+    /// About how many bytes it takes.
+    pub fn size(&self) -> usize {
+        size_of::<Self>() + self.cells.size() + size_of_val(&self.numbers[..])
+    }
+
     /// The trimmed text of a cell, which is empty beyond the end of the record.
     pub fn cell(&self, column: usize) -> &str {
         let raw = self.cells.get(column).unwrap_or_default();

@@ -1,12 +1,15 @@
 //! Weka's ARFF, dense or sparse, as records.
 
 use crate::bytes::decode::Decoded;
-use crate::content::cells::Cells;
+use crate::content::declared::{Field, Role, Type};
 use crate::content::number::trimmed;
 use crate::content::record::{Record, Records};
 use crate::error::{Result, damaged, fault, quoted, unreadable};
 use crate::options::ReadOptions;
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read};
+
+const BLANKS: [char; 2] = [' ', '\t'];
 
 pub(crate) fn is_arff(head: &str, name: &str) -> bool {
     let first = head.lines().map(trimmed).find(|line| !line.is_empty() && !line.starts_with('%'));
@@ -14,23 +17,30 @@ pub(crate) fn is_arff(head: &str, name: &str) -> bool {
         || name.ends_with(".arff")
 }
 
-/// An ARFF file, whose first record is the names of its attributes.
+/// An ARFF file whose header has been read.
 pub(crate) struct Arff<'a> {
     text: BufReader<Decoded<Box<dyn Read + Send + 'a>>>,
     line: String,
     lines_read: usize,
-    /// What each attribute is where a sparse row omits it. Empty until the header is read.
+    fields: Vec<Field>,
+    /// What each attribute is where a sparse row omits it.
     defaults: Vec<String>,
+    /// The values that each attribute allows, if it is nominal.
+    allowed: Vec<Option<HashSet<String>>>,
 }
 
 impl<'a> Arff<'a> {
     pub fn new(reader: Box<dyn Read + Send + 'a>, options: &ReadOptions) -> Result<Self> {
-        Ok(Self {
+        let mut file = Self {
             text: BufReader::new(Decoded::new(reader, options)?),
             line: String::new(),
             lines_read: 0,
+            fields: Vec::new(),
             defaults: Vec::new(),
-        })
+            allowed: Vec::new(),
+        };
+        file.read_header().map_err(|error| error.at(format!("line {}", file.lines_read)))?;
+        Ok(file)
     }
 
     /// Moves to the next line that is neither empty nor a comment. Returns false at the end.
@@ -47,26 +57,20 @@ impl<'a> Arff<'a> {
         }
     }
 
-    /// Reads the header, up to `@data`.
-    fn read_attributes(&mut self, names: &mut Cells) -> Result<()> {
+    fn read_header(&mut self) -> Result<()> {
         while self.advance()? {
-            let mut rest = trimmed(&self.line);
-            match take_word(&mut rest, &[' ', '\t'])?.to_lowercase().as_str() {
-                "@relation" => (),
-                "@data" if !self.defaults.is_empty() => return Ok(()),
-                "@attribute" => {
-                    names.push(&take_word(&mut rest, &[' ', '\t', '{'])?);
-                    if rest.trim().to_lowercase().starts_with("relational") {
-                        return Err(fault(
-                            "relational attributes are not read; flatten them first",
-                        ));
+            let line = std::mem::take(&mut self.line);
+            let mut rest = trimmed(&line);
+            match take_word(&mut rest, &BLANKS)?.to_lowercase().as_str() {
+                // KEEL's variant of the format also lists the inputs and the output.
+                "@relation" | "@inputs" | "@input" => (),
+                "@outputs" | "@output" => {
+                    for field in self.fields.iter_mut().filter(|field| field.name == rest.trim()) {
+                        field.role = Some(Role::Label);
                     }
-                    let default = match rest.trim_start().strip_prefix('{') {
-                        Some(mut levels) => take_word(&mut levels, &[',', '}'])?,
-                        None => "0".into(),
-                    };
-                    self.defaults.push(default);
                 }
+                "@data" if !self.fields.is_empty() => return Ok(()),
+                "@attribute" => self.add_attribute(rest)?,
                 _ => {
                     return Err(fault(
                         "an ARFF header has only @relation, @attribute and then @data",
@@ -77,35 +81,111 @@ impl<'a> Arff<'a> {
         Err(damaged("it has no @data"))
     }
 
-    /// Splits the current line, which is dense or has the sparse form `{index value, ...}`.
-    fn read_row(&self, cells: &mut Cells) -> Result<()> {
-        let line = trimmed(&self.line);
-        let Some(mut rest) = line.strip_prefix('{') else { return dense_row(line, cells) };
-        let mut row = self.defaults.clone();
-        while !rest.trim_start().starts_with('}') {
-            let index = take_word(&mut rest, &[' ', '\t'])?;
-            let value = take_word(&mut rest, &[',', '}'])?;
-            let Some(cell) = index.parse().ok().and_then(|index: usize| row.get_mut(index)) else {
-                return Err(fault(format!("{} is not the number of an attribute", quoted(&index))));
-            };
-            *cell = value;
-            rest = rest.trim_start().trim_start_matches(',');
+    fn add_attribute(&mut self, mut rest: &str) -> Result<()> {
+        let name = take_word(&mut rest, &[' ', '\t', '{'])?;
+        let levels = rest.trim_start().strip_prefix('{').map(levels_in).transpose()?;
+        let kind = rest.trim().to_lowercase();
+        let holds = match &levels {
+            Some(levels) => Type::of_levels(levels.clone()),
+            None if kind.starts_with("string") => Type::Text,
+            None if kind.starts_with("date") => Type::Keys,
+            None if kind.starts_with("relational") => {
+                return Err(fault("relational attributes are not read; flatten them first"));
+            }
+            None => Type::Numbers,
+        };
+        let first_level = levels.as_ref().and_then(|levels| levels.first().cloned());
+        self.defaults
+            .push(first_level.unwrap_or_else(|| if holds == Type::Text { "" } else { "0" }.into()));
+        self.allowed.push(levels.map(HashSet::from_iter).filter(|levels| !levels.is_empty()));
+        self.fields.push(Field::new(name, holds));
+        Ok(())
+    }
+
+    /// Splits the current line, which is dense or has the sparse form `{index value, ...}`. Either
+    /// may end in a weight in braces.
+    fn read_row(&self, record: &mut Record) -> Result<()> {
+        let mut rest = trimmed(&self.line);
+        let values = match rest.strip_prefix('{') {
+            Some(pairs) => {
+                rest = pairs;
+                self.sparse_values(&mut rest)?
+            }
+            None => dense_values(&mut rest)?,
+        };
+        record.weight = weight_in(rest)?;
+        if values.len() != self.fields.len() {
+            let (count, declared) = (values.len(), self.fields.len());
+            return Err(fault(format!("it has {count} values, but {declared} are declared")));
         }
-        for cell in &row {
-            cells.push(cell);
+        record.cells.clear();
+        for (at, value) in values.iter().enumerate() {
+            if !value.is_empty()
+                && self.allowed[at].as_ref().is_some_and(|all| !all.contains(value))
+            {
+                let (value, name) = (quoted(value), quoted(&self.fields[at].name));
+                return Err(fault(format!("{value} is not a declared level of {name}")));
+            }
+            record.cells.push(value);
         }
         Ok(())
     }
+
+    fn sparse_values(&self, rest: &mut &str) -> Result<Vec<String>> {
+        let mut values = self.defaults.clone();
+        loop {
+            *rest = rest.trim_start_matches([' ', '\t', ',']);
+            if let Some(after) = rest.strip_prefix('}') {
+                *rest = after;
+                return Ok(values);
+            }
+            let index = take_word(rest, &BLANKS)?;
+            let Some(value) = index.parse().ok().and_then(|index: usize| values.get_mut(index))
+            else {
+                return Err(fault(format!("{} is not the number of an attribute", quoted(&index))));
+            };
+            *value = take_value(rest, &[',', '}'])?;
+        }
+    }
 }
 
-fn dense_row(mut rest: &str, cells: &mut Cells) -> Result<()> {
-    let ends: &[char] = if rest.contains(',') { &[',', '%'] } else { &[' ', '\t', '%'] };
-    while !rest.is_empty() && !rest.starts_with('%') {
-        cells.push(&take_word(&mut rest, ends)?);
-        rest = rest.trim_start();
-        rest = rest.strip_prefix(',').unwrap_or(rest);
+/// The levels of a nominal attribute, from the text after its opening brace.
+fn levels_in(mut rest: &str) -> Result<Vec<String>> {
+    let ends: &[char] = if rest.contains(',') { &[',', '}'] } else { &[' ', '\t', '}'] };
+    let mut levels = Vec::new();
+    loop {
+        rest = rest.trim_start_matches([' ', '\t', ',']);
+        if rest.is_empty() || rest.starts_with('}') {
+            return Ok(levels);
+        }
+        levels.push(take_word(&mut rest, ends)?);
     }
-    Ok(())
+}
+
+fn dense_values(rest: &mut &str) -> Result<Vec<String>> {
+    let ends: &[char] = if rest.contains(',') { &[',', '%', '{'] } else { &[' ', '\t', '%', '{'] };
+    let mut values = Vec::new();
+    while !rest.is_empty() && !rest.starts_with(['%', '{']) {
+        values.push(take_value(rest, ends)?);
+        *rest = rest.trim_start();
+        *rest = rest.strip_prefix(',').unwrap_or(rest).trim_start();
+    }
+    Ok(values)
+}
+
+/// The weight in what follows a row's values, if there is one.
+fn weight_in(rest: &str) -> Result<Option<f64>> {
+    let Some(braced) = rest.trim_start_matches([' ', '\t', ',']).strip_prefix('{') else {
+        return Ok(None);
+    };
+    let weight = braced.split_once('}').and_then(|(weight, _)| weight.trim().parse().ok());
+    weight.map(Some).ok_or_else(|| fault("the row's weight, in braces, is not a number"))
+}
+
+/// As [`take_word`], but a question mark without quotation marks is missing, and so empty.
+fn take_value(rest: &mut &str, ends: &[char]) -> Result<String> {
+    let is_bare = rest.trim_start().starts_with('?');
+    Ok(Some(take_word(rest, ends)?).filter(|word| !is_bare || word != "?").unwrap_or_default())
 }
 
 /// Takes a quoted text, or all up to one of `ends`, off the front.
@@ -120,7 +200,12 @@ fn take_word(rest: &mut &str, ends: &[char]) -> Result<String> {
     let mut word = String::new();
     while let Some(letter) = letters.next() {
         match letter {
-            '\\' => word.extend(letters.next()),
+            '\\' => word.extend(letters.next().map(|escaped| match escaped {
+                'n' => '\n',
+                'r' => '\r',
+                't' => '\t',
+                other => other,
+            })),
             _ if letter == quote => {
                 *rest = letters.as_str();
                 return Ok(word);
@@ -132,20 +217,16 @@ fn take_word(rest: &mut &str, ends: &[char]) -> Result<String> {
 }
 
 impl Records for Arff<'_> {
-    fn is_typed(&self) -> bool {
-        true
+    fn fields(&self) -> Option<&[Field]> {
+        Some(&self.fields)
     }
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
-        record.cells.clear();
-        let read = if self.defaults.is_empty() {
-            self.read_attributes(&mut record.cells)
-        } else if self.advance()? {
-            self.read_row(&mut record.cells)
-        } else {
+        if !self.advance()? {
             return Ok(false);
-        };
+        }
         record.line = self.lines_read;
-        read.map(|()| true).map_err(|error| error.at(format!("line {}", self.lines_read)))
+        self.read_row(record).map_err(|error| error.at(format!("line {}", self.lines_read)))?;
+        Ok(true)
     }
 }

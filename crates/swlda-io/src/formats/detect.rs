@@ -1,6 +1,6 @@
 //! Tells a format from its first bytes. A new format is one module, and one branch here.
 
-use crate::bytes::stream::{Limited, Peeked, peek_unpacked, read_whole};
+use crate::bytes::stream::{Limited, Peeked, past_comments, peek_unpacked, read_whole};
 use crate::content::record::Records;
 use crate::content::variable::Variable;
 use crate::error::{Result, damaged, fault, guarded, unreadable};
@@ -97,7 +97,7 @@ pub(crate) fn open<'a>(
         _ if is_image(&head, Path::new(name)) => Ok(Opened::Image(read_whole(reader, options)?)),
         _ => {
             check_extension(&head, name)?;
-            open_text(reader, &String::from_utf8_lossy(&head), name, options, streams)
+            open_text(reader, name, options, streams)
         }
     })
 }
@@ -121,11 +121,12 @@ fn check_extension(head: &[u8], name: &str) -> Result<()> {
 
 fn open_text<'a>(
     reader: Box<dyn Read + Send + 'a>,
-    head: &str,
     name: &str,
     options: &'a ReadOptions,
     streams: bool,
 ) -> Result<Opened<'a>> {
+    let (head, reader) = past_comments(reader, options)?;
+    let head = head.as_str();
     let limited = |reader| Limited { reader, passed: 0, options };
     let as_table = |reader: Box<dyn Read + Send + 'a>| {
         if streams { reader } else { Box::new(limited(reader)) }
@@ -173,12 +174,15 @@ fn open_parquet<'a>(
     file: Option<File>,
     options: &ReadOptions,
 ) -> Result<Opened<'a>> {
-    use crate::formats::parquet::parquet_records;
-    let records = match file {
-        Some(file) => parquet_records(file)?,
-        None => parquet_records(::bytes::Bytes::from(read_whole(reader, options)?))?,
+    use crate::formats::arrow::{parquet::Parquet, table::ArrowTable};
+    let table = match file {
+        Some(file) => ArrowTable::new(Box::new(Parquet::new(file, options)?), options)?,
+        None => {
+            let bytes = ::bytes::Bytes::from(read_whole(reader, options)?);
+            ArrowTable::new(Box::new(Parquet::new(bytes, options)?), options)?
+        }
     };
-    Ok(Opened::Table(records))
+    Ok(Opened::Table(Box::new(table)))
 }
 
 #[cfg(not(feature = "parquet"))]
@@ -186,9 +190,28 @@ fn open_parquet<'a>(_: impl Read, _: Option<File>, _: &ReadOptions) -> Result<Op
     Err(fault("this is a Parquet file, and this build lacks the Cargo feature `parquet`"))
 }
 
+/// Opens the Parquet files that have these paths from `folder` as one table.
+#[cfg(feature = "parquet")]
+pub(crate) fn open_parts(
+    folder: &Path,
+    names: &[String],
+    options: &ReadOptions,
+) -> Result<Box<dyn Records>> {
+    use crate::formats::arrow::{parts::Parts, table::ArrowTable};
+    let table = guarded(|| ArrowTable::new(Box::new(Parts::new(folder, names, options)?), options));
+    Ok(Box::new(table?))
+}
+
+#[cfg(not(feature = "parquet"))]
+pub(crate) fn open_parts(_: &Path, _: &[String], _: &ReadOptions) -> Result<Box<dyn Records>> {
+    Err(fault("these are Parquet files, and this build lacks the Cargo feature `parquet`"))
+}
+
 #[cfg(feature = "feather")]
 fn open_feather<'a>(reader: impl Read, options: &ReadOptions) -> Result<Opened<'a>> {
-    Ok(Opened::Table(crate::formats::feather::feather_records(read_whole(reader, options)?)?))
+    use crate::formats::arrow::{feather::Feather, table::ArrowTable};
+    let file = Feather::new(read_whole(reader, options)?, options)?;
+    Ok(Opened::Table(Box::new(ArrowTable::new(Box::new(file), options)?)))
 }
 
 #[cfg(not(feature = "feather"))]

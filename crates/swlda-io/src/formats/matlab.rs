@@ -261,7 +261,7 @@ pub(crate) fn from_cells(name: &str, shape: Vec<usize>, cells: Vec<Vec<Variable>
         _ => None,
     };
     match cells.into_iter().map(single).collect::<Option<Vec<String>>>() {
-        Some(items) if items.len() == shape.iter().product() => {
+        Some(items) if items.len() == shape.iter().product::<usize>() => {
             Variable { shape, ..Variable::text(name, items) }
         }
         _ => Variable::unusable(

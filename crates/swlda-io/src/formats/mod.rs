@@ -2,17 +2,17 @@
 //! knows nothing of labels or features.
 
 pub(crate) mod arff;
+#[cfg(feature = "arrow")]
+pub(crate) mod arrow;
 pub(crate) mod delimited;
 pub(crate) mod detect;
-#[cfg(feature = "feather")]
-pub(crate) mod feather;
+
 pub(crate) mod libsvm;
 pub(crate) mod matlab;
 pub(crate) mod matlab_hdf5;
 pub(crate) mod matrix_market;
 pub(crate) mod numpy;
-#[cfg(feature = "parquet")]
-pub(crate) mod parquet;
+
 pub(crate) mod picture;
 pub(crate) mod scipy;
 pub(crate) mod tiff;

@@ -20,6 +20,8 @@ pub(crate) struct Draft {
     pub groups: Option<TextColumn>,
     /// Each row's line in the file, where it has lines.
     pub lines: Vec<usize>,
+    /// The rows that have no value at all, in order. They are dropped without being asked.
+    pub blank_rows: Vec<usize>,
     /// The decimal mark of a table, by which its numeric labels are read.
     pub decimal: Option<Decimal>,
     /// Columns that may name the rows, where there is a file of labels to join.
@@ -97,7 +99,8 @@ impl Draft {
         }
         let mut kept = Vec::with_capacity(rows);
         for row in 0..rows {
-            kept.push(self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
+            let is_blank = self.blank_rows.binary_search(&row).is_ok();
+            kept.push(!is_blank && self.check_row(row, labels.as_ref(), groups.as_ref(), options)?);
         }
         if !options.show.is_empty() && self.data.trace.is_none() {
             return Err(fault("only a table has columns to show"));

@@ -17,11 +17,30 @@ use std::path::{Path, PathBuf};
 
 const DEEPEST_FOLDER: usize = 16;
 
-/// Reads every image below `root`.
-pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
+/// Those of a folder's files that are parts of a table, unless it also has images. Names that start
+/// with an underscore are the writer's own records.
+pub(crate) fn parquet_parts(root: &Path, names: &[String]) -> Vec<String> {
+    let mut parts = Vec::new();
+    for name in names {
+        let Ok(file) = fs::File::open(root.join(name)).map_err(unreadable).and_then(peek_unpacked)
+        else {
+            continue;
+        };
+        if is_image(&file.head, Path::new(name)) {
+            return Vec::new();
+        }
+        let is_record = name.split('/').any(|part| part.starts_with('_') && !part.contains('='));
+        if !is_record && (file.head.starts_with(b"PAR1") || name.ends_with(".parquet")) {
+            parts.push(name.clone());
+        }
+    }
+    parts
+}
+
+/// Reads every image among the files that have these paths from `root`.
+pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) -> Result<Draft> {
     let pattern = checked_pattern(options)?;
-    let names = list_files(root, "", 0)?;
-    let splits = split_folders(&names);
+    let splits = split_folders(names);
     let label_group =
         pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
 
@@ -30,7 +49,7 @@ pub(crate) fn read_folder(root: &Path, options: &ReadOptions) -> Result<Draft> {
     let mut groups = Vec::new();
     let mut not_images = Vec::new();
     let mut unlabelled = Vec::new();
-    for name in &names {
+    for name in names {
         let path = root.join(name);
         let found = pattern.as_ref().and_then(|pattern| match_name(pattern, name));
         let label = match label_group {
@@ -178,7 +197,7 @@ fn label_group(pattern: &Regex, row_group: Option<&str>) -> Option<usize> {
 }
 
 /// The paths, from `root`, of the files below `root`/`prefix`. Hidden files are left out.
-fn list_files(root: &Path, prefix: &str, depth: usize) -> Result<Vec<String>> {
+pub(crate) fn list_files(root: &Path, prefix: &str, depth: usize) -> Result<Vec<String>> {
     let folder = root.join(prefix);
     if depth > DEEPEST_FOLDER {
         let cause = "folders are nested too deeply; is a link pointing back up?";

@@ -31,6 +31,8 @@ pub(crate) fn fill_sheet(
             return Ok(false);
         }
         Opened::Table(mut table) => {
+            let fields = table.fields().unwrap_or_default();
+            sheet.declare(fields);
             each_record(&mut *table, &mut |record| sheet.push(record))?;
             return Ok(true);
         }
@@ -75,7 +77,7 @@ fn labels_among(variables: &[Variable], options: &ReadOptions) -> Result<TextCol
 }
 
 fn one_cell(line: usize, cell: &str) -> Record {
-    Record { line, cells: [cell].into_iter().collect() }
+    Record::new(line, [cell])
 }
 
 /// Reads text as a table if it is one. Otherwise it has one label on each line, or all of them on

@@ -79,7 +79,7 @@ fn read_and_match(
     {
         return Err(blank_label(&sheet, row, options));
     }
-    let in_data_order = |column: usize| order.iter().map(|&row| sheet.cell(row, column)).collect();
+    let in_data_order = |column: usize| sheet.picked(column, &order);
     let note = key_column.and_then(|column| sheet.place(column)).map(|place| {
         format!(
             "labels were joined by {place} ({} ignores it)",

@@ -1,5 +1,6 @@
 //! Turns a table's records into numbers.
 
+use crate::content::declared::{Need, Type};
 use crate::content::number::{
     UNCOMPUTED, UNCOMPUTED_CAUSE, is_missing, is_number, parse, parse_boolean, parse_plain,
     without_unit,
@@ -13,7 +14,7 @@ use crate::remedy::Remedy;
 use crate::roles::columns::Roles;
 use crate::roles::label_choice::indicator;
 use crate::roles::labels::TextColumn;
-use crate::roles::layout::Layout;
+use crate::roles::layout::{Kind, Layout};
 use crate::roles::sheet::Key;
 use std::borrow::Cow;
 
@@ -33,7 +34,10 @@ impl PlainNumbers {
     pub fn parse(&self, records: &[Record]) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(records.iter().map(|record| record.cells.len()).sum());
         for record in records {
-            let plain = |&column: &usize| parse_plain(record.cells.get(column)?, self.decimal);
+            let plain = |&column: &usize| match record.numbers.get(column) {
+                Some(&stored) => Some(stored),
+                None => parse_plain(record.cells.get(column)?, self.decimal),
+            };
             let columns = self.features.iter().take(record.cells.len());
             numbers.extend(columns.map(|column| plain(column).unwrap_or(f64::NAN)));
         }
@@ -88,9 +92,9 @@ impl<'a> Rows<'a> {
         let key_columns =
             may_name_rows.filter(|_| options.labels_file.is_some()).take(MOST_KEYS).collect();
         let mut rows = Self {
-            categories: roles.categories.iter().map(|_| TextColumn::default()).collect(),
+            categories: roles.categories.iter().map(|&column| layout.empty_cells(column)).collect(),
             text_tallies: vec![TextTally::default(); roles.text.len()],
-            hides_blanks: omits_empty_cells || layout.kinds.len() == 1,
+            hides_blanks: !layout.is_declared() && (omits_empty_cells || layout.kinds.len() == 1),
             layout,
             roles,
             decimal,
@@ -118,14 +122,28 @@ impl<'a> Rows<'a> {
                 trace: self.options.traces_rows.then(|| self.empty_trace()),
                 ..Dataset::default()
             },
-            labels: self.roles.label.first().map(|_| TextColumn::default()),
-            groups: self.roles.group.map(|_| TextColumn::default()),
+            labels: self.roles.label.first().map(|&column| self.layout.empty_cells(column)),
+            groups: self.roles.group.map(|column| self.layout.empty_cells(column)),
             keys: self.key_columns.iter().map(empty_key).collect(),
             names: self.roles.names.iter().take(MOST_KEYS).map(empty_key).collect(),
             first_row,
             decimal: Some(self.decimal),
             ..Draft::default()
         }
+    }
+
+    /// What is needed of each column, if the format can decode them one by one.
+    pub fn needs(&self) -> Vec<Need> {
+        let mut needs = self.roles.needs(&self.layout);
+        for (column, need) in needs.iter_mut().enumerate() {
+            let is_guessed = self.layout.holds(column) == &Type::Unknown;
+            let names_rows =
+                self.key_columns.contains(&column) || self.roles.names.contains(&column);
+            if self.options.traces_rows || is_guessed || names_rows {
+                *need = Need::Cell;
+            }
+        }
+        needs
     }
 
     pub fn plain_numbers(&self) -> PlainNumbers {
@@ -142,6 +160,9 @@ impl<'a> Rows<'a> {
     }
 
     fn push(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
+        if self.layout.is_declared() {
+            return self.push_declared(record, plain);
+        }
         let cells = record.cells.len();
         let used = record.used_cells();
         if used == 0 {
@@ -171,13 +192,27 @@ impl<'a> Rows<'a> {
         self.store(record, plain)
     }
 
+    /// Every record of a declared table is a row. One that has neither a label nor a feature is
+    /// dropped, but keeps its number.
+    fn push_declared(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
+        let is_empty = |&column: &usize| record.cell(column).is_empty();
+        let Roles { label, features, categories, .. } = &self.roles;
+        if !label.is_empty()
+            && label.iter().chain(features).chain(categories).all(is_empty)
+            && plain.iter().all(|value| value.is_nan())
+        {
+            self.draft.blank_rows.push(self.draft.lines.len());
+        }
+        self.store(record, plain)
+    }
+
     /// Deals with the empty records since the last row. If they `are_rows` and are read for a
     /// model, they become rows of missing values, so that the predictions stay in line with the
     /// input. Otherwise they are passed over.
     pub fn settle_blanks(&mut self, are_rows: bool) -> Result<()> {
         for line in std::mem::take(&mut self.blank_lines) {
             if are_rows && !self.options.wants_labels() {
-                self.store(&Record { line, ..Record::default() }, &[])?;
+                self.store(&Record::new(line, []), &[])?;
             } else {
                 self.passed_blanks += 1;
             }
@@ -213,6 +248,12 @@ impl<'a> Rows<'a> {
         if let Some(column) = self.roles.weight {
             let weight = self.number(record, column)?;
             self.draft.data.weights.get_or_insert_default().push(weight);
+        } else if self.options.wants_labels()
+            && (record.weight.is_some() || self.draft.data.weights.is_some())
+        {
+            let weights = self.draft.data.weights.get_or_insert_default();
+            weights.resize(self.draft.lines.len(), 1.0);
+            weights.push(record.weight.unwrap_or(1.0));
         }
         if !self.roles.label.is_empty() {
             let label = self.label(record)?;
@@ -252,6 +293,9 @@ impl<'a> Rows<'a> {
     fn tally_text(&mut self, record: &Record) {
         for (at, &column) in self.roles.text.iter().enumerate() {
             let cell = record.cell(column);
+            if self.layout.holds(column) != &Type::Unknown {
+                continue;
+            }
             if is_number(cell) {
                 self.text_tallies[at].numbers += 1;
             } else if !is_missing(cell) {
@@ -281,8 +325,9 @@ impl<'a> Rows<'a> {
         if is_missing(cell) {
             return Ok(f64::NAN);
         }
+        let began_empty = self.layout.kinds[column] == Kind::Empty;
         match parse_boolean(cell) {
-            Some(value) if self.roles.booleans.contains(&column) => Ok(value),
+            Some(value) if began_empty || self.roles.booleans.contains(&column) => Ok(value),
             _ => Err(self.not_a_number(record, column)),
         }
     }

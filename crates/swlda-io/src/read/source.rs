@@ -4,11 +4,11 @@ use crate::content::variable::Variable;
 use crate::dataset::Dataset;
 use crate::error::{ReadError, Result, fault, guarded};
 use crate::formats::delimited::delimited_records;
-use crate::formats::detect::{Opened, Source, open};
+use crate::formats::detect::{Opened, Source, open, open_parts};
 use crate::formats::workbook::with_sheet;
 use crate::options::{Axis, ReadOptions};
 use crate::read::draft::{Draft, Sink};
-use crate::read::folder::read_folder;
+use crate::read::folder::{list_files, parquet_parts, read_folder};
 use crate::read::images::read_one;
 use crate::read::npy_batches::read_npy;
 use crate::read::splits::read_arrays;
@@ -19,7 +19,7 @@ use std::path::Path;
 /// A batch holds about this many numbers, or a quarter of the size limit if that is less.
 const BATCH_VALUES: usize = 1 << 22;
 
-/// Reads a file, a folder of images, or standard input for the path `-`.
+/// Reads a file, a folder of images or of Parquet files, or standard input for the path `-`.
 ///
 /// # Errors
 /// If it cannot be read, or not without a guess that might be wrong.
@@ -87,8 +87,16 @@ fn read_path(
     if !path.is_dir() {
         return read_source(Source::at(path)?, options, batch_values, receive);
     }
-    let data = read_folder(path, options).and_then(|draft| draft.finish(options));
-    receive(data.map_err(|error| error.in_file(path.display()))?)
+    let names = list_files(path, "", 0).map_err(|error| error.in_file(path.display()))?;
+    let parts = parquet_parts(path, &names);
+    let sink: Sink = &mut |draft| receive(draft.finish(options)?);
+    let outcome = if parts.is_empty() {
+        read_folder(path, &names, options).and_then(sink)
+    } else {
+        open_parts(path, &parts, options)
+            .and_then(|mut table| read_table(&mut *table, options, batch_values, sink))
+    };
+    outcome.map_err(|error| error.in_file(path.display()))
 }
 
 fn read_source(

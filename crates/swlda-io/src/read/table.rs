@@ -27,13 +27,9 @@ pub(crate) fn read_table(
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    // What the format itself settles is not guessed at.
+    // Only delimited text can have a decimal comma.
     let mut options = options.clone();
-    if source.is_typed() {
-        options.header = options.header.or(Some(true));
-        options.skip_rows = Some(0);
-    }
-    if source.is_typed() || source.omits_empty_cells() {
+    if source.fields().is_some() || source.omits_empty_cells() {
         options.decimal = options.decimal.or(Some(Decimal::Point));
     }
     if options.samples != Some(Axis::Columns) {
@@ -64,14 +60,11 @@ fn read_records(
 
     let width = first.last().map_or(1, |last| last.cells.len().max(1));
     let judged = (LAYOUT_CELLS / width).max(LEAST_RECORDS);
-    let filled: Vec<usize> =
-        (0..first.len()).filter(|&at| first[at].used_cells() > 0).take(judged).collect();
-    let filled_records: Vec<Record> = filled.iter().map(|&at| first[at].clone()).collect();
-    let layout = Layout::new(&filled_records, options)?;
-
-    // The layout counts only the filled records, and empty ones after the header may be rows.
-    let body_start = layout.start.checked_sub(1).map_or(0, |header| filled[header] + 1);
-    let body = first.split_off(body_start);
+    let layout = match source.fields() {
+        Some(fields) => Layout::declared(fields, &first, options)?,
+        None => take_layout(&mut first, judged, options)?,
+    };
+    let body = first;
     let is_row = |record: &&Record| record.used_cells() > 0 && !layout.is_comment(record);
     let preview = Preview {
         layout: &layout,
@@ -84,9 +77,13 @@ fn read_records(
         None => decimal_mark(&body[..judged.min(body.len())], &roles.features, options.wording)?,
     };
 
-    let batch_cells =
-        batch_values.filter(|&values| suits_batches(&roles, values, options)).unwrap_or(usize::MAX);
+    let batch_cells = batch_values
+        .filter(|&values| suits_batches(&layout, &roles, values, options))
+        .unwrap_or(usize::MAX);
     let mut rows = Rows::new(layout, roles, decimal, options, source.omits_empty_cells());
+    if more {
+        source.narrow(&rows.needs())?;
+    }
     rows.push_all(&body, &rows.plain_numbers().parse(&body))?;
     loop {
         more = more && push_rest(source, &mut rows, padded_width, batch_cells)?;
@@ -103,11 +100,28 @@ fn read_records(
     }
 }
 
+/// Judges the layout from the first `judged` records that are not empty, and removes those that
+/// come before the data.
+fn take_layout(records: &mut Vec<Record>, judged: usize, options: &ReadOptions) -> Result<Layout> {
+    let filled: Vec<usize> =
+        (0..records.len()).filter(|&at| records[at].used_cells() > 0).take(judged).collect();
+    let filled_records: Vec<Record> = filled.iter().map(|&at| records[at].clone()).collect();
+    let layout = Layout::new(&filled_records, options)?;
+    // The layout counts only the filled records, and empty ones after the header may be rows.
+    records.drain(..layout.start.checked_sub(1).map_or(0, |header| filled[header] + 1));
+    Ok(layout)
+}
+
 /// Whether the rows can be used a few at a time. A fitted model always can. Learning from batches
 /// takes a features × features matrix, and cannot wait for levels or labels that come later.
-fn suits_batches(roles: &Roles, batch_values: usize, options: &ReadOptions) -> bool {
+fn suits_batches(
+    layout: &Layout,
+    roles: &Roles,
+    batch_values: usize,
+    options: &ReadOptions,
+) -> bool {
     options.expected.is_some()
-        || roles.categories.is_empty()
+        || roles.categories.iter().all(|&column| layout.declared_category(column).is_some())
             && options.labels_file.is_none()
             && roles.features.len().pow(2) <= batch_values.max(1 << 20)
 }
@@ -123,7 +137,7 @@ fn first_records(source: &mut dyn Records, most_cells: usize) -> Result<(Vec<Rec
             return Ok((records, false));
         }
         cells += record.cells.len();
-        filled += usize::from(record.used_cells() > 0);
+        filled += usize::from(source.fields().is_some() || record.used_cells() > 0);
         if filled > 0 {
             records.push(record.clone());
         }

@@ -95,13 +95,22 @@ impl Rows<'_> {
         }
 
         data.notes = [&layout.notes[..], &roles.notes].concat();
+        if data.weights.is_some() && roles.weight.is_none() {
+            data.notes.push("the rows are weighted, as the file says".into());
+        }
         if self.comments > 0 {
             data.notes.push(format!("comment lines passed over among the rows: {}", self.comments));
         }
         if self.passed_blanks > 0 {
             data.notes.push(format!("empty rows passed over: {}", self.passed_blanks));
         }
-        data.warnings = layout.warnings.iter().chain(&self.grouping_note).cloned().collect();
+        data.warnings = layout
+            .warnings
+            .iter()
+            .chain(&roles.warnings)
+            .chain(&self.grouping_note)
+            .cloned()
+            .collect();
         draft.label_doubt = roles.label_doubt.clone();
         draft.may_be_transposed = layout.kinds[0] == Kind::Text && self.options.samples.is_none();
     }
@@ -116,7 +125,10 @@ impl Rows<'_> {
             let known = of_model.and_then(|known| {
                 known.iter().find(|category| category.column == name).or(known.get(at))
             });
-            let cells = std::mem::take(&mut self.categories[at]);
+            let declared = self.layout.declared_category(column);
+            let known = known.or(declared.as_ref());
+            let cells =
+                std::mem::replace(&mut self.categories[at], self.layout.empty_cells(column));
             encoded.push(encode(name, cells, known, &place, self.options.wording)?);
         }
         append_indicators(&mut draft.data, encoded, self.options)

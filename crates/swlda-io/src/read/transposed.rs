@@ -1,5 +1,6 @@
 //! Transposes a table that has a sample in each column.
 
+use crate::content::declared::{Field, Role, Type};
 use crate::content::number::{is_number, is_word};
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, listed, quoted};
@@ -37,6 +38,9 @@ impl Transposed {
 /// All the records but titles and comments, and the number of cells that each has.
 fn table_rows(source: &mut dyn Records) -> Result<(Vec<Record>, usize)> {
     let mut rows = all_records(source)?;
+    if let Some(fields) = source.fields() {
+        return Ok(declared_rows(fields, &rows));
+    }
     rows.retain(|row| row.used_cells() > 1 && !(row.is_comment() && row.cell(0).starts_with("# ")));
     let width = commonest(rows.iter().map(|row| row.cells.len()))
         .ok_or_else(|| fault("there are no rows of numbers"))?;
@@ -56,6 +60,16 @@ fn table_rows(source: &mut dyn Records) -> Result<(Vec<Record>, usize)> {
     Ok((rows, width))
 }
 
+/// The header and the `rows` of a declared table, with any index first.
+fn declared_rows(fields: &[Field], rows: &[Record]) -> (Vec<Record>, usize) {
+    let mut order: Vec<usize> = (0..fields.len()).collect();
+    order.retain(|&column| !matches!(fields[column].holds, Type::Unread(_)));
+    order.sort_by_key(|&column| fields[column].role != Some(Role::Index));
+    let header = Record::new(0, order.iter().map(|&column| fields[column].name.as_str()));
+    let reordered = |row: &Record| Record::new(row.line, order.iter().map(|&at| row.cell(at)));
+    ([header].into_iter().chain(rows.iter().map(reordered)).collect(), order.len())
+}
+
 /// Whether most cells of a column are words.
 fn holds_text(rows: &[Record], column: usize) -> bool {
     let words = rows.iter().filter(|row| is_word(row.cell(column))).count();
@@ -71,7 +85,7 @@ fn starts_with_a_name(header: &Record) -> bool {
 impl Records for Transposed {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         let Some(column) = self.columns.next() else { return Ok(false) };
-        *record = Record { line: 0, cells: self.rows.iter().map(|row| row.cell(column)).collect() };
+        *record = Record::new(0, self.rows.iter().map(|row| row.cell(column)));
         Ok(true)
     }
 

@@ -29,7 +29,9 @@ pub(crate) fn encode(
         cell.eq_ignore_ascii_case("none")
             || known.is_some_and(|known| known.levels.iter().any(|level| level == cell))
     };
-    let is_unknown = |cell: &str| is_missing(cell) && !is_level(cell);
+    // A model that took a mark for missing in training does so again, whatever the new file says.
+    let has_marks = !cells.is_verbatim || known.is_some();
+    let is_unknown = |cell: &str| has_marks && is_missing(cell) && !is_level(cell);
     let found = cells.into_classes(Decimal::Point, &is_unknown);
     let Some(known) = known else {
         if found.names.len() > MOST_LEVELS {

@@ -1,5 +1,6 @@
 //! Decides what each column of a table is for.
 
+use crate::content::declared::{Role, Type};
 use crate::content::number::parse_plain;
 use crate::content::record::Record;
 use crate::error::{Result, fault};
@@ -10,6 +11,8 @@ use crate::roles::identifiers::is_identifier;
 use crate::roles::label_choice::Preview;
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::names::is_label_name;
+use std::cell::LazyCell;
+use swlda_cells::MOST_UNASKED_LEVELS;
 
 /// This many of the columns that are left out as text are shown without being asked for.
 const MOST_SHOWN_TEXTS: usize = 3;
@@ -36,6 +39,7 @@ pub(crate) struct Roles {
     /// The features that are words for 0 and 1.
     pub booleans: Vec<usize>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     /// Why another column may be the label.
     pub label_doubt: Option<String>,
 }
@@ -53,7 +57,7 @@ impl Roles {
             let place = layout.places(&roles.names);
             return Err(fault(format!("{place} holds the labels, so it cannot name the rows")));
         }
-        let ignored = layout.columns(&options.ignore)?;
+        let ignored = layout.columns_or_parts(&options.ignore)?;
         // A data frame may be indexed by its labels.
         let is_class_index = |column: usize| {
             options.index.is_none()
@@ -77,6 +81,7 @@ impl Roles {
                 free.push(column);
             }
         }
+        roles.take_declared(layout, &mut free, options)?;
         match &options.expected {
             Some(expected) => roles.judge_for_model(preview, expected, free, &ignored, options)?,
             None => roles.judge_for_training(preview, free, &ignored, options)?,
@@ -97,6 +102,7 @@ impl Roles {
             let unasked = roles.text.iter().filter(|column| !roles.shown.contains(column));
             roles.shown.extend(unasked.copied().take(MOST_SHOWN_TEXTS).collect::<Vec<_>>());
         }
+        roles.check_decoded(layout)?;
         Ok(roles)
     }
 
@@ -160,7 +166,7 @@ impl Roles {
             for_model(preview, expected, free.clone(), user_chose, options.wording)?;
         // A feature that holds words was Boolean in training, or else will be refused.
         self.booleans = self.features.clone();
-        self.booleans.retain(|&column| layout.kinds[column] == Kind::Text);
+        self.booleans.retain(|&column| layout.kinds[column] != Kind::Numbers);
         free.retain(|column| !self.features.contains(column) && !self.categories.contains(column));
         self.find_label(preview, &mut free, options)?;
 
@@ -182,12 +188,13 @@ impl Roles {
         options: &ReadOptions,
     ) -> Result<()> {
         let layout = preview.layout;
-        let kept = layout.columns(&options.keep)?;
+        let kept = layout.columns_or_parts(&options.keep)?;
         free.extend(self.identifiers.extract_if(.., |column| kept.contains(column)));
         free.sort_unstable();
         let needs_label = self.label.is_empty() && options.wants_own_labels();
         let identifies = |&column: &usize| {
             let is_exempt = kept.contains(&column)
+                || matches!(layout.holds(column), Type::Levels(_))
                 || column == 0 && options.index == Some(false)
                 || layout.name(column).is_some_and(is_label_name);
             // Labels are often called class_id, or take turns as a counter would.
@@ -238,17 +245,42 @@ impl Roles {
     ) -> Result<()> {
         let layout = preview.layout;
         let encodes_all = options.categories.iter().any(|name| name == "all");
+        let kept = layout.columns_or_parts(&options.keep)?;
+        let mut digits = Vec::new();
         for column in free {
-            if encodes_all && preview.profile(column).is_category() {
+            let profile = LazyCell::new(|| preview.profile(column));
+            let holds = layout.holds(column);
+            let is_category = match holds {
+                _ if kept.contains(&column) && holds.is_verbatim() && profile.is_numbers() => {
+                    self.features.push(column);
+                    continue;
+                }
+                Type::Levels(levels) => levels.len() <= MOST_UNASKED_LEVELS,
+                _ if !encodes_all => false,
+                Type::Keys => false,
+                _ if holds.is_verbatim() || layout.role(column) == Some(Role::Factor) => {
+                    profile.has_few_values() && !profile.is_boolean()
+                }
+                _ => profile.is_category(),
+            };
+            if is_category {
                 self.categories.push(column);
             } else if layout.kinds[column] != Kind::Text {
                 self.features.push(column);
-            } else if preview.profile(column).is_boolean() {
+            } else if *holds == Type::Booleans || profile.is_boolean() {
                 self.booleans.push(column);
                 self.features.push(column);
             } else {
                 self.text.push(column);
+                digits.extend(profile.is_numbers().then_some(column));
             }
+        }
+        if !digits.is_empty() {
+            self.warnings.push(format!(
+                "stored as text, though it looks like numbers: {} ({} makes it a feature)",
+                layout.places(&digits),
+                options.wording.of(Remedy::Keep)
+            ));
         }
         self.categories.sort_unstable();
         if self.categories.is_empty()
@@ -261,7 +293,8 @@ impl Roles {
                 options.wording.of(Remedy::Decimal),
                 options.wording.of(Remedy::Label),
                 options.wording.of(Remedy::Categories)
-            )));
+            ))
+            .with_hint(self.warnings.pop()));
         }
         if !self.booleans.is_empty() {
             self.notes.push(format!(

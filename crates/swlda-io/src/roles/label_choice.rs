@@ -69,7 +69,11 @@ impl Preview<'_> {
         }
 
         let mut filled = free.to_vec();
-        filled.retain(|&column| layout.kinds[column] != Kind::Empty);
+        filled.retain(|&column| {
+            layout.kinds[column] != Kind::Empty
+                && !(layout.is_declared()
+                    && self.rows.iter().all(|row| row.cell(column).is_empty()))
+        });
         let Some((&last, others)) = filled.split_last() else { return Ok(LabelChoice::default()) };
         if let Some(indicators) = self.indicators_at_end(&filled) {
             return Ok(self.take_indicators(indicators, &filled, wording));

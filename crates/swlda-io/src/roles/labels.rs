@@ -18,6 +18,8 @@ pub(crate) struct TextColumn {
     spellings: Vec<String>,
     /// The code of each row's spelling.
     cells: Vec<usize>,
+    /// Whether the cells are declared to be text, so that only equal ones are one class.
+    pub is_verbatim: bool,
 }
 
 impl<S: AsRef<str>> FromIterator<S> for TextColumn {
@@ -40,6 +42,10 @@ pub(crate) struct Classes {
 }
 
 impl TextColumn {
+    pub fn new(is_verbatim: bool) -> Self {
+        Self { is_verbatim, ..Self::default() }
+    }
+
     pub fn push(&mut self, cell: &str) {
         let cell = without_formula_guard(cell);
         let code = self.codes.get(cell).copied().unwrap_or_else(|| {
@@ -76,10 +82,8 @@ impl TextColumn {
         let is_numeric = !self.spellings.iter().any(|text| is_word(text))
             && self.spellings.iter().any(|text| value(text).is_some());
         let is_absent = |text: &str| {
-            text.is_empty()
-                || is_cell_error(text)
-                || is_unknown(text)
-                || is_numeric && is_missing(text)
+            let is_mark = is_cell_error(text) || is_numeric && is_missing(text);
+            text.is_empty() || is_unknown(text) || is_mark && !self.is_verbatim
         };
         let mut spellings = Vec::new();
         for (code, text) in self.spellings.iter().enumerate() {
@@ -92,13 +96,13 @@ impl TextColumn {
         let mut class_of_code = vec![None; self.spellings.len()];
         let mut names = Vec::new();
         let mut values = Vec::new();
-        for same in spellings.chunk_by(|a, b| a.0.compare(b.0).is_eq()) {
+        for same in spellings.chunk_by(|a, b| !self.is_verbatim && a.0.compare(b.0).is_eq()) {
             for &(_, code) in same {
                 class_of_code[code] = Some(names.len());
             }
             let (shortest, _) = same[0];
-            names.push(shortest.name());
-            values.push(shortest.value);
+            names.push(if self.is_verbatim { shortest.text.into() } else { shortest.name() });
+            values.push(shortest.value.filter(|_| !self.is_verbatim));
         }
         let of_rows = self.cells.into_iter().map(|code| class_of_code[code]).collect();
         Classes { of_rows, names, values }

@@ -1,6 +1,7 @@
 //! Works out from a table's first records where it starts and what its columns hold.
 
-use crate::content::number::{is_missing, is_number, is_word};
+use crate::content::declared::{Field, Role, Type};
+use crate::content::number::{is_missing, is_number, is_word, trimmed};
 use crate::content::record::{Record, commonest, find_column};
 use crate::dataset::column_place;
 use crate::error::{Result, fault, listed, quoted};
@@ -27,6 +28,8 @@ pub(crate) struct Layout {
     pub names: Option<Vec<String>>,
     /// How many of the first columns only number or name the rows.
     pub index_columns: usize,
+    /// What the format says of each column. It is empty for a table that declares nothing.
+    pub fields: Vec<Field>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -43,6 +46,7 @@ impl Layout {
             least_cells,
             names: None,
             index_columns: 0,
+            fields: Vec::new(),
             notes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -82,6 +86,50 @@ impl Layout {
         Ok(layout)
     }
 
+    /// Describes a table whose format declares these `fields`. `rows` are its first ones.
+    pub fn declared(fields: &[Field], rows: &[Record], options: &ReadOptions) -> Result<Self> {
+        let rows: Vec<&Record> = rows.iter().collect();
+        let kind = |(column, field): (usize, &Field)| match field.holds {
+            Type::Levels(_) | Type::Text | Type::Keys => Kind::Text,
+            Type::Unknown => kind_of(&rows, column),
+            _ if rows.iter().all(|row| row.cell(column).is_empty()) => Kind::Empty,
+            Type::Booleans => Kind::Text,
+            Type::Numbers | Type::Unread(_) => Kind::Numbers,
+        };
+        if rows.is_empty() || fields.is_empty() {
+            return Err(fault("there are no rows of numbers"));
+        }
+        let mut layout = Self {
+            start: 0,
+            kinds: fields.iter().enumerate().map(kind).collect(),
+            least_cells: fields.len(),
+            names: None,
+            index_columns: 0,
+            fields: fields.to_vec(),
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        };
+        layout
+            .take_names(fields.iter().map(|field| trimmed(&field.name).into()).collect(), &rows)?;
+        layout.index_columns =
+            options.index.map_or_else(|| layout.count_index_columns(), usize::from);
+        Ok(layout)
+    }
+
+    pub fn is_declared(&self) -> bool {
+        !self.fields.is_empty()
+    }
+
+    /// What the format says that a column holds.
+    pub fn holds(&self, column: usize) -> &Type {
+        self.fields.get(column).map_or(&Type::Unknown, |field| &field.holds)
+    }
+
+    /// What the format says that a column is for.
+    pub fn role(&self, column: usize) -> Option<Role> {
+        self.fields.get(column)?.role
+    }
+
     /// Fails if one of the first rows is named like a label and repeats a few words along itself.
     fn check_not_transposed(&self, records: &[Record], wording: Wording) -> Result<()> {
         for record in records.iter().take(10) {
@@ -107,7 +155,7 @@ impl Layout {
                 && !record.cell(0).starts_with("# ")
                 && self.holds_data(record)
         };
-        record.is_comment() && !is_data()
+        !self.is_declared() && record.is_comment() && !is_data()
     }
 
     /// A record's cells in the columns that hold numbers.
@@ -262,6 +310,23 @@ impl Layout {
 
     pub fn columns(&self, wanted: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<usize>> {
         wanted.into_iter().map(|wanted| self.column(wanted.as_ref())).collect()
+    }
+
+    /// As [`columns`](Self::columns), where the name of a list or a structure stands for its parts.
+    pub fn columns_or_parts(&self, wanted: &[String]) -> Result<Vec<usize>> {
+        let mut columns = Vec::new();
+        for wanted in wanted {
+            let is_part = |&column: &usize| {
+                let rest = self.name(column).and_then(|name| name.strip_prefix(wanted));
+                rest.is_some_and(|rest| rest.starts_with(['[', '.']))
+            };
+            let parts: Vec<usize> = (0..self.fields.len()).filter(is_part).collect();
+            match self.column(wanted) {
+                Err(_) if !parts.is_empty() => columns.extend(parts),
+                found => columns.push(found?),
+            }
+        }
+        Ok(columns)
     }
 
     /// The column that the user means by a name or a number.

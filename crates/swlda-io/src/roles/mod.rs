@@ -4,6 +4,7 @@
 pub(crate) mod categories;
 pub(crate) mod columns;
 pub(crate) mod decimal;
+pub(crate) mod declared;
 pub(crate) mod for_model;
 pub(crate) mod header;
 pub(crate) mod identifiers;

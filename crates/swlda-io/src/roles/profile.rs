@@ -57,6 +57,11 @@ impl<'a> Profile<'a> {
         self.rows > 0 && swlda_cells::are_booleans(self.counts.keys().map(AsRef::as_ref))
     }
 
+    /// Whether it has values, and all are numbers.
+    pub fn is_numbers(&self) -> bool {
+        self.rows > 0 && self.numbers.is_some()
+    }
+
     /// The number of values that were seen only once.
     fn singles(&self) -> usize {
         self.counts.values().filter(|&&count| count == 1).count()
@@ -122,6 +127,14 @@ impl<'a> Profile<'a> {
         self.numbers.is_none()
             && !self.is_boolean()
             && swlda_cells::looks_like_levels(self.counts.iter().map(|(&cell, &rows)| (cell, rows)))
+            && self.objection() != Some("holds remarks")
+    }
+
+    /// Whether its values, be they words or codes, are few enough for a category.
+    pub fn has_few_values(&self) -> bool {
+        let distinct = self.counts.len();
+        (1..=swlda_cells::MOST_UNASKED_LEVELS).contains(&distinct)
+            && 2 * distinct <= self.rows.max(4)
             && self.objection() != Some("holds remarks")
     }
 

@@ -1,5 +1,6 @@
 //! A table of labels, and which of its rows belongs to each row of the data.
 
+use crate::content::declared::Field;
 use crate::content::number::is_number;
 use crate::content::record::{Record, find_column};
 use crate::dataset::column_place;
@@ -37,13 +38,27 @@ fn key_text(cell: &str) -> String {
 }
 
 impl LabelSheet {
+    /// Starts a sheet whose format declares its columns.
+    pub fn declare(&mut self, fields: &[Field]) {
+        self.columns =
+            fields.iter().map(|field| TextColumn::new(field.holds.is_verbatim())).collect();
+        self.push(&Record::new(0, fields.iter().map(|field| field.name.as_str())));
+    }
+
+    /// The cells of a column in these `rows`.
+    pub fn picked(&self, column: usize, rows: &[usize]) -> TextColumn {
+        let mut cells = TextColumn::new(self.columns[column].is_verbatim);
+        rows.iter().for_each(|&row| cells.push(self.cell(row, column)));
+        cells
+    }
+
     /// Adds a record.
     pub fn push(&mut self, record: &Record) {
         let used = record.used_cells().max(1);
         // In a single column a blank line is a missing label, and must not shift the rest.
         if used == 1
             && let [only] = &mut self.columns[..]
-            && let Some(&last) = self.lines.last()
+            && let Some(&last @ 1..) = self.lines.last()
         {
             let breaks_in_last = only.get(only.len() - 1).matches('\n').count();
             for line in last + breaks_in_last + 1..record.line {
