@@ -1,8 +1,9 @@
 //! A sheet of an .xlsx, .xls or .ods workbook as records.
 
-use crate::content::number::{UNCOMPUTED, trimmed};
+use crate::content::number::{UNCOMPUTED, is_number, trimmed};
 use crate::content::record::{Record, Records, find_named};
 use crate::error::{Result, damaged, fault, listed, quoted};
+use crate::formats::workbook_size::{ods_bytes, xls_bytes};
 use crate::options::ReadOptions;
 use crate::remedy::Remedy;
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xls, Xlsx};
@@ -32,10 +33,22 @@ pub(crate) fn with_sheet(
     options: &ReadOptions,
     read: SheetReader,
 ) -> Result<()> {
+    let laid_out = match kind {
+        WorkbookKind::Xlsx => None,
+        WorkbookKind::Ods => ods_bytes(&bytes),
+        WorkbookKind::Xls => xls_bytes(&bytes),
+    };
+    options.check_working_size(laid_out.unwrap_or(0)).map_err(|error| {
+        error.with_hint(Some("a stray cell far from the table may be the cause"))
+    })?;
     let bytes = Cursor::new(bytes);
     match kind {
-        WorkbookKind::Xlsx => by_cells(Xlsx::new(bytes).map_err(damaged)?, options, read),
-        WorkbookKind::Ods => by_range(Ods::new(bytes).map_err(damaged)?, options, read),
+        WorkbookKind::Xlsx => {
+            read_chosen(Xlsx::new(bytes).map_err(damaged)?, by_cells, options, read)
+        }
+        WorkbookKind::Ods => {
+            read_chosen(Ods::new(bytes).map_err(damaged)?, by_range, options, read)
+        }
         WorkbookKind::Xls => {
             let unread = |error| {
                 fault(format!(
@@ -43,24 +56,71 @@ pub(crate) fn with_sheet(
                      ({error}); save it as .xlsx or .csv"
                 ))
             };
-            by_range(Xls::new(bytes).map_err(unread)?, options, read)
+            read_chosen(Xls::new(bytes).map_err(unread)?, by_range, options, read)
         }
     }
 }
 
-/// Reads a sheet cell by cell, because one stray cell far away would make its range enormous.
-fn by_cells(
-    mut workbook: Xlsx<Cursor<Vec<u8>>>,
+/// Reads the sheet that the user named. Otherwise it is the first that is visible, unless that has
+/// no table and just one other has.
+fn read_chosen<R: Reader<Cursor<Vec<u8>>>>(
+    mut workbook: R,
+    read_sheet: fn(&mut R, &str, Option<String>, &ReadOptions, SheetReader) -> Result<()>,
     options: &ReadOptions,
     read: SheetReader,
 ) -> Result<()> {
-    let (name, note) = choose_sheet(workbook.sheets_metadata(), options)?;
+    let sheet_count = workbook.sheets_metadata().len();
+    let candidates = candidate_sheets(workbook.sheets_metadata(), options)?;
+    let mut has_table = |name: &&String| {
+        let mut found = true;
+        let mut judge = |sheet: &mut dyn Records| holds_table(sheet).map(|holds| found = holds);
+        read_sheet(&mut workbook, name, None, options, &mut judge).is_err() || found
+    };
+    let mut name = &candidates[0];
+    if candidates.len() > 1
+        && !has_table(&name)
+        && let [only] = candidates.iter().filter(has_table).collect::<Vec<_>>()[..]
+    {
+        name = only;
+    }
+    let note = (sheet_count > 1).then(|| {
+        let option = options.wording.of(Remedy::Sheet);
+        format!("read sheet {} of {sheet_count} ({option} picks another)", quoted(name))
+    });
+    read_sheet(&mut workbook, name, note, options, read)
+}
+
+/// Whether a sheet has more than a few remarks: a row of numbers, some rows of several cells, or a
+/// column of short ones.
+fn holds_table(sheet: &mut dyn Records) -> Result<bool> {
+    let mut record = Record::default();
+    let mut wide_rows = 0;
+    let mut short_rows = 0;
+    while sheet.next(&mut record)? {
+        let filled = || record.cells().filter(|cell| !cell.is_empty());
+        wide_rows += usize::from(filled().count() > 1);
+        short_rows += usize::from(filled().all(|cell| !cell.contains(' ')));
+        if filled().all(is_number) && filled().count() > 1 || wide_rows > 3 || short_rows > 3 {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Reads a sheet cell by cell, because one stray cell far away would make its range enormous.
+fn by_cells(
+    workbook: &mut Xlsx<Cursor<Vec<u8>>>,
+    name: &str,
+    note: Option<String>,
+    options: &ReadOptions,
+    read: SheetReader,
+) -> Result<()> {
     let formulas: HashSet<(u32, u32)> = {
-        let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+        let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
         let first = std::iter::from_fn(|| cells.next_formula().ok()?).take(FORMULA_CELLS);
         first.filter(|cell| !cell.get_value().is_empty()).map(|cell| cell.get_position()).collect()
     };
-    let mut reader = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+    let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let next_cell = || {
         let Some(cell) = reader.next_cell().map_err(damaged)? else { return Ok(None) };
         let value = Data::from(cell.get_value().clone());
@@ -74,15 +134,16 @@ fn by_cells(
 
 /// Reads a sheet whole, which is all that calamine offers for .xls and .ods.
 fn by_range<R: Reader<Cursor<Vec<u8>>>>(
-    mut workbook: R,
+    workbook: &mut R,
+    name: &str,
+    note: Option<String>,
     options: &ReadOptions,
     read: SheetReader,
 ) -> Result<()>
 where
     R::Error: std::fmt::Display,
 {
-    let (name, note) = choose_sheet(workbook.sheets_metadata(), options)?;
-    let range = workbook.worksheet_range(&name).map_err(damaged)?;
+    let range = workbook.worksheet_range(name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
     let mut cells = range
         .used_cells()
@@ -113,30 +174,28 @@ fn hand_over(
     read(&mut sheet).map_err(|error| error.with_hint(note))
 }
 
-/// The name of the sheet to read, and a note if there are others.
-fn choose_sheet(
-    sheets: &[calamine::Sheet],
-    options: &ReadOptions,
-) -> Result<(String, Option<String>)> {
+/// The names of the sheets that may be read. There is at least one.
+fn candidate_sheets(sheets: &[calamine::Sheet], options: &ReadOptions) -> Result<Vec<String>> {
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
-    let is_visible_worksheet = |sheet: &calamine::Sheet| {
-        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
-    };
-    let option = options.wording.of(Remedy::Sheet);
-    let chosen = match &options.sheet {
-        Some(wanted) => find_named(wanted, &names, names.len()).ok_or_else(|| {
+    if let Some(wanted) = &options.sheet {
+        let chosen = find_named(wanted, &names, names.len()).ok_or_else(|| {
             let known = listed(names.iter().map(|name| quoted(name)));
             fault(format!("there is no sheet {}; the sheets are {known}", quoted(wanted)))
-        })?,
-        None => sheets.iter().position(is_visible_worksheet).ok_or_else(|| {
-            fault(format!("the workbook has no visible worksheet; name one with {option}"))
-        })?,
+        })?;
+        return Ok(vec![names[chosen].clone()]);
+    }
+    let is_visible_worksheet = |sheet: &&calamine::Sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
     };
-    let name = names[chosen].clone();
-    let note = (names.len() > 1).then(|| {
-        format!("read sheet {} of {} ({option} picks another)", quoted(&name), names.len())
-    });
-    Ok((name, note))
+    let visible: Vec<String> =
+        sheets.iter().filter(is_visible_worksheet).map(|sheet| sheet.name.clone()).collect();
+    if visible.is_empty() {
+        let option = options.wording.of(Remedy::Sheet);
+        return Err(fault(format!(
+            "the workbook has no visible worksheet; name one with {option}"
+        )));
+    }
+    Ok(visible)
 }
 
 fn cell_text(value: &Data) -> String {
