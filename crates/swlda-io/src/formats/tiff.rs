@@ -42,18 +42,20 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
     check_one_page(bytes)?;
     let size = decoder.dimensions().map_err(tiff_fault)?;
     options.check_values(pixels(size))?;
+    let orientation = decoder.get_tag_unsigned::<u16>(Tag::Orientation).unwrap_or(1);
+    let extra = decoder.get_tag_u16_vec(Tag::ExtraSamples).unwrap_or_default();
+    let is_premultiplied = extra == [1];
     if decoder.get_tag_unsigned::<u16>(Tag::PhotometricInterpretation).ok() == Some(PALETTE) {
         let palette = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(tiff_fault)?;
-        return through_palette(bytes, &palette, size).map(Some);
+        return Ok(Some(upright(through_palette(bytes, &palette, size)?, orientation)));
     }
     let is_unsigned = decoder
         .get_tag_u16_vec(Tag::SampleFormat)
         .map_or(true, |formats| formats.iter().all(|&format| format == 1));
-    let has_alpha =
-        decoder.get_tag_u16_vec(Tag::ExtraSamples).is_ok_and(|extra| matches!(extra[..], [1 | 2]));
+    let has_alpha = matches!(extra[..], [1 | 2]);
     let colours = match decoder.colortype().map_err(tiff_fault)? {
         ColorType::Gray(..=16) | ColorType::RGB(..=16) | ColorType::RGBA(..=16)
-            if is_unsigned && !is_big_tiff(bytes) =>
+            if is_unsigned && !is_big_tiff(bytes) && !is_premultiplied =>
         {
             return Ok(None);
         }
@@ -81,9 +83,28 @@ pub(crate) fn scientific_tiff(bytes: &[u8], options: &ReadOptions) -> Result<Opt
         } else {
             luminance([0, 1, 2].map(|channel| sample(pixel, channel)))
         };
-        if channels > colours { over_white(grey, sample(pixel, colours) / 255.0) } else { grey }
+        let opacity = if channels > colours { sample(pixel, colours) / 255.0 } else { 1.0 };
+        // A premultiplied level already has the opacity in it.
+        if is_premultiplied { grey + over_white(0.0, opacity) } else { over_white(grey, opacity) }
     };
-    Ok(Some((size, (0..count).map(level).collect())))
+    Ok(Some(upright((size, (0..count).map(level).collect()), orientation)))
+}
+
+/// The image as the tag `Orientation` says that it is to be seen. The values 5 to 8 are stored with
+/// the rows as columns.
+fn upright(((width, height), levels): Levels, orientation: u16) -> Levels {
+    let (columns, rows) = (width as usize, height as usize);
+    let is_transposed = (5..=8).contains(&orientation);
+    let level = |at: usize| {
+        let (row, column) =
+            if is_transposed { (at % rows, at / rows) } else { (at / columns, at % columns) };
+        let row = if [3, 4, 6, 7].contains(&orientation) { rows - 1 - row } else { row };
+        let column =
+            if [2, 3, 7, 8].contains(&orientation) { columns - 1 - column } else { column };
+        levels[row * columns + column]
+    };
+    let size = if is_transposed { (height, width) } else { (width, height) };
+    (size, (0..levels.len()).map(level).collect())
 }
 
 /// The samples on the scale of other images, where 255 stands for 65,535 in 16 bits and for 1 in
@@ -112,6 +133,9 @@ fn read_samples(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Vec<f64>> {
 /// Fails if the file holds several images, not counting thumbnails.
 fn check_one_page(bytes: &[u8]) -> Result<()> {
     let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(tiff_fault)?;
+    // ImageJ may describe a whole stack in the directory of its first image.
+    let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
+    let stacked = description.lines().find_map(|line| line.strip_prefix("images=")?.parse().ok());
     let mut pages = 1;
     while decoder.more_images() && decoder.next_image().is_ok() {
         let is_thumbnail = decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & 1 == 1);
@@ -119,6 +143,8 @@ fn check_one_page(bytes: &[u8]) -> Result<()> {
             pages += 1;
         }
     }
+    let pages: usize =
+        pages.max(stacked.filter(|_| description.starts_with("ImageJ")).unwrap_or(1));
     if pages > 1 {
         return Err(fault(format!(
             "this TIFF file has {pages} pages; save each as a file of its own, or the stack as .npy"
