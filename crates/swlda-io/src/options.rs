@@ -70,6 +70,10 @@ pub struct ReadOptions {
     pub traces_rows: bool,
     /// The columns whose cells it keeps for showing.
     pub show: Vec<String>,
+    /// Whether a LIBSVM file counts its indices from 0, and not from 1.
+    pub zero_based: Option<bool>,
+    /// The training means of the model's features, which tell how such a file counts.
+    pub feature_means: Option<Vec<f64>>,
     /// Whether every column of numbers is a feature, as the file has no labels.
     pub(crate) unlabelled: bool,
     /// How errors, notes and warnings name these options. By default they name the fields above.
@@ -106,6 +110,8 @@ impl Default for ReadOptions {
             id: None,
             traces_rows: false,
             show: Vec::new(),
+            zero_based: None,
+            feature_means: None,
             unlabelled: false,
             wording: Wording::default(),
         }
@@ -179,6 +185,17 @@ pub struct Expected {
     pub selected: Option<Vec<usize>>,
     /// Whether labels are read too, as for a test set.
     pub labelled: bool,
+}
+
+impl Expected {
+    /// The names of its features, its categories and their levels.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &String> {
+        let of_categories = self
+            .categories
+            .iter()
+            .flat_map(|category| category.levels.iter().chain([&category.column]));
+        self.feature_names.iter().flatten().chain(of_categories)
+    }
 }
 
 /// What to do about a missing value.

@@ -74,6 +74,8 @@ pub enum Remedy {
         /// The height in pixels.
         height: u32,
     },
+    /// Say from which number a LIBSVM file counts its indices.
+    IndexBase,
     /// Raise the limit on the size of the data.
     SizeLimit,
 }
@@ -113,6 +115,7 @@ impl Display for Remedy {
             Self::Resize => formatter.write_str("`resize`"),
             Self::CommonSize => formatter.write_str("`resize`"),
             Self::ResizeTo { width, height } => write!(formatter, "`resize: ({width}, {height})`"),
+            Self::IndexBase => formatter.write_str("`zero_based`"),
             Self::SizeLimit => formatter.write_str("`size_limit`"),
         }
     }

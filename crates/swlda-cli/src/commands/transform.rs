@@ -3,7 +3,7 @@
 use crate::console::Console;
 use crate::flags::usage::BadUsage;
 use crate::steps::applying::{Answer, Answers, Applying};
-use crate::steps::input::expected_by;
+use crate::steps::input::expect_features_of;
 use crate::steps::output::{exact_number, write_output, write_text};
 use crate::steps::reading::quietly;
 use anyhow::{Result, ensure};
@@ -80,9 +80,8 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
 /// The rows' labels, if the file has any and the model knows them all.
 fn own_labels(applying: &Applying, path: &Path, rows: usize, model: &Model) -> Option<Vec<usize>> {
     let mut options = applying.read_flags.options();
-    let mut expected = expected_by(model).ok()?;
-    expected.labelled = true;
-    options.expected = Some(expected);
+    expect_features_of(model, &mut options).ok()?;
+    options.expected.as_mut()?.labelled = true;
     if model.settings().fill_missing {
         options.missing = swlda_io::Missing::Keep;
     }

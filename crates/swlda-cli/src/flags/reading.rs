@@ -40,7 +40,7 @@ pub struct ReadFlags {
     /// Whether each sample is a row or a column; for an array, its first axis or its last
     #[arg(long, value_parser = ["rows", "columns"], value_name = "AXIS")]
     samples_in: Option<String>,
-    /// The sheet of a workbook [default: the first that is visible]
+    /// The sheet of a workbook [default: the first that is visible, or the only one with a table]
     #[arg(long, value_name = "NAME|NUMBER")]
     sheet: Option<String>,
     /// Scale images to this size
@@ -70,6 +70,10 @@ pub struct ReadFlags {
     /// How many lines come before the table
     #[arg(long, value_name = "N")]
     skip_rows: Option<usize>,
+    /// From which number a LIBSVM file counts its features [default: 1, unless the file or the
+    /// model shows otherwise]
+    #[arg(long, value_name = "0|1", value_parser = clap::value_parser!(u8).range(0..=1))]
+    index_base: Option<u8>,
     /// The most memory for the unpacked data, and for one exact graph
     #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = memory_size)]
     pub max_memory: u64,
@@ -144,6 +148,7 @@ impl ReadFlags {
         options.header = self.header;
         options.index = self.index;
         options.skip_rows = self.skip_rows;
+        options.zero_based = self.index_base.map(|base| base == 0);
         options.size_limit = self.max_memory;
         options.wording = Wording::new(as_flag);
         options

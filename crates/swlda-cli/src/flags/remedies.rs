@@ -35,6 +35,7 @@ pub fn as_flag(remedy: &Remedy) -> String {
         Remedy::Resize => "--resize".into(),
         Remedy::CommonSize => "--resize WxH".into(),
         Remedy::ResizeTo { width, height } => format!("--resize {width}x{height}"),
+        Remedy::IndexBase => "--index-base 0|1".into(),
         Remedy::SizeLimit => "--max-memory".into(),
         other => other.to_string(),
     }

@@ -3,7 +3,7 @@
 use crate::console::Console;
 use crate::flags::reading::ReadFlags;
 use crate::steps::destinations::check_destinations;
-use crate::steps::input::{expected_by, in_file, load_model};
+use crate::steps::input::{expect_features_of, in_file, load_model};
 use crate::steps::output::write_csv;
 use crate::steps::reading::read_batches;
 use anyhow::{Context, Result};
@@ -95,7 +95,7 @@ impl Applying {
     /// Computes these outputs for every row of every input.
     pub fn apply(&self, model: &Model, outputs: &[Output], console: Console) -> Result<Answers> {
         let mut options = self.read_flags.options();
-        options.expected = Some(expected_by(model)?);
+        expect_features_of(model, &mut options)?;
         if model.settings().fill_missing && options.missing == Missing::Refuse {
             options.missing = Missing::Keep;
         }

@@ -3,10 +3,10 @@
 use anyhow::{Result, anyhow, ensure};
 use std::path::Path;
 use swlda::{Data, Error, Model, ModelFileError};
-use swlda_io::{Dataset, Expected};
+use swlda_io::{Dataset, Expected, ReadOptions};
 
 /// Tells the readers which features to look for in new data.
-pub fn expected_by(model: &Model) -> Result<Expected> {
+pub fn expect_features_of(model: &Model, options: &mut ReadOptions) -> Result<()> {
     // Older files keep their categories as text, and the library ignores what it cannot read.
     let has_record = model.metadata("categories").is_some_and(|text| text != "[]");
     ensure!(
@@ -20,7 +20,13 @@ pub fn expected_by(model: &Model) -> Result<Expected> {
     expected.image_size = model.image_size();
     expected.selected = model.selection().map(|selection| selection.features.clone());
     expected.categories = model.categories().to_vec();
-    Ok(expected)
+    options.expected = Some(expected);
+    let mut means = vec![f64::NAN; model.offered_count()];
+    for (at, &mean) in model.feature_means().iter().enumerate() {
+        means[model.selection().map_or(at, |selection| selection.features[at])] = mean;
+    }
+    options.feature_means = Some(means);
+    Ok(())
 }
 
 /// The rows as the library takes them, with all that a model needs to read other rows alike.

@@ -16,6 +16,10 @@ pub fn append_test_set(
     let mut expected = set.expected();
     expected.labelled = true;
     options.expected = Some(expected);
+    let mean = |feature: usize| {
+        set.values.iter().skip(feature).step_by(set.width).sum::<f64>() / set.row_count() as f64
+    };
+    options.feature_means = Some((0..set.width).map(mean).collect());
     options.group = None;
     options.id = None;
     options.ignore = Vec::new();

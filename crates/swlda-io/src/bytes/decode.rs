@@ -1,23 +1,44 @@
 //! Text in any encoding and with any line ending, as a stream of UTF-8 lines.
 
 use crate::error::{Result, fault, quoted};
-use crate::options::ReadOptions;
+use crate::options::{Expected, ReadOptions};
 use crate::remedy::{Remedy, Wording};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{
+    Decoder, DecoderResult, Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE,
+    UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+};
 use std::io::{self, Cursor, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 const CHUNK_BYTES: u64 = 1 << 16;
-const LONGEST_LINE: usize = 64 << 20;
+/// The longest line under the default size limit, and under the least.
+const LONGEST_LINE: u64 = 64 << 20;
+const LONGEST_LINE_AT_LEAST: u64 = 4 << 20;
+
+/// The encoding that had to be guessed, once the text has proved not to be Unicode.
+#[derive(Clone, Default)]
+pub(crate) struct Guess(Arc<OnceLock<&'static Encoding>>);
+
+impl Guess {
+    pub fn note(&self, wording: Wording) -> Option<String> {
+        Some(format!(
+            "the text is not UTF-8, and was read as {} ({} names another)",
+            self.0.get()?.name().replace("windows", "Windows"),
+            wording.of(Remedy::Encoding)
+        ))
+    }
+}
 
 /// A reader that turns text into UTF-8 in which every line ends in one line feed.
 pub(crate) struct Decoded<R> {
     source: R,
     /// `None` while the text has been plain ASCII.
     decoder: Option<Decoder>,
-    /// Set if Windows-1252 had to be assumed.
-    pub assumed_legacy: Arc<AtomicBool>,
+    pub guess: Guess,
+    pub longest_line: usize,
+    /// The names of a model's columns and levels, which show how its training file was decoded.
+    known_names: Vec<String>,
     /// Text that has been decoded and not yet read.
     ready: Cursor<Vec<u8>>,
     /// Whether the last byte was a carriage return, whose line feed may be in the next chunk.
@@ -41,7 +62,16 @@ impl<R: Read> Decoded<R> {
         Ok(Self {
             source,
             decoder: options.encoding.as_deref().map(named).transpose()?.map(Encoding::new_decoder),
-            assumed_legacy: Arc::default(),
+            guess: Guess::default(),
+            longest_line: (options.size_limit / 4).clamp(LONGEST_LINE_AT_LEAST, LONGEST_LINE)
+                as usize,
+            known_names: options
+                .expected
+                .iter()
+                .flat_map(Expected::names)
+                .filter(|name| !name.is_ascii())
+                .cloned()
+                .collect(),
             ready: Cursor::default(),
             after_return: false,
             lines: 0,
@@ -62,8 +92,11 @@ impl<R: Read> Decoded<R> {
         self.finished = (bytes.len() as u64) < CHUNK_BYTES;
         if self.decoder.is_none() {
             let at_start = self.lines == 0 && self.line_length == 0;
-            let encoding = detect(&bytes, at_start, self.finished);
-            self.assumed_legacy.store(encoding == Some(WINDOWS_1252), Ordering::Relaxed);
+            let mut encoding = detect(&bytes, at_start, self.finished);
+            if encoding == Some(WINDOWS_1252) {
+                encoding =
+                    Some(self.guess.0.get_or_init(|| legacy_encoding(&bytes, &self.known_names)));
+            }
             self.decoder = encoding.map(Encoding::new_decoder);
         }
         let mut outcome = DecoderResult::InputEmpty;
@@ -100,8 +133,12 @@ impl<R: Read> Decoded<R> {
                 "the text is not valid {encoding}; name its encoding with {}",
                 self.wording.of(Remedy::Encoding)
             )
-        } else if self.line_length > LONGEST_LINE {
-            "the line is longer than the limit of 64 MiB".into()
+        } else if self.line_length > self.longest_line {
+            let limit = self.wording.of(Remedy::SizeLimit);
+            format!(
+                "the line is longer than the limit of {} MiB; {limit} raises that as far as 64",
+                self.longest_line >> 20
+            )
         } else {
             return Ok(());
         };
@@ -124,6 +161,7 @@ impl<R: Read> Decoded<R> {
 }
 
 /// The encoding that a chunk appears to have, or `None` for plain ASCII, which fits most of them.
+/// Windows-1252 stands for any that is not Unicode.
 fn detect(bytes: &[u8], at_start: bool, at_end: bool) -> Option<&'static Encoding> {
     let mostly_zero = |first: usize| {
         4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
@@ -141,6 +179,32 @@ fn detect(bytes: &[u8], at_start: bool, at_end: bool) -> Option<&'static Encodin
             _ => Some(UTF_8),
         },
     }
+}
+
+/// The likeliest encoding of text that is not Unicode. One under which a model's `known_names`
+/// appear comes first, since a short file gives the detector little to go on.
+fn legacy_encoding(bytes: &[u8], known_names: &[String]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, false);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    // A few accents among Latin letters fit many encodings, of which the Western is the commonest.
+    let western = detector.guess(Some(b"fr"), Utf8Detection::Deny);
+    let is_latin = [
+        WINDOWS_1250,
+        WINDOWS_1254,
+        WINDOWS_1257,
+        WINDOWS_1258,
+        ISO_8859_2,
+        ISO_8859_4,
+        ISO_8859_13,
+    ]
+    .contains(&detected);
+    let likeliest = if is_latin { western } else { detected };
+    let gives_names = |encoding: &&'static Encoding| {
+        let text = encoding.decode_without_bom_handling(bytes).0;
+        known_names.iter().any(|name| text.contains(name))
+    };
+    [likeliest, detected, WINDOWS_1252].into_iter().find(gives_names).unwrap_or(likeliest)
 }
 
 impl<R: Read> Read for Decoded<R> {

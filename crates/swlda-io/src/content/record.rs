@@ -44,6 +44,11 @@ pub(crate) trait Records: Send {
         None
     }
 
+    /// Whether the format has a sample in each column, and the records are already those.
+    fn is_transposed(&self) -> bool {
+        false
+    }
+
     /// Hears what is wanted of each column from now on, so that the rest need not be decoded.
     fn narrow(&mut self, _needs: &[Need]) -> Result<()> {
         Ok(())

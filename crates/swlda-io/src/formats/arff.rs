@@ -6,6 +6,7 @@ use crate::content::number::trimmed;
 use crate::content::record::{Record, Records};
 use crate::error::{Result, damaged, fault, quoted, unreadable};
 use crate::options::ReadOptions;
+use crate::remedy::Wording;
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read};
 
@@ -22,6 +23,7 @@ pub(crate) struct Arff<'a> {
     text: BufReader<Decoded<Box<dyn Read + Send + 'a>>>,
     line: String,
     lines_read: usize,
+    wording: Wording,
     fields: Vec<Field>,
     /// What each attribute is where a sparse row omits it.
     defaults: Vec<String>,
@@ -35,6 +37,7 @@ impl<'a> Arff<'a> {
             text: BufReader::new(Decoded::new(reader, options)?),
             line: String::new(),
             lines_read: 0,
+            wording: options.wording,
             fields: Vec::new(),
             defaults: Vec::new(),
             allowed: Vec::new(),
@@ -219,6 +222,10 @@ fn take_word(rest: &mut &str, ends: &[char]) -> Result<String> {
 impl Records for Arff<'_> {
     fn fields(&self) -> Option<&[Field]> {
         Some(&self.fields)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        Vec::from_iter(self.text.get_ref().guess.note(self.wording))
     }
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {

@@ -1,6 +1,6 @@
 //! Delimited text as records, and the choice of its delimiter.
 
-use crate::bytes::decode::Decoded;
+use crate::bytes::decode::{Decoded, Guess};
 use crate::content::number::is_number;
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, unreadable};
@@ -10,8 +10,6 @@ use crate::trace::Dialect;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The delimiters that are tried, in order of preference. A space stands for any run of spaces and
 /// tabs.
@@ -29,18 +27,21 @@ pub(crate) struct Delimited<'a> {
     aligned_width: Option<usize>,
     line: String,
     lines_read: usize,
-    /// Set by the decoder once it has had to assume Windows-1252.
-    assumed_legacy: Arc<AtomicBool>,
+    guess: Guess,
+    /// The most bytes that a record of several lines may have.
+    longest: usize,
     wording: Wording,
 }
 
-/// Decodes text, skips the lines that the user asked to skip, and finds the delimiter.
+/// Decodes text, skips the lines that the user asked to skip, and finds the delimiter. It also
+/// gives the first three records, which are still to be read.
 pub(crate) fn delimited_records<'a>(
     source: impl Read + Send + 'a,
     options: &ReadOptions,
-) -> Result<Delimited<'a>> {
+) -> Result<(Delimited<'a>, Vec<Record>)> {
     let decoded = Decoded::new(source, options)?;
-    let assumed_legacy = decoded.assumed_legacy.clone();
+    let guess = decoded.guess.clone();
+    let longest = decoded.longest_line;
     let mut text = BufReader::new(decoded);
     let skipped_lines = options.skip_rows.unwrap_or(0);
     for _ in 0..skipped_lines {
@@ -63,13 +64,16 @@ pub(crate) fn delimited_records<'a>(
     }
     let guessed_tabs = options.delimiter.is_none() && delimiter == b'\t';
     let aligned_width = if guessed_tabs { aligned_width(&sample) } else { None };
-    Ok(Delimited {
+    let opening = Delimited::new(&sample[..], delimiter).first_records(3);
+    let records = Delimited {
         aligned_width,
         lines_read: skipped_lines,
-        assumed_legacy,
+        guess,
+        longest,
         wording: options.wording,
         ..Delimited::new(Cursor::new(sample).chain(text), delimiter)
-    })
+    };
+    Ok((records, opening))
 }
 
 impl<'a> Delimited<'a> {
@@ -84,9 +88,19 @@ impl<'a> Delimited<'a> {
             aligned_width: None,
             line: String::new(),
             lines_read: 0,
-            assumed_legacy: Arc::default(),
+            guess: Guess::default(),
+            longest: usize::MAX,
             wording: Wording::default(),
         }
+    }
+
+    /// Up to `count` records, or as many as can be read.
+    fn first_records(mut self, count: usize) -> Vec<Record> {
+        let next = || {
+            let mut record = Record::default();
+            self.next(&mut record).ok()?.then_some(record)
+        };
+        std::iter::from_fn(next).take(count).collect()
     }
 }
 
@@ -106,7 +120,17 @@ impl Records for Delimited<'_> {
             }
         }
         if self.line.contains('"') {
-            let run_on = |line: &mut String| next_line(line).map(drop);
+            let first_line = record.line;
+            let mut length = 0;
+            let run_on = |line: &mut String| {
+                length += line.len();
+                if length > self.longest {
+                    return Err(
+                        fault("a quotation mark is not closed").at(format!("line {first_line}"))
+                    );
+                }
+                next_line(line).map(drop)
+            };
             record.cells.split_quoted(&mut self.parser, &mut self.line, run_on)?;
         } else {
             record.cells.split_plain(&self.line, self.delimiter);
@@ -131,13 +155,7 @@ impl Records for Delimited<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        if self.assumed_legacy.load(Ordering::Relaxed) {
-            notes.push(format!(
-                "the text is not UTF-8, and was read as Windows-1252 ({} names another)",
-                self.wording.of(Remedy::Encoding)
-            ));
-        }
+        let mut notes = Vec::from_iter(self.guess.note(self.wording));
         if self.aligned_width.is_some() {
             notes.push(format!(
                 "runs of tabs were taken as one separator ({} keeps them apart)",

@@ -5,12 +5,17 @@ use crate::content::record::Records;
 use crate::content::variable::Variable;
 use crate::error::{Result, damaged, fault, guarded, unreadable};
 use crate::formats::arff::{Arff, is_arff};
-use crate::formats::libsvm::{is_libsvm, libsvm_variables};
+use crate::formats::delimited::delimited_records;
+use crate::formats::gene_pattern::{gct_table, is_gct};
+use crate::formats::json::{is_json, json_table};
+use crate::formats::libsvm::{Described, is_libsvm, libsvm_variables};
 use crate::formats::matlab::{is_matlab, matlab_variables};
 use crate::formats::matlab_hdf5::{is_matlab_hdf5, matlab_hdf5_variables};
 use crate::formats::matrix_market::{is_matrix_market, matrix_market_variable};
 use crate::formats::numpy::{NpyFile, npz_variables};
+use crate::formats::orange::{self, Orange};
 use crate::formats::picture::is_image;
+use crate::formats::stata::{is_stata, stata_table};
 use crate::formats::unread::check_readable;
 use crate::formats::workbook::WorkbookKind;
 use crate::options::{Axis, ReadOptions};
@@ -29,8 +34,8 @@ pub(crate) enum Opened<'a> {
     Npy(NpyFile<'a>),
     /// Named arrays, with the axis along which the format's users stack images.
     Arrays(Vec<Variable>, Axis),
-    /// Features with a sample in each row and their labels, and perhaps the features' names.
-    Samples(Vec<Variable>, Option<Vec<String>>),
+    /// Features with a sample in each row and their labels, and what else the format tells.
+    Samples(Vec<Variable>, Box<Described>),
     Image(Vec<u8>),
 }
 
@@ -86,6 +91,10 @@ pub(crate) fn open<'a>(
         [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
             open_feather(reader, options)
         }
+        [b'$', b'F', b'L', b'2' | b'3', ..] => open_spss(reader, options),
+        _ if is_stata(&head, name) => {
+            Ok(Opened::Table(Box::new(stata_table(&read_whole(reader, options)?, options)?)))
+        }
         _ if is_matlab_hdf5(&head) => {
             let variables = matlab_hdf5_variables(read_whole(reader, options)?, options)?;
             Ok(Opened::Arrays(variables, Axis::Columns))
@@ -133,14 +142,34 @@ fn open_text<'a>(
     };
     if is_matrix_market(head) {
         Ok(Opened::Arrays(vec![matrix_market_variable(limited(reader), options)?], Axis::Rows))
+    } else if is_json(head) && options.delimiter.is_none() {
+        Ok(Opened::Table(Box::new(json_table(reader, options)?)))
     } else if is_arff(head, name) {
         Ok(Opened::Table(Box::new(Arff::new(as_table(reader), options)?)))
     } else if is_libsvm(head) && options.delimiter.is_none() {
-        let (variables, names) = libsvm_variables(limited(reader), options)?;
-        Ok(Opened::Samples(variables, names))
+        let (variables, data) = libsvm_variables(limited(reader), options)?;
+        Ok(Opened::Samples(variables, Box::new(data)))
     } else {
         Ok(Opened::Text(as_table(reader)))
     }
+}
+
+/// The records of delimited text, whose first lines may show that it declares its columns.
+pub(crate) fn text_records<'a>(
+    reader: impl Read + Send + 'a,
+    options: &ReadOptions,
+) -> Result<Box<dyn Records + 'a>> {
+    let (mut text, opening) = delimited_records(reader, options)?;
+    if options.header.is_some() || options.skip_rows.is_some() {
+        return Ok(Box::new(text));
+    }
+    if opening.first().is_some_and(is_gct) && options.samples != Some(Axis::Rows) {
+        return Ok(Box::new(gct_table(&mut text, options)?));
+    }
+    Ok(match orange::Header::of(&opening) {
+        Some(header) => Box::new(Orange::new(text, header)),
+        None => Box::new(text),
+    })
 }
 
 /// A zip archive is a workbook or NumPy's arrays, as the names in it show.
@@ -217,4 +246,15 @@ fn open_feather<'a>(reader: impl Read, options: &ReadOptions) -> Result<Opened<'
 #[cfg(not(feature = "feather"))]
 fn open_feather<'a>(_: impl Read, _: &ReadOptions) -> Result<Opened<'a>> {
     Err(fault("this is a Feather file, and this build lacks the Cargo feature `feather`"))
+}
+
+#[cfg(feature = "spss")]
+fn open_spss<'a>(reader: impl Read, options: &ReadOptions) -> Result<Opened<'a>> {
+    let table = crate::formats::spss::spss_table(read_whole(reader, options)?, options)?;
+    Ok(Opened::Table(Box::new(table)))
+}
+
+#[cfg(not(feature = "spss"))]
+fn open_spss<'a>(_: impl Read, _: &ReadOptions) -> Result<Opened<'a>> {
+    Err(fault("this is an SPSS file, and this build lacks the Cargo feature `spss`"))
 }

@@ -2,9 +2,13 @@
 
 use crate::bytes::decode::Decoded;
 use crate::content::variable::{Budget, Variable};
-use crate::error::{Result, fault, quoted, unreadable};
+use crate::error::{Result, fault, listed, quoted, unreadable};
 use crate::options::ReadOptions;
+use crate::remedy::Remedy;
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read};
+
+const FEWEST_ROWS_FOR_MEANS: usize = 20;
 
 /// The words of a line, without its comment or query number.
 fn words(line: &str) -> impl Iterator<Item = &str> {
@@ -29,40 +33,118 @@ pub(crate) fn is_libsvm(head: &str) -> bool {
         && !first_words.any(|word| word.contains([',', ';', '|']))
 }
 
-/// The features and labels. Where indices count from 0 they are also the features' names, so that a
-/// model reads its next file alike.
+/// What a file tells besides its values.
+#[derive(Default)]
+pub(crate) struct Described {
+    /// Where indices count from 0 they are also the features' names, so that a model reads its next
+    /// file alike.
+    pub names: Option<Vec<String>>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// A row, an index and a value.
+type Entry = (usize, usize, f64);
+
+/// The features and labels.
 pub(crate) fn libsvm_variables(
     reader: impl Read,
     options: &ReadOptions,
-) -> Result<(Vec<Variable>, Option<Vec<String>>)> {
+) -> Result<(Vec<Variable>, Described)> {
+    let mut says_zero = false;
     let mut labels = Vec::new();
     let mut entries = Vec::new();
     for (line, number) in BufReader::new(Decoded::new(reader, options)?).lines().zip(1..) {
         let line = line.map_err(unreadable)?;
         let mut words = words(&line).peekable();
         if words.peek().is_none() {
+            says_zero |= line.contains("indices are zero-based");
             continue;
         }
         let row = labels.len();
         labels.push(words.next_if(|word| !word.contains(':')).unwrap_or_default().to_string());
         let pairs = sorted_pairs(words).map_err(|error| error.at(format!("line {number}")))?;
         entries.extend(pairs.into_iter().map(|(index, value)| (row, index as usize, value)));
+        options.check_size(size_of_val(&entries[..]) as u64 + size_of_val(&labels[..]) as u64)?;
     }
-
-    let expected = options.expected.as_ref();
-    let first_name = expected.and_then(|expected| expected.feature_names.as_ref()?.first());
-    let indices = || entries.iter().map(|&(_, index, _)| index);
-    let from_zero = indices().any(|index| index == 0) || first_name.is_some_and(|name| name == "0");
-    let origin = usize::from(!from_zero);
-    let own_width = indices().max().map_or(0, |last| last + 1 - origin);
-    let width = own_width.max(expected.map_or(0, |expected| expected.width));
-
-    let mut cells = entries.iter().map(|&(row, index, value)| Some((row, index - origin, value)));
+    let mut described = Described::default();
+    let origin = first_index(&entries, labels.len(), says_zero, options, &mut described)?;
+    let own_width = entries.iter().map(|&(_, index, _)| index + 1 - origin).max().unwrap_or(0);
+    let width = options.expected.as_ref().map_or(own_width, |expected| expected.width);
+    let is_known = |index: usize| (origin..origin + width).contains(&index);
+    let unseen: BTreeSet<usize> =
+        entries.iter().map(|&(_, index, _)| index).filter(|&index| !is_known(index)).collect();
+    if !unseen.is_empty() {
+        described.notes.push(format!(
+            "ignored features that the model has not seen: index {}",
+            listed(unseen)
+        ));
+    }
+    let known = entries.iter().filter(|&&(_, index, _)| is_known(index));
+    let mut cells = known.map(|&(row, index, value)| Some((row, index - origin, value)));
     let features = Budget::new(options).densified("X", [labels.len(), width], &mut cells)?;
     // There is no other matrix to turn to if this one is too large.
     features.numbers()?;
-    let names = from_zero.then(|| (0..width).map(|index| index.to_string()).collect());
-    Ok((vec![features, Variable::text("label", labels)], names))
+    described.names = (origin == 0).then(|| (0..width).map(|index| index.to_string()).collect());
+    Ok((vec![features, Variable::text("label", labels)], described))
+}
+
+/// The index of the first feature. Zeros are left out, so a file may never show that it is 0.
+fn first_index(
+    entries: &[Entry],
+    rows: usize,
+    says_zero: bool,
+    options: &ReadOptions,
+    described: &mut Described,
+) -> Result<usize> {
+    let has_index = |wanted: usize| entries.iter().any(|&(_, index, _)| index == wanted);
+    let flag = options.wording.of(Remedy::IndexBase);
+    let Some(expected) = &options.expected else {
+        if options.zero_based == Some(false) && has_index(0) {
+            return Err(fault(format!(
+                "it has the index 0, so it cannot count from 1; see {flag}"
+            )));
+        }
+        return Ok(usize::from(!options.zero_based.unwrap_or(says_zero || has_index(0))));
+    };
+    if let Some(zero_based) = options.zero_based {
+        return Ok(usize::from(!zero_based));
+    }
+    let first_name = expected.feature_names.iter().flatten().next();
+    let by_means =
+        options.feature_means.as_ref().and_then(|means| fitting_origin(entries, rows, means));
+    let (origin, reason) = match by_means {
+        _ if first_name.is_some_and(|name| name == "0") => (0, "as in training"),
+        Some(origin) => (origin, "as that fits the training means"),
+        None if says_zero || has_index(0) => (0, "as the file shows"),
+        None if has_index(expected.width) => (1, "as the last one shows"),
+        None => {
+            described.warnings.push(format!(
+                "the indices were taken to count from 1, though nothing shows it; see {flag}"
+            ));
+            return Ok(1);
+        }
+    };
+    described
+        .notes
+        .push(format!("the indices count from {origin}, {reason} ({flag} overrides it)"));
+    Ok(origin)
+}
+
+/// The first index under which the rows lie far nearer to the training `means` than under the
+/// other, if there is one. A mean of NaN is not known.
+fn fitting_origin(entries: &[Entry], rows: usize, means: &[f64]) -> Option<usize> {
+    let mut own = vec![0.0; means.len() + 1];
+    for &(_, index, value) in entries.iter().filter(|(_, index, _)| *index <= means.len()) {
+        own[index] += value / rows as f64;
+    }
+    let [from_zero, from_one] = [0, 1].map(|origin| {
+        let squares = means.iter().zip(&own[origin..]).map(|(mean, own)| (mean - own).powi(2));
+        squares.filter(|square| !square.is_nan()).sum::<f64>()
+    });
+    let is_clear =
+        rows >= FEWEST_ROWS_FOR_MEANS && from_zero.max(from_one) > 10.0 * from_zero.min(from_one);
+    is_clear.then_some(usize::from(from_one < from_zero))
 }
 
 /// One line's (index, value) pairs in order. Fails if an index is repeated.

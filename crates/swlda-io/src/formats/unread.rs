@@ -12,9 +12,6 @@ const FROM_R: &str = "in R, save the table with write.csv";
 
 /// Each entry gives where a signature starts, the signature, the format, and what the user can do.
 const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
-    (0, b"$FL2", "an SPSS file", "in SPSS, export it with File > Save As > CSV"),
-    (0, b"$FL3", "an SPSS file", "in SPSS, export it with File > Save As > CSV"),
-    (0, b"<stata_dta>", "a Stata file", "in Stata, use export delimited"),
     (12, b"\xc2\xea\x81\x60", "a SAS data set", "in SAS, use PROC EXPORT"),
     (0, b"HEADER RECORD*******LIB", "a SAS transport file", "in SAS, use PROC EXPORT"),
     (0, b"X\n\0\0\0", "an R data file", FROM_R),
@@ -50,7 +47,7 @@ const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
 /// The extension, name and advice for formats that have no signature, or one that a table might
 /// start with.
 const EXTENSIONS: &[(&str, &str, &str)] = &[
-    (".dta", "a Stata file", "in Stata, use export delimited"),
+    (".h5ad", "an AnnData file", "in Python, save adata.to_df().join(adata.obs) as Parquet"),
     (".orc", "an ORC file", "save it as Parquet"),
     (".safetensors", "a safetensors file", TO_NPZ),
     (".por", "an SPSS portable file", TO_CSV),
@@ -61,7 +58,7 @@ type Refusal = (&'static str, &'static str);
 
 /// Fails if the first bytes, or the lower-case `name`, show such a format.
 pub(crate) fn check_readable(head: &[u8], name: &str) -> Result<()> {
-    match by_signature(head).or_else(|| by_text(head)).or_else(|| by_extension(head, name)) {
+    match by_extension(head, name).or_else(|| by_signature(head)).or_else(|| by_text(head)) {
         Some((what, advice)) => Err(fault(format!("this is {what}, which is not read; {advice}"))),
         None => Ok(()),
     }
@@ -78,8 +75,11 @@ fn by_text(head: &[u8]) -> Option<Refusal> {
     let start: String =
         trimmed(&text).chars().filter(|letter| !letter.is_whitespace()).take(16).collect();
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| start.starts_with(prefix));
-    if starts(&["{\"", "[{", "[[", "[\""]) {
-        Some(("JSON", TO_CSV))
+    if starts(&["lm=", "lm3="]) && text.contains('\n') {
+        Some((
+            "a TPS file of landmarks",
+            "align them first, as by Procrustes analysis, and save that as .csv",
+        ))
     } else if starts(&["<?xml", "<!doctype", "<html", "<table"]) {
         Some(("HTML or XML", TO_CSV))
     } else if starts(&["versionhttps://g"]) {

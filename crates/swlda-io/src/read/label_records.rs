@@ -6,6 +6,7 @@ use crate::content::variable::Variable;
 use crate::error::{Result, fault, guarded, listed, unreadable};
 use crate::formats::delimited::{Delimited, regular_delimiter};
 use crate::formats::detect::Opened;
+use crate::formats::gene_pattern::cls_labels;
 use crate::formats::workbook::with_sheet;
 use crate::options::ReadOptions;
 use crate::roles::labels::TextColumn;
@@ -27,8 +28,12 @@ pub(crate) fn fill_sheet(
 ) -> Result<bool> {
     let variables = match opened {
         Opened::Text(reader) => {
-            push_text(sheet, reader, options)?;
-            return Ok(false);
+            let mut text = String::new();
+            Decoded::new(reader, options)?.read_to_string(&mut text).map_err(unreadable)?;
+            let Some(labels) = cls_labels(&text)? else {
+                return push_text(sheet, text.as_bytes(), options).map(|()| false);
+            };
+            vec![Variable::text("label", labels.into_iter().map(String::from).collect())]
         }
         Opened::Table(mut table) => {
             let fields = table.fields().unwrap_or_default();
@@ -82,9 +87,7 @@ fn one_cell(line: usize, cell: &str) -> Record {
 
 /// Reads text as a table if it is one. Otherwise it has one label on each line, or all of them on
 /// one line with commas between.
-fn push_text(sheet: &mut LabelSheet, reader: impl Read, options: &ReadOptions) -> Result<()> {
-    let mut text = Vec::new();
-    Decoded::new(reader, options)?.read_to_end(&mut text).map_err(unreadable)?;
+fn push_text(sheet: &mut LabelSheet, text: &[u8], options: &ReadOptions) -> Result<()> {
     let is_row = |record: &Record| record.used_cells() > 0 && !record.cell(0).starts_with("# ");
     let to_line_end = text.iter().skip(JUDGED_BYTES).position(|&byte| byte == b'\n');
     let sample = &text[..to_line_end.map_or(text.len(), |more| JUDGED_BYTES + more + 1)];
@@ -92,7 +95,7 @@ fn push_text(sheet: &mut LabelSheet, reader: impl Read, options: &ReadOptions) -
         let mut records = all_records(&mut Delimited::new(sample, delimiter))?;
         records.retain(is_row);
         if options.label.is_some() || is_table(&records, delimiter) {
-            return each_record(&mut Delimited::new(&text[..], delimiter), &mut |record| {
+            return each_record(&mut Delimited::new(text, delimiter), &mut |record| {
                 if is_row(record) {
                     sheet.push(record);
                 }
@@ -100,7 +103,7 @@ fn push_text(sheet: &mut LabelSheet, reader: impl Read, options: &ReadOptions) -
         }
     }
     let is_one_line = !text.trim_ascii().contains(&b'\n');
-    each_record(&mut Delimited::new(&text[..], b','), &mut |record| {
+    each_record(&mut Delimited::new(text, b','), &mut |record| {
         if is_one_line {
             for cell in record.cells() {
                 sheet.push(&one_cell(record.line, cell));

@@ -3,8 +3,8 @@
 use crate::content::variable::Variable;
 use crate::dataset::Dataset;
 use crate::error::{ReadError, Result, fault, guarded};
-use crate::formats::delimited::delimited_records;
-use crate::formats::detect::{Opened, Source, open, open_parts};
+use crate::formats::detect::{Opened, Source, open, open_parts, text_records};
+use crate::formats::libsvm::Described;
 use crate::formats::workbook::with_sheet;
 use crate::options::{Axis, ReadOptions};
 use crate::read::draft::{Draft, Sink};
@@ -121,7 +121,7 @@ fn read_drafts(
     let streams = batch_values.is_some() && options.samples != Some(Axis::Columns);
     match open(source, options, streams)? {
         Opened::Text(reader) => {
-            read_table(&mut delimited_records(reader, options)?, options, batch_values, sink)
+            read_table(&mut *text_records(reader, options)?, options, batch_values, sink)
         }
         Opened::Table(mut table) => read_table(&mut *table, options, batch_values, sink),
         Opened::Workbook(bytes, kind) => guarded(|| {
@@ -129,7 +129,9 @@ fn read_drafts(
         }),
         Opened::Npy(file) => read_npy(file, options, batch_values, sink),
         Opened::Arrays(variables, stacked) => sink(read_arrays(variables, stacked, options)?),
-        Opened::Samples(variables, names) => sink(read_samples(variables, names, options)?),
+        Opened::Samples(variables, described) => {
+            sink(read_samples(variables, *described, options)?)
+        }
         Opened::Image(bytes) => sink(read_one(&bytes, &name, options)?),
     }
 }
@@ -137,7 +139,7 @@ fn read_drafts(
 /// Reads arrays whose format says that the features are `X`, with a sample in each row.
 fn read_samples(
     variables: Vec<Variable>,
-    names: Option<Vec<String>>,
+    Described { names, notes, warnings }: Described,
     options: &ReadOptions,
 ) -> Result<Draft> {
     let options =
@@ -146,5 +148,7 @@ fn read_samples(
     draft.data.feature_names = names.filter(|names| names.len() == draft.data.width);
     // The user has never seen a variable of that name.
     draft.data.notes.retain(|note| !note.starts_with("features from"));
+    draft.data.notes.extend(notes);
+    draft.data.warnings.extend(warnings);
     Ok(draft)
 }

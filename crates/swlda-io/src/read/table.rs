@@ -32,7 +32,7 @@ pub(crate) fn read_table(
     if source.fields().is_some() || source.omits_empty_cells() {
         options.decimal = options.decimal.or(Some(Decimal::Point));
     }
-    if options.samples != Some(Axis::Columns) {
+    if options.samples != Some(Axis::Columns) || source.is_transposed() {
         return read_records(source, &options, batch_values, sink);
     }
     let mut transposed = Transposed::new(source)?;
