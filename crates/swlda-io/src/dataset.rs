@@ -51,6 +51,12 @@ pub struct Dataset {
     pub label_column: Option<String>,
     /// Set if these are some of the rows, from [`read_in_batches`](crate::read_in_batches).
     pub is_batch: bool,
+    /// A class keeps its name from batch to batch. Where the whole file would name it otherwise, as
+    /// when `+1` is later spelt `1`, this has both names. The last batch has the full list.
+    pub renamed_classes: Vec<(String, String)>,
+    /// Set if the earlier batches are to be forgotten. A column that was empty so far has proved to be
+    /// a feature, so their rows all lack a value and are dropped.
+    pub starts_over: bool,
 }
 
 impl Dataset {

@@ -144,6 +144,11 @@ impl ReadOptions {
         self.check_size((count as u64).saturating_mul(8))
     }
 
+    /// Whether the user has said that this label means "unknown".
+    pub(crate) fn is_missing_label(&self, label: &str) -> bool {
+        self.missing_labels.iter().any(|unknown| unknown == label)
+    }
+
     /// Whether the labels are to come from the data file itself.
     pub(crate) fn wants_own_labels(&self) -> bool {
         self.wants_labels() && self.labels_file.is_none()

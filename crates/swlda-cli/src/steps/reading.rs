@@ -34,6 +34,12 @@ pub fn read_batches(
             } else {
                 print_warnings(&set);
             }
+            if set.starts_over {
+                console.note(
+                    "  a column that was empty so far has values, so the earlier rows are dropped",
+                );
+                dropped += std::mem::take(&mut rows);
+            }
             batches += 1;
             rows += set.row_count();
             dropped += set.dropped_rows;

@@ -147,6 +147,9 @@ impl Training {
         let mut last_read: Option<Dataset> = None;
         let mut summary: Option<Summary> = None;
         read_batches(path, &options, console, |mut set| {
+            if set.starts_over {
+                summary = None;
+            }
             if set.is_batch {
                 let summary = match &mut summary {
                     Some(summary) => summary,
@@ -159,12 +162,15 @@ impl Training {
             Ok(())
         })?;
         let set = last_read.context("there are no rows")?;
-        let Some(summary) = summary.filter(|_| set.is_batch) else {
+        let Some(mut summary) = summary.filter(|_| set.is_batch) else {
             check_destinations(&[Some(destination)], set.files.iter().flatten())?;
             return Ok(self.fit(Method::Lda, &set, None, console)?.model);
         };
 
         let settings = self.settings(Method::Lda)?;
+        for (old, new) in &set.renamed_classes {
+            summary = summary.with_class_renamed(old, new)?;
+        }
         let order = swlda_io::sorted_class_names(summary.class_names());
         let model = summary
             .with_class_order(order)

@@ -17,6 +17,8 @@ use crate::roles::sheet::Key;
 pub(crate) struct Draft {
     pub data: Dataset,
     pub labels: Option<TextColumn>,
+    /// The labels as classes, where they were numbered together with those of earlier batches.
+    pub classes: Option<Classes>,
     pub groups: Option<TextColumn>,
     /// Each row's line in the file, where it has lines.
     pub lines: Vec<usize>,
@@ -30,6 +32,8 @@ pub(crate) struct Draft {
     pub names: Vec<Key>,
     /// How many rows came before, in earlier batches.
     pub first_row: usize,
+    /// What this batch shows to be wrong with the very first row.
+    pub first_row_error: Option<ReadError>,
     /// Why another column may be the label.
     pub label_doubt: Option<String>,
     /// Whether the rows have names and no column looks like classes, as when samples are columns.
@@ -88,14 +92,11 @@ impl Draft {
         }
 
         let decimal = self.decimal.unwrap_or(Decimal::Point);
-        let is_unknown =
-            |label: &str| options.missing_labels.iter().any(|unknown| unknown == label);
-        let labels = self.labels.take().map(|column| column.into_classes(decimal, &is_unknown));
         let groups = self.groups.take().map(|column| column.into_classes(decimal, &|_| false));
-        if let Some(labels) = &labels
-            && self.first_row == 0
-        {
-            self.check_labels(labels, options)?;
+        let mut labels = self.classes.take();
+        if let Some(column) = self.labels.take() {
+            let classes = labels.insert(self.classes_of(column, options));
+            self.check_labels(classes, rows, options)?;
         }
         let mut kept = Vec::with_capacity(rows);
         for row in 0..rows {
@@ -126,13 +127,18 @@ impl Draft {
         Ok(Some(self.names.pop().ok_or_else(absent)?))
     }
 
-    /// Fails if the labels look like measurements or identifiers.
-    fn check_labels(&self, labels: &Classes, options: &ReadOptions) -> Result<()> {
+    pub fn classes_of(&self, labels: TextColumn, options: &ReadOptions) -> Classes {
+        let decimal = self.decimal.unwrap_or(Decimal::Point);
+        labels.into_classes(decimal, &|label| options.is_missing_label(label))
+    }
+
+    /// Fails if the labels of so many `rows` look like measurements or identifiers.
+    pub fn check_labels(&self, labels: &Classes, rows: usize, options: &ReadOptions) -> Result<()> {
         let user_chose = options.label.is_some()
             || options.labels_file.is_some()
             || options.expected.is_some()
             || self.data.files.is_some();
-        labels.check_discrete(user_chose, options.wording).map_err(|error| {
+        labels.check_discrete(rows, user_chose, options.wording).map_err(|error| {
             let hint = self.may_be_transposed.then(|| transposed_hint(options.wording));
             error.at(self.data.label_source.as_deref().unwrap_or_default()).with_hint(hint)
         })
@@ -182,13 +188,7 @@ impl Draft {
                 Err(self.fault_at(row, None, &cause))
             }
             (None, column, Missing::Refuse) => {
-                let cause = format!(
-                    "the value is missing; {} leaves such rows out, and {} fills in the training \
-                     mean",
-                    options.wording.of(Remedy::DropMissing),
-                    options.wording.of(Remedy::FillMissing)
-                );
-                Err(self.fault_at(row, column, &cause))
+                Err(self.fault_at(row, column, &missing_value(options)))
             }
         }
     }
@@ -225,6 +225,14 @@ impl Draft {
         }
         Ok(())
     }
+}
+
+pub(crate) fn missing_value(options: &ReadOptions) -> String {
+    format!(
+        "the value is missing; {} leaves such rows out, and {} fills in the training mean",
+        options.wording.of(Remedy::DropMissing),
+        options.wording.of(Remedy::FillMissing)
+    )
 }
 
 /// Stores the classes of the rows that are `kept`. A class that lost all its rows is left out.

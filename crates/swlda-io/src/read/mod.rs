@@ -11,6 +11,7 @@ pub(crate) mod pipeline;
 pub(crate) mod probabilities;
 pub(crate) mod resize;
 pub(crate) mod rows;
+pub(crate) mod sequence;
 pub(crate) mod source;
 pub(crate) mod splits;
 pub(crate) mod table;

@@ -3,11 +3,12 @@
 use crate::content::variable::Variable;
 use crate::error::Result;
 use crate::formats::numpy::NpyFile;
-use crate::options::{Axis, ReadOptions};
+use crate::options::{Axis, Decimal, ReadOptions};
 use crate::read::arrays::{leave_out_identifiers, read_variables};
 use crate::read::draft::Sink;
 use crate::read::labels_file::read_labels;
 use crate::read::splits::read_arrays;
+use crate::roles::labels::are_words;
 
 /// Reads a .npy file about `batch_values` numbers at a time if it can, and otherwise whole.
 pub(crate) fn read_npy(
@@ -28,6 +29,9 @@ pub(crate) fn read_npy(
         _ => None,
     };
     let mut label_texts = labels.as_ref().map(|found| found.labels.texts());
+    let labels_are_words = labels.as_ref().and_then(|found| {
+        are_words(found.labels.texts(), Decimal::Point, &|label| options.is_missing_label(label))
+    });
     let batch_rows = (batch_values / width).max(1);
 
     // Each batch is read as a small file of arrays, which holds its own labels.
@@ -53,6 +57,10 @@ pub(crate) fn read_npy(
         }
         if let Some(found) = &labels {
             draft.data.label_source = Some(found.source.clone());
+            if let Some(own) = &mut draft.labels {
+                own.are_words = labels_are_words;
+                own.is_verbatim = found.labels.is_verbatim;
+            }
         }
         sink(draft)?;
     }

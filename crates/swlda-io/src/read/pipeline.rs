@@ -26,7 +26,7 @@ pub(crate) fn push_rest(
             && let Some((records, allowed)) = reading.take()
         {
             let more = refill(&mut batch, records, width, allowed.min(BATCH_CELLS));
-            let cells: usize = batch.iter().map(|record| 1 + record.cells.len()).sum();
+            let cells: usize = batch.iter().map(cells_in).sum();
             let left = allowed.saturating_sub(cells);
             *reading = (more == Ok(true) && left > 0).then_some((records, left));
             // Taking each lock before giving up the last keeps the batches in order.
@@ -49,6 +49,11 @@ pub(crate) fn push_rest(
     outcome
 }
 
+/// A record's share of a batch, where a long text counts as many cells.
+fn cells_in(record: &Record) -> usize {
+    (1 + record.cells.len()).max(record.cells.size() / 64)
+}
+
 /// Reads the next records over those in `batch`, and says whether more may follow. On an error,
 /// the batch holds the records before it.
 fn refill(
@@ -65,7 +70,7 @@ fn refill(
             Ok(true) => batch[count].pad(width),
             ended => break ended,
         }
-        cells += 1 + batch[count].cells.len();
+        cells += cells_in(&batch[count]);
         count += 1;
         if cells > most_cells {
             break Ok(true);

@@ -13,7 +13,7 @@ use crate::read::draft::Draft;
 use crate::remedy::Remedy;
 use crate::roles::columns::Roles;
 use crate::roles::label_choice::indicator;
-use crate::roles::labels::TextColumn;
+use crate::roles::labels::{TextColumn, are_words};
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::sheet::Key;
 use std::borrow::Cow;
@@ -69,6 +69,14 @@ pub(crate) struct Rows<'a> {
     key_columns: Vec<usize>,
     /// The warning about the first number that had marks between its thousands.
     pub grouping_note: Option<String>,
+    /// Whether the labels are words, once one that is not missing has been seen.
+    pub labels_are_words: Option<bool>,
+    /// For each feature, whether it has had a value in a draft that was handed over.
+    pub has_had_values: Vec<bool>,
+    /// The place of the first row, once it has been handed over.
+    pub first_place: String,
+    /// The bytes of text that the draft holds.
+    pub text_bytes: usize,
     /// The number of comment lines among the rows.
     pub comments: usize,
     /// The lines of the empty records since the last row.
@@ -102,6 +110,10 @@ impl<'a> Rows<'a> {
             draft: Draft::default(),
             key_columns,
             grouping_note: None,
+            labels_are_words: None,
+            has_had_values: Vec::new(),
+            first_place: String::new(),
+            text_bytes: 0,
             comments: 0,
             blank_lines: Vec::new(),
             passed_blanks: 0,
@@ -144,6 +156,19 @@ impl<'a> Rows<'a> {
             }
         }
         needs
+    }
+
+    /// Judges from the `first` records whether the labels are words, which every batch must know.
+    pub fn judge_labels(&mut self, first: &[Record]) {
+        if self.draft.labels.is_some() {
+            let rows = first.iter().filter(|record| !self.layout.is_comment(record));
+            let labels: Vec<Cow<str>> = rows.filter_map(|record| self.label(record).ok()).collect();
+            self.labels_are_words = self.are_words(labels.iter().map(AsRef::as_ref));
+        }
+    }
+
+    fn are_words<'l>(&self, labels: impl Iterator<Item = &'l str>) -> Option<bool> {
+        are_words(labels, self.decimal, &|label| self.options.is_missing_label(label))
     }
 
     pub fn plain_numbers(&self) -> PlainNumbers {
@@ -257,6 +282,8 @@ impl<'a> Rows<'a> {
         }
         if !self.roles.label.is_empty() {
             let label = self.label(record)?;
+            self.labels_are_words =
+                self.labels_are_words.or_else(|| self.are_words([&*label].into_iter()));
             self.draft.labels.get_or_insert_default().push(&label);
         }
         if let Some(column) = self.roles.group {
@@ -268,6 +295,7 @@ impl<'a> Rows<'a> {
         let keys = self.draft.keys.iter_mut().zip(&self.key_columns);
         for (key, &column) in keys.chain(self.draft.names.iter_mut().zip(&self.roles.names)) {
             key.cells.push(record.cell(column).into());
+            self.text_bytes += size_of::<String>() + record.cell(column).len();
         }
         self.tally_text(record);
         self.trace(record);
@@ -278,7 +306,7 @@ impl<'a> Rows<'a> {
     fn store_features(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
         let start = self.draft.data.values.len();
         let width = self.roles.features.len();
-        self.options.check_values(start + width)?;
+        self.options.check_values(start + width + self.text_bytes / 8)?;
         self.draft.data.values.extend_from_slice(plain);
         self.draft.data.values.resize(start + width, f64::NAN);
         for at in 0..width {

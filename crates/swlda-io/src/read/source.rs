@@ -11,6 +11,7 @@ use crate::read::draft::{Draft, Sink};
 use crate::read::folder::{list_files, parquet_parts, read_folder};
 use crate::read::images::read_one;
 use crate::read::npy_batches::read_npy;
+use crate::read::sequence::Sequence;
 use crate::read::splits::read_arrays;
 use crate::read::table::read_table;
 use std::io::Read;
@@ -52,7 +53,8 @@ pub fn read_from(
 
 /// As [`read`], but a large table or `.npy` file is handed to `receive` some rows at a time, and so
 /// may be larger than memory. Anything else comes whole, with [`Dataset::is_batch`] unset.
-/// Each batch numbers its own classes.
+/// Each batch numbers its own classes, but a class has the same name in all of them. Together they
+/// have the rows, the roles and the errors that [`read`] gives.
 ///
 /// # Errors
 /// As [`read`], or the first from `receive`.
@@ -89,14 +91,13 @@ fn read_path(
     }
     let names = list_files(path, "", 0).map_err(|error| error.in_file(path.display()))?;
     let parts = parquet_parts(path, &names);
-    let sink: Sink = &mut |draft| receive(draft.finish(options)?);
-    let outcome = if parts.is_empty() {
-        read_folder(path, &names, options).and_then(sink)
-    } else {
-        open_parts(path, &parts, options)
-            .and_then(|mut table| read_table(&mut *table, options, batch_values, sink))
+    let read = |sink: Sink| {
+        if parts.is_empty() {
+            return sink(read_folder(path, &names, options)?);
+        }
+        read_table(&mut *open_parts(path, &parts, options)?, options, batch_values, sink)
     };
-    outcome.map_err(|error| error.in_file(path.display()))
+    finish_each(read, options, receive).map_err(|error| error.in_file(path.display()))
 }
 
 fn read_source(
@@ -106,8 +107,19 @@ fn read_source(
     receive: Receiver,
 ) -> Result<()> {
     let name = source.name.clone();
-    let sink: Sink = &mut |draft| receive(draft.finish(options)?);
-    read_drafts(source, options, batch_values, sink).map_err(|error| error.in_file(name))
+    let read = |sink: Sink| read_drafts(source, options, batch_values, sink);
+    finish_each(read, options, receive).map_err(|error| error.in_file(name))
+}
+
+/// Hands `receive` a data set for each draft that `read` makes.
+fn finish_each(
+    read: impl FnOnce(Sink) -> Result<()>,
+    options: &ReadOptions,
+    receive: Receiver,
+) -> Result<()> {
+    let mut sequence = Sequence::default();
+    read(&mut |draft| sequence.finish(draft, options)?.map_or(Ok(()), &mut *receive))?;
+    sequence.end()
 }
 
 /// Finds the format of `source`, and hands what its reader makes of it to `sink`.

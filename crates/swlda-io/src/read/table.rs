@@ -12,9 +12,11 @@ use crate::roles::decimal::decimal_mark;
 use crate::roles::label_choice::Preview;
 use crate::roles::layout::Layout;
 
-/// Roles are judged from this many records, or from fewer that hold this many cells.
+/// Roles are judged from this many records, or from fewer that hold this many cells or bytes.
+/// That does not depend on the size limit, so a file has the same roles under any.
 const PREVIEW_RECORDS: usize = 2000;
 const PREVIEW_CELLS: usize = 1_000_000;
+const PREVIEW_BYTES: usize = 24 << 20;
 /// The layout is judged from fewer cells, because it needs fewer and each costs more.
 const LAYOUT_CELLS: usize = 50_000;
 /// However wide a table is, at least this many records are judged.
@@ -48,11 +50,11 @@ fn read_records(
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    let most_cells = batch_values.map_or(PREVIEW_CELLS, |values| values.min(PREVIEW_CELLS));
-    let (mut first, mut more) = first_records(source, most_cells)?;
+    let (mut first, mut more) = first_records(source, options)?;
     let mut padded_width = 0;
     if source.omits_empty_cells() {
         padded_width = first.iter().map(|record| record.cells.len()).max().unwrap_or(0);
+        options.check_working_size((padded_width * first.len() * size_of::<usize>()) as u64)?;
         for record in &mut first {
             record.pad(padded_width);
         }
@@ -81,12 +83,19 @@ fn read_records(
         .filter(|&values| suits_batches(&layout, &roles, values, options))
         .unwrap_or(usize::MAX);
     let mut rows = Rows::new(layout, roles, decimal, options, source.omits_empty_cells());
+    rows.judge_labels(&body);
     if more {
         source.narrow(&rows.needs())?;
     }
-    rows.push_all(&body, &rows.plain_numbers().parse(&body))?;
+    let mut judged_parts = body.chunks((batch_cells / width).max(1));
     loop {
-        more = more && push_rest(source, &mut rows, padded_width, batch_cells)?;
+        if let Some(part) = judged_parts.next() {
+            rows.push_all(part, &rows.plain_numbers().parse(part))?;
+        }
+        if judged_parts.len() == 0 && more {
+            more = push_rest(source, &mut rows, padded_width, batch_cells)?;
+        }
+        let more = more || judged_parts.len() > 0;
         if let Some(mut draft) = rows.take_draft(more)? {
             draft.data.notes.extend(source.notes());
             if let Some(trace) = &mut draft.data.trace {
@@ -127,16 +136,21 @@ fn suits_batches(
 }
 
 /// The records that are judged, from the first that is not empty, and whether more may follow.
-fn first_records(source: &mut dyn Records, most_cells: usize) -> Result<(Vec<Record>, bool)> {
+fn first_records(source: &mut dyn Records, options: &ReadOptions) -> Result<(Vec<Record>, bool)> {
     let mut records = Vec::new();
     let mut record = Record::default();
     let mut cells = 0;
+    let mut bytes = 0;
     let mut filled = 0;
-    while filled < PREVIEW_RECORDS && (cells < most_cells || filled < LEAST_RECORDS) {
+    while filled < PREVIEW_RECORDS
+        && (cells < PREVIEW_CELLS && bytes < PREVIEW_BYTES || filled < LEAST_RECORDS)
+    {
         if !source.next(&mut record)? {
             return Ok((records, false));
         }
         cells += record.cells.len();
+        bytes += record.size();
+        options.check_working_size(bytes as u64)?;
         filled += usize::from(source.fields().is_some() || record.used_cells() > 0);
         if filled > 0 {
             records.push(record.clone());

@@ -3,23 +3,26 @@
 use crate::dataset::{retain_cells, row_place, where_kept};
 use crate::error::{Result, fault};
 use crate::options::Missing;
-use crate::read::draft::Draft;
+use crate::read::draft::{Draft, missing_value};
 use crate::read::rows::Rows;
-use crate::remedy::Remedy;
+
 use crate::roles::categories::{append_indicators, encode};
 use crate::roles::layout::Kind;
 
 impl Rows<'_> {
     /// Hands over the rows so far, and starts a new draft for the `more` that may follow. The
-    /// result is `None` for a batch that has no rows.
+    /// result is `None` for a batch that has no rows, or must wait for a label that is not missing.
     pub fn take_draft(&mut self, more: bool) -> Result<Option<Draft>> {
         // Spreadsheets often end in empty rows. They count as data only for a user who has said
         // what to do about missing values.
         if !more {
             self.settle_blanks(self.options.missing != Missing::Refuse)?;
         }
+        if more && self.draft.labels.is_some() && self.labels_are_words.is_none() {
+            return Ok(None);
+        }
         // A column that only began with words is one of numbers after all.
-        for tally in &self.text_tallies {
+        for tally in self.text_tallies.iter().filter(|_| !more) {
             if tally.numbers > tally.words
                 && let Some(error) = &tally.first_word
             {
@@ -32,45 +35,52 @@ impl Rows<'_> {
         if draft.data.is_batch && draft.lines.is_empty() {
             return Ok(None);
         }
+        self.text_bytes = 0;
+        if let Some(labels) = &mut draft.labels {
+            labels.are_words = self.labels_are_words;
+        }
+        if draft.first_row == 0 {
+            self.first_place = row_place(0, draft.lines.first().copied());
+        }
         let features = self.drop_empty_columns(&mut draft)?;
         self.describe(&mut draft, &features);
         self.add_categories(&mut draft)?;
         Ok(Some(draft))
     }
 
-    /// Removes the features that have no value at all, and returns the columns that are left.
+    /// Removes the features that have had no value at all, and returns the columns that are left.
     fn drop_empty_columns(&mut self, draft: &mut Draft) -> Result<Vec<usize>> {
-        let Self { layout, roles, options, .. } = self;
+        let Self { layout, roles, options, has_had_values: kept, first_place, .. } = self;
         let data = &mut draft.data;
         let width = roles.features.len();
-        let mut kept = vec![true; width];
+        kept.resize(width, options.expected.is_some());
         let mut worth_a_note = Vec::new();
         for (at, &column) in roles.features.iter().enumerate() {
-            let has_values =
-                || data.values.iter().skip(at).step_by(width).any(|value| !value.is_nan());
-            let began_empty = layout.kinds[column] == Kind::Empty;
-            // Every batch must keep the same columns, so there the first rows decide.
-            kept[at] = options.expected.is_some()
-                || if data.is_batch { !began_empty } else { has_values() };
             if kept[at] {
                 continue;
             }
-            if has_values() {
-                let cause = format!(
-                    "it is empty at first, and later is not; leave it out with {}",
-                    options.wording.of(Remedy::Ignore)
-                );
+            kept[at] = data.values.iter().skip(at).step_by(width).any(|value| !value.is_nan());
+            if draft.first_row == 0 {
+                let is_spare = layout.kinds[column] == Kind::Empty && layout.name(column).is_none();
+                worth_a_note.extend((!kept[at] && !is_spare).then_some(column));
+            } else if kept[at] && options.missing == Missing::Drop {
+                data.starts_over = true;
+            } else if kept[at] && options.missing == Missing::Refuse {
+                let place = format!("{first_place}, {}", layout.place(column));
+                let error =
+                    fault(missing_value(options)).at(place).with_hint(roles.label_doubt.as_ref());
+                draft.first_row_error.get_or_insert(error);
+            } else if kept[at] {
+                let cause =
+                    "it is empty at first, and later is not, so it cannot be filled in batches";
                 return Err(fault(cause).at(layout.place(column)));
-            }
-            if draft.first_row == 0 && (layout.name(column).is_some() || !began_empty) {
-                worth_a_note.push(column);
             }
         }
         if kept.contains(&false) {
             retain_cells(&mut data.values, width, |_, at| kept[at]);
         }
         roles.note_left_out(layout, "empty", &worth_a_note, "");
-        Ok(where_kept(roles.features.iter().copied(), &kept).collect())
+        Ok(where_kept(roles.features.iter().copied(), kept).collect())
     }
 
     /// Records which columns were the features and the label, with the notes and warnings.

@@ -18,7 +18,7 @@ impl Rows<'_> {
 
     /// Adds a record to the trace, if there is one.
     pub fn trace(&mut self, record: &Record) {
-        let Self { roles, decimal, draft, .. } = self;
+        let Self { roles, decimal, draft, text_bytes, .. } = self;
         let Some(trace) = &mut draft.data.trace else { return };
         let is_content =
             |column: &usize| !roles.label.contains(column) && !roles.identifiers.contains(column);
@@ -33,6 +33,7 @@ impl Rows<'_> {
         trace.lines.push(record.line);
         for ((_, cells), &column) in trace.shown.iter_mut().zip(&roles.shown) {
             cells.push(record.cell(column).into());
+            *text_bytes += record.cell(column).len();
         }
     }
 }

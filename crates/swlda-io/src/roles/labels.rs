@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashMap};
 use swlda_cells::{Spelling, without_formula_guard};
 
 /// A column of text, with each spelling stored once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct TextColumn {
     /// Each spelling's place in `spellings`.
     codes: HashMap<String, usize>,
@@ -20,6 +20,9 @@ pub(crate) struct TextColumn {
     cells: Vec<usize>,
     /// Whether the cells are declared to be text, so that only equal ones are one class.
     pub is_verbatim: bool,
+    /// Whether the labels are words, if that was judged from the first of them. Among words, a mark
+    /// such as `NA` may well be a class.
+    pub are_words: Option<bool>,
 }
 
 impl<S: AsRef<str>> FromIterator<S> for TextColumn {
@@ -37,6 +40,8 @@ pub(crate) struct Classes {
     /// Each row's index into `names`, or `None` for a row without a label.
     pub of_rows: Vec<Option<usize>>,
     pub names: Vec<String>,
+    /// For each class, the code of its spelling that came first.
+    pub first_codes: Vec<usize>,
     /// The value of each class whose name is a number.
     values: Vec<Option<f64>>,
 }
@@ -47,14 +52,23 @@ impl TextColumn {
     }
 
     pub fn push(&mut self, cell: &str) {
-        let cell = without_formula_guard(cell);
-        let code = self.codes.get(cell).copied().unwrap_or_else(|| {
-            let code = self.spellings.len();
-            self.codes.insert(cell.into(), code);
-            self.spellings.push(cell.into());
-            code
-        });
+        let code = self.code(without_formula_guard(cell));
         self.cells.push(code);
+    }
+
+    fn code(&mut self, cell: &str) -> usize {
+        self.codes.get(cell).copied().unwrap_or_else(|| {
+            self.codes.insert(cell.into(), self.spellings.len());
+            self.spellings.push(cell.into());
+            self.spellings.len() - 1
+        })
+    }
+
+    /// The same cells, in a column that also knows the `earlier` spellings. Its own are added to those.
+    pub fn after(self, earlier: &mut Self) -> Self {
+        let codes: Vec<usize> = self.spellings.iter().map(|cell| earlier.code(cell)).collect();
+        let cells = self.cells.iter().map(|&own| codes[own]).collect();
+        Self { cells, is_verbatim: self.is_verbatim, are_words: self.are_words, ..earlier.clone() }
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
@@ -72,15 +86,10 @@ impl TextColumn {
     /// Numbers the classes. Labels that are numbers come first, by value, and all spellings of one
     /// number are one class. `is_unknown` tells further labels that mean "missing".
     pub fn into_classes(self, decimal: Decimal, is_unknown: &dyn Fn(&str) -> bool) -> Classes {
-        let value = |text: &str| {
-            parse_plain(text, decimal)
-                .or_else(|| parse_plain(text, Decimal::Point))
-                .filter(|value| value.is_finite())
-        };
-        // Among words, "None" or "NA" may well be a class.
-        let is_word = |text: &str| value(text).is_none() && !is_missing(text) && !is_unknown(text);
-        let is_numeric = !self.spellings.iter().any(|text| is_word(text))
-            && self.spellings.iter().any(|text| value(text).is_some());
+        let value = |text: &str| label_value(text, decimal);
+        let spellings = self.spellings.iter().map(String::as_str);
+        let is_numeric =
+            self.are_words.or_else(|| are_words(spellings, decimal, is_unknown)) == Some(false);
         let is_absent = |text: &str| {
             let is_mark = is_cell_error(text) || is_numeric && is_missing(text);
             text.is_empty() || is_unknown(text) || is_mark && !self.is_verbatim
@@ -96,17 +105,34 @@ impl TextColumn {
         let mut class_of_code = vec![None; self.spellings.len()];
         let mut names = Vec::new();
         let mut values = Vec::new();
+        let mut first_codes = Vec::new();
         for same in spellings.chunk_by(|a, b| !self.is_verbatim && a.0.compare(b.0).is_eq()) {
             for &(_, code) in same {
                 class_of_code[code] = Some(names.len());
             }
             let (shortest, _) = same[0];
+            first_codes.extend(same.iter().map(|&(_, code)| code).min());
             names.push(if self.is_verbatim { shortest.text.into() } else { shortest.name() });
             values.push(shortest.value.filter(|_| !self.is_verbatim));
         }
         let of_rows = self.cells.into_iter().map(|code| class_of_code[code]).collect();
-        Classes { of_rows, names, values }
+        Classes { of_rows, names, first_codes, values }
     }
+}
+
+fn label_value(text: &str, decimal: Decimal) -> Option<f64> {
+    let value = parse_plain(text, decimal).or_else(|| parse_plain(text, Decimal::Point));
+    value.filter(|value| value.is_finite())
+}
+
+/// Whether any of these labels is a word. It is `None` if all of them might be missing.
+pub(crate) fn are_words<'a>(
+    labels: impl Iterator<Item = &'a str>,
+    decimal: Decimal,
+    is_unknown: &dyn Fn(&str) -> bool,
+) -> Option<bool> {
+    let known = labels.filter(|label| !is_missing(label) && !is_unknown(label));
+    known.map(|label| label_value(label, decimal).is_none()).max()
 }
 
 impl Classes {
@@ -138,12 +164,12 @@ impl Classes {
 
     /// Fails if the labels look like measurements or identifiers. Labels that the user chose are
     /// refused only if they have fractions.
-    pub fn check_discrete(&self, user_chose: bool, wording: Wording) -> Result<()> {
+    pub fn check_discrete(&self, rows: usize, user_chose: bool, wording: Wording) -> Result<()> {
         if self.names.iter().any(|name| name == UNCOMPUTED) {
             return Err(fault(format!("the labels are {UNCOMPUTED_CAUSE}")));
         }
         let distinct = self.names.len();
-        let rows = self.of_rows.len();
+
         let numeric = self.values.iter().all(Option::is_some);
         let fractional = numeric && self.values.iter().flatten().any(|value| value.fract() != 0.0);
         let mostly_distinct = 2 * distinct > rows;

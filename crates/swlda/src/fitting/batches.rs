@@ -108,6 +108,18 @@ impl Summary {
         Ok(Self { statistics: self.in_order(&classes)?, classes, ..self })
     }
 
+    /// The same rows with another name for one class. A class that it lacks is no error.
+    ///
+    /// # Errors
+    /// If another class has that name.
+    pub fn with_class_renamed(mut self, old: &str, new: &str) -> Result<Self, Error> {
+        for name in self.classes.iter_mut().filter(|name| *name == old) {
+            *name = new.into();
+        }
+        check_distinct("classes", &self.classes)?;
+        Ok(self)
+    }
+
     /// The numbers themselves.
     pub fn statistics(&self) -> &ClassStatistics {
         &self.statistics
