@@ -65,6 +65,23 @@ impl Dataset {
         self.row_numbers.len()
     }
 
+    /// The number of cells that were missing and are kept as NaN. A category's cell counts once,
+    /// however many indicators it has.
+    pub fn missing_count(&self) -> usize {
+        let mut counts = vec![true; self.width];
+        let mut end = self.width;
+        for indicators in self.categories.iter().rev().map(Category::indicator_count) {
+            let start = end.saturating_sub(indicators);
+            counts[start..end].iter_mut().skip(1).for_each(|counts| *counts = false);
+            end = start;
+        }
+        self.values
+            .iter()
+            .zip(counts.iter().cycle())
+            .filter(|(value, counts)| value.is_nan() && **counts)
+            .count()
+    }
+
     /// The description by which other rows are read with the same features as these.
     pub fn expected(&self) -> Expected {
         Expected {

@@ -60,6 +60,8 @@ pub struct ReadOptions {
     pub keep: Vec<String>,
     /// Labels that mean "unknown", such as `NA`.
     pub missing_labels: Vec<String>,
+    /// Further marks for a missing value of a feature, such as `-999` or `??`.
+    pub missing_values: Vec<String>,
     /// Whether a file of labels is matched by position even if it has identifiers.
     pub by_position: bool,
     /// Whether to keep the rows' names, from the column that identifies them.
@@ -105,6 +107,7 @@ impl Default for ReadOptions {
             categories: Vec::new(),
             keep: Vec::new(),
             missing_labels: Vec::new(),
+            missing_values: Vec::new(),
             by_position: false,
             names_rows: false,
             id: None,

@@ -27,6 +27,8 @@ pub enum Remedy {
     LabelPattern,
     /// Treat this label as missing.
     MissingLabel(String),
+    /// Treat this value of a feature as missing.
+    MissingValue(String),
     /// Say what holds the rows' groups.
     Group,
     /// Say what holds the rows' weights.
@@ -92,6 +94,7 @@ impl Display for Remedy {
             Self::ByPosition => formatter.write_str("`by_position`"),
             Self::LabelPattern => formatter.write_str("`label_pattern`"),
             Self::MissingLabel(label) => write!(formatter, "{label:?} in `missing_labels`"),
+            Self::MissingValue(mark) => write!(formatter, "{mark:?} in `missing_values`"),
             Self::Group => formatter.write_str("`group`"),
             Self::Weights => formatter.write_str("`weights`"),
             Self::Ignore => formatter.write_str("`ignore`"),

@@ -22,6 +22,9 @@ pub struct ReadFlags {
     /// Labels that mean "unknown", such as NA
     #[arg(long, value_name = "LABELS", value_delimiter = ',', allow_hyphen_values = true)]
     missing_label: Vec<String>,
+    /// Further marks for a missing value of a feature, such as -999 or ??
+    #[arg(long, value_name = "MARKS", value_delimiter = ',', allow_hyphen_values = true)]
+    missing_value: Vec<String>,
     /// Encode these columns of text or codes as indicators
     #[arg(long, value_name = "all|COLS", value_delimiter = ',')]
     categories: Vec<String>,
@@ -130,6 +133,7 @@ impl ReadFlags {
         options.labels_file = self.labels.clone();
         options.by_position = self.by_position;
         options.missing_labels = self.missing_label.clone();
+        options.missing_values = self.missing_value.clone();
         options.categories = self.categories.clone();
         options.keep = self.keep.clone();
         options.ignore = self.ignore.clone();

@@ -14,6 +14,12 @@ pub fn as_flag(remedy: &Remedy) -> String {
         Remedy::ByPosition => "--by-position".into(),
         Remedy::LabelPattern => "--label-pattern".into(),
         Remedy::MissingLabel(label) => format!("--missing-label {label}"),
+        Remedy::MissingValue(mark)
+            if mark.chars().all(|letter| letter.is_alphanumeric() || "-._".contains(letter)) =>
+        {
+            format!("--missing-value {mark}")
+        }
+        Remedy::MissingValue(mark) => format!("--missing-value '{mark}'"),
         Remedy::Group => "--group".into(),
         Remedy::Weights => "--weights".into(),
         Remedy::Ignore => "--ignore".into(),

@@ -69,7 +69,7 @@ fn announce(path: &Path, set: &Dataset, console: Console) {
     for note in &set.notes {
         console.note(&format!("  {note}"));
     }
-    let missing = set.values.iter().filter(|value| value.is_nan()).count();
+    let missing = set.missing_count();
     if missing > 0 {
         let values = counted(missing, "missing value");
         console.note(&format!("  {values} filled with the training mean"));

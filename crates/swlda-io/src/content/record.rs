@@ -49,6 +49,11 @@ pub(crate) trait Records: Send {
         false
     }
 
+    /// The line that each column came from, if the records are a file's columns.
+    fn column_lines(&self) -> Option<Vec<usize>> {
+        None
+    }
+
     /// Hears what is wanted of each column from now on, so that the rest need not be decoded.
     fn narrow(&mut self, _needs: &[Need]) -> Result<()> {
         Ok(())

@@ -1,5 +1,6 @@
 //! Files of named arrays: finds the features and the labels among them.
 
+use crate::content::marks::Marks;
 use crate::content::record::find_column;
 use crate::content::variable::{Variable, numbers_as_text};
 use crate::dataset::{retain_cells, where_kept};
@@ -118,6 +119,7 @@ pub(crate) fn read_variables(
         draft.data.image_size = u32::try_from(width).ok().zip(u32::try_from(height).ok());
     }
     leave_out_columns(&mut draft, label_column, options)?;
+    Marks::new(options).clear(&mut draft.data.values);
     Ok(draft)
 }
 

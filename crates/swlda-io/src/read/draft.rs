@@ -1,5 +1,6 @@
 //! The checks that all formats share.
 
+use crate::content::marks::suspected_code;
 use crate::dataset::{Dataset, column_place, retain_cells, row_place, where_kept};
 use crate::error::{ReadError, Result, fault, listed, quoted};
 use crate::options::{Decimal, Expected, Missing, ReadOptions};
@@ -49,6 +50,13 @@ impl Draft {
         let doubt = self.label_doubt.take();
         let mut data = self.checked(options).map_err(|error| error.with_hint(doubt.as_ref()))?;
         data.warnings.extend(doubt);
+        if data.image_size.is_none()
+            && let Some((feature, code)) = suspected_code(&data.values, data.width)
+        {
+            data.warnings.push(format!(
+    "{code} lies far from the other values of {}; if it stands for a missing value, pass {}",
+    feature_place(&data, feature), options.wording.of(Remedy::MissingValue(code.to_string()))));
+        }
         let class_count = data.class_names.len();
         if data.image_size.is_none()
             && data.width > 1

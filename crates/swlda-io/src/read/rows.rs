@@ -12,6 +12,7 @@ use crate::options::{Decimal, Missing, ReadOptions};
 use crate::read::draft::Draft;
 use crate::remedy::Remedy;
 use crate::roles::columns::Roles;
+use crate::roles::decimal::Decimals;
 use crate::roles::label_choice::indicator;
 use crate::roles::labels::{TextColumn, are_words};
 use crate::roles::layout::{Kind, Layout};
@@ -24,8 +25,8 @@ const MOST_KEYS: usize = 8;
 /// Parses the ordinary numbers of a record. That depends on no other record, so one thread can do
 /// it while another stores the rows before.
 pub(crate) struct PlainNumbers {
-    features: Vec<usize>,
-    decimal: Decimal,
+    /// The column of each feature, with its decimal mark.
+    features: Vec<(usize, Decimal)>,
 }
 
 impl PlainNumbers {
@@ -34,9 +35,9 @@ impl PlainNumbers {
     pub fn parse(&self, records: &[Record]) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(records.iter().map(|record| record.cells.len()).sum());
         for record in records {
-            let plain = |&column: &usize| match record.numbers.get(column) {
+            let plain = |&(column, decimal): &(usize, Decimal)| match record.numbers.get(column) {
                 Some(&stored) => Some(stored),
-                None => parse_plain(record.cells.get(column)?, self.decimal),
+                None => parse_plain(record.cells.get(column)?, decimal),
             };
             let columns = self.features.iter().take(record.cells.len());
             numbers.extend(columns.map(|column| plain(column).unwrap_or(f64::NAN)));
@@ -58,7 +59,7 @@ pub(crate) struct TextTally {
 pub(crate) struct Rows<'a> {
     pub layout: Layout,
     pub roles: Roles,
-    pub decimal: Decimal,
+    pub decimals: Decimals,
     pub options: &'a ReadOptions,
     pub draft: Draft,
     /// The cells of each column to encode.
@@ -91,7 +92,7 @@ impl<'a> Rows<'a> {
     pub fn new(
         layout: Layout,
         roles: Roles,
-        decimal: Decimal,
+        decimals: Decimals,
         options: &'a ReadOptions,
         omits_empty_cells: bool,
     ) -> Self {
@@ -105,7 +106,7 @@ impl<'a> Rows<'a> {
             hides_blanks: !layout.is_declared() && (omits_empty_cells || layout.kinds.len() == 1),
             layout,
             roles,
-            decimal,
+            decimals,
             options,
             draft: Draft::default(),
             key_columns,
@@ -139,7 +140,7 @@ impl<'a> Rows<'a> {
             keys: self.key_columns.iter().map(empty_key).collect(),
             names: self.roles.names.iter().take(MOST_KEYS).map(empty_key).collect(),
             first_row,
-            decimal: Some(self.decimal),
+            decimal: Some(self.decimals.usual),
             ..Draft::default()
         }
     }
@@ -168,11 +169,12 @@ impl<'a> Rows<'a> {
     }
 
     fn are_words<'l>(&self, labels: impl Iterator<Item = &'l str>) -> Option<bool> {
-        are_words(labels, self.decimal, &|label| self.options.is_missing_label(label))
+        are_words(labels, self.decimals.usual, &|label| self.options.is_missing_label(label))
     }
 
     pub fn plain_numbers(&self) -> PlainNumbers {
-        PlainNumbers { features: self.roles.features.clone(), decimal: self.decimal }
+        let with_mark = |&column: &usize| (column, self.decimals.of_columns[column]);
+        PlainNumbers { features: self.roles.features.iter().map(with_mark).collect() }
     }
 
     /// Adds these records. `plain` is what [`PlainNumbers::parse`] gives for them.
@@ -290,7 +292,8 @@ impl<'a> Rows<'a> {
             self.draft.groups.get_or_insert_default().push(record.cell(column));
         }
         for (cells, &column) in self.categories.iter_mut().zip(&self.roles.categories) {
-            cells.push(record.cell(column));
+            let cell = record.cell(column);
+            cells.push(if self.layout.marks.has(cell) { "" } else { cell });
         }
         let keys = self.draft.keys.iter_mut().zip(&self.key_columns);
         for (key, &column) in keys.chain(self.draft.names.iter_mut().zip(&self.roles.names)) {
@@ -315,6 +318,7 @@ impl<'a> Rows<'a> {
                 self.draft.data.values[start + at] = value;
             }
         }
+        self.layout.marks.clear(&mut self.draft.data.values[start..]);
         Ok(())
     }
 
@@ -326,7 +330,7 @@ impl<'a> Rows<'a> {
             }
             if is_number(cell) {
                 self.text_tallies[at].numbers += 1;
-            } else if !is_missing(cell) {
+            } else if !is_missing(cell) && !self.layout.marks.has(cell) {
                 self.text_tallies[at].words += 1;
                 if self.text_tallies[at].first_word.is_none() {
                     self.text_tallies[at].first_word = Some(self.not_a_number(record, column));
@@ -338,14 +342,16 @@ impl<'a> Rows<'a> {
     /// Reads a cell in any way that a number may be written. A missing value is NaN.
     fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
         let cell = record.cell(column);
-        if let Some(value) = parse(cell, self.decimal) {
-            if self.grouping_note.is_none()
-                && parse_plain(&without_unit(cell), self.decimal).is_none()
-            {
+        let decimal = self.decimals.of_columns[column];
+        if self.layout.marks.has(cell) {
+            return Ok(f64::NAN);
+        }
+        if let Some(value) = parse(cell, decimal) {
+            if self.grouping_note.is_none() && parse_plain(&without_unit(cell), decimal).is_none() {
                 self.grouping_note = Some(format!(
-                    "numbers have marks between thousands: {} on line {} was read as {value}",
+                    "numbers have marks between thousands: {} ({}) was read as {value}",
                     quoted(cell),
-                    record.line
+                    self.cell_place(record, column)
                 ));
             }
             return Ok(value);
@@ -363,6 +369,7 @@ impl<'a> Rows<'a> {
     fn not_a_number(&self, record: &Record, column: usize) -> ReadError {
         let options = self.options;
         let cell = record.cell(column);
+        let as_missing = options.wording.of(Remedy::MissingValue(cell.chars().take(60).collect()));
         let advice = if cell == UNCOMPUTED {
             format!("the sheet has {UNCOMPUTED_CAUSE}")
         } else if is_number(cell) {
@@ -372,18 +379,23 @@ impl<'a> Rows<'a> {
             )
         } else if options.expected.is_some() {
             format!(
-                "correct it, or leave the column out with {}",
+                "correct it, call it missing with {as_missing}, or leave the column out with {}",
                 options.wording.of(Remedy::Ignore)
             )
         } else {
             format!(
-                "correct it, leave the column out with {}, or encode it with {}",
+                "correct it, call it missing with {as_missing}, leave the column out with {}, or encode \
+                 it with {}",
                 options.wording.of(Remedy::Ignore),
                 options.wording.of(Remedy::EncodeColumn(self.layout.option_value(&[column])))
             )
         };
-        let place = format!("{}, {}", self.row_place(record), self.layout.place(column));
-        fault(format!("{} is not a number; {advice}", quoted(cell))).at(place)
+        fault(format!("{} is not a number; {advice}", quoted(cell)))
+            .at(self.cell_place(record, column))
+    }
+
+    fn cell_place(&self, record: &Record, column: usize) -> String {
+        self.layout.cell_place(self.draft.first_row + self.draft.lines.len(), record, column)
     }
 
     fn row_place(&self, record: &Record) -> String {

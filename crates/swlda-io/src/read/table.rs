@@ -8,7 +8,7 @@ use crate::read::pipeline::push_rest;
 use crate::read::rows::Rows;
 use crate::read::transposed::Transposed;
 use crate::roles::columns::Roles;
-use crate::roles::decimal::decimal_mark;
+use crate::roles::decimal::Decimals;
 use crate::roles::label_choice::Preview;
 use crate::roles::layout::Layout;
 
@@ -62,10 +62,11 @@ fn read_records(
 
     let width = first.last().map_or(1, |last| last.cells.len().max(1));
     let judged = (LAYOUT_CELLS / width).max(LEAST_RECORDS);
-    let layout = match source.fields() {
+    let mut layout = match source.fields() {
         Some(fields) => Layout::declared(fields, &first, options)?,
         None => take_layout(&mut first, judged, options)?,
     };
+    layout.column_lines = source.column_lines();
     let body = first;
     let is_row = |record: &&Record| record.used_cells() > 0 && !layout.is_comment(record);
     let preview = Preview {
@@ -74,15 +75,13 @@ fn read_records(
         has_all_rows: !more,
     };
     let roles = Roles::new(&preview, options)?;
-    let decimal = match options.decimal {
-        Some(decimal) => decimal,
-        None => decimal_mark(&body[..judged.min(body.len())], &roles.features, options.wording)?,
-    };
+    let decimals =
+        Decimals::new(&layout, &body[..judged.min(body.len())], &roles.features, options)?;
 
     let batch_cells = batch_values
         .filter(|&values| suits_batches(&layout, &roles, values, options))
         .unwrap_or(usize::MAX);
-    let mut rows = Rows::new(layout, roles, decimal, options, source.omits_empty_cells());
+    let mut rows = Rows::new(layout, roles, decimals, options, source.omits_empty_cells());
     rows.judge_labels(&body);
     if more {
         source.narrow(&rows.needs())?;

@@ -108,6 +108,7 @@ impl Rows<'_> {
         if data.weights.is_some() && roles.weight.is_none() {
             data.notes.push("the rows are weighted, as the file says".into());
         }
+        data.notes.extend(self.decimals.note(layout));
         if self.comments > 0 {
             data.notes.push(format!("comment lines passed over among the rows: {}", self.comments));
         }

@@ -18,11 +18,11 @@ impl Rows<'_> {
 
     /// Adds a record to the trace, if there is one.
     pub fn trace(&mut self, record: &Record) {
-        let Self { roles, decimal, draft, text_bytes, .. } = self;
+        let Self { roles, decimals, draft, text_bytes, .. } = self;
         let Some(trace) = &mut draft.data.trace else { return };
         let is_content =
             |column: &usize| !roles.label.contains(column) && !roles.identifiers.contains(column);
-        let add = |hash: Fingerprint, cell: &str| match parse_plain(cell, *decimal) {
+        let add = |hash: Fingerprint, cell: &str| match parse_plain(cell, decimals.usual) {
             Some(number) => hash.number(number),
             None if is_missing(cell) => hash.text(""),
             None => hash.text(cell),

@@ -89,6 +89,10 @@ impl Records for Transposed {
         Ok(true)
     }
 
+    fn column_lines(&self) -> Option<Vec<usize>> {
+        Some(self.rows.iter().map(|row| row.line).collect())
+    }
+
     fn notes(&self) -> Vec<String> {
         self.notes.clone()
     }

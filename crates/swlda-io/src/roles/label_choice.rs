@@ -32,7 +32,11 @@ pub(crate) struct LabelChoice {
 
 impl Preview<'_> {
     pub fn profile(&self, column: usize) -> Profile<'_> {
-        let cells = self.rows.iter().map(|row| row.cell(column));
+        let cells = self
+            .rows
+            .iter()
+            .map(|row| row.cell(column))
+            .filter(|cell| !self.layout.marks.has(cell));
         Profile::new(self.layout.name(column), cells, self.has_all_rows)
     }
 

@@ -1,9 +1,10 @@
 //! Works out from a table's first records where it starts and what its columns hold.
 
 use crate::content::declared::{Field, Role, Type};
+use crate::content::marks::Marks;
 use crate::content::number::{is_missing, is_number, is_word, trimmed};
 use crate::content::record::{Record, commonest, find_column};
-use crate::dataset::column_place;
+use crate::dataset::{column_place, row_place};
 use crate::error::{Result, fault, listed, quoted};
 use crate::options::ReadOptions;
 use crate::remedy::{Remedy, Wording};
@@ -30,6 +31,9 @@ pub(crate) struct Layout {
     pub index_columns: usize,
     /// What the format says of each column. It is empty for a table that declares nothing.
     pub fields: Vec<Field>,
+    pub marks: Marks,
+    /// Each column's line in the file, if the table is transposed.
+    pub column_lines: Option<Vec<usize>>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -37,7 +41,8 @@ pub(crate) struct Layout {
 impl Layout {
     /// Judges a table from its first `records`, none of which is empty.
     pub fn new(records: &[Record], options: &ReadOptions) -> Result<Self> {
-        let kinds = column_kinds(records)?;
+        let marks = Marks::new(options);
+        let kinds = column_kinds(records, &marks)?;
         let least_cells =
             kinds.iter().rposition(|&kind| kind != Kind::Empty).map_or(0, |last| last + 1);
         let mut layout = Self {
@@ -47,6 +52,8 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: Vec::new(),
+            marks,
+            column_lines: None,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -89,9 +96,10 @@ impl Layout {
     /// Describes a table whose format declares these `fields`. `rows` are its first ones.
     pub fn declared(fields: &[Field], rows: &[Record], options: &ReadOptions) -> Result<Self> {
         let rows: Vec<&Record> = rows.iter().collect();
+        let marks = Marks::new(options);
         let kind = |(column, field): (usize, &Field)| match field.holds {
             Type::Levels(_) | Type::Text | Type::Keys => Kind::Text,
-            Type::Unknown => kind_of(&rows, column),
+            Type::Unknown => kind_of(&rows, column, &marks),
             _ if rows.iter().all(|row| row.cell(column).is_empty()) => Kind::Empty,
             Type::Booleans => Kind::Text,
             Type::Numbers | Type::Unread(_) => Kind::Numbers,
@@ -106,6 +114,8 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: fields.to_vec(),
+            marks,
+            column_lines: None,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -155,7 +165,7 @@ impl Layout {
                 && !record.cell(0).starts_with("# ")
                 && self.holds_data(record)
         };
-        !self.is_declared() && record.is_comment() && !is_data()
+        !self.is_declared() && record.is_comment() && !is_data() && !self.marks.has(record.cell(0))
     }
 
     /// A record's cells in the columns that hold numbers.
@@ -250,7 +260,7 @@ fn starts_with_row_names(body: &[&Record]) -> bool {
 }
 
 /// What each column holds, judged from the records that have numbers and the commonest width.
-fn column_kinds(records: &[Record]) -> Result<Vec<Kind>> {
+fn column_kinds(records: &[Record], marks: &Marks) -> Result<Vec<Kind>> {
     let mut rows: Vec<&Record> =
         records.iter().filter(|record| record.cells().any(is_number)).collect();
     if rows.iter().any(|row| !row.is_comment()) {
@@ -263,12 +273,12 @@ fn column_kinds(records: &[Record]) -> Result<Vec<Kind>> {
     let width = commonest(rows.iter().map(|row| row.cells.len()))
         .ok_or_else(|| fault("there are no rows of numbers"))?;
     rows.retain(|row| row.cells.len() == width);
-    Ok((0..width).map(|column| kind_of(&rows, column)).collect())
+    Ok((0..width).map(|column| kind_of(&rows, column, marks)).collect())
 }
 
-fn kind_of(rows: &[&Record], column: usize) -> Kind {
+fn kind_of(rows: &[&Record], column: usize, marks: &Marks) -> Kind {
     let cells = || rows.iter().map(|row| row.cell(column));
-    let present = || cells().filter(|cell| !is_missing(cell));
+    let present = || cells().filter(|cell| !is_missing(cell) && !marks.has(cell));
     if cells().all(str::is_empty) {
         Kind::Empty
     } else if 2 * present().filter(|cell| is_number(cell)).count() >= present().count() {
@@ -288,6 +298,14 @@ impl Layout {
     /// Names a column in a message.
     pub fn place(&self, column: usize) -> String {
         column_place(column, self.name(column))
+    }
+
+    /// Names a cell of a `row`, counted from 0, in a message.
+    pub fn cell_place(&self, row: usize, record: &Record, column: usize) -> String {
+        match self.column_lines.as_ref().and_then(|lines| lines.get(column)) {
+            Some(&line @ 1..) => format!("line {line}, sample {}", row + 1),
+            _ => format!("{}, {}", row_place(row, Some(record.line)), self.place(column)),
+        }
     }
 
     /// Names several columns in a message.
