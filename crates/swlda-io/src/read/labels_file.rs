@@ -61,6 +61,7 @@ fn read_and_match(
         Some(name) if wants_group => Some(sheet.column(name)?),
         _ => None,
     };
+    sheet.loosen_if_needed(keys);
     let shared = sheet.shared_key(keys).filter(|_| !options.by_position);
     let key_column = shared.map(|(column, _)| column);
     // In a file of arrays the name has already picked the variable, which is now the only column.
@@ -82,7 +83,12 @@ fn read_and_match(
     let in_data_order = |column: usize| sheet.picked(column, &order);
     let note = key_column.and_then(|column| sheet.place(column)).map(|place| {
         format!(
-            "labels were joined by {place} ({} ignores it)",
+            "labels were joined by {place}{} ({} ignores it)",
+            if sheet.joins_loosely {
+                ", though the names differ in marks such as - and ."
+            } else {
+                ""
+            },
             options.wording.of(Remedy::ByPosition)
         )
     });

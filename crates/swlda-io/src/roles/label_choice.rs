@@ -85,7 +85,7 @@ impl Preview<'_> {
         match self.profile(last).objection() {
             Some(objection) => self.instead_of_last(last, objection, others, wording),
             None => {
-                let warning = self.likelier_than(last, others, wording);
+                let warning = self.rivals_of(last, others, wording);
                 Ok(LabelChoice { columns: vec![last], note: None, warning })
             }
         }
@@ -101,7 +101,10 @@ impl Preview<'_> {
     ) -> Result<LabelChoice> {
         let layout = self.layout;
         let mut candidates = others.to_vec();
-        candidates.retain(|&column| self.profile(column).looks_like_classes());
+        candidates.retain(|&column| {
+            let profile = self.profile(column);
+            profile.looks_like_classes() && !profile.is_split()
+        });
         let place = layout.place(last);
         let objection =
             format!("the last column, {}, {objection}", place.trim_start_matches("column "));
@@ -126,27 +129,45 @@ impl Preview<'_> {
         }
     }
 
-    /// A warning, if one of the `others` is clearly likelier to be the label than the last column.
-    fn likelier_than(&self, last: usize, others: &[usize], wording: Wording) -> Option<String> {
+    /// A warning that lists the candidates, if one of the `others` is clearly likelier to be the
+    /// label than the last column. Which of several it is, their looks cannot tell.
+    fn rivals_of(&self, last: usize, others: &[usize], wording: Wording) -> Option<String> {
         let layout = self.layout;
         let score = |&column: &usize| {
-            let is_first = column == others[0];
-            let is_worth_a_look = is_first
-                || layout.kinds[column] == Kind::Text
-                || layout.name(column).is_some_and(suggests_classes);
-            let profile = is_worth_a_look.then(|| self.profile(column))?;
-            // Of columns with the same score, the earliest wins.
-            profile.looks_like_classes().then(|| (profile.label_score(is_first), Reverse(column)))
+            let profile = self.profile(column);
+            profile.looks_like_classes().then(|| profile.label_score(column == others[0]))
         };
-        let (best_score, Reverse(rival)) = others.iter().filter_map(score).max()?;
-        if best_score <= self.profile(last).label_score(false) + LAST_COLUMN_LEAD {
+        let is_worth_a_look = |&&column: &&usize| {
+            column == others[0]
+                || layout.kinds[column] == Kind::Text
+                || layout.name(column).is_some_and(suggests_classes)
+        };
+        let best_score = others.iter().filter(is_worth_a_look).filter_map(score).max()?;
+        let own = self.profile(last);
+        if best_score <= own.label_score(false) + LAST_COLUMN_LEAD && !own.is_split() {
             return None;
         }
+        let mut rivals: Vec<(Reverse<i32>, usize)> = others
+            .iter()
+            .filter(|&&column| !self.profile(column).is_split())
+            .filter_map(|column| Some((Reverse(score(column)?), *column)))
+            .collect();
+        rivals.sort_unstable();
+        let &(Reverse(first_score), first) = rivals.first()?;
+        let taken = format!("the labels were taken from the last {}", layout.place(last));
+        let name_first = wording.of(Remedy::LabelColumns(layout.option_value(&[first])));
+        if rivals.get(1).is_none_or(|&(Reverse(second), _)| first_score > second + LAST_COLUMN_LEAD)
+        {
+            return Some(format!(
+                "{taken}, but {} looks likelier; if it is, pass {name_first}",
+                layout.place(first)
+            ));
+        }
+        let rivals: Vec<usize> = rivals.into_iter().map(|(_, column)| column).collect();
         Some(format!(
-            "the labels were taken from the last {}, but {} looks likelier; if it is, pass {}",
-            layout.place(last),
-            layout.place(rival),
-            wording.of(Remedy::LabelColumns(layout.option_value(&[rival])))
+            "{taken}, but others look like classes too ({}); choose one with {}",
+            layout.places(&rivals),
+            wording.of(Remedy::Label)
         ))
     }
 
@@ -197,7 +218,7 @@ impl Preview<'_> {
         LabelChoice {
             columns: indicators.to_vec(),
             note: Some(note),
-            warning: self.likelier_than(last, others, wording),
+            warning: self.rivals_of(last, others, wording),
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::options::Decimal;
 use crate::remedy::{Remedy, Wording};
 use std::collections::{BTreeMap, HashMap};
 use swlda_cells::{Spelling, without_formula_guard};
+use unicode_normalization::UnicodeNormalization;
 
 /// A column of text, with each spelling stored once.
 #[derive(Clone, Default)]
@@ -140,13 +141,16 @@ impl Classes {
     pub fn warnings(&self, wording: Wording) -> Vec<String> {
         let mut by_letters: BTreeMap<String, Vec<String>> = BTreeMap::new();
         for name in &self.names {
-            let letters = name.to_lowercase().split_whitespace().collect();
+            let plain = name.nfkc().collect::<String>().to_lowercase();
+            let letters =
+                plain.trim_end_matches(['.', ',', ';', ':', '。']).split_whitespace().collect();
             by_letters.entry(letters).or_default().push(quoted(name));
         }
         let mut warnings = Vec::new();
         for alike in by_letters.into_values().filter(|alike| alike.len() > 1).take(12) {
             warnings.push(format!(
-                "the labels {} differ only in case or spacing, and are separate classes",
+                "the labels {} differ only in case or spacing, in a final stop or in the form of a letter, \
+                 and are separate classes",
                 listed(alike)
             ));
         }

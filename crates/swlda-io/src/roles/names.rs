@@ -69,13 +69,27 @@ const MEASURE_WORDS: &[&str] = &[
     "score",
     "value",
     "rate",
-    "g",
-    "kg",
-    "mg",
-    "mm",
-    "cm",
-    "m",
-    "km",
+];
+const UNITS: &[&str] = &["g", "kg", "mg", "mm", "cm", "m", "km"];
+const FEATURE_WORDS: &[&str] = &[
+    "gene",
+    "genes",
+    "geneid",
+    "otu",
+    "asv",
+    "probe",
+    "probeset",
+    "feature",
+    "taxon",
+    "taxa",
+    "protein",
+    "peptide",
+    "transcript",
+    "metabolite",
+    "compound",
+    "ref",
+    "symbol",
+    "mirna",
 ];
 const REMARK_WORDS: &[&str] =
     &["note", "notes", "remark", "remarks", "comment", "comments", "description"];
@@ -139,7 +153,21 @@ pub(crate) fn suggests_circumstance(name: &str) -> bool {
 }
 
 pub(crate) fn suggests_measurement(name: &str) -> bool {
-    mentions(name, MEASURE_WORDS) && !suggests_classes(name)
+    // A letter alone is a name, and a unit only after another word.
+    let has_unit = words_of(name).iter().skip(1).any(|word| UNITS.contains(&word.as_str()));
+    (mentions(name, MEASURE_WORDS) || has_unit) && !suggests_classes(name)
+}
+
+/// Whether a heading is like `Gene` or `OTU ID`, as over the names of features.
+pub(crate) fn suggests_features(name: &str) -> bool {
+    mentions(name, FEATURE_WORDS)
+}
+
+/// Whether a name says nothing but that it identifies, as `Sample ID` does and `Factor Qx-Id` does not.
+pub(crate) fn only_identifies(name: &str) -> bool {
+    words_of(name)
+        .iter()
+        .all(|word| [ID_WORDS, NUMBERING_WORDS].iter().any(|known| known.contains(&word.as_str())))
 }
 
 pub(crate) fn suggests_remarks(name: &str) -> bool {

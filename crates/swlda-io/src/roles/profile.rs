@@ -3,7 +3,7 @@
 use crate::content::number::{UNCOMPUTED, is_missing, parse, without_unit};
 use crate::options::Decimal;
 use crate::roles::names::{
-    suggests_circumstance, suggests_classes, suggests_measurement, suggests_remarks,
+    is_split_name, suggests_circumstance, suggests_classes, suggests_measurement, suggests_remarks,
 };
 use std::collections::HashMap;
 
@@ -120,6 +120,25 @@ impl<'a> Profile<'a> {
             && self.objection().is_none()
             && self.numbers.as_ref().is_none_or(are_class_numbers)
             && !self.named(suggests_measurement)
+    }
+
+    /// Whether its values are like `train` and `test`.
+    pub fn is_split(&self) -> bool {
+        self.rows > 0 && self.counts.keys().all(|cell| is_split_name(cell))
+    }
+
+    /// Whether nearly every row has a value of its own.
+    pub fn is_distinct(&self) -> bool {
+        20 * self.counts.len() >= 19 * self.rows
+    }
+
+    pub fn distinct_count(&self) -> usize {
+        self.counts.len()
+    }
+
+    /// Whether it has more numbers than classes usually are, and they are not close like codes.
+    pub fn is_spread_out(&self) -> bool {
+        self.is_numbers() && self.counts.len() > 8 && !self.is_codes()
     }
 
     /// Whether it is encoded when all categories are asked for: it has words, and few values.

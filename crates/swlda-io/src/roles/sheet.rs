@@ -29,12 +29,22 @@ pub(crate) struct LabelSheet {
     /// How many cells the first record has.
     first_cells: usize,
     names: Option<Vec<String>>,
+    /// Whether rows are joined by [`loose_text`].
+    pub joins_loosely: bool,
 }
 
 /// A row's name in the form by which it is joined, which is the same for 7, 7.0 and 007.
 fn key_text(cell: &str) -> String {
     let whole = cell.strip_suffix(".0").unwrap_or(cell);
     whole.parse::<i128>().map_or_else(|_| cell.into(), |number| number.to_string())
+}
+
+/// A name without the changes that R makes to a column's: points for other marks, and an X before
+/// a digit.
+fn loose_text(cell: &str) -> String {
+    let is_number_next = |rest: &&str| rest.starts_with(|letter: char| letter.is_ascii_digit());
+    let name = key_text(cell.strip_prefix('X').filter(is_number_next).unwrap_or(cell));
+    name.replace(|letter: char| !letter.is_alphanumeric(), ".")
 }
 
 impl LabelSheet {
@@ -192,6 +202,23 @@ impl LabelSheet {
         )))
     }
 
+    fn joined_by(&self) -> fn(&str) -> String {
+        if self.joins_loosely { loose_text } else { key_text }
+    }
+
+    /// Joins loosely from now on, if only that finds a row here for every row of the data.
+    pub fn loosen_if_needed(&mut self, keys: &[Key]) {
+        let joins = |sheet: &Self| {
+            sheet
+                .shared_key(keys)
+                .is_some_and(|(column, key)| sheet.join(column, key, Wording::default()).is_ok())
+        };
+        if !joins(self) {
+            self.joins_loosely = true;
+            self.joins_loosely = joins(self);
+        }
+    }
+
     /// The column of this sheet and the key of the data that most surely name the same rows.
     pub fn shared_key<'k>(&self, keys: &'k [Key]) -> Option<(usize, &'k Key)> {
         let mut pairs = Vec::new();
@@ -199,9 +226,11 @@ impl LabelSheet {
             if self.width() == 1 || !self.is_mostly_distinct(column) {
                 continue;
             }
-            let names: HashSet<String> = self.cells(column).map(key_text).collect();
+            let names: HashSet<String> = self.cells(column).map(self.joined_by()).collect();
             for key in keys {
-                if let Some(evidence) = JoinEvidence::new(self.name(column), &names, key) {
+                if let Some(evidence) =
+                    JoinEvidence::new(self.name(column), &names, key, self.joined_by())
+                {
                     pairs.push((evidence, column, key));
                 }
             }
@@ -231,7 +260,7 @@ impl LabelSheet {
         let mut row_of_name = HashMap::new();
         let mut repeated_here = Vec::new();
         for (row, cell) in self.cells(column).enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            if row_of_name.insert(key_text(cell), row).is_some() {
+            if row_of_name.insert(self.joined_by()(cell), row).is_some() {
                 repeated_here.push(cell);
             }
         }
@@ -240,10 +269,10 @@ impl LabelSheet {
         let mut repeated_in_data = Vec::new();
         let mut absent = Vec::new();
         for cell in key.cells.iter().map(String::as_str) {
-            if !seen.insert(cell) {
+            if !seen.insert(if self.joins_loosely { loose_text(cell) } else { cell.into() }) {
                 repeated_in_data.push(cell);
             }
-            match row_of_name.get(&key_text(cell)) {
+            match row_of_name.get(&self.joined_by()(cell)) {
                 Some(&row) => order.push(row),
                 None => absent.push(cell),
             }
@@ -282,8 +311,13 @@ struct JoinEvidence {
 
 impl JoinEvidence {
     /// Compares a column's `heading` and `names` with a key. It is `None` if too little agrees.
-    fn new(heading: Option<&str>, names: &HashSet<String>, key: &Key) -> Option<Self> {
-        let of_key: HashSet<String> = key.cells.iter().map(|cell| key_text(cell)).collect();
+    fn new(
+        heading: Option<&str>,
+        names: &HashSet<String>,
+        key: &Key,
+        joined_by: fn(&str) -> String,
+    ) -> Option<Self> {
+        let of_key: HashSet<String> = key.cells.iter().map(|cell| joined_by(cell)).collect();
         let shared_names = of_key.intersection(names).count();
         let is_text = !key.cells.iter().all(|cell| is_number(cell));
         let has_same_heading = heading.is_some() && key.name.as_deref() == heading;
