@@ -9,7 +9,7 @@ use crate::read::resize::fit_size;
 use crate::remedy::Remedy;
 use crate::roles::identifiers::leaking_feature;
 use crate::roles::labels::{Classes, TextColumn};
-use crate::roles::layout::transposed_hint;
+use crate::roles::layout::samples_in_columns_hint;
 use crate::roles::row_names::{best_names, heading_of};
 use crate::roles::sheet::Key;
 
@@ -147,7 +147,7 @@ impl Draft {
             || options.expected.is_some()
             || self.data.files.is_some();
         labels.check_discrete(rows, user_chose, options.wording).map_err(|error| {
-            let hint = self.may_be_transposed.then(|| transposed_hint(options.wording));
+            let hint = self.may_be_transposed.then(|| samples_in_columns_hint(options.wording));
             error.at(self.data.label_source.as_deref().unwrap_or_default()).with_hint(hint)
         })
     }

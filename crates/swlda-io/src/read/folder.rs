@@ -8,8 +8,9 @@ use crate::read::draft::Draft;
 use crate::read::images::read_files;
 use crate::remedy::Remedy;
 use crate::roles::names::is_split_name;
+use crate::roles::pattern::Pattern;
 use crate::roles::sheet::Key;
-use regex::{Captures, Regex};
+
 use std::ffi::OsStr;
 use std::fs;
 use std::io;
@@ -41,8 +42,7 @@ pub(crate) fn parquet_parts(root: &Path, names: &[String]) -> Vec<String> {
 pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) -> Result<Draft> {
     let pattern = checked_pattern(options)?;
     let splits = split_folders(names);
-    let label_group =
-        pattern.as_ref().and_then(|pattern| label_group(pattern, options.group.as_deref()));
+    let of_labels = pattern.as_ref().filter(|pattern| pattern.gives_label());
 
     let mut paths = Vec::new();
     let mut labels = Vec::new();
@@ -51,12 +51,8 @@ pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) 
     let mut unlabelled = Vec::new();
     for name in names {
         let path = root.join(name);
-        let found = pattern.as_ref().and_then(|pattern| match_name(pattern, name));
-        let label = match label_group {
-            Some(group) => {
-                let part = found.as_ref().and_then(|found| found.get(group).or(found.get(0)));
-                part.map(|part| part.as_str())
-            }
+        let label = match of_labels {
+            Some(pattern) => pattern.label(name),
             None => class_folder(name, !splits.is_empty()),
         };
         if !holds_image(&path, name)? {
@@ -64,8 +60,8 @@ pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) 
         } else if label.is_none() && options.wants_own_labels() {
             unlabelled.push(quoted(name));
         } else {
-            let group = found.as_ref().and_then(|found| found.name(options.group.as_deref()?));
-            groups.push(group.map_or("", |part| part.as_str()));
+            groups
+                .push(pattern.as_ref().and_then(|pattern| pattern.group(name)).unwrap_or_default());
             labels.push(label.unwrap_or_default());
             paths.push(path);
         }
@@ -101,7 +97,7 @@ pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) 
         draft.groups = Some(groups.into_iter().collect());
     }
     if options.wants_own_labels() {
-        let source = if label_group.is_some() { "file names" } else { "folder names" };
+        let source = if of_labels.is_some() { "file names" } else { "folder names" };
         draft.labels = Some(labels.into_iter().collect());
         draft.data.label_source = Some(source.into());
     }
@@ -109,7 +105,7 @@ pub(crate) fn read_folder(root: &Path, names: &[String], options: &ReadOptions) 
 }
 
 /// Compiles the pattern of the labels, if there is one. Fails if an option does not suit images.
-fn checked_pattern(options: &ReadOptions) -> Result<Option<Regex>> {
+fn checked_pattern(options: &ReadOptions) -> Result<Option<Pattern>> {
     let has_sheet = options.labels_file.is_some();
     if options.label.is_some() && !has_sheet
         || options.weights.is_some()
@@ -123,12 +119,10 @@ fn checked_pattern(options: &ReadOptions) -> Result<Option<Regex>> {
             options.wording.of(Remedy::LabelPattern)
         )));
     }
-    let pattern = options.label_pattern.as_deref().map(Regex::new).transpose();
-    let pattern = pattern
-        .map_err(|error| fault(format!("{}: {error}", options.wording.of(Remedy::LabelPattern))))?;
+    let pattern = Pattern::new(options)?;
     if let Some(group) = options.group.as_deref()
         && !has_sheet
-        && !pattern.iter().flat_map(Regex::capture_names).any(|name| name == Some(group))
+        && !pattern.as_ref().is_some_and(Pattern::gives_group)
     {
         return Err(fault(format!(
             "for images, {} names a part of {}, written (?<{group}>...)",
@@ -137,12 +131,6 @@ fn checked_pattern(options: &ReadOptions) -> Result<Option<Regex>> {
         )));
     }
     Ok(pattern)
-}
-
-/// Matches the pattern against a file's own name, or else against its path below the root.
-fn match_name<'a>(pattern: &Regex, name: &'a str) -> Option<Captures<'a>> {
-    let file_name = name.rsplit('/').next().unwrap_or(name);
-    pattern.captures(file_name).or_else(|| pattern.captures(name))
 }
 
 /// The folder that gives a file its class: the top one, or the next if the top ones are splits.
@@ -182,18 +170,6 @@ fn split_folders(files: &[String]) -> Vec<String> {
     } else {
         Vec::new()
     }
-}
-
-/// The number of the pattern's capture group that holds the label, where 0 is the whole match. It
-/// is `None` if the only capture group holds the rows' group.
-fn label_group(pattern: &Regex, row_group: Option<&str>) -> Option<usize> {
-    if pattern.captures_len() == 1 {
-        return Some(0);
-    }
-    let parts = || pattern.capture_names().enumerate().skip(1);
-    let named = parts().find(|&(_, name)| name == Some("label"));
-    let first = parts().find(|&(_, name)| name.is_none() || name != row_group);
-    named.or(first).map(|(number, _)| number)
 }
 
 /// The paths, from `root`, of the files below `root`/`prefix`. Hidden files are left out.

@@ -135,7 +135,12 @@ impl<'a> Rows<'a> {
                 trace: self.options.traces_rows.then(|| self.empty_trace()),
                 ..Dataset::default()
             },
-            labels: self.roles.label.first().map(|&column| self.layout.empty_cells(column)),
+            labels: self
+                .roles
+                .label
+                .first()
+                .map(|&column| self.layout.empty_cells(column))
+                .or_else(|| self.takes_labels_from_names().then(TextColumn::default)),
             groups: self.roles.group.map(|column| self.layout.empty_cells(column)),
             keys: self.key_columns.iter().map(empty_key).collect(),
             names: self.roles.names.iter().take(MOST_KEYS).map(empty_key).collect(),
@@ -247,8 +252,15 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
+    pub fn takes_labels_from_names(&self) -> bool {
+        self.roles.label_pattern().is_some() && self.options.wants_own_labels()
+    }
+
     /// A record's label: the cell of the label column, or the name of the indicator that is set.
     fn label<'r>(&self, record: &'r Record) -> Result<Cow<'r, str>> {
+        if let Some((pattern, column)) = self.roles.label_pattern() {
+            return Ok(pattern.label(record.cell(*column)).unwrap_or_default().into());
+        }
         let columns = &self.roles.label;
         if let [only] = columns[..] {
             return Ok(record.cell(only).into());
@@ -282,7 +294,7 @@ impl<'a> Rows<'a> {
             weights.resize(self.draft.lines.len(), 1.0);
             weights.push(record.weight.unwrap_or(1.0));
         }
-        if !self.roles.label.is_empty() {
+        if self.draft.labels.is_some() {
             let label = self.label(record)?;
             self.labels_are_words =
                 self.labels_are_words.or_else(|| self.are_words([&*label].into_iter()));
@@ -290,6 +302,13 @@ impl<'a> Rows<'a> {
         }
         if let Some(column) = self.roles.group {
             self.draft.groups.get_or_insert_default().push(record.cell(column));
+        } else if let Some((pattern, column)) = &self.roles.pattern
+            && pattern.gives_group()
+        {
+            self.draft
+                .groups
+                .get_or_insert_default()
+                .push(pattern.group(record.cell(*column)).unwrap_or_default());
         }
         for (cells, &column) in self.categories.iter_mut().zip(&self.roles.categories) {
             let cell = record.cell(column);

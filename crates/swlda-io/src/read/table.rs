@@ -37,7 +37,7 @@ pub(crate) fn read_table(
     if options.samples != Some(Axis::Columns) || source.is_transposed() {
         return read_records(source, &options, batch_values, sink);
     }
-    let mut transposed = Transposed::new(source)?;
+    let mut transposed = Transposed::new(source, &options)?;
     options.header = options.header.or(transposed.has_names.then_some(true));
     options.skip_rows = Some(0);
     read_records(&mut transposed, &options, None, sink)

@@ -102,6 +102,10 @@ impl Rows<'_> {
         if !roles.label.is_empty() {
             data.label_source = Some(layout.places(&roles.label));
             data.label_column = Some(layout.option_value(&roles.label));
+        } else if let Some((_, column)) =
+            roles.label_pattern().filter(|_| self.takes_labels_from_names())
+        {
+            data.label_source = Some(format!("the names in {}", layout.place(*column)));
         }
 
         data.notes = [&layout.notes[..], &roles.notes].concat();

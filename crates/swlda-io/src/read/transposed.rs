@@ -2,8 +2,9 @@
 
 use crate::content::declared::{Field, Role, Type};
 use crate::content::number::{is_number, is_word};
-use crate::content::record::{Record, Records, all_records, commonest};
+use crate::content::record::{Record, Records, commonest};
 use crate::error::{Result, fault, listed, quoted};
+use crate::options::ReadOptions;
 use crate::roles::names::suggests_classes;
 
 /// A table that is held whole, and gives one record for each of its columns.
@@ -17,8 +18,8 @@ pub(crate) struct Transposed {
 }
 
 impl Transposed {
-    pub fn new(source: &mut dyn Records) -> Result<Self> {
-        let (mut rows, width) = table_rows(source)?;
+    pub fn new(source: &mut dyn Records, options: &ReadOptions) -> Result<Self> {
+        let (mut rows, width) = table_rows(source, options)?;
         let has_names = holds_text(&rows, 0) || rows.first().is_some_and(starts_with_a_name);
         let (annotations, columns): (Vec<usize>, Vec<usize>) =
             (0..width).partition(|&column| column > 0 && holds_text(&rows, column));
@@ -36,12 +37,25 @@ impl Transposed {
 }
 
 /// All the records but titles and comments, and the number of cells that each has.
-fn table_rows(source: &mut dyn Records) -> Result<(Vec<Record>, usize)> {
-    let mut rows = all_records(source)?;
+fn table_rows(source: &mut dyn Records, options: &ReadOptions) -> Result<(Vec<Record>, usize)> {
+    let mut rows = Vec::new();
+    let mut record = Record::default();
+    let mut bytes = 0;
+    while source.next(&mut record)? {
+        // The text of a cell may take as much again as the number that it becomes.
+        bytes += record.cells.size() as u64;
+        options.check_working_size(bytes / 2)?;
+        rows.push(record.clone());
+    }
     if let Some(fields) = source.fields() {
         return Ok(declared_rows(fields, &rows));
     }
     rows.retain(|row| row.used_cells() > 1 && !(row.is_comment() && row.cell(0).starts_with("# ")));
+    // GEO's lines about the series, and its codes and counts about the samples, are no features.
+    rows.retain(|row| {
+        !row.cell(0).starts_with("!Series_")
+            && !(row.cell(0).starts_with("!Sample_") && is_number(row.cell(1)))
+    });
     let width = commonest(rows.iter().map(|row| row.cells.len()))
         .ok_or_else(|| fault("there are no rows of numbers"))?;
     // R gives its row names no header.

@@ -9,8 +9,9 @@ use crate::remedy::Remedy;
 use crate::roles::for_model::for_model;
 use crate::roles::identifiers::is_identifier;
 use crate::roles::label_choice::Preview;
-use crate::roles::layout::{Kind, Layout};
-use crate::roles::names::is_label_name;
+use crate::roles::layout::{Kind, Layout, transposed_hint};
+use crate::roles::names::{is_label_name, only_identifies};
+use crate::roles::pattern::Pattern;
 use std::cell::LazyCell;
 use swlda_cells::MOST_UNASKED_LEVELS;
 
@@ -28,6 +29,8 @@ pub(crate) struct Roles {
     pub label: Vec<usize>,
     pub weight: Option<usize>,
     pub group: Option<usize>,
+    /// The pattern that takes labels or groups from the cells of a column, and that column.
+    pub pattern: Option<(Pattern, usize)>,
     /// Columns left out because they hold text.
     pub text: Vec<usize>,
     /// Columns left out because they count or name the rows.
@@ -48,7 +51,11 @@ impl Roles {
     /// Gives the columns that the user named their roles, and judges the rest.
     pub fn new(preview: &Preview, options: &ReadOptions) -> Result<Self> {
         let layout = preview.layout;
-        let mut roles = Self::as_given(layout, options)?;
+        let pattern = Pattern::new(options)?.filter(|_| options.wants_labels());
+        let mut roles = Self::as_given(layout, pattern.as_ref(), options)?;
+        if let Some(pattern) = pattern {
+            roles.take_pattern(preview, pattern, options)?;
+        }
         let is_label = |column: &usize| {
             roles.label.contains(column)
                 || roles.label.is_empty() && layout.name(*column).is_some_and(is_label_name)
@@ -75,7 +82,9 @@ impl Roles {
             if is_given {
                 continue;
             }
-            if column < layout.index_columns && !is_class_index(column) {
+            if roles.pattern.as_ref().is_some_and(|(_, own)| *own == column)
+                || column < layout.index_columns && !is_class_index(column)
+            {
                 roles.identifiers.push(column);
             } else {
                 free.push(column);
@@ -107,14 +116,19 @@ impl Roles {
     }
 
     /// The label, weight, group and identifier that the options name.
-    fn as_given(layout: &Layout, options: &ReadOptions) -> Result<Self> {
+    fn as_given(layout: &Layout, pattern: Option<&Pattern>, options: &ReadOptions) -> Result<Self> {
         let given = |wanted: &Option<String>| {
             wanted.as_deref().map(|wanted| layout.column(wanted)).transpose()
         };
         // With a file of labels, the label is one of its columns, and the group may be.
         let has_sheet = options.labels_file.is_some() && options.wants_labels();
-        let group =
-            if has_sheet { given(&options.group).ok().flatten() } else { given(&options.group)? };
+        let group = if pattern.is_some_and(Pattern::gives_group) {
+            None
+        } else if has_sheet {
+            given(&options.group).ok().flatten()
+        } else {
+            given(&options.group)?
+        };
         let label = match &options.label {
             // A name may have a comma in it, so the whole is tried before its parts.
             Some(wanted) if !has_sheet => match layout.column(wanted) {
@@ -125,6 +139,44 @@ impl Roles {
         };
         let names = Vec::from_iter(given(&options.id)?);
         Ok(Self { label, weight: given(&options.weights)?, group, names, ..Self::default() })
+    }
+
+    /// Applies the pattern to the column that was named as the label or the identifier, or else to the
+    /// first column of names that it matches throughout.
+    fn take_pattern(
+        &mut self,
+        preview: &Preview,
+        pattern: Pattern,
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let layout = preview.layout;
+        let is_matched = |&column: &usize| {
+            (layout.kinds[column] == Kind::Text || column < layout.index_columns)
+                && preview.rows.iter().all(|row| pattern.matches(row.cell(column)))
+        };
+        let named = if pattern.gives_label() { self.label.pop() } else { None };
+        let column = named
+            .or(self.names.first().copied())
+            .or_else(|| (0..layout.kinds.len()).find(is_matched));
+        let Some(column) = column else {
+            let option = options.wording.of(Remedy::LabelPattern);
+            let hint = options.samples.is_none().then(|| transposed_hint(options.wording));
+            return Err(
+                fault(format!("{option} matches no column of names in every row")).with_hint(hint)
+            );
+        };
+        self.pattern = Some((pattern, column));
+        Ok(())
+    }
+
+    /// The pattern that gives the labels, and its column.
+    pub fn label_pattern(&self) -> Option<&(Pattern, usize)> {
+        self.pattern.as_ref().filter(|(pattern, _)| pattern.gives_label())
+    }
+
+    /// Whether the table holds labels.
+    pub fn has_labels(&self) -> bool {
+        !self.label.is_empty() || self.label_pattern().is_some()
     }
 
     fn judge_for_training(
@@ -143,10 +195,14 @@ impl Roles {
 
         let mut identifiers = self.identifiers.clone();
         identifiers.retain(|&column| layout.kinds[column] != Kind::Empty);
+        let aside: Vec<usize> = identifiers
+            .extract_if(.., |column| layout.role(*column) == Some(Role::Aside))
+            .collect();
         let to_keep = format!(" ({} makes it a feature)", options.wording.of(Remedy::Keep));
         let to_encode =
             format!(" ({} encodes such columns)", options.wording.of(Remedy::Categories));
         self.note_left_out(layout, "an index", &identifiers, &to_keep);
+        self.note_left_out(layout, "the file says", &aside, &to_keep);
         self.note_left_out(layout, "text", &self.text.clone(), &to_encode);
         self.note_left_out(layout, "asked", ignored, "");
         Ok(())
@@ -191,7 +247,7 @@ impl Roles {
         let kept = layout.columns_or_parts(&options.keep)?;
         free.extend(self.identifiers.extract_if(.., |column| kept.contains(column)));
         free.sort_unstable();
-        let needs_label = self.label.is_empty() && options.wants_own_labels();
+        let needs_label = !self.has_labels() && options.wants_own_labels();
         let identifies = |&column: &usize| {
             let is_exempt = kept.contains(&column)
                 || matches!(layout.holds(column), Type::Levels(_))
@@ -203,7 +259,11 @@ impl Roles {
                     && Some(&column) == free.last()
                     && preview.profile(column).objection().is_none()
             };
-            !is_exempt && identifies_rows(preview, column) && !may_be_label()
+            // Among thousands of genes, some will have the name or the values of an identifier by chance.
+            let is_gene = layout.column_lines.is_some()
+                && column > 0
+                && !layout.name(column).is_some_and(only_identifies);
+            !is_exempt && !is_gene && identifies_rows(preview, column) && !may_be_label()
         };
         let found: Vec<usize> = free.iter().copied().filter(identifies).collect();
         let is_other =
@@ -226,8 +286,16 @@ impl Roles {
     ) -> Result<()> {
         if !options.wants_own_labels() {
             self.label.clear();
-        } else if self.label.is_empty() {
-            let choice = preview.choose_label(free, options.wording)?;
+            self.pattern.take_if(|(pattern, _)| !pattern.gives_group());
+        } else if !self.has_labels() {
+            let mut choice = preview.choose_label(free, options.wording)?;
+            if let [label] = choice.columns[..]
+                && options.samples.is_none()
+                && options.expected.is_none()
+            {
+                choice.warning =
+                    preview.check_orientation(label, options.wording)?.or(choice.warning);
+            }
             free.retain(|column| !choice.columns.contains(column));
             self.label = choice.columns;
             self.label_doubt = choice.warning;

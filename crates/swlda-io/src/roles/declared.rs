@@ -33,7 +33,7 @@ impl Roles {
         let with_role = |free: &[usize], role: Role| -> Vec<usize> {
             free.iter().copied().filter(|&column| layout.role(column) == Some(role)).collect()
         };
-        if self.label.is_empty()
+        if !self.has_labels()
             && options.wants_own_labels()
             && let [label] = with_role(free, Role::Label)[..]
         {
@@ -83,7 +83,12 @@ impl Roles {
         for &column in &self.features {
             needs[column] = Need::Number;
         }
-        let as_cells = self.label.iter().chain(&self.weight).chain(&self.group);
+        let as_cells = self
+            .label
+            .iter()
+            .chain(self.pattern.iter().map(|(_, column)| column))
+            .chain(&self.weight)
+            .chain(&self.group);
         for &column in as_cells.chain(&self.categories).chain(&self.shown) {
             needs[column] = Need::Cell;
         }

@@ -32,6 +32,8 @@ pub(crate) struct Layout {
     /// What the format says of each column. It is empty for a table that declares nothing.
     pub fields: Vec<Field>,
     pub marks: Marks,
+    /// The columns that were renamed, since an earlier one has their name.
+    pub repeated_names: Vec<usize>,
     /// Each column's line in the file, if the table is transposed.
     pub column_lines: Option<Vec<usize>>,
     pub notes: Vec<String>,
@@ -52,6 +54,7 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: Vec::new(),
+            repeated_names: Vec::new(),
             marks,
             column_lines: None,
             notes: Vec::new(),
@@ -114,6 +117,7 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: fields.to_vec(),
+            repeated_names: Vec::new(),
             marks,
             column_lines: None,
             notes: Vec::new(),
@@ -142,6 +146,10 @@ impl Layout {
 
     /// Fails if one of the first rows is named like a label and repeats a few words along itself.
     fn check_not_transposed(&self, records: &[Record], wording: Wording) -> Result<()> {
+        if records[0].cell(0).starts_with("!Series_") {
+            let hint = samples_in_columns_hint(wording);
+            return Err(fault(format!("this is a series matrix from GEO; {hint}")));
+        }
         for record in records.iter().take(10) {
             let words: Vec<&str> = self.number_cells(record).filter(|cell| is_word(cell)).collect();
             if self.kinds[0] == Kind::Text
@@ -231,6 +239,7 @@ impl Layout {
                     ));
                 }
                 *name = renamed;
+                self.repeated_names.push(column);
             }
         }
         self.names = Some(names);
@@ -245,6 +254,15 @@ impl Layout {
         };
         self.names.iter().flatten().enumerate().take_while(is_index).count()
     }
+}
+
+/// The advice for a table whose columns seem to be samples, and which has no labels.
+pub(crate) fn samples_in_columns_hint(wording: Wording) -> String {
+    format!(
+        "{} and give the labels with {}",
+        transposed_hint(wording),
+        wording.of(Remedy::LabelsFile)
+    )
 }
 
 /// The advice for a table that may be the wrong way round.

@@ -12,6 +12,8 @@ pub(crate) mod label_choice;
 pub(crate) mod labels;
 pub(crate) mod layout;
 pub(crate) mod names;
+pub(crate) mod orientation;
+pub(crate) mod pattern;
 pub(crate) mod profile;
 pub(crate) mod row_names;
 pub(crate) mod sheet;
