@@ -28,6 +28,13 @@ pub fn warn(message: &str) {
     tell(&format!("warning: {message}"));
 }
 
+/// Warns that these flags, if there are any, have no effect.
+pub fn warn_unused(flags: &[&str], reason: &str) {
+    if !flags.is_empty() {
+        warn(&format!("ignored, as {reason}: {}", flags.join(", ")));
+    }
+}
+
 impl Console {
     pub fn note(self, message: &str) {
         if !self.quiet {

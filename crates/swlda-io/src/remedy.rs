@@ -78,6 +78,8 @@ pub enum Remedy {
     },
     /// Say from which number a LIBSVM file counts its indices.
     IndexBase,
+    /// The field of [`ReadOptions`](crate::ReadOptions) that has this name.
+    Field(String),
     /// Raise the limit on the size of the data.
     SizeLimit,
 }
@@ -119,6 +121,7 @@ impl Display for Remedy {
             Self::CommonSize => formatter.write_str("`resize`"),
             Self::ResizeTo { width, height } => write!(formatter, "`resize: ({width}, {height})`"),
             Self::IndexBase => formatter.write_str("`zero_based`"),
+            Self::Field(name) => write!(formatter, "`{name}`"),
             Self::SizeLimit => formatter.write_str("`size_limit`"),
         }
     }

@@ -1,6 +1,6 @@
 //! `swlda evaluate` compares methods on held-out rows.
 
-use crate::console::Console;
+use crate::console::{Console, warn_unused};
 use crate::flags::folds::FoldFlags;
 use crate::steps::cautions::show_caution;
 use crate::steps::decisions::{DecisionsFlag, decided};
@@ -67,6 +67,8 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     }
     let mut protocol = arguments.folds.protocol();
     protocol.permutations = arguments.permutations.map(|count| count as usize);
+    let unused = arguments.folds.unused(first_test_row.is_some(), arguments.permutations.is_some());
+    warn_unused(&unused, "the rows are not dealt into folds");
     if let Some(first_test_row) = first_test_row {
         protocol.holdout = Holdout::TestFrom(first_test_row);
     }
@@ -104,6 +106,7 @@ fn settings_of_methods(arguments: &Arguments) -> Result<Vec<Settings>> {
     for name in &arguments.method {
         if name == "all" { methods.extend(Method::ALL) } else { methods.push(name.parse()?) }
     }
+    arguments.training.warn_unused(&methods);
     methods.into_iter().map(|method| arguments.training.settings(method)).collect()
 }
 

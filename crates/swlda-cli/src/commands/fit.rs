@@ -34,6 +34,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     let Arguments { output, method, in_memory, decisions, training } = arguments;
+    training.warn_unused(&[*method]);
     let model = if training.settings(*method)?.fits_in_batches()
         && !in_memory
         && decisions.decisions.is_none()

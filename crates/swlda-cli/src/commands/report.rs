@@ -1,6 +1,6 @@
 //! `swlda report` writes one HTML page about a data set.
 
-use crate::console::{Console, warn};
+use crate::console::{Console, warn, warn_unused};
 use crate::flags::folds::FoldFlags;
 use crate::flags::method::method_parser;
 use crate::steps::decisions::{DecisionsFlag, decided};
@@ -43,6 +43,7 @@ pub fn run(
     let model = training.fit(*method, &set, decisions.as_deref(), console)?.model;
     let data = decided(&set, decisions.as_deref())?;
     let settings = training.settings(*method)?;
+    warn_unused(&folds.unused(false, false), "the rows are not dealt into folds");
     let folds = folds.protocol().folds(&data);
     if let Err(cause) = &folds {
         warn(&format!("the report has no held-out accuracy: {cause}"));

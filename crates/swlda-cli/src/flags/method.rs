@@ -90,6 +90,21 @@ fn priors(text: &str) -> Result<Priors> {
 }
 
 impl MethodFlags {
+    /// The flags that were given, though none of these methods uses them.
+    pub fn unused(&self, methods: &[Method]) -> Vec<&'static str> {
+        let of_graphs = [
+            ("--graph", self.graph.is_some()),
+            ("--neighbors", self.neighbors.is_some()),
+            ("--kernel", self.kernel.is_some()),
+            ("--exact", self.exact),
+        ];
+        let has_graphs = methods.iter().any(|method| method.has_saliency());
+        of_graphs
+            .into_iter()
+            .filter_map(|(flag, is_given)| (is_given && !has_graphs).then_some(flag))
+            .collect()
+    }
+
     pub fn settings(&self, method: Method) -> Result<Settings> {
         ensure!(
             self.graph != Some(GraphKind::Full) || self.neighbors.is_none(),

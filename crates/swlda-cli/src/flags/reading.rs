@@ -123,6 +123,16 @@ impl ReadFlags {
         }
     }
 
+    /// The flags that were given, and that only say where labels are.
+    pub fn of_labels(&self) -> Vec<&'static str> {
+        let flags = [
+            ("--labels", self.labels.is_some()),
+            ("--label-pattern", self.label_pattern.is_some()),
+            ("--missing-label", !self.missing_label.is_empty()),
+        ];
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag)).collect()
+    }
+
     pub fn labels_file(&self) -> Option<&PathBuf> {
         self.labels.as_ref()
     }

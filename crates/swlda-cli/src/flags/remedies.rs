@@ -42,6 +42,12 @@ pub fn as_flag(remedy: &Remedy) -> String {
         Remedy::CommonSize => "--resize WxH".into(),
         Remedy::ResizeTo { width, height } => format!("--resize {width}x{height}"),
         Remedy::IndexBase => "--index-base 0|1".into(),
+        Remedy::Field(name) => match name.as_str() {
+            "samples" => "--samples-in".into(),
+            "zero_based" => "--index-base".into(),
+            "missing_values" => "--missing-value".into(),
+            name => format!("--{}", name.replace('_', "-")),
+        },
         Remedy::SizeLimit => "--max-memory".into(),
         other => other.to_string(),
     }

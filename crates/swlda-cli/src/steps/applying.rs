@@ -1,6 +1,6 @@
 //! What the commands that apply a saved model share.
 
-use crate::console::Console;
+use crate::console::{Console, warn_unused};
 use crate::flags::reading::ReadFlags;
 use crate::steps::destinations::check_destinations;
 use crate::steps::input::{expect_features_of, in_file, load_model};
@@ -88,6 +88,9 @@ impl Applying {
             &[self.output.as_deref(), picture],
             self.data.iter().chain([&self.model]).chain(self.read_flags.labels_file()),
         )?;
+        if picture.is_none() {
+            warn_unused(&self.read_flags.of_labels(), "new rows need no labels");
+        }
         let model = load_model(&self.model)?;
         Ok(if self.read_flags.missing() == Missing::Keep { model.with_mean_fills() } else { model })
     }

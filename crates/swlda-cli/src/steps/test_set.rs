@@ -24,6 +24,7 @@ pub fn append_test_set(
     options.id = None;
     options.ignore = Vec::new();
     options.categories = Vec::new();
+    options.keep = Vec::new();
     options.label = options.label.or(set.label_column.clone());
     let test = read_data(path, &options, console)?;
 

@@ -1,6 +1,6 @@
 //! What the commands that learn from labelled data share.
 
-use crate::console::Console;
+use crate::console::{Console, warn_unused};
 use crate::flags::method::MethodFlags;
 use crate::flags::reading::ReadFlags;
 use crate::steps::cautions::show_caution;
@@ -110,6 +110,10 @@ impl Training {
         console: Console,
     ) -> Result<(Dataset, Option<Vec<Decision>>)> {
         self.source.read_decided(self.options(), flag, destination, console)
+    }
+
+    pub fn warn_unused(&self, methods: &[Method]) {
+        warn_unused(&self.method_flags.unused(methods), "the method builds no graphs");
     }
 
     pub fn settings(&self, method: Method) -> Result<Settings> {

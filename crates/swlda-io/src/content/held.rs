@@ -71,6 +71,10 @@ impl Records for HeldTable {
         Some(&self.fields)
     }
 
+    fn is_text(&self) -> bool {
+        !self.lines.is_empty()
+    }
+
     fn is_transposed(&self) -> bool {
         self.is_transposed
     }

@@ -54,6 +54,11 @@ pub(crate) trait Records: Send {
         None
     }
 
+    /// Whether a format that declares its columns is one of text, which has an encoding.
+    fn is_text(&self) -> bool {
+        false
+    }
+
     /// Hears what is wanted of each column from now on, so that the rest need not be decoded.
     fn narrow(&mut self, _needs: &[Need]) -> Result<()> {
         Ok(())

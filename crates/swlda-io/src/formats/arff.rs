@@ -228,6 +228,10 @@ impl Records for Arff<'_> {
         Vec::from_iter(self.text.get_ref().guess.note(self.wording))
     }
 
+    fn is_text(&self) -> bool {
+        true
+    }
+
     fn next(&mut self, record: &mut Record) -> Result<bool> {
         if !self.advance()? {
             return Ok(false);

@@ -18,3 +18,4 @@ pub(crate) mod table;
 pub(crate) mod table_draft;
 pub(crate) mod tracing;
 pub(crate) mod transposed;
+pub(crate) mod unused;

@@ -14,6 +14,7 @@ use crate::read::npy_batches::read_npy;
 use crate::read::sequence::Sequence;
 use crate::read::splits::read_arrays;
 use crate::read::table::read_table;
+use crate::read::unused::{Input, report_unused};
 use std::io::Read;
 use std::path::Path;
 
@@ -97,7 +98,8 @@ fn read_path(
         }
         read_table(&mut *open_parts(path, &parts, options)?, options, batch_values, sink)
     };
-    finish_each(read, options, receive).map_err(|error| error.in_file(path.display()))
+    let input = if parts.is_empty() { Input::Images } else { Input::Declared };
+    finish_each(read, input, options, receive).map_err(|error| error.in_file(path.display()))
 }
 
 fn read_source(
@@ -107,31 +109,37 @@ fn read_source(
     receive: Receiver,
 ) -> Result<()> {
     let name = source.name.clone();
-    let read = |sink: Sink| read_drafts(source, options, batch_values, sink);
-    finish_each(read, options, receive).map_err(|error| error.in_file(name))
+    let streams = batch_values.is_some() && options.samples != Some(Axis::Columns);
+    let opened = open(source, options, streams).map_err(|error| error.in_file(&name))?;
+    let input = Input::of(&opened);
+    let read = |sink: Sink| read_drafts(opened, &name, options, batch_values, sink);
+    finish_each(read, input, options, receive).map_err(|error| error.in_file(&name))
 }
 
 /// Hands `receive` a data set for each draft that `read` makes.
 fn finish_each(
     read: impl FnOnce(Sink) -> Result<()>,
+    input: Input,
     options: &ReadOptions,
     receive: Receiver,
 ) -> Result<()> {
     let mut sequence = Sequence::default();
-    read(&mut |draft| sequence.finish(draft, options)?.map_or(Ok(()), &mut *receive))?;
+    read(&mut |mut draft| {
+        report_unused(&mut draft.data, input, options);
+        sequence.finish(draft, options)?.map_or(Ok(()), &mut *receive)
+    })?;
     sequence.end()
 }
 
-/// Finds the format of `source`, and hands what its reader makes of it to `sink`.
+/// Hands `sink` what the reader of a format makes of it.
 fn read_drafts(
-    source: Source,
+    opened: Opened,
+    name: &str,
     options: &ReadOptions,
     batch_values: Option<usize>,
     sink: Sink,
 ) -> Result<()> {
-    let name = source.name.clone();
-    let streams = batch_values.is_some() && options.samples != Some(Axis::Columns);
-    match open(source, options, streams)? {
+    match opened {
         Opened::Text(reader) => {
             read_table(&mut *text_records(reader, options)?, options, batch_values, sink)
         }
@@ -144,7 +152,7 @@ fn read_drafts(
         Opened::Samples(variables, described) => {
             sink(read_samples(variables, *described, options)?)
         }
-        Opened::Image(bytes) => sink(read_one(&bytes, &name, options)?),
+        Opened::Image(bytes) => sink(read_one(&bytes, name, options)?),
     }
 }
 
