@@ -52,10 +52,8 @@ fn table_rows(source: &mut dyn Records, options: &ReadOptions) -> Result<(Vec<Re
     }
     rows.retain(|row| row.used_cells() > 1 && !(row.is_comment() && row.cell(0).starts_with("# ")));
     // GEO's lines about the series, and its codes and counts about the samples, are no features.
-    rows.retain(|row| {
-        !row.cell(0).starts_with("!Series_")
-            && !(row.cell(0).starts_with("!Sample_") && is_number(row.cell(1)))
-    });
+    rows.retain(|row| !row.cell(0).starts_with("!Series_"));
+    rows.retain(|row| !(row.cell(0).starts_with("!Sample_") && is_number(row.cell(1))));
     let width = commonest(rows.iter().map(|row| row.cells.len()))
         .ok_or_else(|| fault("there are no rows of numbers"))?;
     // R gives its row names no header.
