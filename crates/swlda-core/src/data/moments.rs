@@ -33,7 +33,7 @@ impl Moments {
         let sizes = set.class_totals(|row| set.weight(row));
         let total = set.row_count() as f64;
         let Scaler { mut center, mut scale, mut reach, .. } = old.clone();
-        let mut ratios = Vec::new();
+
         for (at, column) in old.kept().enumerate() {
             let over_classes = |map: &dyn Fn(f64) -> f64| {
                 let classes = self.means.row(at).iter().zip(&sizes);
@@ -46,11 +46,14 @@ impl Moments {
             center[column] += middle * unit;
             reach[column] += middle.abs() * unit;
             scale[column] = if standardize { variance.sqrt() * unit } else { 1.0 };
-            let ratio = unit / scale[column];
             for mean in self.means.row_mut(at).iter_mut() {
-                *mean = (*mean - middle) * ratio;
+                *mean -= middle;
             }
-            ratios.push(ratio);
+        }
+        set.share_scale(&mut scale);
+        let ratios: Vec<f64> = old.kept().map(|column| old.scale[column] / scale[column]).collect();
+        for (means, ratio) in self.means.row_iter_mut().zip(&ratios) {
+            means.iter_mut().for_each(|mean| *mean *= ratio);
         }
         for (column, ratio) in ratios.iter().enumerate() {
             for (entry, other) in self.scatter.col_as_slice_mut(column).iter_mut().zip(&ratios) {

@@ -113,6 +113,7 @@ impl Scaler {
             reach[column] = magnitudes[column]
                 + largest(firsts.row(column).iter().map(|first| (first - mean).abs()));
         }
+        set.share_scale(&mut scale);
         let scaler = Self::new(center, scale, reach)?;
         let kept: Vec<usize> = scaler.kept().collect();
         let Self { center, reciprocal, .. } = &scaler;

@@ -25,6 +25,8 @@ pub struct TrainingSet<'a> {
     weights: Option<Arc<Vec<f64>>>,
     /// Whether each row's label is known to be right.
     trusted: Option<Arc<Vec<bool>>>,
+    /// How many of the last features share one scale.
+    joint_features: usize,
 }
 
 #[derive(Debug)]
@@ -81,6 +83,7 @@ impl<'a> TrainingSet<'a> {
             layout: Arc::new(Layout { classes, members }),
             weights: None,
             trusted: None,
+            joint_features: 0,
         })
     }
 
@@ -130,6 +133,20 @@ impl<'a> TrainingSet<'a> {
         Ok(Self { trusted: Some(Arc::new(trusted)), ..self.clone() })
     }
 
+    /// The same rows, of which the last `count` features are coordinates in one space, as those of a
+    /// text are. Scaling divides them all by their largest spread, so that they keep their proportions.
+    pub fn with_joint_features(&self, count: usize) -> Self {
+        Self { joint_features: count.min(self.features.width()), ..self.clone() }
+    }
+
+    /// Gives the joint features one scale, except those whose scale is 0.
+    #[doc(hidden)]
+    pub fn share_scale(&self, scales: &mut [f64]) {
+        let joint = &mut scales[self.features.width() - self.joint_features..];
+        let shared = largest(joint.iter().copied());
+        joint.iter_mut().filter(|scale| **scale > 0.0).for_each(|scale| *scale = shared);
+    }
+
     pub(crate) fn is_trusted(&self, row: usize) -> bool {
         self.trusted.as_ref().is_some_and(|trusted| trusted[row])
     }
@@ -152,6 +169,7 @@ impl<'a> TrainingSet<'a> {
             layout: self.layout.clone(),
             weights: self.weights.clone(),
             trusted: self.trusted.clone(),
+            joint_features: 0,
         }
     }
 
@@ -162,6 +180,7 @@ impl<'a> TrainingSet<'a> {
         let weights = rows.iter().map(|&row| self.weight(row)).collect();
         let set = Self::from_rows(self.features, Some(sources), classes)?.weighted(weights)?;
         let set = set.trusting(rows.iter().map(|&row| self.is_trusted(row)).collect())?;
+        let set = set.with_joint_features(self.joint_features);
         let Some(units) = self.units() else { return Ok(set) };
         let groups: Vec<usize> = rows.iter().map(|&row| units.numbers[row] as usize).collect();
         set.grouped(&groups)
