@@ -75,6 +75,7 @@ impl Roster {
         let content = |row: usize| {
             let values = data.rows().row(row, &mut spare).iter();
             let hash = values.fold(Fingerprint::default(), |hash, &value| hash.number(value));
+            let hash = data.texts().map_or(hash, |texts| hash.text(&texts[row]));
             Content { values: hash.finish(), cells: None }
         };
         let contents: Vec<Content> = (0..rows).map(content).collect();

@@ -25,14 +25,14 @@ pub struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// A subject that shows only the features, and counts its rows from 1.
+    /// A subject that shows only the features and any text, and counts its rows from 1.
     pub fn new(title: &str, data: &'a Data<'a>) -> Self {
         Self {
             title: title.into(),
             data,
             image_size: None,
             files: None,
-            columns: Vec::new(),
+            columns: Vec::from_iter(data.texts().map(|texts| ("text".into(), texts.to_vec()))),
             folder: PathBuf::new(),
             first_number: 1,
         }
@@ -61,7 +61,7 @@ impl<'a> Subject<'a> {
         let width = self.data.rows().width();
         let is_pixel =
             |feature| self.data.feature_name(feature).to_lowercase().starts_with("pixel");
-        let is_square = || width.isqrt().pow(2) == width && (0..width).all(is_pixel);
+        let is_square = || width > 0 && width.isqrt().pow(2) == width && (0..width).all(is_pixel);
         self.image_size
             .or_else(|| is_square().then_some((width.isqrt() as u32, width.isqrt() as u32)))
     }

@@ -36,6 +36,7 @@ mod wording;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::fitting::cautions::NO_SIGNAL;
+    pub use crate::input::texts::{Encoded, telling_words};
     pub use crate::wording::{counted, some_of};
 }
 
@@ -67,6 +68,7 @@ pub use swlda_core::{
 };
 pub use swlda_review::{Answer, Decision, Draw, Remaining, Review, Status};
 pub use swlda_stats::{BoxTest, Classical, Estimate, FeatureTest, PillaiTest};
+pub use swlda_text::TextMap;
 pub use validation::confusion::Confusion;
 pub use validation::evaluate::{Evaluation, EvaluationError, cross_validate};
 pub use validation::permutations::permutation_test;

@@ -5,6 +5,8 @@ use swlda::{
     audit_monitored, cross_validate, statistics,
 };
 
+const LISTED_WORDS: usize = 10;
+
 /// What a report is about.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -41,7 +43,10 @@ impl<'a> Subject<'a> {
 }
 
 /// The results of every analysis on the page.
-pub(crate) struct Findings {
+pub(crate) struct Findings<'a> {
+    /// Each row's text, and the words that mark each class, if the data has text.
+    pub texts: Option<&'a [String]>,
+    pub words: Option<Vec<Vec<String>>>,
     pub audit: Audit,
     /// Whether the audit or the fit found a clear signal.
     pub separates: bool,
@@ -53,9 +58,11 @@ pub(crate) struct Findings {
     pub straddling_copies: usize,
 }
 
-impl Findings {
+impl<'a> Findings<'a> {
+    /// The subject has features for its text. The `given` data still has the text, for the folds.
     pub fn new(
         Subject { data, model, .. }: &Subject,
+        given: &'a Data,
         settings: &Settings,
         folds: Result<Folds, Error>,
         monitor: Monitor,
@@ -64,15 +71,29 @@ impl Findings {
         let fit_separates =
             model.training().adaptation.as_ref().is_some_and(|found| found.separates);
         let separates = audit.separates || fit_separates;
-        let statistics = statistics(data, settings.fill_missing, monitor).ok();
+        // Tests on the directions of a text would say nothing that a reader could use.
+        let statistics = given
+            .texts()
+            .is_none()
+            .then(|| statistics(data, settings.fill_missing, monitor).ok())
+            .flatten();
         let straddling_copies = folds.as_ref().map_or(0, |folds| folds.straddling_copies(data));
         let evaluations = match folds {
-            Ok(folds) => compare_methods(data, settings, &folds, monitor),
+            Ok(folds) => compare_methods(given, settings, &folds, monitor),
             Err(error) => Err(error.to_string()),
         };
         // The errors above are only shown on the page, but a cancellation must stop it.
         monitor.check()?;
-        Ok(Self { audit, separates, statistics, evaluations, straddling_copies })
+        let words = swlda::internal::telling_words(given, LISTED_WORDS);
+        Ok(Self {
+            texts: given.texts(),
+            words,
+            audit,
+            separates,
+            statistics,
+            evaluations,
+            straddling_copies,
+        })
     }
 
     /// The cross-validation of the model's own method.

@@ -2,7 +2,9 @@
 
 use crate::error::{ReportError, drawing};
 use crate::page::findings::{Findings, Subject};
-use crate::page::sections::{comparison, confusions, plane_section, suspects, weights_section};
+use crate::page::sections::{
+    comparison, confusions, plane_section, suspects, weights_section, words_section,
+};
 use crate::page::verdict::{shows_signal, verdict};
 use crate::text::facts::model_facts;
 use crate::text::statistics::{ASSUMPTIONS, Panel, feature_panels, test_panels};
@@ -27,9 +29,12 @@ pub fn page(
     folds: std::result::Result<Folds, swlda::Error>,
     monitor: Monitor,
 ) -> std::result::Result<String, ReportError> {
-    let width = subject.data.rows().width();
-    swlda::Error::check_length("features", width, subject.model.offered_count())?;
-    let findings = Findings::new(subject, settings, folds, monitor)?;
+    let encoded = subject.model.encode_data(subject.data)?;
+    let data = encoded.data();
+    swlda::Error::check_length("features", data.rows().width(), subject.model.offered_count())?;
+    let given = subject.data;
+    let subject = &Subject { data: &data, ..subject.clone() };
+    let findings = Findings::new(subject, given, settings, folds, monitor)?;
     let context = template_values(subject, &findings)?;
     let mut templates = minijinja::Environment::new();
     templates.add_template("page.html", include_str!("page.html")).map_err(drawing)?;
@@ -58,7 +63,8 @@ fn template_values(subject: &Subject, findings: &Findings) -> Result<Value, Repo
         "notes": all_printable(&subject.notes),
         "signal": signal,
         "plane": plane_section(subject, &findings.audit, signal)?,
-        "suspects": suspects(subject, &findings.audit)?,
+        "suspects": suspects(subject, findings)?,
+    "words": words_section(subject, findings),
         "flagged": findings.audit.flagged().len(),
         "confusions": confusions.transpose()?,
         "weights": weights_section(subject)?.filter(|_| signal),

@@ -1,7 +1,7 @@
 //! The page's sections, as values for its template.
 
 use crate::error::Result;
-use crate::page::findings::Subject;
+use crate::page::findings::{Findings, Subject};
 use crate::pictures::confusion::confusion_svg;
 use crate::pictures::geometry::{Point, feature_arrows};
 use crate::pictures::plane::plane_svg;
@@ -16,6 +16,7 @@ const LISTED_ROWS: usize = 16;
 const LISTED_CONFUSIONS: usize = 8;
 const PICTURED_DIRECTIONS: usize = 7;
 const ARROWS: usize = 6;
+const SHOWN_LETTERS: usize = 300;
 /// With more classes the confusion matrix cannot be read.
 const MOST_PICTURED_CLASSES: usize = 200;
 
@@ -47,7 +48,11 @@ pub(crate) fn plane_section(
             points.push(Point { flagged, ..Point::new(row, class) });
         }
     }
-    let count = if with_arrows && model.image_size().is_none() { ARROWS } else { 0 };
+    let count = if with_arrows && model.image_size().is_none() && model.text().is_none() {
+        ARROWS
+    } else {
+        0
+    };
     let arrows = feature_arrows(data.rows(), &places, count, &|feature| data.feature_name(feature));
     Ok(json!({
         "picture": plane_svg(&points, &arrows, model)?,
@@ -58,7 +63,8 @@ pub(crate) fn plane_section(
 }
 
 /// The first rows that the audit flags, each with its picture if it is an image.
-pub(crate) fn suspects(subject: &Subject, audit: &Audit) -> Result<Vec<Value>> {
+pub(crate) fn suspects(subject: &Subject, findings: &Findings) -> Result<Vec<Value>> {
+    let audit = &findings.audit;
     let names = subject.data.class_names();
     let describe = |row: usize| {
         let finding = audit.rows[row];
@@ -69,7 +75,8 @@ pub(crate) fn suspects(subject: &Subject, audit: &Audit) -> Result<Vec<Value>> {
             "row": row_number(subject, row),
             "file": file.map(|file| printable(file)),
             "name": subject.row_names.and_then(|names| names.get(row)).map(|name| printable(name)),
-            "label": printable(&names[finding.class]),
+            "text": findings.texts.map(|texts| opening_of(&texts[row])),
+        "label": printable(&names[finding.class]),
             "suggested": printable(&names[finding.suggested]),
             "verdict": finding.verdict.map(|verdict| verdict.to_string()),
             "confidence": format!("{:.2}", finding.confidence),
@@ -77,6 +84,20 @@ pub(crate) fn suspects(subject: &Subject, audit: &Audit) -> Result<Vec<Value>> {
         }))
     };
     audit.flagged().into_iter().take(LISTED_ROWS).map(describe).collect()
+}
+
+fn opening_of(text: &str) -> String {
+    let cut = if text.chars().nth(SHOWN_LETTERS).is_some() { "…" } else { "" };
+    printable(&text.chars().take(SHOWN_LETTERS).collect::<String>().replace('\n', " ")) + cut
+}
+
+/// Each class that some words mark, with those words. It is `None` if the data has no text.
+pub(crate) fn words_section(subject: &Subject, findings: &Findings) -> Option<Value> {
+    let classes = subject.data.class_names().iter().zip(findings.words.as_ref()?);
+    let describe = |(class, words): (&String, &Vec<String>)| json!({"class": printable(class), "words": words.iter().map(|word| printable(word)).collect::<Value>()});
+    Some(
+        json!({"classes": classes.filter(|(_, words)| !words.is_empty()).map(describe).collect::<Value>()}),
+    )
 }
 
 /// The picture of the confusion matrix, and the commonest mistakes.
@@ -129,10 +150,12 @@ fn feature_weights(Subject { data, model, .. }: &Subject) -> Vec<f64> {
 /// Which features weigh most: a list, or pictures for images. A kernel model has no such section,
 /// because its weights are not on the features.
 pub(crate) fn weights_section(subject: &Subject) -> Result<Option<Value>> {
-    if subject.model.landmarks().is_some() {
+    let named = subject.model.offered_count() - subject.model.text().map_or(0, |text| text.width());
+    if subject.model.landmarks().is_some() || named == 0 {
         return Ok(None);
     }
-    let weights = feature_weights(subject);
+    let mut weights = feature_weights(subject);
+    weights.truncate(named);
     Ok(Some(match subject.model.image_size() {
         Some(size) => json!({"pictures": weight_pictures(subject, &weights, size)?}),
         None => json!({"features": heaviest_features(subject, weights)}),

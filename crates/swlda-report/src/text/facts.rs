@@ -19,6 +19,15 @@ pub fn model_facts(model: &Model) -> Vec<(&'static str, String)> {
         ("rows", format!("{rows} in {}", counted(discriminant.class_count(), "class"))),
         ("features", describe_features(model)),
     ];
+    if let Some(text) = model.text() {
+        let columns = some_of(text.columns().iter().cloned());
+        let (features, terms) =
+            (counted(text.width(), "feature"), counted(text.term_count(), "term"));
+        facts.push((
+            "text",
+            format!("{features} of {columns}; the model holds {terms} of the data"),
+        ));
+    }
     if model.selection().is_some() {
         let names = (0..model.feature_count()).map(|feature| model.feature_name(feature));
         facts.push(("selected", format!("of {}: {}", model.offered_count(), some_of(names))));

@@ -2,6 +2,7 @@
 
 use crate::fitting::subset::Subset;
 use crate::input::data::Data;
+use crate::input::texts::Encoded;
 use swlda_audit::{Audit, Finding};
 use swlda_core::faer::{Mat, MatRef};
 use swlda_core::{Error, Monitor};
@@ -56,6 +57,8 @@ pub fn audit_monitored(data: &Data, fill_missing: bool, monitor: Monitor) -> Res
 /// # Errors
 /// As that function, or if the probabilities have the wrong shape or are no probabilities.
 pub fn audit_with(data: &Data, options: &AuditOptions, monitor: Monitor) -> Result<Audit, Error> {
+    let encoded = Encoded::learn(data, |_| true, monitor)?;
+    let data = &*encoded.data();
     let subset = Subset::new(data, |_| true);
     let rows: Vec<usize> = subset.rows().collect();
     let probabilities = probabilities_of(&subset, options)?;

@@ -53,6 +53,9 @@ impl Summary {
     /// If the features differ from the earlier ones, or a value is not finite. Nothing is added
     /// then.
     pub fn update(&mut self, data: &Data, monitor: Monitor) -> Result<(), Error> {
+        if data.texts.is_some() {
+            return Err(Error::Invalid("text cannot be fitted in batches".into()));
+        }
         let mut statistics = ClassStatistics::new(self.statistics.width())?;
         statistics.update(data.rows(), data.classes(), data.weights.as_deref(), monitor)?;
         self.merge(&Self {

@@ -6,6 +6,7 @@ use crate::fitting::select::fit_selected;
 use crate::fitting::subset::{Fit, Subset};
 use crate::input::data::Data;
 use crate::input::settings::Settings;
+use crate::input::texts::Encoded;
 use crate::model::fitted::{Estimates, Model};
 use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 
@@ -15,6 +16,8 @@ use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 /// # Errors
 /// The first that [`Settings::fit`] would give.
 pub fn fit_each(data: &Data, settings: &[Settings], monitor: Monitor) -> Result<Vec<Fit>, Error> {
+    let encoded = Encoded::learn(data, |_| true, monitor)?;
+    let data = &*encoded.data();
     let mut fits = Vec::new();
     let keep = |_, fit: Result<Fit, Error>| fit.map(|fit| fits.push(fit));
     fit_rows(&Subset::new(data, |_| true), settings, Purpose::Keep, monitor, keep)?;
@@ -42,6 +45,8 @@ impl Settings {
     /// # Errors
     /// If there are fewer than two classes, or the priors do not suit them.
     pub fn fit_priors(&self, data: &Data) -> Result<Model, Error> {
+        let encoded = Encoded::learn(data, |_| true, Monitor::default())?;
+        let data = &*encoded.data();
         let subset = Subset::new(data, |_| true);
         let set = subset.training_set(data.rows())?;
         let center = subset.observed_means();

@@ -3,6 +3,7 @@
 use crate::fitting::audit::{AuditOptions, probabilities_of};
 use crate::fitting::subset::Subset;
 use crate::input::data::{Data, Reviewed};
+use crate::input::texts::Encoded;
 use swlda_core::faer::Mat;
 use swlda_core::{Error, Monitor};
 use swlda_review::{Decision, Review};
@@ -35,7 +36,8 @@ use swlda_review::{Decision, Review};
 pub fn review(data: &Data, options: &AuditOptions, monitor: Monitor) -> Result<Review, Error> {
     let mut unweighted = data.clone();
     unweighted.weights = None;
-    review_rows(&Subset::new(&unweighted, |_| true), options, monitor)
+    let encoded = Encoded::learn(&unweighted, |_| true, monitor)?;
+    review_rows(&Subset::new(&encoded.data(), |_| true), options, monitor)
 }
 
 fn review_rows(subset: &Subset, options: &AuditOptions, monitor: Monitor) -> Result<Review, Error> {

@@ -151,7 +151,9 @@ impl Task<'_> {
     ) -> Result<Fit, Error> {
         let Self { table, purpose, monitor } = self;
         let columns = gathered(table.rows(), 0..table.rows().count(), Some(features));
-        let set = subset.training_set(columns.transpose().into())?;
+        let first_of_text = table.rows().width() - subset.data.columns.text_width();
+        let of_text = features.iter().filter(|&&feature| feature >= first_of_text).count();
+        let set = subset.training_set(columns.transpose().into())?.with_joint_features(of_text);
         let prepared = Prepared::new(set, settings.standardize, Space::Auto, monitor)?;
         let learned = Shared::new(&prepared, purpose, monitor).learn(settings, cross_validation)?;
         let kept_fills = |fills: &Vec<f64>| features.iter().map(|&at| fills[at]).collect();

@@ -2,6 +2,7 @@
 
 use crate::fitting::subset::Subset;
 use crate::input::data::Data;
+use crate::input::texts::Encoded;
 use swlda_core::{Error, Monitor};
 use swlda_stats::Classical;
 
@@ -15,6 +16,8 @@ pub fn statistics(data: &Data, fill_missing: bool, monitor: Monitor) -> Result<C
     if data.weights.iter().flatten().any(|&weight| weight != 0.0 && weight != 1.0) {
         return Err(Error::Invalid("the classical tests do not hold for weighted rows".into()));
     }
+    let encoded = Encoded::learn(data, |_| true, monitor)?;
+    let data = &*encoded.data();
     let subset = Subset::new(data, |_| true);
     let features = (0..data.rows().width()).map(|feature| data.feature_name(feature)).collect();
     swlda_stats::classical(

@@ -89,7 +89,8 @@ impl<'a> Subset<'a> {
             numbers[class] = number;
         }
         let classes = self.rows().map(|row| numbers[self.data.classes()[row]]).collect();
-        let mut set = TrainingSet::from_rows(features, self.rows.clone(), classes)?;
+        let mut set = TrainingSet::from_rows(features, self.rows.clone(), classes)?
+            .with_joint_features(self.data.columns.text_width());
         if let Some(groups) = self.data.groups() {
             set = set.grouped(&self.rows().map(|row| groups[row]).collect::<Vec<_>>())?;
         }

@@ -20,6 +20,7 @@ pub struct DesignMatrix {
     columns: Columns,
     /// The column that each feature came from.
     sources: Vec<ColumnName>,
+    texts: Vec<(String, Vec<String>)>,
 }
 
 impl Frame {
@@ -29,26 +30,51 @@ impl Frame {
     /// # Errors
     /// If a category is not in the table or has over 1,000 levels, or another column holds words.
     pub fn encode<S: AsRef<str>>(&self, categories: &[S]) -> Result<DesignMatrix, FrameError> {
+        self.encode_with_text(categories, &[])
+    }
+
+    /// As [`encode`](Self::encode), but the columns named in `texts` hold free text. That is kept as it
+    /// is, and a fit [makes features of it](Data::with_text).
+    ///
+    /// # Errors
+    /// As that function, or if a column is named in both lists.
+    pub fn encode_with_text<S: AsRef<str>>(
+        &self,
+        categories: &[S],
+        texts: &[S],
+    ) -> Result<DesignMatrix, FrameError> {
         let header: Vec<String> = (0..self.columns.len()).map(|column| self.name(column)).collect();
         let chosen = find_by_name(&header, categories.iter().map(AsRef::as_ref))?;
+        let free = find_by_name(&header, texts.iter().map(AsRef::as_ref))?;
+        if let Some(&both) = free.iter().find(|column| chosen.contains(column)) {
+            return Err(Error::Invalid(format!(
+                "{:?} cannot be both text and a category",
+                header[both]
+            ))
+            .into());
+        }
+        let mut texts = Vec::new();
         let mut is_numeric = Vec::new();
         let mut names = Vec::new();
         let mut categories = Vec::new();
         for (column, name) in header.into_iter().enumerate() {
-            is_numeric.push(!chosen.contains(&column));
+            is_numeric.push(!chosen.contains(&column) && !free.contains(&column));
             if is_numeric[column] {
                 names.push(name);
+            } else if free.contains(&column) {
+                texts.push(name);
             } else {
                 let levels = find_levels(&self.columns[column].as_text(), self.column_name(column));
                 categories.push(Category::new(name, levels?));
             }
         }
         names.extend(categories.iter().flat_map(Category::indicator_names));
-        let columns = Columns { numeric: Some(is_numeric), categories, image_size: None };
+        let columns = Columns { numeric: Some(is_numeric), categories, ..Columns::default() };
         let schema = Schema {
             columns: &columns,
             names: self.names.is_some().then_some(&names),
             width: names.len(),
+            texts: &texts,
         };
         schema.encode(self, None)
     }
@@ -70,6 +96,11 @@ impl DesignMatrix {
         &self.columns.categories
     }
 
+    /// The name and the cells of each column of free text, which is not yet among the features.
+    pub fn texts(&self) -> &[(String, Vec<String>)] {
+        &self.texts
+    }
+
     /// For each column of the table, whether it was taken as numbers.
     pub fn feature_columns(&self) -> Option<&[bool]> {
         self.columns.numeric.as_deref()
@@ -80,7 +111,7 @@ impl DesignMatrix {
     /// # Errors
     /// If the numbers of rows and labels differ, or an indicator has the name of another feature.
     pub fn labelled<L: Ord + Display>(&self, labels: &[L]) -> Result<Data<'_>, Error> {
-        let mut data = Data::new(self.matrix(), labels)?;
+        let mut data = Data::new(self.matrix(), labels)?.with_text(&self.texts)?;
         data.columns = self.columns.clone();
         match &self.names {
             Some(names) => data.with_feature_names(names.clone()),
@@ -94,7 +125,9 @@ impl DesignMatrix {
     /// If the table lacks a column, or has a level that this one had not.
     pub fn encode_alike(&self, frame: &Frame) -> Result<Self, FrameError> {
         let width = self.values.ncols();
-        Schema { columns: &self.columns, names: self.feature_names(), width }.encode(frame, None)
+        let texts: Vec<String> = self.texts.iter().map(|(name, _)| name.clone()).collect();
+        Schema { columns: &self.columns, names: self.feature_names(), width, texts: &texts }
+            .encode(frame, None)
     }
 
     /// Checks that no value is missing.
@@ -128,6 +161,8 @@ impl Schema<'_> {
     ) -> Result<DesignMatrix, FrameError> {
         let wanted = selected.map_or_else(|| (0..self.width).collect(), <[usize]>::to_vec);
         let origins = self.origins(frame, &wanted)?;
+        let texts =
+            self.text_positions(frame)?.into_iter().map(|column| frame.columns[column].cells());
         let mut values = Mat::new();
         values.try_reserve(frame.row_count(), origins.len()).map_err(|_| {
             let rows = frame.row_count();
@@ -159,6 +194,7 @@ impl Schema<'_> {
         Ok(DesignMatrix {
             values,
             names: self.names.map(|names| wanted.iter().map(|&at| names[at].clone()).collect()),
+            texts: self.texts.iter().cloned().zip(texts).collect(),
             columns: self.columns.clone(),
             sources: origins.iter().map(|origin| frame.column_name(origin.column())).collect(),
         })

@@ -25,13 +25,19 @@ impl Origin<'_> {
 pub(crate) struct Schema<'a> {
     pub columns: &'a Columns,
     pub names: Option<&'a [String]>,
+    /// The number of features, without those of the text.
     pub width: usize,
+    /// The columns of free text.
+    pub texts: &'a [String],
 }
 
 impl<'a> Schema<'a> {
     /// The origins of the `wanted` features. Columns are found by name if both tables have names,
     /// and otherwise by position.
     pub fn origins(&self, frame: &Frame, wanted: &[usize]) -> Result<Vec<Origin<'a>>, FrameError> {
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
         let numbers = self.width - self.columns.indicator_count();
         // A source is a column of numbers or a category, numbered in that order.
         let mut sources: Vec<(usize, Option<(&Category, usize)>)> =
@@ -58,6 +64,29 @@ impl<'a> Schema<'a> {
             None => Origin::Numbers { column },
         };
         Ok(wanted.iter().zip(columns).map(origin).collect())
+    }
+
+    /// Where the columns of free text are in a table.
+    pub fn text_positions(&self, frame: &Frame) -> Result<Vec<usize>, FrameError> {
+        let wanted = self.texts.iter().map(String::as_str);
+        let found = frame.columns.len();
+        let numeric = self.columns.numeric.as_deref().unwrap_or_default();
+        let others: Vec<usize> = (0..numeric.len()).filter(|&column| !numeric[column]).collect();
+        match (self.names, &frame.names) {
+            _ if self.texts.is_empty() => Ok(Vec::new()),
+            (Some(_), Some(header)) => find_by_name(header, wanted),
+            _ if self.width == 0 && found == self.texts.len() => Ok((0..found).collect()),
+            (None, _) => {
+                Error::check_length("columns", found, numeric.len())?;
+                let numbers: Vec<String> = (1..=found).map(|number| number.to_string()).collect();
+                find_by_name(&numbers, wanted)
+            }
+            _ if found == numeric.len() && others.len() == self.texts.len() => Ok(others),
+            _ => Err(Error::Invalid(
+                "the model finds its text by name, but the table has none".into(),
+            )
+            .into()),
+        }
     }
 
     /// The position of each source in a table of `found` columns. The table may have all the

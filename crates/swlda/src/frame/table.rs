@@ -55,6 +55,12 @@ impl Column {
         }
     }
 
+    /// Each row's cell.
+    pub(crate) fn cells(&self) -> Vec<String> {
+        let text = self.as_text();
+        text.cells.iter().map(|&index| text.spellings[index].clone()).collect()
+    }
+
     pub(crate) fn as_text(&self) -> Cow<'_, Text> {
         match &self.0 {
             Content::Numbers(values) => Cow::Owned(Text::new(values.iter().map(f64::to_string))),
@@ -167,6 +173,17 @@ impl Frame {
             Content::Text(text) => text.looks_like_a_category(),
         };
         (0..self.columns.len()).filter(is_likely).map(|column| self.name(column)).collect()
+    }
+
+    /// The name of the table's only column, if that holds words and is no category. Such a table can
+    /// only be meant as free text.
+    pub fn lone_text(&self) -> Option<String> {
+        let [Column(Content::Text(text))] = &self.columns[..] else { return None };
+        let words = text.observed().filter(|cell| cells::number(cell).is_none()).count();
+        let is_free = 2 * words > text.spellings.len()
+            && !text.looks_like_a_category()
+            && !are_booleans(text.observed());
+        is_free.then(|| self.name(0))
     }
 
     /// A column's name, or its number counted from 1.

@@ -2,9 +2,11 @@
 
 use crate::input::columns::{Category, Columns};
 use crate::input::names::{check_distinct, name_or_number};
+use crate::input::texts::Texts;
 use faer::MatRef;
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::sync::Arc;
 use swlda_core::{Error, Rows};
 use swlda_review::{Answer, Decision};
 
@@ -30,6 +32,7 @@ pub struct Data<'a> {
     pub(crate) columns: Columns,
     pub(crate) weights: Option<Vec<f64>>,
     pub(crate) reviewed: Option<Reviewed>,
+    pub(crate) texts: Option<Arc<Texts>>,
 }
 
 /// What a reviewer said of the rows.
@@ -86,6 +89,7 @@ impl<'a> Data<'a> {
             columns: Columns::default(),
             weights: None,
             reviewed: None,
+            texts: None,
         })
     }
 
@@ -107,6 +111,23 @@ impl<'a> Data<'a> {
     pub fn with_categories(mut self, categories: Vec<Category>) -> Result<Self, Error> {
         self.columns.categories = categories;
         self.with_checked_columns()
+    }
+
+    /// Adds free text, as each column's name and cells. The other features may be a matrix of no
+    /// columns. [`Frame::encode_with_text`](crate::Frame::encode_with_text) does this for you.
+    ///
+    /// A fit makes features of the text, after the others, and its model keeps the
+    /// [way to make them](crate::Model::text). Each fold learns that from its training rows alone.
+    ///
+    /// # Errors
+    /// Unless each column has a cell for each row.
+    pub fn with_text(self, columns: &[(String, Vec<String>)]) -> Result<Self, Error> {
+        Ok(Self { texts: Texts::new(columns, self.classes.len())?.map(Arc::new), ..self })
+    }
+
+    /// Each row's text, in which line breaks join the columns.
+    pub fn texts(&self) -> Option<&[String]> {
+        self.texts.as_ref().map(|texts| &texts.rows[..])
     }
 
     /// Records which columns of the source table were taken as features of numbers. The model can

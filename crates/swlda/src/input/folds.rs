@@ -1,12 +1,13 @@
 //! Splits rows into folds for cross-validation.
 
 use crate::input::data::Data;
+use crate::input::texts::Encoded;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
-use swlda_core::Error;
 use swlda_core::internal::find_copies;
+use swlda_core::{Error, Monitor};
 
 /// An assignment of rows to cross-validation folds. Rows of weight 0 are in none.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -135,6 +136,9 @@ impl Folds {
     /// How many rows have a copy, exact or near, on the other side of a split. That flatters the
     /// accuracy.
     pub fn straddling_copies(&self, data: &Data) -> usize {
+        // Text that gives no features has no copies to tell, and the fits will report it.
+        let Ok(encoded) = Encoded::learn(data, |_| true, Monitor::default()) else { return 0 };
+        let data = &*encoded.data();
         let rows: Vec<usize> =
             data.counted_rows().take_while(|&row| row < self.assignment.len()).collect();
         let classes: Vec<usize> = rows.iter().map(|&row| data.classes()[row]).collect();

@@ -8,6 +8,7 @@ pub(crate) mod method;
 pub(crate) mod missing;
 pub(crate) mod names;
 pub(crate) mod settings;
+pub(crate) mod texts;
 
 #[cfg(test)]
 mod method_list_test;

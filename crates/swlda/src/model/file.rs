@@ -9,10 +9,12 @@ use crate::model::metadata::{Metadata, describing};
 use crate::model::stages::{Fills, Selection};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use swlda_core::{Discriminant, Landmarks};
+use swlda_text::TextMap;
 
 /// The version of the model files that this release writes. It reads all up to this one.
-pub const FORMAT_VERSION: u64 = 3;
+pub const FORMAT_VERSION: u64 = 4;
 const FORMAT: &str = "swlda-model";
 
 /// Why a model could not be saved or loaded.
@@ -55,6 +57,8 @@ struct File {
     transform_components: usize,
     /// Since format 3.
     columns: Option<SavedColumns>,
+    /// Since format 4.
+    text: Option<TextMap>,
     /// Since format 2.
     selection: Option<Selection>,
     fills: Option<Fills>,
@@ -74,7 +78,7 @@ impl File {
         let implied = describing(&model.columns);
         let mut metadata = model.metadata;
         metadata.retain(|key, text| implied.get(key) != Some(text));
-        let Columns { numeric, categories, image_size } = model.columns;
+        let Columns { numeric, categories, image_size, text } = model.columns;
         Self {
             format: FORMAT.into(),
             format_version: FORMAT_VERSION,
@@ -86,6 +90,7 @@ impl File {
             training: model.training,
             transform_components: model.transform_components,
             columns: Some(SavedColumns { numeric, categories }),
+            text: text.map(Arc::unwrap_or_clone),
             selection: model.selection,
             fills: model.fills,
             landmarks: model.landmarks,
@@ -100,7 +105,12 @@ impl File {
         } else {
             self.columns.ok_or_else(|| damaged("missing field `columns`"))?
         };
-        let columns = Columns { numeric, categories, image_size: self.image_size };
+        let columns = Columns {
+            numeric,
+            categories,
+            image_size: self.image_size,
+            text: self.text.map(Arc::new),
+        };
         let mut model = Model {
             settings: self.settings,
             classes: self.classes,

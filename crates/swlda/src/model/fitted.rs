@@ -8,13 +8,14 @@ use crate::model::stages::Selection;
 use crate::model::stages::{Fills, Stage};
 use serde::{Deserialize, Serialize};
 use swlda_core::{Adaptation, Discriminant, Error, Landmarks};
+use swlda_text::TextMap;
 
 /// A fitted model, with its class and feature names.
 ///
 /// A row passes through these stages, of which the first four are optional:
 ///
-/// 1. Columns become features: numbers as they are, and [categories](Self::categories) as
-///    indicators. [`encode`](Self::encode) does this for a table.
+/// 1. Columns become features: numbers as they are, [categories](Self::categories) as indicators,
+///    and then any [text](Self::text). [`encode`](Self::encode) does this for a table.
 /// 2. The [selection](Self::selection) keeps some of the features.
 /// 3. The [fills](Self::fills) replace missing values.
 /// 4. The [landmarks](Self::landmarks) map the features to similarities.
@@ -144,9 +145,15 @@ impl Model {
     }
 
     /// The columns of text or codes that the model encodes. Their indicators are the last of the
-    /// features that it was offered.
+    /// features that it was offered, but for those of any text.
     pub fn categories(&self) -> &[Category] {
         &self.columns.categories
+    }
+
+    /// How the model makes features of free text, if it takes any. They are the last that it was
+    /// offered.
+    pub fn text(&self) -> Option<&TextMap> {
+        self.columns.text.as_deref()
     }
 
     /// For each column of the training table, whether it was taken as a feature of numbers. It is

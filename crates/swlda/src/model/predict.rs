@@ -3,10 +3,13 @@
 use crate::frame::error::FrameError;
 use crate::frame::matching::Schema;
 use crate::frame::table::Frame;
+use crate::input::data::Data;
+use crate::input::texts::{Encoded, Texts};
 use crate::model::fitted::Model;
 use crate::model::stages::Stage;
 use faer::{Mat, MatRef};
 use swlda_core::{Error, Output, Rows};
+use swlda_text::TextMap;
 
 impl Model {
     /// Makes the features that the model uses from the columns of a table, as rows × features.
@@ -18,17 +21,45 @@ impl Model {
     /// If a column is absent, a level is new, or a value is missing and the model has no
     /// [fills](Self::fills).
     pub fn encode(&self, frame: &Frame) -> Result<Mat<f64>, FrameError> {
-        let schema = Schema {
-            columns: &self.columns,
-            names: self.offered_names(),
-            width: self.offered_count(),
-        };
-        let selected = self.selection().map(|selection| selection.features.as_slice());
-        let design = schema.encode(frame, selected)?;
+        let width = self.offered_count() - self.columns.text_width();
+        let names = self.offered_names().map(|names| &names[..width]);
+        let texts = self.text().map_or(&[][..], TextMap::columns);
+        let schema = Schema { columns: &self.columns, names, width, texts };
+        let selected = self.selection().filter(|_| texts.is_empty());
+        let design =
+            schema.encode(frame, selected.map(|selection| selection.features.as_slice()))?;
         if self.fills.is_none() {
             design.check_complete()?;
         }
-        Ok(design.into_matrix())
+        if texts.is_empty() {
+            return Ok(design.into_matrix());
+        }
+        let all = self.append_text(design.matrix().into(), design.texts())?;
+        let kept = self.selection().and_then(|selection| selection.apply(all.as_ref().into()));
+        Ok(kept.map_or(all, |kept| kept.transpose().to_owned()))
+    }
+
+    /// All the features that the model was offered, as rows × features. They are the `others`,
+    /// followed by those of the text. `texts` has the name and the cells of each of its columns.
+    ///
+    /// # Errors
+    /// If the model takes other columns of text, or the rows do not match the cells.
+    pub fn append_text(
+        &self,
+        others: Rows,
+        texts: &[(String, Vec<String>)],
+    ) -> Result<Mat<f64>, Error> {
+        let Some((map, joined)) = self.text().zip(Texts::new(texts, others.count())?) else {
+            return Err(Error::Invalid("both the model and the rows must have text".into()));
+        };
+        Error::check_length("columns of text", texts.len(), map.columns().len())?;
+        Ok(joined.features(others, map)?.transpose().to_owned())
+    }
+
+    /// The data with the features that this model makes of its text.
+    #[doc(hidden)]
+    pub fn encode_data<'a>(&self, data: &'a Data<'a>) -> Result<Encoded<'a>, Error> {
+        Encoded::by_map(data, self.columns.text.as_ref())
     }
 
     /// Each row's likeliest class, by name.

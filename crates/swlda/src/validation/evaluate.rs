@@ -8,6 +8,7 @@ use crate::input::folds::Folds;
 use crate::input::method::Method;
 use crate::input::missing::gathered;
 use crate::input::settings::Settings;
+use crate::input::texts::Encoded;
 use crate::model::fitted::Model;
 use crate::validation::confusion::Confusion;
 use rayon::prelude::*;
@@ -108,7 +109,10 @@ pub fn cross_validate(
     let fit_count = tests.len() * settings.len();
     let done = AtomicUsize::new(0);
     let run_fold = |(fold, rows): &(usize, Vec<usize>)| -> Result<_, EvaluationError> {
-        let training = Subset::new(data, |row| folds.assignment()[row] != Some(*fold));
+        let trains = |row: usize| folds.assignment()[row] != Some(*fold);
+        let encoded = Encoded::learn(data, trains, monitor)?;
+        let data = encoded.data();
+        let training = Subset::new(&data, trains);
         let mut results = Vec::new();
         fit_rows(&training, settings, Purpose::Validate, monitor, |index, fit| {
             let in_this_fit =
@@ -121,7 +125,8 @@ pub fn cross_validate(
         })?;
         Ok(results)
     };
-    let is_small = data.rows().count().saturating_mul(data.rows().width()) < SMALL_TABLE;
+    let is_small = data.texts().is_none()
+        && data.rows().count().saturating_mul(data.rows().width()) < SMALL_TABLE;
     let by_fold: Vec<Vec<FoldResult>> = if is_small {
         // Gathering every outcome first makes the error that is reported the earliest fold's.
         let outcomes: Vec<_> = tests.par_iter().map(run_fold).collect();
@@ -251,7 +256,10 @@ fn summarize(
 fn selection_frequencies(data: &Data, results: &[&FoldResult]) -> Vec<f64> {
     let mut counts = vec![0.0; data.rows().width()];
     for &feature in results.iter().flat_map(|result| result.selected.iter().flatten()) {
-        counts[feature] += 1.0;
+        // The features of a text differ from fold to fold, and are not counted.
+        if let Some(count) = counts.get_mut(feature) {
+            *count += 1.0;
+        }
     }
     counts.iter().map(|count| count / results.len() as f64).collect()
 }

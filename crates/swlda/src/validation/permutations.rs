@@ -4,6 +4,7 @@ use crate::fitting::subset::Subset;
 use crate::input::data::Data;
 use crate::input::folds::Folds;
 use crate::input::settings::Settings;
+use crate::input::texts::Encoded;
 use crate::validation::evaluate::{Evaluation, cross_validate};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -43,7 +44,7 @@ pub fn permutation_test(
         ));
     }
     Error::check_length("rows in the folds", folds.assignment().len(), data.classes().len())?;
-    let units = exchangeable_units(data, folds)?;
+    let units = exchangeable_units(&Encoded::learn(data, |_| true, monitor)?.data(), folds)?;
     let done = AtomicUsize::new(0);
     let settings: Vec<Settings> = observed.iter().map(|result| result.settings.clone()).collect();
     let merit = |result: &Evaluation| (result.confusion.correct(), -result.log_loss);
