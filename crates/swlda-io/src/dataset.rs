@@ -46,6 +46,9 @@ pub struct Dataset {
     pub warnings: Vec<String>,
     /// The columns that were encoded. Their indicators are the last features.
     pub categories: Vec<Category>,
+    /// The name and the cells of each column of free text. It is not among the features, so there may
+    /// be none of those.
+    pub texts: Vec<(String, Vec<String>)>,
     /// The value of [`label`](crate::ReadOptions::label) that reads the same labels from another
     /// table with these columns.
     pub label_column: Option<String>,
@@ -90,6 +93,7 @@ impl Dataset {
             feature_columns: self.feature_columns.clone(),
             image_size: self.image_size,
             categories: self.categories.clone(),
+            texts: self.texts.iter().map(|(name, _)| name.clone()).collect(),
             selected: None,
             labelled: false,
         }

@@ -56,6 +56,8 @@ pub struct ReadOptions {
     /// Columns of text or codes to encode as indicators. The name `all` stands for every column
     /// that holds words and has few different values.
     pub categories: Vec<String>,
+    /// Columns of free text. One is assumed where a table has no other feature.
+    pub text: Vec<String>,
     /// Columns that stay features though they look like identifiers.
     pub keep: Vec<String>,
     /// Labels that mean "unknown", such as `NA`.
@@ -105,6 +107,7 @@ impl Default for ReadOptions {
             size_limit: 8 << 30,
             expected: None,
             categories: Vec::new(),
+            text: Vec::new(),
             keep: Vec::new(),
             missing_labels: Vec::new(),
             missing_values: Vec::new(),
@@ -152,6 +155,11 @@ impl ReadOptions {
         self.missing_labels.iter().any(|unknown| unknown == label)
     }
 
+    /// The columns of free text that the model or else the user names.
+    pub(crate) fn text_columns(&self) -> &[String] {
+        self.expected.as_ref().map_or(&self.text, |expected| &expected.texts)
+    }
+
     /// Whether the labels are to come from the data file itself.
     pub(crate) fn wants_own_labels(&self) -> bool {
         self.wants_labels() && self.labels_file.is_none()
@@ -189,6 +197,8 @@ pub struct Expected {
     pub image_size: Option<(u32, u32)>,
     /// The columns that were encoded. Their indicators are the last features.
     pub categories: Vec<Category>,
+    /// The columns of free text, whose features are not counted in `width`.
+    pub texts: Vec<String>,
     /// The places of the only features that are needed. The rows that are read have just these.
     pub selected: Option<Vec<usize>>,
     /// Whether labels are read too, as for a test set.
@@ -202,7 +212,7 @@ impl Expected {
             .categories
             .iter()
             .flat_map(|category| category.levels.iter().chain([&category.column]));
-        self.feature_names.iter().flatten().chain(of_categories)
+        self.feature_names.iter().flatten().chain(of_categories).chain(&self.texts)
     }
 }
 

@@ -39,6 +39,8 @@ pub enum Remedy {
     Keep,
     /// Encode columns as indicators.
     Categories,
+    /// Make features of free text.
+    Text,
     /// Encode this column as indicators.
     EncodeColumn(String),
     /// Leave out the rows that have a missing value.
@@ -103,6 +105,7 @@ impl Display for Remedy {
             Self::Keep => formatter.write_str("`keep`"),
             Self::Categories => formatter.write_str("`categories`"),
             Self::EncodeColumn(column) => write!(formatter, "{column:?} in `categories`"),
+            Self::Text => formatter.write_str("`text`"),
             Self::DropMissing => formatter.write_str("`Missing::Drop`"),
             Self::FillMissing => {
                 formatter.write_str("`Missing::Keep` with a model's `fill_missing`")

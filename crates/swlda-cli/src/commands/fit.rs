@@ -53,6 +53,9 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         console
             .note(&format!("  {labels} in doubt and {outliers}; `swlda audit` looks more closely"));
     }
+    if model.text().is_some() {
+        console.note("  the model contains words of the data");
+    }
     console.note(&format!(
         "saved {} ({method}, {})",
         output.display(),

@@ -35,6 +35,7 @@ fn as_json(model: &Model) -> serde_json::Value {
     let landmarks = model
         .landmarks()
         .map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()}));
+    let text = model.text().map(|text| json!({"columns": text.columns(), "features": text.width(), "terms": text.term_count()}));
     json!({
         "method": model.settings().method,
         "settings": model.settings(),
@@ -46,6 +47,7 @@ fn as_json(model: &Model) -> serde_json::Value {
         "dropped_features": dropped,
         "selection": model.selection(),
         "landmarks": landmarks,
+    "text": text,
         "typicality": discriminant.has_typicality(),
         "image_size": model.image_size(),
         "components": discriminant.component_count(),

@@ -28,6 +28,10 @@ pub struct ReadFlags {
     /// Encode these columns of text or codes as indicators
     #[arg(long, value_name = "all|COLS", value_delimiter = ',')]
     categories: Vec<String>,
+    /// Make features of the free text in these columns [default: a table's only such column, if it
+    /// has no other feature]
+    #[arg(long, value_name = "COLS", value_delimiter = ',')]
+    text: Vec<String>,
     /// Columns to use as features though they look like identifiers
     #[arg(long, value_name = "COLS", value_delimiter = ',')]
     keep: Vec<String>,
@@ -145,6 +149,7 @@ impl ReadFlags {
         options.missing_labels = self.missing_label.clone();
         options.missing_values = self.missing_value.clone();
         options.categories = self.categories.clone();
+        options.text = self.text.clone();
         options.keep = self.keep.clone();
         options.ignore = self.ignore.clone();
         options.missing = self.missing();

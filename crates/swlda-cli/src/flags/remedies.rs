@@ -26,6 +26,7 @@ pub fn as_flag(remedy: &Remedy) -> String {
         Remedy::Keep => "--keep COL".into(),
         Remedy::Categories => "--categories".into(),
         Remedy::EncodeColumn(column) => format!("--categories {column}"),
+        Remedy::Text => "--text COLS".into(),
         Remedy::DropMissing => "--missing drop".into(),
         Remedy::FillMissing => "--missing mean".into(),
         Remedy::Sheet => "--sheet".into(),

@@ -9,6 +9,7 @@ use crate::steps::reading::read_batches;
 use anyhow::{Context, Result};
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use swlda::faer::{Mat, MatRef};
 use swlda::{Model, Output};
 use swlda_io::{Dataset, Missing};
 use tempfile::SpooledTempFile;
@@ -166,12 +167,18 @@ fn spool_batch(
     path: &Path,
     spool: &mut impl Write,
 ) -> Result<()> {
-    let step = (CHUNK_VALUES / model.class_names().len()).max(1);
-    for (chunk, (values, numbers)) in
-        set.values.chunks(step * set.width).zip(set.row_numbers.chunks(step)).enumerate()
-    {
-        let apply =
-            |&output: &Output| model.apply(swlda::matrix(values, set.width)?.into(), output);
+    let made = model.text().map_or(0, |text| text.width());
+    let step = (CHUNK_VALUES / model.class_names().len().max(made)).max(1);
+    let all = MatRef::from_row_major_slice(&set.values, set.row_count(), set.width);
+    for (chunk, numbers) in set.row_numbers.chunks(step).enumerate() {
+        let rows = all.subrows(chunk * step, numbers.len());
+        let part = |(name, cells): &(String, Vec<String>)| {
+            (name.clone(), cells[chunk * step..][..numbers.len()].to_vec())
+        };
+        let texts: Vec<_> = set.texts.iter().map(part).collect();
+        let with_text = model.text().map(|_| model.append_text(rows.into(), &texts)).transpose()?;
+        let rows = with_text.as_ref().map_or(rows, Mat::as_ref);
+        let apply = |&output: &Output| model.apply(rows.into(), output);
         let results =
             outputs.iter().map(apply).collect::<Result<Vec<_>, _>>().map_err(|error| {
                 in_file(error.relocated(|row| chunk * step + row, |column| column), path, set)

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 use std::path::Path;
+use swlda::faer::MatRef;
 use swlda::{Data, Error, Model, ModelFileError};
 use swlda_io::{Dataset, Expected, ReadOptions};
 
@@ -14,11 +15,16 @@ pub fn expect_features_of(model: &Model, options: &mut ReadOptions) -> Result<()
         "the model's record of its categories is damaged"
     );
     let mut expected = Expected::default();
-    expected.width = model.offered_count();
-    expected.feature_names = model.offered_names().map(<[String]>::to_vec);
+    let width = model.offered_count() - model.text().map_or(0, |text| text.width());
+    expected.width = width;
+    expected.feature_names = model.offered_names().map(|names| names[..width].to_vec());
+    expected.texts = model.text().map(|text| text.columns().to_vec()).unwrap_or_default();
     expected.feature_columns = model.feature_columns().map(<[bool]>::to_vec);
     expected.image_size = model.image_size();
-    expected.selected = model.selection().map(|selection| selection.features.clone());
+    expected.selected = model
+        .selection()
+        .filter(|_| model.text().is_none())
+        .map(|selection| selection.features.clone());
     expected.categories = model.categories().to_vec();
     options.expected = Some(expected);
     let mut means = vec![f64::NAN; model.offered_count()];
@@ -31,9 +37,10 @@ pub fn expect_features_of(model: &Model, options: &mut ReadOptions) -> Result<()
 
 /// The rows as the library takes them, with all that a model needs to read other rows alike.
 pub fn labelled(set: &Dataset) -> Result<Data<'_>, Error> {
-    let features = swlda::matrix(&set.values, set.width)?;
+    let features = MatRef::from_row_major_slice(&set.values, set.row_count(), set.width);
     let mut data = Data::from_classes(features, set.classes.clone(), set.class_names.clone())?
-        .with_categories(set.categories.clone())?;
+        .with_categories(set.categories.clone())?
+        .with_text(&set.texts)?;
     if let Some(names) = &set.feature_names {
         data = data.with_feature_names(names.clone())?;
     }
@@ -65,7 +72,7 @@ pub fn in_file(error: Error, path: &Path, set: &Dataset) -> anyhow::Error {
         (Error::RowOutOfRange { row }, _) => {
             Error::RowOutOfRange { row: set.row_numbers[row] - 1 }.to_string()
         }
-        (error @ Error::ColumnOutOfRange { column }, Some(names)) => {
+        (error @ Error::ColumnOutOfRange { column }, Some(names)) if column < names.len() => {
             format!("feature {:?}: {error}", names[column])
         }
         (error @ Error::OneClass, _) => {

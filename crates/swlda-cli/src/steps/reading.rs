@@ -5,7 +5,7 @@ use anyhow::{Result, anyhow};
 use std::collections::HashSet;
 use std::path::Path;
 use swlda_io::{Dataset, ReadOptions};
-use swlda_report::counted;
+use swlda_report::{counted, some_of};
 
 /// Reads a data set, and says what was read.
 pub fn read_data(path: &Path, options: &ReadOptions, console: Console) -> Result<Dataset> {
@@ -59,6 +59,13 @@ pub fn read_batches(
 fn announce(path: &Path, set: &Dataset, console: Console) {
     let extent = if set.is_batch { " in the first batch" } else { "" };
     let mut facts = vec![counted(set.row_count(), "row") + extent, counted(set.width, "feature")];
+    if !set.texts.is_empty() {
+        facts.truncate(if set.width == 0 { 1 } else { 2 });
+        facts.push(format!(
+            "the text of {}",
+            some_of(set.texts.iter().map(|(name, _)| format!("{name:?}")))
+        ));
+    }
     if let Some((width, height)) = set.image_size {
         facts.push(format!("as {width}×{height} images"));
     }

@@ -25,6 +25,7 @@ pub fn append_test_set(
     options.ignore = Vec::new();
     options.categories = Vec::new();
     options.keep = Vec::new();
+    options.text = Vec::new();
     options.label = options.label.or(set.label_column.clone());
     let test = read_data(path, &options, console)?;
 
@@ -49,6 +50,9 @@ pub fn append_test_set(
     }
     set.row_numbers.extend(test.row_numbers);
     set.values.extend(test.values);
+    for ((_, cells), (_, more)) in set.texts.iter_mut().zip(test.texts) {
+        cells.extend(more);
+    }
     set.class_names = names;
     Ok(test.files)
 }

@@ -1,7 +1,7 @@
 //! Delimited text as records, and the choice of its delimiter.
 
 use crate::bytes::decode::{Decoded, Guess};
-use crate::content::number::is_number;
+use crate::content::number::{is_number, trimmed};
 use crate::content::record::{Record, Records, all_records, commonest};
 use crate::error::{Result, fault, unreadable};
 use crate::options::ReadOptions;
@@ -14,6 +14,8 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 /// The delimiters that are tried, in order of preference. A space stands for any run of spaces and
 /// tabs.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+/// A control character, which stands for no delimiter at all.
+const NO_DELIMITER: u8 = 0x1f;
 /// The delimiter is judged from this many lines, or from fewer that hold this many bytes.
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
@@ -56,7 +58,18 @@ pub(crate) fn delimited_records<'a>(
             break;
         }
     }
-    let delimiter = options.delimiter.unwrap_or_else(|| choose_delimiter(&sample));
+    // The sample must not end within a quotation that runs over several lines.
+    let mut quotes = memchr::memchr_iter(b'"', &sample).count();
+    while quotes % 2 == 1 && sample.len() < SAMPLE_BYTES {
+        let length = sample.len();
+        if text.read_until(b'\n', &mut sample).map_err(unreadable)? == 0 {
+            break;
+        }
+        quotes += memchr::memchr_iter(b'"', &sample[length..]).count();
+    }
+    let delimiter = options.delimiter.unwrap_or_else(|| {
+        if is_lone_text(&sample, options) { NO_DELIMITER } else { choose_delimiter(&sample) }
+    });
     if !delimiter.is_ascii() || b"\"\r\n".contains(&delimiter) {
         return Err(fault(
             "the delimiter must be an ASCII character other than a quotation mark or line end",
@@ -178,7 +191,8 @@ impl Delimited<'_> {
             // The first line would end one row, and the last begin another.
             column + first == last + (width - column - 1)
                 && first + last > 2
-                && cell.split([delimiter, '\n']).any(is_number)
+                && 3 * cell.split([delimiter, '\n']).filter(|piece| is_number(piece)).count()
+                    >= counts.iter().sum()
         })
     }
 }
@@ -246,6 +260,21 @@ impl Split {
     }
 }
 
+/// Whether each line is one free text: the first is just its name, or a model that takes nothing else
+/// finds no column of that name.
+fn is_lone_text(sample: &[u8], options: &ReadOptions) -> bool {
+    let [name] = options.text_columns() else { return false };
+    let first =
+        String::from_utf8_lossy(sample.split(|&byte| byte == b'\n').next().unwrap_or_default());
+    let mut cells = first.split(['\t', ';', '|', ',']).map(|cell| trimmed(cell).trim_matches('"'));
+    let takes_only_text =
+        options.expected.as_ref().is_some_and(|expected| expected.width == 0 && !expected.labelled);
+    trimmed(&first).trim_matches('"') == name
+        || takes_only_text
+            && !cells.any(|cell| cell == name)
+            && regular_delimiter(sample).is_none_or(|delimiter| delimiter == b' ')
+}
+
 /// The delimiter that gives the most numbers in rows of one width.
 fn choose_delimiter(sample: &[u8]) -> u8 {
     let splits = DELIMITERS.map(|delimiter| Split::new(sample, delimiter));
@@ -262,8 +291,15 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
     let usable = splits.iter().rev().filter(|split| split.rows > 0);
     let best =
         usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.broken_numbers)));
-    let in_words = || regular_delimiter(sample).filter(|&delimiter| delimiter != b' ');
-    best.map(|split| split.delimiter).or_else(in_words).unwrap_or(b',')
+    let in_words = regular_delimiter(sample).filter(|&delimiter| delimiter != b' ');
+    // Sentences have numbers between their spaces and commas, but not in rows of one width.
+    let all_lines = memchr::memchr_iter(b'\n', sample).count();
+    let is_chance = |split: &Split| {
+        split.delimiter == b' ' && 4 * split.numbers < sample.split(u8::is_ascii_whitespace).count()
+            || 2 * split.rows < all_lines
+    };
+    let best = best.filter(|split| in_words.is_none() || !is_chance(split));
+    best.map(|split| split.delimiter).or(in_words).unwrap_or(b',')
 }
 
 /// A reader that turns every tab into a space.

@@ -83,7 +83,8 @@ impl Draft {
     }
 
     fn checked(mut self, options: &ReadOptions) -> Result<Dataset> {
-        let rows = self.data.values.len().checked_div(self.data.width).unwrap_or(0);
+        let texts = self.data.texts.first().map_or(0, |(_, cells)| cells.len());
+        let rows = self.data.values.len().checked_div(self.data.width).unwrap_or(texts);
         if rows == 0 {
             return Err(fault("there are no rows of numbers"));
         }
@@ -227,6 +228,9 @@ impl Draft {
             ));
             retain_cells(&mut data.values, data.width, |row, _| kept[row]);
             data.weights = data.weights.take().map(|weights| where_kept(weights, kept).collect());
+            for (_, cells) in &mut data.texts {
+                *cells = where_kept(std::mem::take(cells), kept).collect();
+            }
             for names in [&mut data.files, &mut data.row_names] {
                 *names = names.take().map(|names| where_kept(names, kept).collect());
             }
@@ -262,6 +266,12 @@ fn set_classes(data: &mut Dataset, labels: Classes, kept: &[bool]) {
 
 /// Keeps just the features that a model uses, or fails if the data has other features than it.
 fn match_model(data: &mut Dataset, expected: &Expected) -> Result<()> {
+    if data.texts.len() != expected.texts.len() {
+        return Err(fault(format!(
+            "the model takes a table with the text of {}",
+            listed(expected.texts.iter().map(|name| quoted(name)))
+        )));
+    }
     // A table with a header may already have been narrowed to the columns that are needed.
     let has_unselected = data.width == expected.width || !data.categories.is_empty();
     match &expected.selected {

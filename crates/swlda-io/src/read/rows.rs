@@ -18,6 +18,7 @@ use crate::roles::labels::{TextColumn, are_words};
 use crate::roles::layout::{Kind, Layout};
 use crate::roles::sheet::Key;
 use std::borrow::Cow;
+use swlda_cells::without_formula_guard;
 
 /// The most columns that are kept as candidates for naming the rows or joining their labels.
 const MOST_KEYS: usize = 8;
@@ -132,6 +133,12 @@ impl<'a> Rows<'a> {
         Draft {
             data: Dataset {
                 weights: self.roles.weight.map(|_| Vec::new()),
+                texts: self
+                    .roles
+                    .free_text
+                    .iter()
+                    .map(|&column| (self.layout.option_value(&[column]), Vec::new()))
+                    .collect(),
                 trace: self.options.traces_rows.then(|| self.empty_trace()),
                 ..Dataset::default()
             },
@@ -209,7 +216,7 @@ impl<'a> Rows<'a> {
         }
         if self.hides_blanks
             && self.comments == 0
-            && self.options.missing != Missing::Refuse
+            && (self.options.missing != Missing::Refuse || self.roles.features.is_empty())
             && let Some(&last) = self.draft.lines.last()
         {
             self.blank_lines = (last + 1..record.line).collect();
@@ -228,9 +235,9 @@ impl<'a> Rows<'a> {
     /// dropped, but keeps its number.
     fn push_declared(&mut self, record: &Record, plain: &[f64]) -> Result<()> {
         let is_empty = |&column: &usize| record.cell(column).is_empty();
-        let Roles { label, features, categories, .. } = &self.roles;
+        let Roles { label, features, categories, free_text, .. } = &self.roles;
         if !label.is_empty()
-            && label.iter().chain(features).chain(categories).all(is_empty)
+            && label.iter().chain(features).chain(categories).chain(free_text).all(is_empty)
             && plain.iter().all(|value| value.is_nan())
         {
             self.draft.blank_rows.push(self.draft.lines.len());
@@ -317,6 +324,10 @@ impl<'a> Rows<'a> {
         let keys = self.draft.keys.iter_mut().zip(&self.key_columns);
         for (key, &column) in keys.chain(self.draft.names.iter_mut().zip(&self.roles.names)) {
             key.cells.push(record.cell(column).into());
+            self.text_bytes += size_of::<String>() + record.cell(column).len();
+        }
+        for ((_, cells), &column) in self.draft.data.texts.iter_mut().zip(&self.roles.free_text) {
+            cells.push(without_formula_guard(record.cell(column)).into());
             self.text_bytes += size_of::<String>() + record.cell(column).len();
         }
         self.tally_text(record);

@@ -129,7 +129,8 @@ fn suits_batches(
     options: &ReadOptions,
 ) -> bool {
     options.expected.is_some()
-        || roles.categories.iter().all(|&column| layout.declared_category(column).is_some())
+        || roles.free_text.is_empty()
+            && roles.categories.iter().all(|&column| layout.declared_category(column).is_some())
             && options.labels_file.is_none()
             && roles.features.len().pow(2) <= batch_values.max(1 << 20)
 }

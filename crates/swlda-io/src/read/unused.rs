@@ -49,7 +49,7 @@ pub(crate) fn report_unused(data: &mut Dataset, input: Input, options: &ReadOpti
     use Input::{Arrays, Declared, DeclaredText, Images, Libsvm, Text, Workbook};
     let tables = [Text, Workbook, DeclaredText, Declared];
     let all_but_images = [Text, Workbook, DeclaredText, Declared, Arrays, Libsvm];
-    let uses: [(&str, bool, &[Input]); 14] = [
+    let uses: [(&str, bool, &[Input]); 15] = [
         ("sheet", options.sheet.is_some(), &[Workbook]),
         ("delimiter", options.delimiter.is_some(), &[Text]),
         ("decimal", options.decimal.is_some(), &tables),
@@ -73,6 +73,7 @@ pub(crate) fn report_unused(data: &mut Dataset, input: Input, options: &ReadOpti
             options.index.is_some(),
             if options.index == Some(true) { &tables } else { &all_but_images },
         ),
+        ("text", !options.text.is_empty(), &tables),
         ("keep", !options.keep.is_empty(), &all_but_images),
         ("categories", !options.categories.is_empty(), &all_but_images),
         ("missing_values", !options.missing_values.is_empty(), &all_but_images),
@@ -83,7 +84,8 @@ pub(crate) fn report_unused(data: &mut Dataset, input: Input, options: &ReadOpti
     if !unused.is_empty() {
         data.warnings.push(format!("ignored, as it does not apply to {}: {unused}", input.name()));
     }
-    let for_training = [("categories", &options.categories), ("keep", &options.keep)];
+    let for_training =
+        [("categories", &options.categories), ("keep", &options.keep), ("text", &options.text)];
     let unused = for_training.iter().filter(|(_, columns)| !columns.is_empty());
     let unused = listed(unused.map(|(name, _)| worded(name)));
     if options.expected.is_some() && !unused.is_empty() {

@@ -25,6 +25,8 @@ pub(crate) struct Roles {
     pub features: Vec<usize>,
     /// The columns to encode as indicators.
     pub categories: Vec<usize>,
+    /// The columns of free text to make features of.
+    pub free_text: Vec<usize>,
     /// The label's one column, or its several indicator columns, or none.
     pub label: Vec<usize>,
     pub weight: Option<usize>,
@@ -65,6 +67,7 @@ impl Roles {
             return Err(fault(format!("{place} holds the labels, so it cannot name the rows")));
         }
         let ignored = layout.columns_or_parts(&options.ignore)?;
+        roles.take_free_text(layout, &ignored, options)?;
         // A data frame may be indexed by its labels.
         let is_class_index = |column: usize| {
             options.index.is_none()
@@ -78,7 +81,8 @@ impl Roles {
             let is_given = roles.label.contains(&column)
                 || [roles.weight, roles.group].contains(&Some(column))
                 || ignored.contains(&column)
-                || roles.names.contains(&column);
+                || roles.names.contains(&column)
+                || roles.free_text.contains(&column);
             if is_given {
                 continue;
             }
@@ -108,7 +112,11 @@ impl Roles {
         }
         if options.traces_rows {
             roles.shown = layout.columns(&options.show)?;
-            let unasked = roles.text.iter().filter(|column| !roles.shown.contains(column));
+            let unasked = roles
+                .free_text
+                .iter()
+                .chain(&roles.text)
+                .filter(|column| !roles.shown.contains(column));
             roles.shown.extend(unasked.copied().take(MOST_SHOWN_TEXTS).collect::<Vec<_>>());
         }
         roles.check_decoded(layout)?;
@@ -203,7 +211,11 @@ impl Roles {
             format!(" ({} encodes such columns)", options.wording.of(Remedy::Categories));
         self.note_left_out(layout, "an index", &identifiers, &to_keep);
         self.note_left_out(layout, "the file says", &aside, &to_keep);
-        self.note_left_out(layout, "text", &self.text.clone(), &to_encode);
+        let (prose, words): (Vec<usize>, Vec<usize>) =
+            self.text.iter().partition(|&&column| preview.profile(column).is_prose());
+        let to_use = format!(" ({} makes features of it)", options.wording.of(Remedy::Text));
+        self.note_left_out(layout, "text", &words, &to_encode);
+        self.note_left_out(layout, "free text", &prose, &to_use);
         self.note_left_out(layout, "asked", ignored, "");
         Ok(())
     }
@@ -268,7 +280,8 @@ impl Roles {
         let found: Vec<usize> = free.iter().copied().filter(identifies).collect();
         let is_other =
             |column: &&usize| !found.contains(column) && layout.kinds[**column] != Kind::Empty;
-        let others = free.iter().filter(is_other).count() + self.categories.len();
+        let others =
+            free.iter().filter(is_other).count() + self.categories.len() + self.free_text.len();
         // A table's only measurement is no identifier.
         if others > usize::from(needs_label) {
             free.retain(|column| !found.contains(column));
@@ -352,14 +365,17 @@ impl Roles {
         }
         self.categories.sort_unstable();
         if self.categories.is_empty()
+            && self.free_text.is_empty()
             && self.features.iter().all(|&column| layout.kinds[column] == Kind::Empty)
+            && !self.assume_free_text(preview, options)
         {
             return Err(fault(format!(
-                "there is no column of numbers besides the label; check {}, {} and {}, or encode \
-                 text with {}",
+                "there is no column of numbers besides the label; check {}, {} and {}, or take \
+                 free text with {} and a few words with {}",
                 options.wording.of(Remedy::Delimiter),
                 options.wording.of(Remedy::Decimal),
                 options.wording.of(Remedy::Label),
+                options.wording.of(Remedy::Text),
                 options.wording.of(Remedy::Categories)
             ))
             .with_hint(self.warnings.pop()));

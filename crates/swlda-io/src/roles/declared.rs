@@ -89,7 +89,7 @@ impl Roles {
             .chain(self.pattern.iter().map(|(_, column)| column))
             .chain(&self.weight)
             .chain(&self.group);
-        for &column in as_cells.chain(&self.categories).chain(&self.shown) {
+        for &column in as_cells.chain(&self.categories).chain(&self.free_text).chain(&self.shown) {
             needs[column] = Need::Cell;
         }
         needs

@@ -81,7 +81,7 @@ fn in_order(
     // The table may be the training table without its label, but with its identifiers.
     if let Some([as_trained @ .., false]) = expected.feature_columns.as_deref()
         && as_trained.len() == layout.least_cells
-        && free.len() + expected.categories.len() == as_trained.len()
+        && free.len() + expected.categories.len() + expected.texts.len() == as_trained.len()
         && free.len() > width
     {
         return Ok(where_kept(0.., as_trained).collect());

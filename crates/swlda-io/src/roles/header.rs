@@ -45,10 +45,17 @@ impl Layout {
     /// probably the label, where a class recurs and a name does not. The answer is `None` if there
     /// is no such column, or if most of its cells are unique anyway.
     fn label_recurs(&self, first: &Record, rest: &[Record]) -> Option<bool> {
-        let column = self.kinds.iter().rposition(|&kind| kind == Kind::Text)?;
-        let below: HashSet<&str> = rest.iter().map(|record| record.cell(column)).collect();
-        let recurs = below.contains(first.cell(column));
-        (recurs || 2 * below.len() <= rest.len()).then_some(recurs)
+        let judge = |column: usize| {
+            let below: HashSet<&str> = rest.iter().map(|record| record.cell(column)).collect();
+            let recurs = below.contains(first.cell(column));
+            (recurs || 2 * below.len() <= rest.len()).then_some(recurs)
+        };
+        let of_text =
+            (0..self.kinds.len()).rev().filter(|&column| self.kinds[column] == Kind::Text);
+        // Where there are only words, the label may well come before a free text.
+        of_text
+            .take(if self.kinds.contains(&Kind::Numbers) { 1 } else { usize::MAX })
+            .find_map(judge)
     }
 
     /// Whether the first row's `numbers` are names, as pandas' 0, 1, 2 or the wavelengths of a

@@ -9,6 +9,7 @@ use crate::error::{Result, fault, listed, quoted};
 use crate::options::ReadOptions;
 use crate::remedy::{Remedy, Wording};
 use crate::roles::names::suggests_classes;
+use crate::roles::profile::Profile;
 use std::collections::HashSet;
 
 /// What most of a column's cells hold.
@@ -32,6 +33,8 @@ pub(crate) struct Layout {
     /// What the format says of each column. It is empty for a table that declares nothing.
     pub fields: Vec<Field>,
     pub marks: Marks,
+    /// Whether the first column holds sentences, any of which may start with `#`.
+    starts_with_prose: bool,
     /// The columns that were renamed, since an earlier one has their name.
     pub repeated_names: Vec<usize>,
     /// Each column's line in the file, if the table is transposed.
@@ -44,7 +47,7 @@ impl Layout {
     /// Judges a table from its first `records`, none of which is empty.
     pub fn new(records: &[Record], options: &ReadOptions) -> Result<Self> {
         let marks = Marks::new(options);
-        let kinds = column_kinds(records, &marks)?;
+        let kinds = column_kinds(records, &marks, !options.text_columns().is_empty())?;
         let least_cells =
             kinds.iter().rposition(|&kind| kind != Kind::Empty).map_or(0, |last| last + 1);
         let mut layout = Self {
@@ -54,6 +57,12 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: Vec::new(),
+            starts_with_prose: Profile::new(
+                None,
+                records.iter().filter(|record| !record.is_comment()).map(|record| record.cell(0)),
+                false,
+            )
+            .is_prose(),
             repeated_names: Vec::new(),
             marks,
             column_lines: None,
@@ -71,8 +80,13 @@ impl Layout {
             layout.notes.push(note);
         }
 
+        let is_text_for_model = options.expected.is_some() && !options.text_columns().is_empty();
         let has_header = match options.header {
             Some(has_header) => has_header,
+            None if !layout.kinds.contains(&Kind::Numbers) && is_text_for_model => {
+                // Among words alone, only a name that the model knows shows a header.
+                table[0].cells().any(|cell| options.text_columns().iter().any(|name| name == cell))
+            }
             None => layout.is_header(&table[0], &table[1..], options.wording)?,
         };
         let names = if has_header {
@@ -117,6 +131,7 @@ impl Layout {
             names: None,
             index_columns: 0,
             fields: fields.to_vec(),
+            starts_with_prose: false,
             repeated_names: Vec::new(),
             marks,
             column_lines: None,
@@ -169,9 +184,8 @@ impl Layout {
     /// column holds text.
     pub fn is_comment(&self, record: &Record) -> bool {
         let is_data = || {
-            self.kinds[0] == Kind::Text
-                && !record.cell(0).starts_with("# ")
-                && self.holds_data(record)
+            let is_remark = record.cell(0).starts_with("# ") && !self.starts_with_prose;
+            self.kinds[0] == Kind::Text && !is_remark && self.holds_data(record)
         };
         !self.is_declared() && record.is_comment() && !is_data() && !self.marks.has(record.cell(0))
     }
@@ -188,7 +202,8 @@ impl Layout {
     /// Whether a record is wide enough, and has numbers in most columns of numbers.
     fn holds_data(&self, record: &Record) -> bool {
         let numbers = self.number_cells(record).filter(|cell| is_number(cell)).count();
-        record.cells.len() >= self.least_cells && 2 * numbers > self.number_cells(record).count()
+        let columns = self.number_cells(record).count();
+        record.cells.len() >= self.least_cells && (2 * numbers > columns || columns == 0)
     }
 
     /// Where the table starts: at the fullest row before the data, which may be its header, or else
@@ -278,15 +293,24 @@ fn starts_with_row_names(body: &[&Record]) -> bool {
 }
 
 /// What each column holds, judged from the records that have numbers and the commonest width.
-fn column_kinds(records: &[Record], marks: &Marks) -> Result<Vec<Kind>> {
+fn column_kinds(records: &[Record], marks: &Marks, takes_text: bool) -> Result<Vec<Kind>> {
     let mut rows: Vec<&Record> =
         records.iter().filter(|record| record.cells().any(is_number)).collect();
     if rows.iter().any(|row| !row.is_comment()) {
         rows.retain(|row| !row.is_comment());
     }
-    // A table that has only words may still be encoded as categories.
-    if rows.is_empty() {
-        rows = records.iter().skip(1).filter(|record| record.cells.len() > 1).collect();
+    // A table may have only words, as categories or free text.
+    // There a text that happens to be a number must not pass for the only row.
+    let wide = || records.iter().skip(1).filter(|record| record.cells.len() > 1 || takes_text);
+    let like_them = wide().filter(|record| {
+        rows.first().is_none_or(|row| row.cells.len() == record.cells.len())
+            && record.cells().all(|cell| !cell.is_empty())
+    });
+    if rows.is_empty() || 4 * rows.len() < like_them.count() {
+        rows = wide().collect();
+    }
+    if rows.is_empty() && takes_text {
+        rows = records.iter().collect();
     }
     let width = commonest(rows.iter().map(|row| row.cells.len()))
         .ok_or_else(|| fault("there are no rows of numbers"))?;

@@ -6,6 +6,7 @@ pub(crate) mod columns;
 pub(crate) mod decimal;
 pub(crate) mod declared;
 pub(crate) mod for_model;
+pub(crate) mod free_text;
 pub(crate) mod header;
 pub(crate) mod identifiers;
 pub(crate) mod label_choice;

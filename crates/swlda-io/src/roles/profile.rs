@@ -87,12 +87,13 @@ impl<'a> Profile<'a> {
             return Some("has one value");
         }
         let Some(numbers) = &self.numbers else {
-            let words: usize = self.counts.keys().map(|cell| cell.split_whitespace().count()).sum();
-            let is_prose = words >= 3 * distinct && distinct > 5 && 4 * self.singles() > distinct;
-            return if is_prose || self.named(suggests_remarks) {
+            return if self.is_prose() && distinct > 5 && 4 * self.singles() > distinct
+                || self.named(suggests_remarks)
+            {
                 Some("holds remarks")
             } else {
-                mostly_distinct.then_some("holds identifiers")
+                (mostly_distinct || self.rows >= 1000 && self.is_distinct())
+                    .then_some("holds identifiers")
             };
         };
         let is_fractional = numbers.iter().any(|value| value.fract() != 0.0)
@@ -120,6 +121,17 @@ impl<'a> Profile<'a> {
             && self.objection().is_none()
             && self.numbers.as_ref().is_none_or(are_class_numbers)
             && !self.named(suggests_measurement)
+    }
+
+    /// Whether its values have three words on average. In Chinese and its neighbours a word takes a
+    /// letter or two, and no space.
+    pub fn is_prose(&self) -> bool {
+        let words = |cell: &&str| {
+            cell.split_whitespace()
+                .count()
+                .max(cell.matches(|letter: char| letter >= '\u{e00}').count() / 2)
+        };
+        self.rows > 0 && self.counts.keys().map(words).sum::<usize>() >= 3 * self.counts.len()
     }
 
     /// Whether its values are like `train` and `test`.

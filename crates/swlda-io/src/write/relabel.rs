@@ -144,12 +144,11 @@ fn check_copy(
         ..options.clone()
     };
     let read = read_from(copy, "the corrected copy", &options)?;
-    let found = read.values.chunks(read.width).zip(&read.classes);
-    let wanted = data
-        .values
-        .chunks(data.width)
-        .zip(labels)
-        .filter_map(|(row, label)| Some((row, (*label)?)));
+    fn rows_of(data: &Dataset) -> impl Iterator<Item = &[f64]> {
+        (0..data.row_count()).map(|row| &data.values[row * data.width..][..data.width])
+    }
+    let found = rows_of(&read).zip(&read.classes);
+    let wanted = rows_of(data).zip(labels).filter_map(|(row, label)| Some((row, (*label)?)));
     let is_same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
     let is_as_wanted = found.zip(wanted).all(|((found, &class), (wanted, label))| {
         read.class_names[class] == data.class_names[label] && found.iter().zip(wanted).all(is_same)
