@@ -54,10 +54,10 @@ impl Review {
         let shortlists = Shortlists::new(&posteriors, set.classes(), numbers);
         drop(posteriors);
 
-        let (features, rows) = set.features_and_rows();
+        let (_, rows) = set.features_and_rows();
         let is_ordinary = |at: &usize| audit.rows[*at].outlier_score <= 0.0;
         let ordinary: Vec<usize> = (0..rows.len()).filter(is_ordinary).map(|at| rows[at]).collect();
-        let points = Points::new(features, &rows, &ordinary, monitor)?;
+        let points = Points::new(set, &ordinary, monitor)?;
         let given: Vec<usize> = set.classes().iter().map(|&class| numbers[class]).collect();
         let mut review = Self {
             model: Model::new(points, shortlists, &given, class_count),

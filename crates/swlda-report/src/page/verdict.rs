@@ -95,6 +95,9 @@ fn curved_sentence(findings: &Findings) -> Option<String> {
 }
 
 fn features_sentence(subject: &Subject, findings: &Findings) -> Option<String> {
+    if findings.words.iter().flatten().any(|words| !words.is_empty()) {
+        return Some("The words that mark each class are listed below.".into());
+    }
     let statistics = findings.statistics.as_ref()?;
     let differing: Vec<_> =
         ranked_tests(statistics).into_iter().filter(|test| test.adjusted_p < 0.05).collect();

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 use rayon::prelude::*;
-use swlda_core::{Error, Monitor, Rows};
+use swlda_core::{Error, Monitor, Rows, TrainingSet};
 use swlda_numeric::dense::{generic_vectors, orthonormal_columns, product, product_with};
 use swlda_numeric::summaries::quantile;
 use swlda_numeric::vector::{dot, vectorized};
@@ -27,19 +27,15 @@ pub(crate) struct Points {
 }
 
 impl Points {
-    /// The points of these `rows` of the `features`. Only the `ordinary` ones set the scales and
-    /// the axes.
-    pub fn new(
-        features: Rows,
-        rows: &[usize],
-        ordinary: &[usize],
-        monitor: Monitor,
-    ) -> Result<Self, Error> {
+    /// The points of the set's rows. Only the `ordinary` rows of its features set the scales and the
+    /// axes.
+    pub fn new(set: &TrainingSet, ordinary: &[usize], monitor: Monitor) -> Result<Self, Error> {
+        let (features, rows) = set.features_and_rows();
         let count =
             (SAMPLED_VALUES / features.width()).clamp(100, SAMPLED_ROWS).min(ordinary.len());
         let sample: Vec<usize> =
             (0..count).map(|at| ordinary[at * ordinary.len() / count]).collect();
-        let scaler = Scaler::new(features, &sample);
+        let scaler = Scaler::new(set, features, &sample);
         let axes = (features.width() > AXES).then(|| principal_axes(&scaler.apply(&sample)));
         let width = axes.as_ref().map_or(features.width(), Mat::ncols);
 
@@ -118,7 +114,7 @@ struct Scaler<'a> {
 }
 
 impl<'a> Scaler<'a> {
-    fn new(features: Rows<'a>, sample: &[usize]) -> Self {
+    fn new(set: &TrainingSet, features: Rows<'a>, sample: &[usize]) -> Self {
         let mut spare = Vec::new();
         let mut mean_of = |term: &dyn Fn(usize, f64) -> f64| {
             let mut means = vec![0.0; features.width()];
@@ -132,6 +128,7 @@ impl<'a> Scaler<'a> {
         let means = mean_of(&|_, value| value);
         let variances = mean_of(&|column, value| (value - means[column]).powi(2));
         let mut deviations: Vec<f64> = variances.into_iter().map(f64::sqrt).collect();
+        set.share_scale(&mut deviations);
         // Among pixels or words, scaling would blow up the many that are seldom used.
         let is_wide = features.width() > FEATURES_FOR_ANGLES;
         let least = if is_wide { quantile(deviations.clone(), 0.75) } else { 0.0 };
