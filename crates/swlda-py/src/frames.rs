@@ -56,8 +56,12 @@ impl Frame {
         self.0.likely_categories()
     }
 
-    fn encode(&self, categories: Vec<String>) -> PyResult<DesignMatrix> {
-        self.0.encode(&categories).map(DesignMatrix).map_err(frame_error)
+    fn lone_text(&self) -> Option<String> {
+        self.0.lone_text()
+    }
+
+    fn encode(&self, categories: Vec<String>, texts: Vec<String>) -> PyResult<DesignMatrix> {
+        self.0.encode_with_text(&categories, &texts).map(DesignMatrix).map_err(frame_error)
     }
 }
 
@@ -77,6 +81,11 @@ impl DesignMatrix {
     /// The names of the columns that were encoded.
     fn categories(&self) -> Vec<&str> {
         self.0.categories().iter().map(|category| category.column.as_str()).collect()
+    }
+
+    /// The name and the cells of each column of free text.
+    fn texts(&self) -> Vec<(String, Vec<String>)> {
+        self.0.texts().to_vec()
     }
 
     fn encode_alike(&self, frame: &Frame) -> PyResult<Self> {

@@ -18,6 +18,7 @@ pub struct Labelled<'py> {
     groups: Option<PyReadonlyArray1<'py, usize>>,
     design: Option<Bound<'py, DesignMatrix>>,
     positions: Option<PyReadonlyArray1<'py, usize>>,
+    texts: Vec<(String, Vec<String>)>,
     pub fills_missing: bool,
 }
 
@@ -45,7 +46,8 @@ impl Labelled<'_> {
 
     fn data_of<'a>(&self, rows: Rows<'a>) -> Result<Data<'a>, Error> {
         let classes = self.indices.as_array().to_vec();
-        let mut data = Data::from_rows(rows, classes, self.class_names.clone())?;
+        let mut data =
+            Data::from_rows(rows, classes, self.class_names.clone())?.with_text(&self.texts)?;
         if let Some(weights) = &self.weights {
             data = data.with_weights(weights.as_array().to_vec())?;
         }

@@ -38,7 +38,8 @@ fn frame_error(error: FrameError) -> PyErr {
         FrameError::MissingValue { .. } => MISSING_REMEDY,
         FrameError::NotANumber { cell, .. } if cell.parse::<f64>().is_err() => {
             "; leave the column out, or name it in categories= when you fit \
-             (categories=\"all\" takes the columns that have a few different words)"
+             (categories=\"all\" takes the columns that have a few different words), or in text= if it \
+             holds free text"
         }
         _ => "",
     };

@@ -63,6 +63,18 @@ impl Model {
         Ok(to_numpy(py, self.0.encode(&frame.0).map_err(frame_error)?.as_ref()))
     }
 
+    fn append_text<'py>(
+        &self,
+        py: Python<'py>,
+        others: Features<'py>,
+        texts: Vec<(String, Vec<String>)>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        Ok(to_numpy(
+            py,
+            self.0.append_text(others.rows()?, &texts).map_err(library_error)?.as_ref(),
+        ))
+    }
+
     fn describe<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let facts = PyDict::new(py);
         let model = &self.0;
@@ -74,6 +86,7 @@ impl Model {
         facts.set_item("features", model.offered_names())?;
         facts.set_item("categories", levels_of(model.categories()))?;
         facts.set_item("fills", model.fills().map(|fills| PyArray1::from_slice(py, fills)))?;
+        facts.set_item("text", model.text().map(|text| (text.columns(), text.width())))?;
         facts.set_item("width", model.offered_count())?;
         facts.set_item(
             "selection",

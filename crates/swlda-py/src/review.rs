@@ -150,7 +150,7 @@ impl Review {
     ) -> PyResult<()> {
         let data = labelled.data()?;
         let mut subject = Subject::new("your data", &data);
-        subject.columns = columns;
+        subject.columns.extend(columns);
         subject.image_size = image_size;
         subject.first_number = 0;
         let file = self.file.as_ref().ok_or_else(|| value_error("there is no decisions file"))?;

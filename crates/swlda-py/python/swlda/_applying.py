@@ -12,11 +12,13 @@ from . import _cautions, _data, _tables
 def rows_for(estimator: Any, X: Any) -> Any:
     """All the features of the model, or only those that it selected."""
     has_names = "feature_names_in_" in vars(estimator)
-    is_bare = not has_names and not estimator.categories_
+    is_bare = not has_names and not estimator.categories_ and not estimator.text_
     if is_bare and _data.is_plain(X) and X.shape[1] == estimator.n_features_in_:
         return X
-    if _is_raw_table(estimator, X):
-        frame = _tables.frame(X, _tables.column_names(X), list(estimator.categories_))
+    if estimator.text_ or _is_raw_table(estimator, X):
+        frame = _tables.frame(
+            X, _tables.column_names(X), [*estimator.categories_, *estimator.text_]
+        )
         return estimator._model.encode(frame)
     support = estimator.support_
     if support.all() or getattr(X, "shape", ())[1:] != (support.sum(),):

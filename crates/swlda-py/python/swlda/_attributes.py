@@ -22,14 +22,9 @@ def spread(values: Floats, places: Any, size: int, axis: int, fill: float = 0.0)
     return wider
 
 
-def categories(facts: dict[str, Any]) -> dict[str | int, list[str]]:
-    """The levels of each category, by the column's name or else by its position from 0."""
-    if facts["features"] is not None:
-        return dict(facts["categories"])
-    return {
-        int(column) - 1 if column.isdecimal() else column: levels
-        for column, levels in facts["categories"]
-    }
+def _key(column: str, facts: dict[str, Any]) -> str | int:
+    """A column's name, or else its position from 0."""
+    return int(column) - 1 if facts["features"] is None and column.isdecimal() else column
 
 
 def fills(facts: dict[str, Any]) -> Floats | None:
@@ -58,7 +53,8 @@ def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str
         "support_": spread(np.ones(len(facts["center"])), chosen, width, 0) > 0,
         "selection_frequency_": np.asarray(frequencies),
         "separates_": facts["separates"],
-        "categories_": categories(facts),
+        "categories_": {_key(column, facts): levels for column, levels in facts["categories"]},
+        "text_": [_key(column, facts) for column in (facts["text"] or [[]])[0]],
     }
     if facts["features"] is not None:
         found["feature_names_in_"] = np.array(facts["features"], dtype=object)

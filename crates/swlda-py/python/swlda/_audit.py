@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cautions, _data, _labels, _native
 from ._checks import Floats, floats
-from ._tables import Categories, Missing, Table
+from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
 
@@ -73,6 +73,7 @@ def audit(
     *,
     missing: Missing = None,
     categories: Categories = None,
+    text: Text = None,
     probabilities: Table | None = None,
     n_jobs: int | None = None,
 ) -> Audit:
@@ -84,14 +85,14 @@ def audit(
     y : array of shape (n_samples,)
     groups : array of shape (n_samples,), optional
         Rows of one group, such as a subject, never vouch for each other. Nor do copies.
-    missing, categories
+    missing, categories, text
         As for `SwLDA`. A row that is dropped keeps its place in the result, with a suspicion of 0,
         a confidence and an outlier score of NaN, and no verdict.
     probabilities : array or data frame of shape (n_samples, n_classes), optional
         Your own model's held-out probabilities, as from `cross_val_predict`. The columns follow
         the sorted classes, unless they are named after them.
     """
-    data = _data.checked(X, y, groups, missing=missing, categories=categories)
+    data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
     index = index_of(X, y)
     given = matched_probabilities(probabilities, data, index)
     found, cautions = _native.audit(

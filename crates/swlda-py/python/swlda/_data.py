@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_array, check_X_y
 
 from . import _labels, _native, _tables
 from ._checks import Floats, choice, floats, refuse_missing
-from ._tables import Categories, Missing
+from ._tables import Categories, Missing, Text
 
 # What scikit-learn's checks are to allow. The fit itself names the place of a NaN.
 ACCEPTED: dict[str, Any] = {
@@ -18,6 +18,9 @@ ACCEPTED: dict[str, Any] = {
     "accept_sparse": "csr",
     "ensure_all_finite": False,
 }
+
+
+Texts = list[tuple[str, list[str]]]
 
 
 class Labelled(NamedTuple):
@@ -39,6 +42,8 @@ class Labelled(NamedTuple):
     labels: NDArray[Any]
     positions: NDArray[np.uintp] | None
     """Where each row stood in the user's table, if any were dropped."""
+    texts: Texts
+    """The name and the cells of each column of free text."""
 
     def for_all_rows(self, values: NDArray[Any], if_dropped: Any) -> NDArray[Any]:
         """Gives one value for each row of the user's table."""
@@ -55,6 +60,11 @@ def is_plain(X: Any) -> bool:
     return (
         type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype in (np.float64, np.float32)
     )
+
+
+def accepted(design: _native.DesignMatrix | None) -> dict[str, Any]:
+    """What scikit-learn's checks are to allow. A table of text alone has no features yet."""
+    return ACCEPTED | {"ensure_min_features": int(design is None or not design.texts())}
 
 
 def has_plain_labels(X: Any, y: Any) -> bool:
@@ -113,8 +123,15 @@ def labelled(
     *,
     design: _native.DesignMatrix | None = None,
     missing: Missing = None,
+    more_texts: Texts | None = None,
 ) -> Labelled:
-    """Numbers the classes and groups of rows and labels that have been checked."""
+    """Numbers the classes and groups of rows and labels that have been checked.
+
+    `more_texts` are those of a test set, whose rows follow those of the `design`.
+    """
+    texts = [] if design is None else design.texts()
+    for (_, cells), (_, more) in zip(texts, more_texts or [], strict=False):
+        cells.extend(more)
     choice("missing", missing, None, "mean", "drop")
     if weights is not None:
         weights = floats("sample_weight", weights, 1)
@@ -129,6 +146,7 @@ def labelled(
     if positions is not None:
         rows = rows[positions]
         kept_labels = labels[positions]
+        texts = [(name, [cells[row] for row in positions]) for name, cells in texts]
         weights = _kept("weights", weights, positions, len(labels))
         groups = _kept("groups", groups, positions, len(labels))
 
@@ -149,6 +167,7 @@ def labelled(
         fills_missing=missing == "mean",
         labels=labels,
         positions=None if positions is None else positions.astype(np.uintp),
+        texts=texts,
     )
 
 
@@ -167,6 +186,7 @@ def checked(
     *,
     missing: Missing = None,
     categories: Categories = None,
+    text: Text = None,
     test: tuple[Any, Any] | None = None,
 ) -> Labelled:
     """The rows for an analysis, followed by those of any test set.
@@ -180,23 +200,26 @@ def checked(
         test_names not in (None, names) or _tables.has_words(test[0])
     )
     design = None
-    if has_other_columns or _tables.needs_encoding(X, categories, missing):
-        design = _tables.encode(X, categories, names or _default_names(_tables.as_table(X)))
+    if has_other_columns or _tables.needs_encoding(X, categories, missing, text):
+        design = _tables.encode(X, categories, text, names or _default_names(_tables.as_table(X)))
         names = design.feature_names()
         _tables.warn_if_label_is_a_column(X, y, stacklevel=3)
-    rows, labels = check_X_y(X if design is None else design.values(), y, **ACCEPTED)
+    rows, labels = check_X_y(X if design is None else design.values(), y, **accepted(design))
     names = names or _default_names(rows)
     if test is None:
         return labelled(rows, labels, names, weights, groups, design=design, missing=missing)
 
     refuse_missing("test label", test[1])
     test_rows = test[0]
+    test_texts = None
     if design is not None:
-        test_design = design.encode_alike(_tables.frame(test_rows, test_names, design.categories()))
+        as_text = design.categories() + [name for name, _ in design.texts()]
+        test_design = design.encode_alike(_tables.frame(test_rows, test_names, as_text))
+        test_texts = test_design.texts()
         if missing is None:
             test_design.check_complete()
         test_rows = test_design.values()
-    test_rows, test_labels = check_X_y(test_rows, test[1], **ACCEPTED)
+    test_rows, test_labels = check_X_y(test_rows, test[1], **accepted(design))
     if test_rows.shape[1] != rows.shape[1]:
         raise ValueError(f"the test set has {test_rows.shape[1]} features, not {rows.shape[1]}")
     if weights is not None:
@@ -206,9 +229,13 @@ def checked(
         known = numbered_groups(groups).astype(int)
         groups = np.concatenate([known, len(known) + np.arange(len(test_labels))])
     is_sparse = sparse.issparse(rows) or sparse.issparse(test_rows)
-    rows = check_array((sparse.vstack if is_sparse else np.vstack)([rows, test_rows]), **ACCEPTED)
+    rows = check_array(
+        (sparse.vstack if is_sparse else np.vstack)([rows, test_rows]), **accepted(design)
+    )
     labels = np.concatenate([labels, test_labels])
-    return labelled(rows, labels, names, weights, groups, design=design, missing=missing)
+    return labelled(
+        rows, labels, names, weights, groups, design=design, missing=missing, more_texts=test_texts
+    )
 
 
 def _default_names(table: Any) -> list[str]:

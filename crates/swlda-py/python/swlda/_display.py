@@ -74,7 +74,11 @@ class DiscriminantDisplay:
         labels = estimator.predict(X) if y is None else np.asarray(y)
         data = _data.checked(estimator._rows(X), labels)
         ellipses, arrows = _native.plane(
-            data.features, projection, data.indices.tolist(), len(data.classes), n_arrows
+            data.features,
+            projection,
+            data.indices.tolist(),
+            len(data.classes),
+            0 if estimator.text_ else n_arrows,
         )
         names = _feature_names(estimator, X, data.rows.shape[1])
         display = cls(

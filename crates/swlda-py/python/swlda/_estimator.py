@@ -22,12 +22,12 @@ from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 from . import _applying, _attributes, _cautions, _dask, _data, _labels, _native, _tables
 from ._checks import Floats, count, refuse_missing
 from ._settings import to_parameters, to_settings
-from ._tables import Categories, Missing, Table
+from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
 _NATIVE: dict[str, Any] = {"_model": _native.Model, "_summary": _native.Summary}
 # Pickles of earlier releases lack these.
-_ADDED = {"select": None, "missing": None, "categories": None}
+_ADDED = {"select": None, "missing": None, "categories": None, "text": None}
 
 
 def _fits_in_batches(estimator: SwLDA) -> bool:
@@ -36,6 +36,7 @@ def _fits_in_batches(estimator: SwLDA) -> bool:
         or estimator.select is not None
         or estimator.missing is not None
         or estimator.categories is not None
+        or estimator.text is not None
     )
     return str(estimator.method).lower() == "lda" and not needs_all_rows
 
@@ -88,9 +89,11 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     classes_, priors_ : arrays of shape (n_classes,)
     categories_ : dict
         The levels of each column that is encoded.
+    text_ : list
+        The columns of free text.
     feature_names_in_ : array of shape (n_features,)
-        The columns of numbers, and then the indicators, such as "island=Dream". Here and in
-        `n_features_in_`, the features are those after encoding.
+        The columns of numbers, then the indicators, such as "island=Dream", and then the features
+        of any text. Here and in `n_features_in_`, the features are those after encoding.
     means_ : array of shape (n_classes, n_features)
     xbar_ : array of shape (n_features,)
     scalings_ : array of shape (n_features, rank)
@@ -122,6 +125,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     classes_: NDArray[Any]
     priors_: Floats
     categories_: dict[str | int, list[str]]
+    text_: list[str | int]
     means_: Floats
     xbar_: Floats
     scalings_: Floats
@@ -153,6 +157,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         select: int | Literal["auto"] | None = None,
         missing: Missing = None,
         categories: Categories = None,
+        text: Text = None,
         exact: bool = False,
         n_jobs: int | None = None,
         solver: Literal["svd", "lsqr", "eigen"] = "svd",
@@ -170,6 +175,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.select = select
         self.missing = missing
         self.categories = categories
+        self.text = text
         self.exact = exact
         self.n_jobs = n_jobs
         self.solver = solver
@@ -208,7 +214,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         if self.store_covariance and facts["is_linear"]:
             shares = self.weights_ if data.positions is None else self.weights_[data.positions]
             pooled = _attributes.pooled_covariance(
-                data.rows,
+                self._model.append_text(data.features, data.texts) if data.texts else data.rows,
                 np.cumsum(present)[indices] - 1,
                 shares if data.weights is None else shares * data.weights,
                 self.means_,
@@ -228,9 +234,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     ) -> SwLDA:
         """Adds a batch. The model equals one fit to all the batches, but gives no typicality.
 
-        Only "lda" has it, and not with shrinkage="auto", `select`, `missing` or `categories`. The
-        first call needs `classes`. A batch may lack some, and a class has probability 0 until it
-        has rows.
+        Only "lda" has it, and not with shrinkage="auto", `select`, `missing`, `categories` or
+        `text`. The first call needs `classes`. A batch may lack some, and a class has probability 0
+        until it has rows.
         """
         refuse_missing("label", y)
         refuse_missing("class", classes)
@@ -291,7 +297,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         """The names of the columns that `transform` gives."""
         # A pipeline passes the names of the raw columns, which are not those of the indicators.
         names: NDArray[Any] = super().get_feature_names_out(
-            None if vars(self).get("categories_") else input_features
+            None if vars(self).get("categories_") or vars(self).get("text_") else input_features
         )
         return names
 
@@ -304,8 +310,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     def load(cls, path: str | PathLike[str]) -> SwLDA:
         """Reads a model file. The scores of the training rows are not in it.
 
-        The model keeps its categories and fills, but `categories` and `missing` are None. Set them
-        to fit it again to a raw table.
+        The model keeps its categories, text and fills, but `categories`, `text` and `missing` are
+        None. Set them to fit it again to a raw table.
         """
         model = _native.Model(Path(path).read_text(encoding="utf-8"))
         facts = model.describe()
@@ -320,7 +326,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = self.missing == "mean"
-        tags.input_tags.string = self.categories is not None or self.missing is not None
+        tags.input_tags.string = any(
+            value is not None for value in (self.categories, self.missing, self.text)
+        )
         return tags
 
     def __getattr__(self, name: str) -> Any:
@@ -339,7 +347,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     def __setstate__(self, state: dict[str, Any]) -> None:
         texts = [name for name in _NATIVE if isinstance(state.get(name), str)]
         super().__setstate__(_ADDED | state | {name: _NATIVE[name](state[name]) for name in texts})
-        if "_model" in state and "categories_" not in state:
+        if "_model" in state and "text_" not in state:
             self._adopt(self._model, self.classes_, state.get("_seen"))
 
     def onnx_shape_calculator(self) -> Any:
@@ -364,9 +372,10 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         refuse_missing("label", y)
         design = None
         names = None
-        if _tables.needs_encoding(X, self.categories, self.missing):
-            design = _tables.encode(X, self.categories, _tables.column_names(X))
-            rows, labels = check_X_y(design.values(), y, ensure_min_samples=2, **_data.ACCEPTED)
+        if _tables.needs_encoding(X, self.categories, self.missing, self.text):
+            design = _tables.encode(X, self.categories, self.text, _tables.column_names(X))
+            accepted = _data.accepted(design)
+            rows, labels = check_X_y(design.values(), y, ensure_min_samples=2, **accepted)
             names = design.feature_names()
             _tables.warn_if_label_is_a_column(X, y, stacklevel=3)
         elif _data.has_plain_labels(X, y):

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _cautions, _data, _labels, _native
 from ._audit import index_of, matched_probabilities
 from ._checks import Floats
-from ._tables import Categories, Missing, Table
+from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
 # The compiled module's codes for the answers that are no class.
@@ -51,7 +51,7 @@ class Review:
 
     Parameters
     ----------
-    X, y, groups, missing, categories, probabilities, n_jobs
+    X, y, groups, missing, categories, text, probabilities, n_jobs
         As for `audit`. A row that `missing="drop"` leaves out is never offered, and has weight 0.
     decisions : path, optional
         A CSV file that holds the answers, as for the command. Those in it are loaded, and each new
@@ -75,12 +75,13 @@ class Review:
         *,
         missing: Missing = None,
         categories: Categories = None,
+        text: Text = None,
         probabilities: Table | None = None,
         decisions: str | os.PathLike[str] | None = None,
         random_state: int | None = None,
         n_jobs: int | None = None,
     ) -> None:
-        data = _data.checked(X, y, groups, missing=missing, categories=categories)
+        data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
         self._data = data._replace(labels=data.labels.copy())
         kept = np.arange(len(data.labels)) if data.positions is None else data.positions
         self._positions = kept.astype(np.intp)

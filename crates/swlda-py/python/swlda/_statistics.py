@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cautions, _data, _native
 from ._checks import Floats
-from ._tables import Categories, Missing, Table
+from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
 
@@ -54,17 +54,18 @@ def stats(
     groups: ArrayLike | None = None,
     missing: Missing = None,
     categories: Categories = None,
+    text: Text = None,
     n_jobs: int | None = None,
 ) -> Statistics:
     """The statistics of classical LDA: Wilks' lambda, coefficients, Box's M and the rest.
 
-    `missing` and `categories` are as for `SwLDA`. The tests take the rows as independent, so
-    `groups` changes no figure, and only brings a caution.
+    `missing`, `categories` and `text` are as for `SwLDA`. The tests take the rows as independent,
+    so `groups` changes no figure, and only brings a caution.
     """
-    data = _data.checked(X, y, groups, missing=missing, categories=categories)
-    text, summary, cautions = _native.statistics(data, threads(n_jobs))
+    data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
+    described, summary, cautions = _native.statistics(data, threads(n_jobs))
     _cautions.warn(cautions)
-    found = json.loads(text)
+    found = json.loads(described)
     lists = [name for name, value in found.items() if isinstance(value, list)]
     found |= {
         name: np.array(found[name]) for name in lists if name not in ("features", "feature_tests")

@@ -14,6 +14,7 @@ from ._checks import is_missing
 
 Missing = Literal["mean", "drop"] | None
 Categories = str | Collection[str | int] | None
+Text = str | Collection[str | int] | None
 # The type checker need not know every library of data frames.
 Table = ArrayLike | Any
 
@@ -50,8 +51,18 @@ def has_words(X: Any) -> bool:
     return False
 
 
-def needs_encoding(X: Any, categories: Categories, missing: Missing) -> bool:
+def is_list_of_texts(X: Any) -> bool:
+    """Whether it is a sequence of strings, which stands for a table of one column."""
+    if not (isinstance(X, list | tuple) or len(getattr(X, "shape", ())) == 1):
+        return False
+    first = next((cell for cell in X if not is_missing(cell)), None)
+    return isinstance(first, str)
+
+
+def needs_encoding(X: Any, categories: Categories, missing: Missing, text: Text) -> bool:
     """Whether features have to be made of its columns. Plain numbers are used as they are."""
+    if _listed(text, "text") or is_list_of_texts(X):
+        return True
     if categories is None and missing is None:
         return has_words(X)
     if has_text(X) or any(column != "all" for column in _listed(categories)):
@@ -62,7 +73,9 @@ def needs_encoding(X: Any, categories: Categories, missing: Missing) -> bool:
     return bool(array.dtype.kind in "OUT" and array.ndim == 2 and array.size > 0)
 
 
-def encode(X: Any, categories: Categories, names: list[str] | None) -> _native.DesignMatrix:
+def encode(
+    X: Any, categories: Categories, text: Text, names: list[str] | None
+) -> _native.DesignMatrix:
     """Makes features of every column, under these names."""
     table = as_table(X)
     width = table.shape[1]
@@ -74,9 +87,17 @@ def encode(X: Any, categories: Categories, names: list[str] | None) -> _native.D
     if takes_all and is_frame(table):
         types = enumerate(_types(table))
         positions |= {at for at, dtype in types if _is_categorical(dtype)}
-    columns = frame(table, names, positions)
-    chosen = [keys[position] for position in positions]
-    return columns.encode(chosen + columns.likely_categories() if takes_all else chosen)
+    free = {_position(column, names, width, "text") for column in _listed(text, "text")}
+    columns = frame(table, names, positions | free)
+    texts = [keys[position] for position in free]
+    if text is None and not positions and (lone := columns.lone_text()) is not None:
+        texts = [lone]
+    # A column of text may look like a category, and is one only if it was named as one.
+    named = {keys[_position(column, names, width)] for column in wanted if column != "all"}
+    found = [keys[position] for position in positions] + (
+        columns.likely_categories() if takes_all else []
+    )
+    return columns.encode([key for key in found if key in named or key not in texts], texts)
 
 
 def warn_if_label_is_a_column(X: Any, y: Any, stacklevel: int) -> None:
@@ -109,29 +130,34 @@ def as_table(X: Any) -> Any:
     if sparse.issparse(X):
         raise ValueError("a sparse matrix cannot have categories; encode them first")
     array = np.asarray(X, dtype=object if isinstance(X, list | tuple) else None)
+    if is_list_of_texts(X):
+        return array.reshape(-1, 1)
     if array.ndim != 2:
         raise ValueError(f"X must be 2-dimensional, but has shape {array.shape}")
     return array
 
 
-def _listed(categories: Categories) -> list[Any]:
+def _listed(categories: Categories, argument: str = "categories") -> list[Any]:
     if categories is None:
         return []
     if isinstance(categories, str):
         return [categories]
     if not isinstance(categories, Collection):
-        raise ValueError(f'categories must be "all", a list of columns or None, not {categories!r}')
+        one = '"all"' if argument == "categories" else "a name"
+        raise ValueError(f"{argument} must be {one}, a list of columns or None, not {categories!r}")
     return list(categories)
 
 
-def _position(column: Any, names: list[str] | None, width: int) -> int:
+def _position(
+    column: Any, names: list[str] | None, width: int, argument: str = "categories"
+) -> int:
     if isinstance(column, str):
         if names is None or column not in names:
-            raise ValueError(f"categories names {column!r}, but X has no such column")
+            raise ValueError(f"{argument} names {column!r}, but X has no such column")
         return names.index(column)
     if isinstance(column, bool) or not isinstance(column, Integral) or not 0 <= int(column) < width:
         raise ValueError(
-            f"categories must hold names, or positions from 0 to {width - 1}, not {column!r}"
+            f"{argument} must hold names, or positions from 0 to {width - 1}, not {column!r}"
         )
     return int(column)
 

@@ -13,7 +13,7 @@ from . import _cautions, _data, _native
 from ._checks import Floats, count
 from ._estimator import SwLDA
 from ._settings import to_settings
-from ._tables import Categories, Missing, Table
+from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
 Folds = int | Literal["loo"]
@@ -99,6 +99,7 @@ def evaluate(
     sample_weight: ArrayLike | None = None,
     missing: Missing = None,
     categories: Categories = None,
+    text: Text = None,
     folds: Folds = 5,
     test: tuple[Table, ArrayLike] | None = None,
     permutations: int | None = None,
@@ -114,7 +115,7 @@ def evaluate(
         Rows of one group stay in one fold, and are shuffled as a whole.
     sample_weight : array of shape (n_samples,), optional
         Weights act in training only. A row of weight 0 is left out.
-    missing, categories
+    missing, categories, text
         As for `SwLDA`. They hold for every method, whether given here or on an estimator. Missing
         values are filled anew inside each fold.
     folds : int or "loo"
@@ -134,6 +135,7 @@ def evaluate(
         sample_weight,
         missing=_shared("missing", missing, estimators),
         categories=_shared("categories", categories, estimators),
+        text=_shared("text", text, estimators),
         test=test,
     )
     test_offset = 0
@@ -144,10 +146,10 @@ def evaluate(
             first_test_row = int(np.sum(data.positions < test_offset))
     split = Split(_fold_count(folds), seed, first_test_row, count("permutations", permutations))
     settings = [to_settings(estimator) for estimator in estimators]
-    text, cautions = _native.evaluate(data, settings, split, threads(n_jobs))
+    described, cautions = _native.evaluate(data, settings, split, threads(n_jobs))
     _cautions.warn(cautions)
     results = []
-    for found in json.loads(text):
+    for found in json.loads(described):
         found["predicted"] = data.classes[found["predicted"]]
         found["probability"] = np.array(found["probability"])
         found["rows"] = np.array(found["rows"], dtype=np.intp) - test_offset
@@ -165,6 +167,7 @@ def report(
     sample_weight: ArrayLike | None = None,
     missing: Missing = None,
     categories: Categories = None,
+    text: Text = None,
     folds: Folds = 5,
     seed: int | None = 0,
     title: str = "Discriminant analysis",
@@ -184,6 +187,7 @@ def report(
         sample_weight,
         missing=_shared("missing", missing, [estimator]),
         categories=_shared("categories", categories, [estimator]),
+        text=_shared("text", text, [estimator]),
     )
     notes = []
     if data.positions is not None:
