@@ -37,6 +37,7 @@ mod wording;
 pub mod internal {
     pub use crate::fitting::cautions::NO_SIGNAL;
     pub use crate::input::texts::{Encoded, telling_words};
+    pub use crate::model::atomic::final_target;
     pub use crate::wording::{counted, some_of};
 }
 

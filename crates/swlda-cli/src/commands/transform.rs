@@ -41,23 +41,36 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
         outputs.push(Output::Class);
     }
     let mut answers = applying.apply(&model, &outputs, console)?;
+    // The plot comes first, since a reader of the numbers may stop early.
+    if let Some(plot) = plot {
+        draw(plot, applying, &model, &mut answers, console)?;
+    }
     let width = model.transform_components();
     match applying.output.as_deref() {
-        None if plot.is_some() => {}
-        Some(path) if has_extension(path, "npy") => write_npy(path, &mut answers, width)?,
+        None if plot.is_some() => Ok(()),
+        Some(path) if has_extension(path, "npy") => write_npy(path, &mut answers, width),
         _ => applying.write_csv(
             &mut answers,
             (1..=width).map(|component| format!("LD{component}")),
             |values| values[..width].iter().copied().map(exact_number).collect(),
             console,
-        )?,
+        ),
     }
-    let Some(plot) = plot else { return Ok(()) };
+}
+
+fn draw(
+    plot: &Path,
+    applying: &Applying,
+    model: &Model,
+    answers: &mut Answers,
+    console: Console,
+) -> Result<()> {
+    let width = model.transform_components();
     let labels: Vec<_> = applying
         .data
         .iter()
         .zip(&answers.inputs)
-        .map(|(path, tally)| own_labels(applying, path, tally.rows, &model))
+        .map(|(path, tally)| own_labels(applying, path, tally.rows, model))
         .collect();
     for (path, labels) in applying.data.iter().zip(&labels) {
         console.note(&format!(
@@ -74,7 +87,7 @@ pub fn run(Arguments { plot, applying }: &Arguments, console: Console) -> Result
     };
     let points =
         answers.rows()?.map(|answer| answer.map(point)).collect::<std::io::Result<Vec<_>>>()?;
-    write_text(Some(plot), &plane_svg(&points, &[], &model)?)
+    write_text(Some(plot), &plane_svg(&points, &[], model)?)
 }
 
 /// The rows' labels, if the file has any and the model knows them all.

@@ -1,9 +1,10 @@
 //! Refuses, before the work is done, an output that could not be saved or would replace an input.
 
 use crate::flags::usage::BadUsage;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use same_file::Handle;
 use std::path::Path;
+use swlda::internal::final_target;
 
 /// Identifies the file at `path`, where `-` is the `standard` stream. It is `None` for anything
 /// but a plain file, since opening a pipe may block.
@@ -27,6 +28,12 @@ pub fn check_is_text(output: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
+/// Whether a file is one of the Parquet files that a folder holds.
+fn is_part_of(file: &Path, folder: &Path) -> bool {
+    file.extension().is_some_and(|extension| extension == "parquet")
+        && file.canonicalize().is_ok_and(|file| file.starts_with(folder))
+}
+
 /// Files are compared by identity, so links and redirected standard streams count too.
 pub fn check_destinations<P: AsRef<Path>>(
     outputs: &[Option<&Path>],
@@ -35,10 +42,8 @@ pub fn check_destinations<P: AsRef<Path>>(
     let named: Vec<&Path> =
         outputs.iter().flatten().copied().filter(|path| *path != Path::new("-")).collect();
     let place = |path: &Path| {
-        Some((
-            std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?,
-            path.file_name().map(ToOwned::to_owned),
-        ))
+        let path = final_target(path).ok()?;
+        Some((path.parent()?.canonicalize().ok()?, path.file_name().map(ToOwned::to_owned)))
     };
     let of_output = |path: &Path| identity(path, Handle::stdout);
     for (at, &path) in named.iter().enumerate() {
@@ -57,8 +62,15 @@ pub fn check_destinations<P: AsRef<Path>>(
         );
     }
     let written: Vec<Handle> =
-        named.into_iter().chain([Path::new("-")]).filter_map(of_output).collect();
+        named.iter().copied().chain([Path::new("-")]).filter_map(of_output).collect();
     for input in inputs.into_iter().take_while(|_| !written.is_empty()) {
+        let folder = input.as_ref().canonicalize().ok().filter(|folder| folder.is_dir());
+        if let Some(part) = named
+            .iter()
+            .find(|output| folder.as_ref().is_some_and(|folder| is_part_of(output, folder)))
+        {
+            bail!(BadUsage(format!("{} is an input, and would be overwritten", part.display())));
+        }
         let name = if input.as_ref() == Path::new("-") {
             "the file on standard input".into()
         } else {

@@ -3,10 +3,15 @@
 from typing import Any
 
 import numpy as np
+from onnx import TensorProto
 from skl2onnx.algebra import onnx_ops as ops
-from skl2onnx.common.data_types import Int64TensorType, StringTensorType, guess_numpy_type
-
-from . import _attributes
+from skl2onnx.common.data_types import (
+    DoubleTensorType,
+    FloatTensorType,
+    Int64TensorType,
+    StringTensorType,
+    guess_proto_type,
+)
 
 # This stands for the score of a class whose prior is 0.
 _NEVER = -1e30
@@ -18,6 +23,8 @@ def check_exportable(estimator: Any) -> None:
         raise NotImplementedError("only linear models export to ONNX, and not adaptive-kernel")
     if estimator._seen is not None:
         raise NotImplementedError("some classes have no rows yet")
+    if estimator.text_:
+        raise NotImplementedError("a model of free text does not export to ONNX")
     # A model from the command also takes its indicators ready made, and exports in that form.
     if estimator.categories_ and estimator._model.is_from_python():
         raise NotImplementedError(
@@ -36,6 +43,12 @@ def _check_input(operator: Any) -> None:
         )
 
 
+def _probability_type(operator: Any) -> Any:
+    """That of the input, unless that holds whole numbers."""
+    is_single = isinstance(operator.inputs[0].type, FloatTensorType)
+    return FloatTensorType if is_single else DoubleTensorType
+
+
 def _labels(estimator: Any) -> Any:
     classes = estimator.classes_
     return classes.astype(np.int64 if classes.dtype.kind in "iubf" else str)
@@ -49,41 +62,33 @@ def shape_calculator(operator: Any) -> None:
     labels = _labels(operator.raw_operator)
     label_type = Int64TensorType if labels.dtype == np.int64 else StringTensorType
     operator.outputs[0].type = label_type([rows])
-    operator.outputs[1].type = type(operator.inputs[0].type)([rows, len(labels)])
+    operator.outputs[1].type = _probability_type(operator)([rows, len(labels)])
 
 
 def converter(scope: Any, operator: Any, container: Any) -> None:
-    """Centres, projects and scores as the model does, so that large offsets stay harmless."""
+    """Selects, fills, centres, projects and scores as the model does, and in 64 bits as it does."""
     estimator = operator.raw_operator
     facts = estimator._model.describe()
-    real = guess_numpy_type(operator.inputs[0].type)
-    version = container.target_opset
 
     def node(kind: Any, *inputs: Any, **attributes: Any) -> Any:
-        cast = [
-            value.astype(real)
-            if isinstance(value, np.ndarray) and value.dtype == np.float64
-            else value
-            for value in inputs
-        ]
-        return kind(*cast, op_version=version, **attributes)
+        return kind(*inputs, op_version=container.target_opset, **attributes)
 
-    rows = operator.inputs[0]
-    fills = _attributes.fills(facts)
-    if fills is not None:
-        rows = node(ops.OnnxWhere, node(ops.OnnxIsNaN, rows), fills, rows)
-    centred = node(ops.OnnxSub, rows, estimator.xbar_)
-    projected = node(ops.OnnxMatMul, centred, estimator.scalings_)
+    rows = node(ops.OnnxCast, operator.inputs[0], to=TensorProto.DOUBLE)
+    if facts["selection"] is not None:
+        rows = node(ops.OnnxGather, rows, np.array(facts["selection"][0], dtype=np.int64), axis=1)
+    if facts["fills"] is not None:
+        # Some runtimes test for NaN only in 32 bits.
+        is_missing = node(ops.OnnxIsNaN, node(ops.OnnxCast, rows, to=TensorProto.FLOAT))
+        rows = node(ops.OnnxWhere, is_missing, facts["fills"], rows)
+    centred = node(ops.OnnxSub, rows, facts["center"])
+    projected = node(ops.OnnxMatMul, centred, facts["scalings"])
     products = node(ops.OnnxMatMul, projected, facts["sharpness"] * facts["centroids"].T)
     scores = node(ops.OnnxAdd, products, np.maximum(facts["intercepts"], _NEVER))
     sure = node(ops.OnnxMul, node(ops.OnnxSoftmax, scores, axis=1), np.array([1 - facts["doubt"]]))
     possible = facts["priors"] > 0
-    probabilities = node(
-        ops.OnnxAdd,
-        sure,
-        facts["doubt"] * possible / possible.sum(),
-        output_names=operator.outputs[1:],
-    )
+    total = node(ops.OnnxAdd, sure, facts["doubt"] * possible / possible.sum())
+    kind = guess_proto_type(_probability_type(operator)())
+    probabilities = node(ops.OnnxCast, total, to=kind, output_names=operator.outputs[1:])
     best = node(ops.OnnxArgMax, scores, axis=1, keepdims=0)
     labels = node(ops.OnnxGather, _labels(estimator), best, output_names=operator.outputs[:1])
     labels.add_to(scope, container)

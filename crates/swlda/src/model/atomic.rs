@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 /// Writes a file whole or not at all: if `write` fails, whatever was at `path` is untouched.
 ///
-/// A link is followed and never replaced, and an existing file keeps its permissions. Devices and
-/// pipes cannot be replaced, and are written directly.
+/// A link is followed and never replaced, and an existing file keeps its permissions and, if the
+/// system allows, its owner. Devices and pipes cannot be replaced, and are written directly.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -36,6 +36,7 @@ pub fn write_atomically(
         .prefix(".swlda-")
         .make_in(path.parent().unwrap_or(&path), create)?;
     if let Some(existing) = existing {
+        keep_owner(temporary.as_file(), &existing);
         temporary.as_file().set_permissions(existing.permissions())?;
     }
     fill(temporary.as_file())?;
@@ -43,8 +44,19 @@ pub fn write_atomically(
     temporary.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
+/// Only root may give a file away, but its owner may choose among their groups.
+#[cfg(unix)]
+fn keep_owner(file: &fs::File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &fs::File, _: &fs::Metadata) {}
+
 /// Where a chain of links ends, whether or not anything is there.
-fn final_target(path: &Path) -> io::Result<PathBuf> {
+pub fn final_target(path: &Path) -> io::Result<PathBuf> {
     const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
