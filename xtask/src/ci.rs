@@ -25,7 +25,7 @@ const PYTHON_TOOLS: &[&str] = &[
     "skops",
     "playwright",
 ];
-const TYPED_PYTHON: &str = "crates/swlda-py/python/swlda xtask tests/docs";
+const TYPED_PYTHON: &str = "crates/swlda-py/python xtask tests/docs";
 const MYPY_FLAGS: &str = "--strict --ignore-missing-imports --allow-subclassing-any";
 
 /// This is rustfmt's limit. It passes over a line that it cannot shorten, and over macros and

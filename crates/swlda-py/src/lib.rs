@@ -50,9 +50,16 @@ fn file_error(path: &std::path::Path, cause: &std::io::Error) -> PyErr {
     std::io::Error::new(cause.kind(), format!("{}: {cause}", path.display())).into()
 }
 
+/// Runs the command `swlda`, and gives its exit status.
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| swlda_cli::main(arguments))
+}
+
 #[pymodule(name = "_native")]
 fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_class::<model::Model>()?;
     module.add_class::<frames::Frame>()?;
     module.add_class::<frames::DesignMatrix>()?;
