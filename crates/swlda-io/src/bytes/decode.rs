@@ -1,13 +1,11 @@
 //! Text in any encoding and with any line ending, as a stream of UTF-8 lines.
 
+use crate::bytes::legacy::legacy_encoding;
 use crate::error::{Result, fault, quoted};
 use crate::options::{Expected, ReadOptions};
 use crate::remedy::{Remedy, Wording};
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{
-    Decoder, DecoderResult, Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE,
-    UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
-};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Cursor, Read};
 use std::sync::{Arc, OnceLock};
 
@@ -179,32 +177,6 @@ fn detect(bytes: &[u8], at_start: bool, at_end: bool) -> Option<&'static Encodin
             _ => Some(UTF_8),
         },
     }
-}
-
-/// The likeliest encoding of text that is not Unicode. One under which a model's `known_names`
-/// appear comes first, since a short file gives the detector little to go on.
-fn legacy_encoding(bytes: &[u8], known_names: &[String]) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, false);
-    let detected = detector.guess(None, Utf8Detection::Deny);
-    // A few accents among Latin letters fit many encodings, of which the Western is the commonest.
-    let western = detector.guess(Some(b"fr"), Utf8Detection::Deny);
-    let is_latin = [
-        WINDOWS_1250,
-        WINDOWS_1254,
-        WINDOWS_1257,
-        WINDOWS_1258,
-        ISO_8859_2,
-        ISO_8859_4,
-        ISO_8859_13,
-    ]
-    .contains(&detected);
-    let likeliest = if is_latin { western } else { detected };
-    let gives_names = |encoding: &&'static Encoding| {
-        let text = encoding.decode_without_bom_handling(bytes).0;
-        known_names.iter().any(|name| text.contains(name))
-    };
-    [likeliest, detected, WINDOWS_1252].into_iter().find(gives_names).unwrap_or(likeliest)
 }
 
 impl<R: Read> Read for Decoded<R> {

@@ -2,4 +2,5 @@
 
 pub(crate) mod binary;
 pub(crate) mod decode;
+mod legacy;
 pub(crate) mod stream;

@@ -233,6 +233,7 @@ pub(crate) fn regular_delimiter(sample: &[u8]) -> Option<u8> {
 struct Split {
     delimiter: u8,
     rows: usize,
+    cells: usize,
     numbers: usize,
     /// The number of cells such as `50 a`, which start as a number and are none.
     broken_numbers: usize,
@@ -243,7 +244,7 @@ impl Split {
         let is_broken_number = |cell: &&str| {
             cell.starts_with(|first: char| first.is_ascii_digit()) && !is_number(cell)
         };
-        let empty = Self { delimiter, rows: 0, numbers: 0, broken_numbers: 0 };
+        let empty = Self { delimiter, rows: 0, cells: 0, numbers: 0, broken_numbers: 0 };
         let mut by_width = BTreeMap::new();
         let mut records = Delimited::new(sample, delimiter);
         let mut record = Record::default();
@@ -252,6 +253,7 @@ impl Split {
             if numbers > 0 && record.cells.len() > 1 && !record.is_comment() {
                 let split = by_width.entry(record.cells.len()).or_insert(empty);
                 split.rows += 1;
+                split.cells += record.cells.len();
                 split.numbers += numbers;
                 split.broken_numbers += record.cells().filter(is_broken_number).count();
             }
@@ -293,10 +295,12 @@ fn choose_delimiter(sample: &[u8]) -> u8 {
         usable.max_by_key(|split| (is_likely(split), split.numbers, Reverse(split.broken_numbers)));
     let in_words = regular_delimiter(sample).filter(|&delimiter| delimiter != b' ');
     // Sentences have numbers between their spaces and commas, but not in rows of one width.
-    let all_lines = memchr::memchr_iter(b'\n', sample).count();
+    let all_lines = sample
+        .split(|&byte| byte == b'\n')
+        .filter(|line| line.first().is_some_and(|&first| first != b'#'))
+        .count();
     let is_chance = |split: &Split| {
-        split.delimiter == b' ' && 4 * split.numbers < sample.split(u8::is_ascii_whitespace).count()
-            || 2 * split.rows < all_lines
+        split.delimiter == b' ' && 4 * split.numbers < split.cells || 2 * split.rows < all_lines
     };
     let best = best.filter(|split| in_words.is_none() || !is_chance(split));
     best.map(|split| split.delimiter).or(in_words).unwrap_or(b',')

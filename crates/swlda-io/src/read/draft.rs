@@ -94,6 +94,7 @@ impl Draft {
         }
         if let Some(path) = &options.labels_file
             && self.labels.is_none()
+            && self.classes.is_none()
             && options.wants_labels()
         {
             let wants_group = self.groups.is_none();

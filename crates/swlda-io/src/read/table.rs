@@ -1,12 +1,13 @@
 //! Tables: records of text, from any format, to numbers and labels.
 
 use crate::content::record::{Record, Records};
-use crate::error::Result;
+use crate::error::{Result, fault};
 use crate::options::{Axis, Decimal, ReadOptions};
 use crate::read::draft::Sink;
 use crate::read::pipeline::push_rest;
 use crate::read::rows::Rows;
 use crate::read::transposed::Transposed;
+use crate::remedy::Remedy;
 use crate::roles::columns::Roles;
 use crate::roles::decimal::Decimals;
 use crate::roles::label_choice::Preview;
@@ -33,6 +34,15 @@ pub(crate) fn read_table(
     let mut options = options.clone();
     if source.fields().is_some() || source.omits_empty_cells() {
         options.decimal = options.decimal.or(Some(Decimal::Point));
+    }
+    let names_labels = options.label.is_some() || options.label_pattern.is_some();
+    if source.is_transposed() && options.wants_own_labels() && !names_labels {
+        let [file, label] =
+            [Remedy::LabelsFile, Remedy::Label].map(|remedy| options.wording.of(remedy));
+        return Err(fault(format!(
+            "it declares no labels; give a CLS file or a sheet of samples with {file}, or name a \
+             row with {label}"
+        )));
     }
     if options.samples != Some(Axis::Columns) || source.is_transposed() {
         return read_records(source, &options, batch_values, sink);

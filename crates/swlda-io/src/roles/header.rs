@@ -27,6 +27,13 @@ impl Layout {
         if !has_values || first.cells().any(is_label_name) || words.len() >= numbers.len().max(2) {
             return Ok(true);
         }
+        // Several columns of a few words, each with another word on top, have names.
+        let is_headed = |&column: &usize| {
+            self.kinds[column] == Kind::Text && recurs(column, first, rest) == Some(false)
+        };
+        if (0..self.kinds.len()).filter(is_headed).count() >= 3 {
+            return Ok(true);
+        }
         let unlike_data = !words.is_empty() || label_recurs == Some(false);
         if self.numbers_are_names(first, rest, &numbers, unlike_data) {
             return Ok(true);
@@ -45,17 +52,12 @@ impl Layout {
     /// probably the label, where a class recurs and a name does not. The answer is `None` if there
     /// is no such column, or if most of its cells are unique anyway.
     fn label_recurs(&self, first: &Record, rest: &[Record]) -> Option<bool> {
-        let judge = |column: usize| {
-            let below: HashSet<&str> = rest.iter().map(|record| record.cell(column)).collect();
-            let recurs = below.contains(first.cell(column));
-            (recurs || 2 * below.len() <= rest.len()).then_some(recurs)
-        };
         let of_text =
             (0..self.kinds.len()).rev().filter(|&column| self.kinds[column] == Kind::Text);
         // Where there are only words, the label may well come before a free text.
         of_text
             .take(if self.kinds.contains(&Kind::Numbers) { 1 } else { usize::MAX })
-            .find_map(judge)
+            .find_map(|column| recurs(column, first, rest))
     }
 
     /// Whether the first row's `numbers` are names, as pandas' 0, 1, 2 or the wavelengths of a
@@ -120,6 +122,13 @@ impl Layout {
         let fits = names.len() == self.least_cells && !names.iter().any(|name| is_number(name));
         fits.then_some(names)
     }
+}
+
+/// Whether the first row's cell comes again below. It is `None` if most cells are unique anyway.
+fn recurs(column: usize, first: &Record, rest: &[Record]) -> Option<bool> {
+    let below: HashSet<&str> = rest.iter().map(|record| record.cell(column)).collect();
+    let recurs = below.contains(first.cell(column));
+    (recurs || 2 * below.len() <= rest.len()).then_some(recurs)
 }
 
 /// Whether the first row's number lies outside the range of the rest by more than that range.

@@ -27,21 +27,29 @@ impl Preview<'_> {
             return Ok(None);
         }
         let own = self.profile(label);
-        let is_alike = |column: usize| {
-            let counts = [own.distinct_count(), self.profile(column).distinct_count()];
-            layout.kinds[column] == Kind::Numbers
-                && counts[0].max(counts[1]) <= 3 * counts[0].min(counts[1])
-        };
+        let before = || label - NEIGHBORS..label;
+        let are_numbers =
+            own.is_numbers() && before().all(|column| layout.kinds[column] == Kind::Numbers);
+        let is_as_varied =
+            |column: usize| self.profile(column).distinct_count() <= 3 * own.distinct_count();
         let stem = |name: &str| name.replace(|letter: char| letter.is_ascii_digit(), "");
-        let has_same_stem = |column: usize| layout.name(column).map(stem) == Some(stem(name));
-        let ends_series = own.is_numbers() && (label - NEIGHBORS..label).all(is_alike);
+        let has_same_stem =
+            before().all(|column| layout.name(column).map(stem) == Some(stem(name)));
+        let has_like_values = are_numbers && before().all(is_as_varied);
+        let has_like_name = are_numbers && has_same_stem;
+
         let hint = samples_in_columns_hint(wording);
-        let or_label = format!("if it is the label, name it with {}", wording.of(Remedy::Label));
-        let cause = if layout.repeated_names.contains(&label) && heads_features {
+        let cause = if layout.repeated_names.contains(&label)
+            && layout.repeated_names.len() > NEIGHBORS
+        {
             "it is one of several columns of that name, and hardly the label"
-        } else if ends_series && (own.objection().is_some() || own.is_spread_out()) {
-            "its values are like those of the columns before it, and not like classes"
-        } else if ends_series && (heads_features || (label - NEIGHBORS..label).all(has_same_stem)) {
+        } else if has_like_values && (own.objection().is_some() || own.is_spread_out())
+            || has_like_name && heads_features && own.singles() > 0
+        {
+            "it is like the columns before it, and its values are not like classes"
+        } else if has_like_values && (heads_features || has_like_name)
+            || has_like_name && heads_features
+        {
             let place = layout.place(label);
             return Ok(Some(format!(
                 "the labels were taken from {place}, which is like the columns before it; {hint}"
@@ -49,6 +57,7 @@ impl Preview<'_> {
         } else {
             return Ok(None);
         };
+        let or_label = format!("if it is the label, name it with {}", wording.of(Remedy::Label));
         Err(fault(format!("{cause}; {hint}; {or_label}")).at(layout.place(label)))
     }
 }

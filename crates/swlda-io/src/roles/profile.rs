@@ -63,7 +63,7 @@ impl<'a> Profile<'a> {
     }
 
     /// The number of values that were seen only once.
-    fn singles(&self) -> usize {
+    pub fn singles(&self) -> usize {
         self.counts.values().filter(|&&count| count == 1).count()
     }
 

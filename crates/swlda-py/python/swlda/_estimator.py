@@ -74,6 +74,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     categories : "all", or a list of names or positions, optional
         The columns to encode, with one indicator for each level but the first. "all" takes those
         of a categorical type, and those that hold a few different words.
+    text : a name, or a list of names or positions, optional
+        The columns of free text to make features of. It is assumed where X is one column of text,
+        or a list of strings. The model then contains words of the data.
     exact : bool
         Whether classes of more than 2,000 rows get exact graphs too.
     n_jobs : int, optional
