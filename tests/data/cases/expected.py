@@ -1,7 +1,7 @@
 """Writes expected.json: what each case holds, according to readers other than ours.
 
-It needs numpy, pandas, scipy, scikit-learn, pillow, tifffile, h5py, pyarrow, openpyxl, xlrd and
-odfpy. The tests read only the JSON file, so run this only after adding a case.
+It needs numpy, pandas, scipy, scikit-learn, pillow, tifffile, h5py, pyarrow, openpyxl, xlrd, odfpy
+and pyreadstat. The tests read only the JSON file, so run this only after adding a case.
 """
 
 import gzip
@@ -13,6 +13,7 @@ from typing import Any
 import h5py
 import numpy as np
 import pandas as pd
+import pyreadstat
 import tifffile
 from PIL import Image
 from scipy import io, sparse
@@ -22,6 +23,7 @@ from sklearn.datasets import load_svmlight_file
 HERE = Path(__file__).parent
 TABLES = HERE / "tables"
 FILES = HERE / "files"
+FOUND = HERE / "found"
 TREES = ["length", "width", "depth"]
 PLAIN = ["u", "v", "w"]
 
@@ -170,6 +172,65 @@ def other_tables() -> None:
     add(path, cells.toarray(), labels.astype(int))
 
 
+def found_tables() -> None:
+    def add_frame(name: str, frame: pd.DataFrame, label: str, **flags: str) -> None:
+        features = frame.drop(columns=label).select_dtypes("number")
+        named = {flag.replace("_", "-"): value for flag, value in flags.items()}
+        add(FOUND / name, features, frame[label], list(features), named)
+
+    add_frame("group_named_G.csv", read_csv(FOUND / "group_named_G.csv"), "G")
+    add_frame(
+        "rows.jsonl", pd.read_json(FOUND / "rows.jsonl", lines=True, precise_float=True), "label"
+    )
+    add_frame("trees.dta", pd.read_stata(FOUND / "trees.dta"), "tree")
+    frame = pyreadstat.read_sav(FOUND / "trees.sav", apply_value_formats=True)[0]
+    add_frame("trees.sav", frame, "tree")
+    frame = read_csv(FOUND / "orange.tab", sep="\t", skiprows=[1, 2], index_col=0)
+    add_frame("orange.tab", frame, "tree")
+    name = "data_on_second_sheet.xlsx"
+    add_frame(name, pd.read_excel(FOUND / name, sheet_name="Data"), "species")
+    for name, encoding, mark in [
+        ("unseen_cp1251.csv", "cp1251", ";"),
+        ("unseen_sjis.csv", "sjis", ","),
+    ]:
+        frame = read_csv(FOUND / name, encoding=encoding, sep=mark)
+        add_frame(name, frame, frame.columns[-1])
+    frame = read_csv(FOUND / "missing_code.csv", na_values=[99999999]).dropna()
+    add_frame("missing_code.csv", frame, "class", missing_value="99999999", missing="drop")
+    frame = read_csv(FOUND / "own_missing_marks.csv", sep=";", na_values=["#BOŞ!", "??"])
+    add_frame("own_missing_marks.csv", frame, "class", missing_value="#BOŞ!,??", missing="mean")
+    frame = read_csv(FOUND / "mixed_decimals.csv", sep=";")
+    frame["wait"] = frame["wait"].str.replace(",", ".").map(float)
+    add_frame("mixed_decimals.csv", frame, "class")
+
+
+def found_matrices() -> None:
+    """Each has a sample in each column."""
+
+    def add_matrix(name: str, genes: pd.DataFrame, labels: Any, flags: dict[str, str]) -> None:
+        flags = flags | {"samples-in": "columns"}
+        add(FOUND / name, genes.T, labels, [str(gene) for gene in genes.index], flags)
+
+    def add_joined(name: str, genes: pd.DataFrame, sheet: str, samples: list[Any]) -> None:
+        labels = read_csv(FOUND / sheet, sep="," if sheet.endswith("csv") else "\t", index_col=0)
+        add_matrix(name, genes, labels.iloc[:, 0][samples], {"labels": f"found/{sheet}"})
+
+    genes = read_csv(FOUND / "counts_by_sample.tsv", sep="\t", skiprows=1, index_col=0)
+    add_joined("counts_by_sample.tsv", genes, "counts_sheet.tsv", list(genes))
+    titles = list(genes)
+    genes = read_csv(FOUND / "unseen_series_matrix.txt", sep="\t", comment="!", index_col=0)
+    add_joined("unseen_series_matrix.txt", genes, "counts_sheet.tsv", titles)
+    genes = read_csv(FOUND / "dashes.tsv", sep="\t", index_col=0)
+    add_joined("dashes.tsv", genes, "dashes_sheet.tsv", [name.replace("-", ".") for name in genes])
+    genes = read_csv(FOUND / "numbered_header.csv", index_col=0).select_dtypes("number")
+    add_joined("numbered_header.csv", genes, "numbered_labels.csv", [int(name) for name in genes])
+    genes = read_csv(FOUND / "class_in_sample_names.tsv", sep="\t", index_col=0)
+    labels = [name[0] for name in genes]
+    add_matrix("class_in_sample_names.tsv", genes, labels, {"label-pattern": "^(.)"})
+    genes = read_csv(FOUND / "expr.gct", sep="\t", skiprows=2, index_col=0).iloc[:, 1:]
+    add_matrix("expr.gct", genes, ["calm"] * 6 + ["tense"] * 6, {"labels": "found/expr.cls"})
+
+
 def arrays() -> None:
     add(TABLES / "counts.mtx", io.mmread(TABLES / "counts.mtx").toarray(), None)
 
@@ -253,6 +314,8 @@ tables_without_headers()
 tables_with_words()
 joined_labels()
 other_tables()
+found_tables()
+found_matrices()
 arrays()
 image_folders()
 single_images()
