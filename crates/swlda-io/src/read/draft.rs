@@ -216,7 +216,7 @@ impl Draft {
         let data = &mut self.data;
         data.row_numbers = where_kept(self.first_row + 1.., kept).collect();
         if data.row_numbers.is_empty() && !data.is_batch {
-            return Err(fault("every row has a missing value, so none is left"));
+            return Err(none_left());
         }
         data.dropped_rows = kept.len() - data.row_count();
         if data.dropped_rows > 0 {
@@ -238,6 +238,10 @@ impl Draft {
         }
         Ok(())
     }
+}
+
+pub(crate) fn none_left() -> ReadError {
+    fault("every row has a missing value, so none is left")
 }
 
 pub(crate) fn missing_value(options: &ReadOptions) -> String {

@@ -1,9 +1,9 @@
-//! Carries from one batch to the next what is needed for all of them to read as the whole file does.
+//! Carries over from batch to batch what they need in order to read as the whole file does.
 
 use crate::dataset::Dataset;
 use crate::error::{ReadError, Result};
 use crate::options::ReadOptions;
-use crate::read::draft::Draft;
+use crate::read::draft::{Draft, none_left};
 use crate::roles::labels::{Classes, TextColumn};
 use std::collections::HashMap;
 
@@ -22,6 +22,8 @@ pub(crate) struct Sequence {
     /// The first row that cannot be used. It is not reported at once, since a whole file is parsed
     /// and its labels are judged before its rows are.
     row_error: Option<ReadError>,
+    /// The error for a file whose rows are all dropped, until one is kept.
+    none_kept: Option<ReadError>,
 }
 
 impl Sequence {
@@ -43,13 +45,21 @@ impl Sequence {
             draft.data.renamed_classes = self.keep_names(&mut classes);
             draft.classes = Some(classes);
         }
-        if let Some(error) = draft.first_row_error.take() {
+        let row_of = |error: &ReadError| error.place.split(", ").next().map(String::from);
+        if let Some(error) = draft.first_row_error.take()
+            && self.row_error.as_ref().is_none_or(|known| row_of(known) != row_of(&error))
+        {
             self.row_error = Some(error);
         }
         if self.row_error.is_some() {
             return Ok(None);
         }
-        Ok(draft.finish(options).map_err(|error| self.row_error = Some(error)).ok())
+        if draft.first_row == 0 || draft.data.starts_over {
+            self.none_kept = Some(none_left().with_hint(draft.label_doubt.as_ref()));
+        }
+        let data = draft.finish(options).map_err(|error| self.row_error = Some(error)).ok();
+        self.none_kept.take_if(|_| data.as_ref().is_some_and(|data| data.row_count() > 0));
+        Ok(data)
     }
 
     /// Gives each class the name that it had in earlier batches. It returns those names that a
@@ -67,6 +77,6 @@ impl Sequence {
 
     /// Fails with the error that the whole file would have given, if there is one.
     pub fn end(self) -> Result<()> {
-        self.label_error.or(self.row_error).map_or(Ok(()), Err)
+        self.label_error.or(self.row_error).or(self.none_kept).map_or(Ok(()), Err)
     }
 }
