@@ -16,7 +16,7 @@ static OWN_PANICS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 fn files() -> Vec<(String, Vec<u8>)> {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
-    let paths = ["inputs", "formats", "cases/tables", "cases/files"]
+    let paths = ["inputs", "formats", "cases/tables", "cases/files", "cases/found", "cases/typed"]
         .into_iter()
         .flat_map(|folder| data.join(folder).read_dir().unwrap())
         .map(|entry| entry.unwrap().path());

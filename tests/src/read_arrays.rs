@@ -22,6 +22,7 @@ fn more_saved_forms_give_the_same_data() {
             options.labels_file = Some(data_path("formats/labels.npy"))
         }),
         format("second-sheet.xlsx", |options| options.sheet = Some("Wine".into())),
+        format("second-sheet.xlsx", |_| ()),
     ] {
         let set = set.unwrap();
         assert_eq!((&set.values, labels(&set)), (&clean.values, labels(&clean)));
@@ -74,7 +75,8 @@ fn what_cannot_be_read_says_the_way_on() {
     );
     assert_mentions(error("pickled.npz"), &["pickled", "np.savez"]);
     assert_mentions(error("big-endian.npy"), &["`labels_file`"]);
-    assert_mentions(error("second-sheet.xlsx"), &["\"Notes\"", "`sheet`"]);
+    let notes = format("second-sheet.xlsx", |options| options.sheet = Some("Notes".into()));
+    assert_mentions(notes.unwrap_err(), &["\"Notes\"", "`sheet`"]);
 }
 
 #[test]

@@ -41,6 +41,9 @@ impl Case {
                 ("group", name) => options.group = Some(name.into()),
                 ("categories", column) => options.categories = vec![column.into()],
                 ("missing-label", label) => options.missing_labels = vec![label.into()],
+                ("missing-value", marks) => {
+                    options.missing_values = marks.split(',').map(String::from).collect()
+                }
                 ("missing", "drop") => options.missing = Missing::Drop,
                 ("missing", "mean") => options.missing = Missing::Keep,
                 ("samples-in", "columns") => options.samples = Some(Axis::Columns),

@@ -44,8 +44,9 @@ fn huge_sparse_shapes_and_unread_formats_are_named() {
     for (text, cause) in [
         ("1 4000000000:1\n2 1:1\n", "limit"),
         ("%%MatrixMarket matrix coordinate real general\n900000 900000 1\n1 1 3\n", "limit"),
-        ("[{\"a\": 1, \"b\": 2},\n{\"a\": 3, \"b\": 4}]", "JSON"),
-        ("<stata_dta><header>", "Stata"),
+        ("[[1, 2],\n[3, 4]]", "array of records"),
+        ("{\"a\": {\"0\": 1}, \"b\": {\"0\": 2}}", "orient=\"records\""),
+        ("<stata_dta><header>", "damaged"),
         ("SQLite format 3\0", "SQLite"),
     ] {
         assert_mentions(read_text(text, |_| ()).unwrap_err(), &[cause]);

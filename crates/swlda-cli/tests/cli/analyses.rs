@@ -100,3 +100,20 @@ fn the_report_says_when_its_tests_count_filled_values() {
     assert_contains(&filled, "Filled values count as observed");
     assert_lacks(&report(&folder, PENGUINS), "Filled values");
 }
+
+#[test]
+fn every_command_takes_free_text() {
+    const TEXTS: &str = "cases/found/texts.parquet --label topic";
+    let folder = Folder::new();
+    folder.output(&format!("fit {TEXTS} -o model.json"));
+    folder.write("new.txt", "a twig, and its bark\nthe valve by the bolt\n");
+    assert_eq!(folder.output("predict model.json new.txt"), "predicted\nplant\nmachine\n");
+    let test = "--test cases/found/texts.parquet";
+    let found =
+        folder.json(&format!("evaluate {TEXTS} --text text --categories source {test} --json"));
+    assert_eq!(found["results"][0]["accuracy"], 1.0);
+    folder.output(&format!("report {TEXTS} -o report.html"));
+    assert!(folder.read("report.html").contains("Words that tell the classes apart"));
+    let batch = folder.output(&format!("review {TEXTS} --decisions d.csv --next 1"));
+    assert!(batch.contains("was checked on round"), "{batch}");
+}

@@ -56,7 +56,9 @@ fn each_case_has_the_statistics_of_the_values_that_other_programs_read() {
         folder.write("plain.csv", plain_table(case));
         let header = if case["names"].is_array() { "yes" } else { "no" };
         let label = case["rows"][0].as_array().unwrap().len() + 1;
-        let plainly = format!("stats --json plain.csv --header {header} --label {label}");
+        let features: Vec<String> = (1..label).map(|column| column.to_string()).collect();
+        let roles = format!("--label {label} --keep {} --missing mean", features.join(","));
+        let plainly = format!("stats --json plain.csv --header {header} {roles}");
         assert_eq!(folder.json(&command), folder.json(&plainly), "{command}");
     }
 }
@@ -99,6 +101,7 @@ fn guesses_about_tables_are_told() {
             ("trees.parquet", &[TREES]),
             ("trees.feather", &[TREES]),
             ("trees.ods", &[TREES]),
+            ("trees.sav", &[TREES]),
             ("trees.xls", &[TREES]),
             ("trees.libsvm", &[TREES]),
             ("trees.arff", &["3 features, 3 classes"]),
@@ -116,7 +119,6 @@ fn guesses_about_tables_are_told() {
         &[
             ("samples-in-columns.csv", &["--samples-in columns"]),
             ("mixed-code-column.csv", &["--categories children"]),
-            ("trees.sav", &["SPSS", "export"]),
             ("counts.mtx", &["9×6", "--labels"]),
             ("../../penguins.csv", &["missing", "--label species"]),
         ],
@@ -254,4 +256,83 @@ fn the_readers_advice_is_given_as_flags() {
     folder.write("labels.txt", b"\xc3\xa9\n\xe9\n");
     let said = folder.run("stats table.csv --labels labels.txt").err;
     assert!(said.contains("labels.txt: line 2") && said.contains("--encoding"), "{said}");
+}
+
+#[test]
+fn doubts_about_tables_as_they_are_found_name_the_way_on() {
+    const TURN: &[&str] = &["--samples-in columns", "--labels"];
+    check_messages(
+        "found",
+        &[
+            ("numbered_header.csv", TURN),
+            ("unseen_series_matrix.txt", TURN),
+            ("dashes.tsv", TURN),
+            (
+                "class_in_sample_names.tsv --label-pattern ^[CT]",
+                &["matches no column", "--samples-in"],
+            ),
+            ("expr.gct", &["CLS", "--labels"]),
+            ("own_missing_marks.csv", &["line 5", "--missing-value '#BOŞ!'"]),
+            ("cells.h5ad", &["AnnData", "Parquet"]),
+            ("wings.tps", &["landmarks", "align"]),
+        ],
+        false,
+    );
+    check_messages(
+        "found",
+        &[
+            ("label_not_last.csv", &["look like classes too", "\"quit\""]),
+            ("split_column.csv", &["but column \"illness\" looks likelier"]),
+            ("counts_by_sample.tsv", TURN),
+            ("missing_code.csv", &["--missing-value 99999999"]),
+            ("label_with_period.csv", &["\"ash\", \"ash.\" differ only"]),
+            ("dashes.tsv --samples-in columns --labels @dashes_sheet.tsv", &["differ in marks"]),
+            ("thousands_in_columns.csv --samples-in columns", &["line 3"]),
+            ("filled_count.csv --categories all --missing mean", &["3 missing values"]),
+            (
+                "texts.parquet --label topic",
+                &["36 rows, the text of \"text\"", "words of the data"],
+            ),
+        ],
+        true,
+    );
+}
+
+#[test]
+fn no_flag_is_ignored_in_silence() {
+    check_messages(
+        "tables",
+        &[
+            ("trees.parquet -q --sheet 1 --header no", &["ignored", "--sheet, --header"]),
+            (
+                "rownames.csv -q --index-base 0 --features X",
+                &["ignored", "--features, --index-base"],
+            ),
+            (
+                "train-test.mat -q --label-pattern a --text b",
+                &["ignored", "--label-pattern, --text"],
+            ),
+            ("rownames.csv -q --method lda --neighbors 3", &["ignored", "--neighbors"]),
+        ],
+        true,
+    );
+}
+
+/// The address space is capped, so a reader that passes the limit by much is killed.
+#[cfg(target_os = "linux")]
+#[test]
+fn every_reader_stays_near_the_memory_limit_or_refuses() {
+    let folder = Folder::new();
+    for (name, outcome) in [
+        ("stray.ods", "--max-memory"),
+        ("stray.xls", "--max-memory"),
+        ("big-repeat.ods", "--max-memory"),
+        ("zeros.feather", "--max-memory"),
+        ("deep.parquet", "nested past the limit"),
+        ("blobs.parquet", "saved model.json"),
+    ] {
+        let fit = format!("fit cases/typed/{name} --max-memory 20MiB --threads 1 -o model.json");
+        let found = folder.run_capped(&fit, 400_000);
+        assert!(found.code.is_some() && found.err.contains(outcome), "{name}: {}", found.err);
+    }
 }

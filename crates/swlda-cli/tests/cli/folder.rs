@@ -73,6 +73,16 @@ impl Folder {
         outcome.err
     }
 
+    /// Runs with at most so many KiB of address space.
+    #[cfg(target_os = "linux")]
+    pub fn run_capped(&self, arguments: &str, kibibytes: usize) -> Outcome {
+        let plain = self.command(arguments);
+        let mut capped = Command::new("sh");
+        capped.arg("-c").arg(format!("ulimit -v {kibibytes} && exec \"$0\" \"$@\""));
+        capped.arg(plain.get_program()).args(plain.get_args()).current_dir(self.0.path());
+        finish(capped.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         finish(self.start(arguments))
     }

@@ -107,3 +107,51 @@ fn a_typing_error_does_not_turn_a_measurement_into_a_category() {
     let fit = "fit typo.csv --label species --missing mean --categories all -o model.json";
     folder.refuses(fit, 1, "19O");
 }
+
+#[test]
+fn a_plot_is_drawn_though_nobody_reads_the_numbers() {
+    let folder = Folder::new();
+    folder.output("fit digits.csv --method lda -o model.json");
+    let mut child = folder.start("transform model.json digits.csv -o - --plot plane.svg");
+    drop(child.stdout.take());
+    assert_eq!(finish(child).code, Some(0));
+    assert!(folder.read("plane.svg").trim_end().ends_with("</svg>"));
+}
+
+#[cfg(unix)]
+#[test]
+fn two_outputs_may_not_meet_through_a_link_to_nothing() {
+    let folder = Folder::new();
+    folder.output("fit wine.csv -o model.json");
+    std::os::unix::fs::symlink("same.svg", folder.0.path().join("link.csv")).unwrap();
+    folder.refuses("transform model.json wine.csv -o link.csv --plot same.svg", 2, "two outputs");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = Folder::new();
+    folder.write("model.json", "old");
+    let path = folder.0.path().join("model.json");
+    // Only root can give the file away. For anyone else it stays their own.
+    let _ = chown(&path, Some(1234), Some(1234));
+    let owner = || fs::metadata(&path).map(|facts| (facts.uid(), facts.gid())).unwrap();
+    let before = owner();
+    folder.output("fit wine.csv -o model.json");
+    assert_eq!(owner(), before);
+}
+
+#[test]
+fn a_label_that_is_respelt_in_a_later_batch_is_one_class() {
+    let folder = Folder::new();
+    let line = |row: usize| {
+        let label = [["+1", "-1"], ["1", "-1"]][row / 12_000][row % 2];
+        format!("{:.4},{label}\n", (row as f64).sin() + (row % 2) as f64)
+    };
+    folder.write("long.csv", "x,label\n".to_string() + &(0..24_000).map(line).collect::<String>());
+    assert_contains(&folder.notes("fit long.csv -m lda --max-memory 200KB -o m.json"), "batches");
+    let facts = folder.json("inspect m.json --json");
+    assert_eq!(facts["classes"], serde_json::json!(["-1", "1"]));
+    assert_eq!(facts["class_rows"], serde_json::json!([12_000, 12_000]));
+}
