@@ -42,14 +42,35 @@ Peer = Callable[[Question], list[Outcome]]
 
 
 def serve(peer: Peer) -> None:
-    """Answers each line of standard input."""
+    """Answers each line of standard input, which names a folder of tables."""
+
+    def answer(line: str) -> str:
+        question = read_question(**json.loads(line))
+        return cached(fingerprint(peer, question), lambda: peer(question))
+
+    each_line(answer)
+
+
+def serve_json(peer: Callable[..., list[Outcome]]) -> None:
+    """Answers each line of standard input, which holds the peer's arguments."""
+
+    def answer(line: str) -> str:
+        source = (
+            Path(inspect.getfile(peer)).read_text() + version("scikit-learn") + version("cleanlab")
+        )
+        key = hashlib.sha256((source + line).encode()).hexdigest()
+        return cached(key, lambda: peer(**json.loads(line)))
+
+    each_line(answer)
+
+
+def each_line(answer: Callable[[str], str]) -> None:
     warnings.simplefilter("ignore")
     answers = sys.stdout
     # Whatever a library prints must not be taken for an answer.
     sys.stdout = sys.stderr
     for line in sys.stdin:
-        question = read_question(**json.loads(line))
-        print(cached_answer(peer, question, Path(sys.argv[1])), file=answers, flush=True)
+        print(answer(line), file=answers, flush=True)
 
 
 def read_question(folder: str, width: int, equal_priors: bool, with_cleaning: bool) -> Question:
@@ -63,13 +84,14 @@ def read_question(folder: str, width: int, equal_priors: bool, with_cleaning: bo
     )
 
 
-def cached_answer(peer: Peer, question: Question, cache: Path) -> str:
-    path = cache / f"{fingerprint(peer, question)}.json"
+def cached(key: str, compute: Callable[[], list[Outcome]]) -> str:
+    cache = Path(sys.argv[1])
+    path = cache / f"{key}.json"
     if not path.exists():
         cache.mkdir(parents=True, exist_ok=True)
         # An interrupted run must not leave half an answer behind.
         unfinished = path.with_suffix(".part")
-        unfinished.write_text(json.dumps(peer(question)))
+        unfinished.write_text(json.dumps(compute()))
         unfinished.replace(path)
     return path.read_text()
 

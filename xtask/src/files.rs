@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use std::path::{Path, PathBuf};
-use swlda::{Data, matrix};
+use swlda::Data;
 use swlda_io::Dataset;
 use walkdir::{DirEntry, WalkDir};
 
@@ -30,6 +30,7 @@ pub fn file_name(path: &Path) -> String {
 
 /// The rows and labels that were read from a file, in the form that a fit takes.
 pub fn labelled(set: &Dataset) -> Result<Data<'_>> {
-    let features = matrix(&set.values, set.width)?;
-    Ok(Data::from_classes(features, set.classes.clone(), set.class_names.clone())?)
+    let features = faer::MatRef::from_row_major_slice(&set.values, set.row_count(), set.width);
+    let data = Data::from_classes(features, set.classes.clone(), set.class_names.clone())?;
+    Ok(data.with_text(&set.texts)?)
 }

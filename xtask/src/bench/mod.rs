@@ -10,6 +10,7 @@ mod scaling;
 mod searches;
 mod shapes;
 mod speed;
+mod text;
 mod timer;
 pub mod worker;
 
@@ -27,6 +28,8 @@ enum Part {
     Searches,
     /// From an answer in a review to the next row
     Review,
+    /// The audit of 100,000 short texts
+    Text,
     /// 100,000 rows against 1,000,000
     Scaling,
     /// Very many features, and very many classes
@@ -64,6 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Speed => speed::run(&mut timer, &mut document)?,
             Part::Searches => searches::run(&mut timer, &mut document)?,
             Part::Review => review::run(&mut timer, &mut document)?,
+            Part::Text => text::run(&mut timer, &mut document)?,
             Part::Scaling => scaling::run(&mut timer, &mut document)?,
             Part::Extremes => extremes::run(&mut timer, &mut document)?,
             Part::Approximation => approximation::run(&mut document)?,

@@ -72,6 +72,22 @@ impl Shape {
         values
     }
 
+    /// Texts with a word for each feature. Words follow Zipf's law, and a tenth mark the class.
+    pub fn texts(self) -> Vec<String> {
+        let mut random = ChaCha8Rng::seed_from_u64(0);
+        let mut word = |class: usize| {
+            let rank = 50_000f64.powf(random.random()) as u64;
+            let topic = if random.random_bool(0.1) { 1 + class as u64 } else { 0 };
+            let bytes = (rank + (topic << 20)).wrapping_mul(0x9e37_79b9_7f4a_7c15).to_be_bytes();
+            let letters = bytes[..3 + rank.ilog10() as usize].iter();
+            letters.map(|byte| char::from(b'a' + byte % 26)).chain([' ']).collect::<String>()
+        };
+        self.labels()
+            .into_iter()
+            .map(|class| (0..self.features).map(|_| word(class)).collect())
+            .collect()
+    }
+
     /// A file of the rows for other processes to read, which is written when first needed.
     pub fn file(self) -> Result<PathBuf> {
         let folder = in_project("target/bench/data");

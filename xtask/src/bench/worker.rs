@@ -28,6 +28,7 @@ pub enum Job {
         wrong_labels: bool,
     },
     Audit(Shape),
+    AuditText(Shape),
     /// The start of a review, and in place of a prediction the time that an answer takes.
     Review(Shape),
     /// The one matrix product that no LDA can do without.
@@ -63,6 +64,12 @@ pub fn serve(job: &str) -> Result<()> {
             let rows = matrix(&values, shape.features)?;
             let labels = shape.labels();
             meter.measure(|| Ok(audit(&Data::new(rows, &labels)?)?))?.0
+        }
+        Job::AuditText(shape) => {
+            let no_numbers = MatRef::from_row_major_slice(&[], shape.rows, 0);
+            let data = Data::new(no_numbers, &partly_wrong_labels(shape))?
+                .with_text(&[("text".into(), shape.texts())])?;
+            meter.measure(|| Ok(audit(&data)?))?.0
         }
         Job::Review(shape) => review(&meter, shape)?,
         Job::Floor(shape) => floor(&meter, shape)?,

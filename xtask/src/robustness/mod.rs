@@ -14,6 +14,7 @@ mod scores;
 mod selection;
 mod sets;
 mod splits;
+mod text;
 mod typicality;
 
 use crate::document::Document;
@@ -36,6 +37,8 @@ enum Part {
     Curved,
     /// `--select auto` beside nearest shrunken centroids
     Selection,
+    /// Free text beside TF-IDF and a tuned logistic regression
+    Text,
     /// How often typicality flags ordinary rows, and rows of no known class
     Typicality,
     /// What is claimed about tables of pure noise
@@ -75,6 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Curved => curved::run(&sets, arguments)?,
             Part::Selection => selection::run(&sets, arguments)?,
             Part::Typicality => typicality::run(&sets, arguments)?,
+            Part::Text => text::run(arguments)?,
             Part::Noise => noise::run(arguments)?,
         }
     }

@@ -6,7 +6,7 @@ use super::conditions::{Condition, Rows};
 use crate::{in_project, python};
 use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 use std::sync::Mutex;
@@ -52,7 +52,9 @@ impl Peer {
         test: Option<&Rows>,
         reference: &[usize],
     ) -> Result<Vec<T>> {
-        let Some(script) = self.script else { return Ok(Vec::new()) };
+        if self.script.is_none() {
+            return Ok(Vec::new());
+        }
         let scratch = tempfile::tempdir()?;
         let folder = scratch.path();
         let labels = train.classes.iter().map(|&class| class as f64);
@@ -69,6 +71,12 @@ impl Peer {
             "with_cleaning": condition == Condition::Flipped,
         });
 
+        self.ask_in_json(&question)
+    }
+
+    /// The script's answer to any question.
+    pub fn ask_in_json<T: DeserializeOwned>(&self, question: &Value) -> Result<Vec<T>> {
+        let Some(script) = self.script else { return Ok(Vec::new()) };
         let idle = self.idle.lock().expect("no holder of the lock panics").pop();
         let mut process = idle.map_or_else(|| start(script), Ok)?;
         let answer = exchange(&mut process, &question.to_string());

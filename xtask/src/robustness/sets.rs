@@ -137,7 +137,7 @@ fn read(path: &Path) -> Result<Set> {
 }
 
 /// The classes of `reference`, numbered as those of `given` are.
-fn classes_as_in(given: &Dataset, reference: &Dataset) -> Result<Vec<usize>> {
+pub fn classes_as_in(given: &Dataset, reference: &Dataset) -> Result<Vec<usize>> {
     let number = |&class: &usize| {
         let name = &reference.class_names[class];
         let position = given.class_names.iter().position(|known| known == name);
