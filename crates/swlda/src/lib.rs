@@ -36,7 +36,7 @@ mod wording;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::fitting::cautions::NO_SIGNAL;
-    pub use crate::input::texts::{Encoded, telling_words};
+    pub use crate::input::encoded::{Encoded, telling_words};
     pub use crate::model::atomic::final_target;
     pub use crate::wording::{counted, some_of};
 }

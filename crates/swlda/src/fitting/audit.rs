@@ -2,7 +2,7 @@
 
 use crate::fitting::subset::Subset;
 use crate::input::data::Data;
-use crate::input::texts::Encoded;
+use crate::input::encoded::Encoded;
 use swlda_audit::{Audit, Finding};
 use swlda_core::faer::{Mat, MatRef};
 use swlda_core::{Error, Monitor};

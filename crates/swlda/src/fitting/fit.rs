@@ -5,8 +5,8 @@ use crate::fitting::review::weighed_by_review;
 use crate::fitting::select::fit_selected;
 use crate::fitting::subset::{Fit, Subset};
 use crate::input::data::Data;
+use crate::input::encoded::Encoded;
 use crate::input::settings::Settings;
-use crate::input::texts::Encoded;
 use crate::model::fitted::{Estimates, Model};
 use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 

@@ -3,7 +3,7 @@
 use crate::fitting::audit::{AuditOptions, probabilities_of};
 use crate::fitting::subset::Subset;
 use crate::input::data::{Data, Reviewed};
-use crate::input::texts::Encoded;
+use crate::input::encoded::Encoded;
 use swlda_core::faer::Mat;
 use swlda_core::{Error, Monitor};
 use swlda_review::{Decision, Review};

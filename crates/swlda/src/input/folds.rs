@@ -1,7 +1,7 @@
 //! Splits rows into folds for cross-validation.
 
 use crate::input::data::Data;
-use crate::input::texts::Encoded;
+use crate::input::encoded::Encoded;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;

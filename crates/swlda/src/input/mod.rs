@@ -2,6 +2,7 @@
 
 pub(crate) mod columns;
 pub(crate) mod data;
+pub(crate) mod encoded;
 pub(crate) mod folds;
 pub(crate) mod label_copies;
 pub(crate) mod method;

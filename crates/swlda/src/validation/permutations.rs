@@ -2,9 +2,9 @@
 
 use crate::fitting::subset::Subset;
 use crate::input::data::Data;
+use crate::input::encoded::Encoded;
 use crate::input::folds::Folds;
 use crate::input::settings::Settings;
-use crate::input::texts::Encoded;
 use crate::validation::evaluate::{Evaluation, cross_validate};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
