@@ -4,6 +4,10 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use std::collections::BTreeSet;
 
+/// €, £, ¥, °, ±, ², ³ and µ in Windows-1252. Tables are full of them, and the detector would take
+/// them for letters of another alphabet.
+const UNIT_SIGNS: &[u8] = b"\x80\xa3\xa5\xb0\xb1\xb2\xb3\xb5";
+
 /// The likeliest encoding. One under which a model's `known_names` appear comes first, since a
 /// short file gives the detector little to go on.
 pub(super) fn legacy_encoding(bytes: &[u8], known_names: &[String]) -> &'static Encoding {
@@ -17,8 +21,13 @@ pub(super) fn legacy_encoding(bytes: &[u8], known_names: &[String]) -> &'static 
 
 fn detected(bytes: &[u8]) -> &'static Encoding {
     // The detector expects prose, and a label in every row would outvote all the other words.
+    let has_letter =
+        |word: &&[u8]| word.iter().any(|byte| !byte.is_ascii() && !UNIT_SIGNS.contains(byte));
     let words: BTreeSet<&[u8]> =
-        bytes.split(|&byte| byte < b'0' || byte == b';').filter(|word| !word.is_ascii()).collect();
+        bytes.split(|&byte| byte < b'0' || byte == b';').filter(has_letter).collect();
+    if words.is_empty() {
+        return WINDOWS_1252;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     for word in &words {
         detector.feed(word, false);

@@ -28,6 +28,12 @@ pub(crate) struct Delimited<'a> {
     /// The number of columns, if the rows have spare tabs that only align them.
     aligned_width: Option<usize>,
     line: String,
+    /// The line after `line`, if it has been looked at.
+    ahead: String,
+    /// The number of cells in the last record.
+    last_width: usize,
+    /// Whether each line is one cell, whatever it holds.
+    is_verbatim: bool,
     lines_read: usize,
     guess: Guess,
     /// The most bytes that a record of several lines may have.
@@ -67,9 +73,11 @@ pub(crate) fn delimited_records<'a>(
         }
         quotes += memchr::memchr_iter(b'"', &sample[length..]).count();
     }
-    let delimiter = options.delimiter.unwrap_or_else(|| {
-        if is_lone_text(&sample, options) { NO_DELIMITER } else { choose_delimiter(&sample) }
-    });
+    let lone_text = if options.delimiter.is_none() { lone_text(&sample, options) } else { None };
+    let delimiter = match lone_text {
+        Some(_) => NO_DELIMITER,
+        None => options.delimiter.unwrap_or_else(|| choose_delimiter(&sample)),
+    };
     if !delimiter.is_ascii() || b"\"\r\n".contains(&delimiter) {
         return Err(fault(
             "the delimiter must be an ASCII character other than a quotation mark or line end",
@@ -80,6 +88,7 @@ pub(crate) fn delimited_records<'a>(
     let opening = Delimited::new(&sample[..], delimiter).first_records(3);
     let records = Delimited {
         aligned_width,
+        is_verbatim: lone_text == Some(LoneText::Bare),
         lines_read: skipped_lines,
         guess,
         longest,
@@ -100,11 +109,19 @@ impl<'a> Delimited<'a> {
             delimiter,
             aligned_width: None,
             line: String::new(),
+            ahead: String::new(),
+            last_width: 0,
+            is_verbatim: false,
             lines_read: 0,
             guess: Guess::default(),
             longest: usize::MAX,
             wording: Wording::default(),
         }
+    }
+
+    /// Whether each line is one free text.
+    pub fn is_lone_text(&self) -> bool {
+        self.delimiter == NO_DELIMITER
     }
 
     /// Up to `count` records, or as many as can be read.
@@ -119,20 +136,18 @@ impl<'a> Delimited<'a> {
 
 impl Records for Delimited<'_> {
     fn next(&mut self, record: &mut Record) -> Result<bool> {
-        let mut next_line = |line: &mut String| {
-            line.clear();
-            self.lines_read += 1;
-            self.text.read_line(line).map(|_| self.lines_read).map_err(unreadable)
-        };
         loop {
-            record.line = next_line(&mut self.line)?;
+            self.line.clear();
+            self.lines_read += 1;
+            read_line(&mut self.text, &mut self.ahead, &mut self.line)?;
             match self.line.as_str() {
                 "" => return Ok(false),
                 "\n" => {}
                 _ => break,
             }
         }
-        if self.line.contains('"') {
+        record.line = self.lines_read;
+        if self.line.contains('"') && !self.is_verbatim && !self.has_stray_quote()? {
             let first_line = record.line;
             let mut length = 0;
             let run_on = |line: &mut String| {
@@ -142,7 +157,9 @@ impl Records for Delimited<'_> {
                         fault("a quotation mark is not closed").at(format!("line {first_line}"))
                     );
                 }
-                next_line(line).map(drop)
+                line.clear();
+                self.lines_read += 1;
+                read_line(&mut self.text, &mut self.ahead, line)
             };
             record.cells.split_quoted(&mut self.parser, &mut self.line, run_on)?;
         } else {
@@ -160,6 +177,7 @@ impl Records for Delimited<'_> {
         if self.delimiter == b' ' || self.aligned_width.is_some_and(is_padded) {
             record.cells = record.cells.iter().filter(|cell| !cell.is_empty()).collect();
         }
+        self.last_width = record.cells.len();
         Ok(true)
     }
 
@@ -179,7 +197,30 @@ impl Records for Delimited<'_> {
     }
 }
 
+/// Reads the line that was looked at `ahead`, or else the next, into an empty `line`.
+fn read_line(text: &mut impl BufRead, ahead: &mut String, line: &mut String) -> Result<()> {
+    if ahead.is_empty() {
+        text.read_line(line).map_err(unreadable)?;
+    } else {
+        std::mem::swap(line, ahead);
+    }
+    Ok(())
+}
+
 impl Delimited<'_> {
+    /// Whether the line leaves a quotation open, though it and the next are whole rows. Text
+    /// between tabs is often written without quoting.
+    fn has_stray_quote(&mut self) -> Result<bool> {
+        let width = self.last_width;
+        let is_whole = |line: &str| width > 1 && line.split('\t').count() == width;
+        let is_open = || self.line.matches('"').count() % 2 == 1;
+        if self.delimiter != b'\t' || !is_whole(&self.line) || !is_open() {
+            return Ok(false);
+        }
+        self.text.read_line(&mut self.ahead).map_err(unreadable)?;
+        Ok(self.ahead.is_empty() || is_whole(&self.ahead))
+    }
+
     /// Whether two stray quotation marks have swallowed the rows between them.
     fn has_swallowed_rows(&self, record: &Record) -> bool {
         let width = record.cells.len();
@@ -262,19 +303,33 @@ impl Split {
     }
 }
 
-/// Whether each line is one free text: the first is just its name, or a model that takes nothing else
-/// finds no column of that name.
-fn is_lone_text(sample: &[u8], options: &ReadOptions) -> bool {
-    let [name] = options.text_columns() else { return false };
-    let first =
-        String::from_utf8_lossy(sample.split(|&byte| byte == b'\n').next().unwrap_or_default());
-    let mut cells = first.split(['\t', ';', '|', ',']).map(|cell| trimmed(cell).trim_matches('"'));
+/// The forms of a file that has only a free text in each row.
+#[derive(Clone, Copy, PartialEq)]
+enum LoneText {
+    /// The first line is the text's name, and the others may be quoted.
+    Named,
+    /// Each line is a text as it stands, for a model that takes nothing else.
+    Bare,
+}
+
+fn lone_text(sample: &[u8], options: &ReadOptions) -> Option<LoneText> {
+    let [name] = options.text_columns() else { return None };
+    let text = String::from_utf8_lossy(sample);
+    let first = text.lines().next().unwrap_or_default();
+    let is_name = |cell: &str| trimmed(cell).trim_matches('"').eq_ignore_ascii_case(name);
+    if is_name(first) {
+        return Some(LoneText::Named);
+    }
     let takes_only_text =
         options.expected.as_ref().is_some_and(|expected| expected.width == 0 && !expected.labelled);
-    trimmed(&first).trim_matches('"') == name
-        || takes_only_text
-            && !cells.any(|cell| cell == name)
-            && regular_delimiter(sample).is_none_or(|delimiter| delimiter == b' ')
+    let has_columns = match regular_delimiter(sample) {
+        None | Some(b' ') => false,
+        // In a sentence, a space follows a comma.
+        Some(b',') => first.contains(',') && !first.contains(", "),
+        Some(_) => true,
+    };
+    let is_header = first.split(['\t', ';', '|', ',']).any(is_name);
+    (takes_only_text && !is_header && !has_columns).then_some(LoneText::Bare)
 }
 
 /// The delimiter that gives the most numbers in rows of one width.

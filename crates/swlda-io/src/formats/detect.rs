@@ -9,6 +9,7 @@ use crate::formats::delimited::delimited_records;
 use crate::formats::gene_pattern::{gct_table, is_gct};
 use crate::formats::json::{is_json, json_table};
 use crate::formats::libsvm::{Described, is_libsvm, libsvm_variables};
+use crate::formats::lone_text::LoneText;
 use crate::formats::matlab::{is_matlab, matlab_variables};
 use crate::formats::matlab_hdf5::{is_matlab_hdf5, matlab_hdf5_variables};
 use crate::formats::matrix_market::{is_matrix_market, matrix_market_variable};
@@ -162,6 +163,12 @@ pub(crate) fn text_records<'a>(
     let (mut text, opening) = delimited_records(reader, options)?;
     if options.header.is_some() || options.skip_rows.is_some() {
         return Ok(Box::new(text));
+    }
+    if let [name] = options.text_columns()
+        && text.is_lone_text()
+    {
+        let first = opening.first().cloned().unwrap_or_default();
+        return Ok(Box::new(LoneText::new(text, &first, name)?));
     }
     if opening.first().is_some_and(is_gct) && options.samples != Some(Axis::Rows) {
         return Ok(Box::new(gct_table(&mut text, options)?));

@@ -10,6 +10,7 @@ pub(crate) mod detect;
 pub(crate) mod gene_pattern;
 pub(crate) mod json;
 pub(crate) mod libsvm;
+pub(crate) mod lone_text;
 pub(crate) mod matlab;
 pub(crate) mod matlab_hdf5;
 pub(crate) mod matrix_market;

@@ -62,7 +62,9 @@ impl Header {
             let mut field = Field::new(cell, Type::Unknown);
             if let Some((prefix, name)) = cell.split_once('#')
                 && (1..=2).contains(&prefix.len())
-                && !name.is_empty()
+                && name.contains(char::is_alphabetic)
+                && prefix.matches(char::is_uppercase).count() < 2
+                && prefix.matches(char::is_lowercase).count() < 2
                 && prefix.chars().all(|letter| "CDSTcmiw".contains(letter))
             {
                 field.name = name.into();
@@ -78,10 +80,10 @@ impl Header {
             }
             fields.push(field);
         }
-        // One letter before a number, as in `S#1`, may be an ordinary name.
-        let has_word = fields.iter().any(|field| field.name.contains(char::is_alphabetic));
-        let is_clear = prefixes.iter().any(|prefix| prefix.len() == 2 || *prefix == "c")
-            || has_word && prefixes.len() == fields.len();
+        // One letter, as in `c#skill`, may start an ordinary name.
+        let is_clear = prefixes.iter().any(|prefix| prefix.len() == 2)
+            || prefixes.len() > 1 && prefixes.contains(&"c")
+            || prefixes.len() == fields.len();
         is_clear.then_some(Self { fields, last_line: names.line })
     }
 }
