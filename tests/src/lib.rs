@@ -24,6 +24,7 @@ mod read_cases;
 mod read_declared;
 mod read_formats;
 mod read_images;
+mod read_lookalikes;
 mod read_roles;
 mod read_tables;
 mod review;

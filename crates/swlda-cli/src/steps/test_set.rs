@@ -27,7 +27,15 @@ pub fn append_test_set(
     options.keep = Vec::new();
     options.text = Vec::new();
     options.label = options.label.or(set.label_column.clone());
-    let test = read_data(path, &options, console)?;
+    let mut test = read_data(path, &options, console)?;
+    for name in test.class_names.iter_mut().filter(|name| !set.class_names.contains(name)) {
+        // One format may write `1.0` where another writes `1`.
+        let Ok(number) = name.parse::<f64>() else { continue };
+        let mut same = set.class_names.iter().filter(|known| known.parse() == Ok(number));
+        if let (Some(only), None) = (same.next(), same.next()) {
+            name.clone_from(only);
+        }
+    }
 
     let unseen: Vec<String> =
         test.class_names.iter().filter(|name| !set.class_names.contains(name)).cloned().collect();

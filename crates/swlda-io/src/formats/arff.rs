@@ -123,13 +123,15 @@ impl<'a> Arff<'a> {
         }
         record.cells.clear();
         for (at, value) in values.iter().enumerate() {
-            if !value.is_empty()
-                && self.allowed[at].as_ref().is_some_and(|all| !all.contains(value))
-            {
+            let Some(levels) = self.allowed[at].as_ref().filter(|_| !value.is_empty()) else {
+                record.cells.push(value);
+                continue;
+            };
+            let Some(level) = levels.get(value).or_else(|| level_of_value(levels, value)) else {
                 let (value, name) = (quoted(value), quoted(&self.fields[at].name));
                 return Err(fault(format!("{value} is not a declared level of {name}")));
-            }
-            record.cells.push(value);
+            };
+            record.cells.push(level);
         }
         Ok(())
     }
@@ -152,6 +154,13 @@ impl<'a> Arff<'a> {
     }
 }
 
+/// The only one of the `levels` that is the same number, as `1` is for `1.0`.
+fn level_of_value<'l>(levels: &'l HashSet<String>, value: &str) -> Option<&'l String> {
+    let number: f64 = value.parse().ok()?;
+    let mut same = levels.iter().filter(|level| level.parse() == Ok(number));
+    same.next().filter(|_| same.next().is_none())
+}
+
 /// The levels of a nominal attribute, from the text after its opening brace.
 fn levels_in(mut rest: &str) -> Result<Vec<String>> {
     let ends: &[char] = if rest.contains(',') { &[',', '}'] } else { &[' ', '\t', '}'] };
@@ -166,7 +175,20 @@ fn levels_in(mut rest: &str) -> Result<Vec<String>> {
 }
 
 fn dense_values(rest: &mut &str) -> Result<Vec<String>> {
-    let ends: &[char] = if rest.contains(',') { &[',', '%', '{'] } else { &[' ', '\t', '%', '{'] };
+    let ends: &[char] = if rest.contains(',') { &[',', '%'] } else { &[' ', '\t', '%'] };
+    // A weight may follow the last value without a comma.
+    let (mut own, weight) = match rest.rfind(" {") {
+        Some(at) if matches!(weight_in(&rest[at..]), Ok(Some(_))) && rest.ends_with('}') => {
+            rest.split_at(at)
+        }
+        _ => (*rest, ""),
+    };
+    let values = separated_values(&mut own, ends)?;
+    *rest = if own.is_empty() { weight } else { own };
+    Ok(values)
+}
+
+fn separated_values(rest: &mut &str, ends: &[char]) -> Result<Vec<String>> {
     let mut values = Vec::new();
     while !rest.is_empty() && !rest.starts_with(['%', '{']) {
         values.push(take_value(rest, ends)?);

@@ -113,18 +113,27 @@ fn first_index(
     let first_name = expected.feature_names.iter().flatten().next();
     let by_means =
         options.feature_means.as_ref().and_then(|means| fitting_origin(entries, rows, means));
-    let (origin, reason) = match by_means {
-        _ if first_name.is_some_and(|name| name == "0") => (0, "as in training"),
-        Some(origin) => (origin, "as that fits the training means"),
-        None if says_zero || has_index(0) => (0, "as the file shows"),
-        None if has_index(expected.width) => (1, "as the last one shows"),
-        None => {
-            described.warnings.push(format!(
-                "the indices were taken to count from 1, though nothing shows it; see {flag}"
-            ));
-            return Ok(1);
-        }
+    let (origin, reason) = if first_name.is_some_and(|name| name == "0") {
+        (0, "as in training")
+    } else if says_zero || has_index(0) {
+        (0, "as the file shows")
+    } else if has_index(expected.width) {
+        (1, "as the last one shows")
+    } else {
+        let origin = by_means.unwrap_or(1);
+        let doubt = match by_means {
+            Some(_) => "as that fits the training means",
+            None => "though nothing shows it",
+        };
+        let warning = format!("the indices were taken to count from {origin}, {doubt}; see {flag}");
+        described.warnings.push(warning);
+        return Ok(origin);
     };
+    if let Some(other) = by_means.filter(|&other| other != origin) {
+        let warning =
+            format!("indices from {other} would fit the training means better; see {flag}");
+        described.warnings.push(warning);
+    }
     described
         .notes
         .push(format!("the indices count from {origin}, {reason} ({flag} overrides it)"));

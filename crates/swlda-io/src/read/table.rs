@@ -49,6 +49,7 @@ pub(crate) fn read_table(
     }
     let mut transposed = Transposed::new(source, &options)?;
     options.header = options.header.or(transposed.has_names.then_some(true));
+    options.ignore.retain(|name| !transposed.leave_out(name));
     options.skip_rows = Some(0);
     read_records(&mut transposed, &options, None, sink)
 }

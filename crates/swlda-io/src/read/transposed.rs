@@ -34,6 +34,14 @@ impl Transposed {
         }
         Ok(Self { rows, columns: columns.into_iter(), notes, has_names })
     }
+
+    /// Leaves out the sample of this name, and tells whether there was one.
+    pub fn leave_out(&mut self, name: &str) -> bool {
+        let is_named = |&column: &usize| column > 0 && self.rows[0].cell(column) == name;
+        let (named, kept): (Vec<usize>, Vec<usize>) = self.columns.by_ref().partition(is_named);
+        self.columns = kept.into_iter();
+        !named.is_empty()
+    }
 }
 
 /// All the records but titles and comments, and the number of cells that each has.

@@ -4,7 +4,7 @@ use crate::content::declared::{Role, Type};
 use crate::content::number::parse_plain;
 use crate::content::record::Record;
 use crate::error::{Result, fault};
-use crate::options::{Decimal, Expected, ReadOptions};
+use crate::options::{Decimal, Expected, Missing, ReadOptions};
 use crate::remedy::Remedy;
 use crate::roles::for_model::for_model;
 use crate::roles::identifiers::is_identifier;
@@ -149,8 +149,8 @@ impl Roles {
         Ok(Self { label, weight: given(&options.weights)?, group, names, ..Self::default() })
     }
 
-    /// Applies the pattern to the column that was named as the label or the identifier, or else to the
-    /// first column of names that it matches throughout.
+    /// Applies the pattern to the column that was named as the label or the identifier, or else to
+    /// the first column of names that it matches throughout.
     fn take_pattern(
         &mut self,
         preview: &Preview,
@@ -168,6 +168,12 @@ impl Roles {
             .or_else(|| (0..layout.kinds.len()).find(is_matched));
         let Some(column) = column else {
             let option = options.wording.of(Remedy::LabelPattern);
+            if layout.names.iter().flatten().any(|name| is_label_name(name))
+                && !pattern.gives_group()
+            {
+                self.warnings.push(format!("ignored, as it matches no column of names: {option}"));
+                return Ok(());
+            }
             let hint = options.samples.is_none().then(|| transposed_hint(options.wording));
             return Err(
                 fault(format!("{option} matches no column of names in every row")).with_hint(hint)
@@ -271,7 +277,7 @@ impl Roles {
                     && Some(&column) == free.last()
                     && preview.profile(column).objection().is_none()
             };
-            // Among thousands of genes, some will have the name or the values of an identifier by chance.
+            // Among thousands of genes, some will look like an identifier by chance.
             let is_gene = layout.column_lines.is_some()
                 && column > 0
                 && !layout.name(column).is_some_and(only_identifies);
@@ -328,12 +334,17 @@ impl Roles {
         let encodes_all = options.categories.iter().any(|name| name == "all");
         let kept = layout.columns_or_parts(&options.keep)?;
         let mut digits = Vec::new();
+        let mut with_gaps = Vec::new();
         for column in free {
             let profile = LazyCell::new(|| preview.profile(column));
             let holds = layout.holds(column);
             let is_category = match holds {
                 _ if kept.contains(&column) && holds.is_verbatim() && profile.is_numbers() => {
                     self.features.push(column);
+                    continue;
+                }
+                Type::Levels(_) if !encodes_all && has_refused_gaps(preview, column, options) => {
+                    with_gaps.push(column);
                     continue;
                 }
                 Type::Levels(levels) => levels.len() <= MOST_UNASKED_LEVELS,
@@ -356,7 +367,17 @@ impl Roles {
                 digits.extend(profile.is_numbers().then_some(column));
             }
         }
-        if !digits.is_empty() {
+        if !with_gaps.is_empty() {
+            self.warnings.push(format!(
+                "left out, as values are missing: {} ({} keeps such columns)",
+                layout.places(&with_gaps),
+                options.wording.of(Remedy::FillMissing)
+            ));
+        }
+        if self.features.is_empty() && self.categories.is_empty() && self.free_text.is_empty() {
+            self.text.retain(|column| !digits.contains(column));
+            self.features = digits;
+        } else if !digits.is_empty() {
             self.warnings.push(format!(
                 "stored as text, though it looks like numbers: {} ({} makes it a feature)",
                 layout.places(&digits),
@@ -396,6 +417,11 @@ impl Roles {
             self.notes.push(format!("left out as {why}: {}{advice}", layout.places(columns)));
         }
     }
+}
+
+/// Whether a column lacks some values, and nothing says what to do about that.
+fn has_refused_gaps(preview: &Preview, column: usize, options: &ReadOptions) -> bool {
+    options.missing == Missing::Refuse && preview.rows.iter().any(|row| row.cell(column).is_empty())
 }
 
 /// Whether a column holds only whole numbers, and they count or name the rows.

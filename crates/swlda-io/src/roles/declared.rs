@@ -18,6 +18,17 @@ impl Roles {
         free: &mut Vec<usize>,
         options: &ReadOptions,
     ) -> Result<()> {
+        let is_named_label = |column: usize| layout.name(column).is_some_and(is_label_name);
+        // Labels that cannot be read must be refused, and no other column used in their place.
+        if options.wants_own_labels() && !self.has_labels() {
+            let mut named = free.iter().copied().filter(|&column| is_named_label(column));
+            if let (Some(only), None) = (named.next(), named.next())
+                && matches!(layout.holds(only), Type::Unread(_))
+            {
+                self.label = vec![only];
+                return self.check_decoded(layout);
+            }
+        }
         let unread: Vec<usize> = free
             .extract_if(.., |column| matches!(layout.holds(*column), Type::Unread(_)))
             .collect();
@@ -29,7 +40,6 @@ impl Roles {
         if !options.wants_labels() {
             return Ok(());
         }
-        let is_named_label = |column: usize| layout.name(column).is_some_and(is_label_name);
         let with_role = |free: &[usize], role: Role| -> Vec<usize> {
             free.iter().copied().filter(|&column| layout.role(column) == Some(role)).collect()
         };

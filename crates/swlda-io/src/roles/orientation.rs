@@ -38,18 +38,21 @@ impl Preview<'_> {
         let has_like_values = are_numbers && before().all(is_as_varied);
         let has_like_name = are_numbers && has_same_stem;
 
+        let is_unlike_classes = own.objection().is_some() || own.is_spread_out();
+        let is_named_as_sample = has_like_name && heads_features;
+        let is_plainly_sample =
+            (has_like_values && is_unlike_classes) || (is_named_as_sample && own.singles() > 0);
+        let may_be_sample =
+            is_named_as_sample || (has_like_values && (heads_features || has_like_name));
+
         let hint = samples_in_columns_hint(wording);
         let cause = if layout.repeated_names.contains(&label)
             && layout.repeated_names.len() > NEIGHBORS
         {
             "it is one of several columns of that name, and hardly the label"
-        } else if has_like_values && (own.objection().is_some() || own.is_spread_out())
-            || has_like_name && heads_features && own.singles() > 0
-        {
+        } else if is_plainly_sample {
             "it is like the columns before it, and its values are not like classes"
-        } else if has_like_values && (heads_features || has_like_name)
-            || has_like_name && heads_features
-        {
+        } else if may_be_sample {
             let place = layout.place(label);
             return Ok(Some(format!(
                 "the labels were taken from {place}, which is like the columns before it; {hint}"

@@ -7,6 +7,7 @@ use crate::formats::arrow::decoder::{Decoder, UNTYPED};
 use crate::formats::arrow::metadata::Metadata;
 use crate::formats::arrow::values::{flattened, is_bytes, mark_nulls, plain_type};
 use crate::options::ReadOptions;
+use crate::roles::names::is_label_name;
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::DataType;
@@ -90,7 +91,13 @@ pub(super) fn columns_of(decoder: &dyn Decoder, options: &ReadOptions) -> Result
         if let Some(why) = has_text.then(|| decoder.too_large(root)).flatten() {
             own.iter_mut().for_each(|column| column.leave_unread(&why));
         } else if let [column] = own {
-            apply_metadata(column, field, &metadata);
+            apply_metadata(column, field, &metadata, options);
+        }
+    }
+    // Any column of classes may have names, so having them does not outrank being called `label`.
+    if columns.iter().any(|column| is_label_name(&column.field.name)) {
+        for field in columns.iter_mut().map(|column| &mut column.field) {
+            field.role.take_if(|role| *role == Role::Label && !is_label_name(&field.name));
         }
     }
     measure_lists(&mut columns, decoder, options)?;
@@ -135,24 +142,42 @@ fn type_of(stored: &DataType) -> Type {
     match plain_type(stored) {
         DataType::Boolean => Type::Booleans,
         DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => Type::Text,
+        DataType::Duration(_) => Type::Numbers,
         plain if plain.is_numeric() || plain.is_null() => Type::Numbers,
         plain if plain.is_temporal() || is_bytes(plain) => Type::Keys,
         _ => Type::Unread("nested values".into()),
     }
 }
 
-fn apply_metadata(column: &mut Column, stored: &arrow_schema::Field, metadata: &Metadata) {
+fn apply_metadata(
+    column: &mut Column,
+    stored: &arrow_schema::Field,
+    metadata: &Metadata,
+    options: &ReadOptions,
+) {
+    let extension = stored.metadata().get("ARROW:extension:name");
     if metadata.is_index(stored.name()) {
         column.field.role = Some(Role::Index);
     } else if stored.metadata().contains_key(UNTYPED) {
         column.field.holds = Type::Unknown;
+    } else if extension.is_some_and(|name| name == "pandas.period") {
+        column.field.holds = Type::Keys;
     } else if let Some(names) = metadata.class_names(stored.name())
+        && !model_knows_codes(stored.name(), &names, options)
         && stored.data_type().is_integer()
     {
         column.field.holds = Type::Levels(names.clone());
         column.field.role = Some(Role::Label);
         column.form = Form::Codes(names);
     }
+}
+
+/// Whether a model encodes the column by its numbers, and knows none of their `names`.
+fn model_knows_codes(column: &str, names: &[String], options: &ReadOptions) -> bool {
+    let categories = options.expected.iter().flat_map(|expected| &expected.categories);
+    categories.filter(|category| category.column == column).any(|category| {
+        category.levels.iter().all(|level| level.parse::<u32>().is_ok() && !names.contains(level))
+    })
 }
 
 /// Finds the length of each column's lists. Only lists that all have one length are features, and

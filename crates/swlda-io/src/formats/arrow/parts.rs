@@ -34,7 +34,14 @@ impl Parts {
     pub fn new(folder: &Path, names: &[String], options: &ReadOptions) -> Result<Self> {
         let parts: Vec<Part> = names.iter().map(|name| Part::new(folder, name)).collect();
         let first = parts[0].open(options)?;
-        let schema = Arc::new(parts[0].with_keys(&first.schema()));
+        let mut schema = parts[0].with_keys(&first.schema());
+        for part in &parts[1..] {
+            if !schema.fields().iter().any(|field| field.data_type().is_null()) {
+                break;
+            }
+            schema = with_types_of(&schema, &part.open(options)?.schema());
+        }
+        let schema = Arc::new(with_text_keys(&schema, &parts));
         Ok(Self { parts, schema, first, options: options.clone() })
     }
 }
@@ -96,6 +103,35 @@ impl Part {
         let rows = RecordBatchOptions::new().with_row_count(Some(batch.num_rows()));
         RecordBatch::try_new_with_options(schema, arrays, &rows).map_err(damaged)
     }
+}
+
+/// A column that is empty in one file has no type there, so it takes that of a `later` file.
+fn with_types_of(schema: &Schema, later: &Schema) -> Schema {
+    let typed = |field: &Arc<Field>| match later.field_with_name(field.name()) {
+        Ok(other) if field.data_type().is_null() => other.clone(),
+        _ => Field::clone(field),
+    };
+    let fields: Vec<Field> = schema.fields().iter().map(typed).collect();
+    Schema::new_with_metadata(fields, schema.metadata().clone())
+}
+
+/// Declares a key to be text if it has a value, such as `01` or `1.10`, that no number prints as.
+fn with_text_keys(schema: &Schema, parts: &[Part]) -> Schema {
+    let is_respelt = |value: &str| {
+        let is_other = |number: f64| number.to_string() != value && format!("{number:?}") != value;
+        value.parse().is_ok_and(is_other)
+    };
+    let marked = |field: &Arc<Field>| {
+        let keys = parts.iter().flat_map(|part| &part.keys);
+        let mut values = keys.filter(|(key, _)| key == field.name()).map(|(_, value)| value);
+        let mut field = Field::clone(field);
+        if values.any(|value| is_respelt(value)) {
+            field.metadata_mut().remove(UNTYPED);
+        }
+        field
+    };
+    let fields: Vec<Field> = schema.fields().iter().map(marked).collect();
+    Schema::new_with_metadata(fields, schema.metadata().clone())
 }
 
 /// Fails unless two files have the same columns, in any order, with types that can be pooled.

@@ -47,6 +47,7 @@ pub(super) fn numbers(array: &dyn Array) -> Result<Vec<f64>> {
         DataType::Float32 => widened::<Float32Type>(array, f64::from),
         DataType::Int64 => widened::<Int64Type>(array, |value| value as f64),
         DataType::Int32 => widened::<Int32Type>(array, f64::from),
+        DataType::Duration(_) => return numbers(&cast(array, &DataType::Int64).map_err(damaged)?),
         _ => return numbers(&cast(array, &DataType::Float64).map_err(damaged)?),
     };
     if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
@@ -80,6 +81,7 @@ pub(super) fn cells(array: &dyn Array, is_absent: &[bool]) -> Result<Cells> {
     let plain = match plain_type(array.data_type()) {
         // A zone's name would need a database of zones, and the instant is the same in UTC.
         DataType::Timestamp(unit, _) => DataType::Timestamp(*unit, None),
+        DataType::Duration(_) => DataType::Int64,
         plain if is_bytes(plain) => DataType::BinaryView,
         plain => plain.clone(),
     };
