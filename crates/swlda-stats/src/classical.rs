@@ -101,6 +101,7 @@ pub fn classical(
         )));
     }
     let prepared = Prepared::new(set.clone(), true, Space::Features, monitor)?;
+    found.test_covariances(&prepared);
     let scatters = Scatters::plain(&prepared)?;
     let model = match solve(&prepared, &scatters, Shrinkage::Rule) {
         Err(Error::SameMeans) => {
@@ -124,21 +125,26 @@ pub fn classical(
     }
     found.test_functions(model.separations(), independent);
     found.describe_functions(&model, &prepared, &scatters);
-    match box_test(&prepared) {
-        Ok(test) => found.box_m = Some(test),
-        Err(class) => {
-            let name = &found.classes[class];
-            let rows = set.members()[class].len();
-            let reason = format!(
-                "the covariance of class {name} is singular ({rows} rows, {varying} features)"
-            );
-            found.reasons.insert("box_m", reason);
-        }
-    }
     Ok(found)
 }
 
 impl Classical {
+    /// Box's test does not involve the means, so it holds where there are no functions.
+    fn test_covariances(&mut self, prepared: &Prepared) {
+        match box_test(prepared) {
+            Ok(test) => self.box_m = Some(test),
+            Err(class) => {
+                let name = &self.classes[class];
+                let rows = prepared.set().members()[class].len();
+                let features = prepared.feature_count();
+                let reason = format!(
+                    "the covariance of class {name} is singular ({rows} rows, {features} features)"
+                );
+                self.reasons.insert("box_m", reason);
+            }
+        }
+    }
+
     /// Records why the data has no valid discriminant functions.
     fn without_functions(mut self, cause: &str) -> Self {
         let reason = format!(
@@ -146,7 +152,9 @@ impl Classical {
              cross-validated accuracy"
         );
         self.reasons.insert("functions", reason);
-        self.reasons.insert("box_m", cause.into());
+        if self.box_m.is_none() {
+            self.reasons.insert("box_m", cause.into());
+        }
         self
     }
 

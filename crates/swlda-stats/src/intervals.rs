@@ -35,7 +35,9 @@ pub fn paired_difference(first: &[bool], second: &[bool], clusters: Option<&[usi
         .map(|(&first, &second)| f64::from(first) - f64::from(second))
         .collect();
     let value = mean_of(&differences);
-    let rows = effective_rows(&differences, clusters);
+    // Methods that never differ must get no wider an interval than those that differ on one row.
+    let agree = differences.iter().all(|&difference| difference == 0.0);
+    let rows = effective_rows(&differences, clusters.filter(|_| !agree));
     let disagreements =
         rows * mean_of(&differences.iter().map(|difference| difference.abs()).collect::<Vec<_>>());
     let middle = value * rows / (rows + 2.0);

@@ -8,11 +8,15 @@
 
 mod classical;
 mod covariances;
+mod curves;
 mod features;
 mod intervals;
+mod order;
 mod tails;
 
 pub use classical::{Classical, PillaiTest, classical};
 pub use covariances::BoxTest;
+pub use curves::{Curves, curves};
 pub use features::{FeatureTest, feature_tests, strongest_features};
 pub use intervals::{Estimate, auc, paired_difference, proportion_interval};
+pub use order::neighbor_correlation;

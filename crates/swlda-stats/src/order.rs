@@ -1,0 +1,59 @@
+//! Whether neighbouring rows are alike beyond what their classes explain, as in a recording.
+
+use swlda_core::Rows;
+
+/// The test looks at this many runs of rows, spread over the table, and of this length.
+const RUNS: usize = 8;
+const RUN_ROWS: usize = 500;
+const MOST_FEATURES: usize = 200;
+/// A weaker correlation between neighbours hardly flatters an accuracy.
+const LEAST_CORRELATION: f64 = 0.25;
+/// It must also be this many standard errors of one feature's correlation above 0.
+const STANDARD_ERRORS: f64 = 3.5;
+
+/// The mean correlation between each of `rows` and the next, within classes, if it is clearly more
+/// than a shuffled table would have. `classes` has an entry for each row of `features`.
+///
+/// The feature with the highest correlation is left out, since the table may be sorted by it.
+pub fn neighbor_correlation(features: Rows, classes: &[usize], rows: &[usize]) -> Option<f64> {
+    let stride = rows.len().div_ceil(RUNS).max(RUN_ROWS);
+    let taken: Vec<usize> =
+        rows.chunks(stride).flat_map(|run| run.iter().take(RUN_ROWS)).copied().collect();
+    let classes: Vec<usize> = taken.iter().map(|&row| classes[row]).collect();
+    let step = features.width().div_ceil(MOST_FEATURES).max(1);
+    let correlation_of = |feature: usize| {
+        let values: Vec<f64> = taken.iter().map(|&row| features.cell(row, feature)).collect();
+        serial_correlation(&residuals(&values, &classes))
+    };
+    let mut correlations: Vec<f64> = (0..features.width())
+        .step_by(step)
+        .map(correlation_of)
+        .filter(|value| value.is_finite())
+        .collect();
+    correlations.sort_by(f64::total_cmp);
+    correlations.pop();
+    let mean = correlations.iter().sum::<f64>() / correlations.len() as f64;
+    (mean > LEAST_CORRELATION.max(STANDARD_ERRORS / (taken.len() as f64).sqrt())).then_some(mean)
+}
+
+/// Each value less the mean of its class, or 0 if it is missing.
+fn residuals(values: &[f64], classes: &[usize]) -> Vec<f64> {
+    let class_count = classes.iter().max().map_or(0, |last| last + 1);
+    let mut means = vec![0.0; class_count];
+    let mut counts = vec![0.0; class_count];
+    for (value, &class) in values.iter().zip(classes).filter(|(value, _)| value.is_finite()) {
+        // A running mean is exact for equal values, which then leave no residual.
+        counts[class] += 1.0;
+        means[class] += (value - means[class]) / counts[class];
+    }
+    let residual = |(value, &class): (&f64, &usize)| {
+        if value.is_finite() { value - means[class] } else { 0.0 }
+    };
+    values.iter().zip(classes).map(residual).collect()
+}
+
+/// It is NaN if all the `residuals` are 0.
+fn serial_correlation(residuals: &[f64]) -> f64 {
+    let products: f64 = residuals.windows(2).map(|pair| pair[0] * pair[1]).sum();
+    products / residuals.iter().map(|residual| residual * residual).sum::<f64>()
+}
