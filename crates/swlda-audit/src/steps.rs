@@ -9,13 +9,17 @@ use crate::views::given::{agreement, given_view};
 use crate::views::make::make_views;
 use crate::views::spaces::{Spaces, ranked_features};
 use faer::MatRef;
-use swlda_core::internal::{Examination, HeldOutScores, Plan, is_outlier, plan_of, with_plan};
+use swlda_core::internal::{
+    Examination, Gain, HeldOutScores, Plan, PlannedFit, is_outlier, plan_of, unskewing_with_gain,
+    with_plan,
+};
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
 /// Checks every row's label. There is nothing to tune.
 ///
-/// 1. Runs `adaptive`, which finds the outliers and scores each row's classes.
+/// 1. Unskews the features where that clearly helps. Runs `adaptive`, which finds the outliers
+///    and scores each row's classes.
 /// 2. Makes views of the rows: ridge regressions, the votes of neighbours and a forest. No row is
 ///    scored by a model that has seen it, a copy of it or its group.
 /// 3. Blends the views to fit the given labels, and pools the blend with `adaptive`'s scores.
@@ -54,7 +58,15 @@ pub fn audit_with_posteriors(
     if probabilities.is_some_and(|given| given.shape() != shape || !given.is_all_finite()) {
         return Err(Error::Invalid("each row needs a probability for each class".into()));
     }
-    let prepared = Prepared::new(set.clone(), true, Space::Auto, monitor)?;
+    let fit = PlannedFit { priors: None, standardize: true, choose_scaling: true };
+    let (features, rows) = set.features_and_rows();
+    let unskewed = unskewing_with_gain(set, Gain::Clear, fit, monitor)?
+        .map(|unskewing| unskewing.apply(features, &rows));
+    let set = match &unskewed {
+        Some(values) => set.with_transformed(values.transpose().into()),
+        None => set.clone(),
+    };
+    let prepared = Prepared::new(set, true, Space::Auto, monitor)?;
     // The views hold copies out together in a table of any size, so `adaptive` must too.
     let plan = Plan { seeks_copies: true, ..plan_of(&prepared).clone() };
     audit_prepared(&with_plan(prepared, plan), probabilities, monitor)

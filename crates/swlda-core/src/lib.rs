@@ -29,6 +29,7 @@ mod model;
 mod paper;
 mod solve;
 mod tune;
+mod unskew;
 
 pub use adaptive::fit::{fit_adaptive, fit_adaptive_with};
 pub use adaptive::options::{Ablation, Adaptation, AdaptiveFit, AdaptiveOptions};
@@ -51,6 +52,7 @@ pub use swlda_numeric::rows::{Rows, SparseRows};
 pub use swlda_saliency as saliency;
 pub use tune::shrinkage::{Shrinkage, solve, solve_statistics};
 pub use tune::typicality::with_typicality;
+pub use unskew::transform::Unskewing;
 
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
@@ -74,4 +76,5 @@ pub mod internal {
     pub use crate::tune::compare::{Margin, beats, first_as_good};
     pub use crate::tune::grid::{GridPoint, walk_grid};
     pub use crate::tune::typicality::with_typicality_from;
+    pub use crate::unskew::gain::{Gain, PlannedFit, unskewing_with_gain};
 }

@@ -17,6 +17,8 @@ use rayon::prelude::*;
 const MOST_DOUBT: f64 = 0.02;
 /// Evening out the priors may cost at most this much log-loss.
 const MOST_PRIOR_COST: f64 = 0.05;
+/// With few rows it may cost this many times as much.
+const FEW_ROWS_LEEWAY: f64 = 2.0;
 
 /// Calibrates `discriminant`, which was solved from the weighted rows of `outcome`. `prepared`
 /// holds the rows as they were given.
@@ -44,8 +46,10 @@ pub(crate) fn finish(
         parts.sharpness *= calibration.sharpness;
         parts.doubt = calibration.noise.min(MOST_DOUBT);
     }
-    if context.has_empirical_priors && !outcome.separates {
-        even_out_priors(&mut parts, prepared);
+    if context.has_empirical_priors && (!outcome.separates || prepared.plan.has_few_rows) {
+        let sharpness =
+            outcome.round.trial.as_ref().map_or(1.0, |trial| trial.calibration.sharpness);
+        even_out_priors(&mut parts, prepared, if outcome.separates { sharpness } else { 0.0 });
     }
 
     let count = |reason| outcome.evidence.iter().filter(|row| row.reason() == Some(reason)).count();
@@ -81,10 +85,10 @@ fn judge_labels_again(
     }
 }
 
-/// A model without a signal has faint scores, which the class frequencies would nearly always
-/// outweigh. Its offsets therefore raise those priors to a power below 1, which moves them towards
-/// equality by about as much as their sampling error allows.
-fn even_out_priors(parts: &mut Parts, prepared: &Prepared) {
+/// A model without a signal, or of few rows, has faint scores, which the class frequencies would
+/// outweigh too often. Its offsets therefore raise those priors to a power from `least_power` to 1,
+/// which moves them towards equality by about as much as their sampling error allows.
+fn even_out_priors(parts: &mut Parts, prepared: &Prepared, least_power: f64) {
     let priors = prepared.class_frequencies();
     // This is the Kullback–Leibler divergence from the priors to their normalised powers.
     let cost = |power: f64| {
@@ -93,9 +97,12 @@ fn even_out_priors(parts: &mut Parts, prepared: &Prepared) {
         terms.sum::<f64>() + normalizer.ln()
     };
     let sampling_error = 0.7 * (priors.len() - 1) as f64 / prepared.set.row_count() as f64;
-    let allowed = sampling_error.min(MOST_PRIOR_COST);
+    let leeway = if prepared.plan.has_few_rows { FEW_ROWS_LEEWAY } else { 1.0 };
+    let allowed = leeway * sampling_error.min(MOST_PRIOR_COST);
     let mut powers = (0..20).map(|step| f64::from(step) / 20.0);
-    let Some(power) = powers.find(|&power| cost(power) <= allowed) else { return };
+    let Some(power) = powers.find(|&power| power >= least_power && cost(power) <= allowed) else {
+        return;
+    };
     if parts.sharpness > 0.0 {
         for (offset, prior) in parts.offsets.iter_mut().zip(&priors) {
             *offset -= 2.0 * (1.0 - power) * prior.ln() / parts.sharpness;

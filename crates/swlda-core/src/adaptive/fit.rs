@@ -3,6 +3,7 @@
 use crate::adaptive::evidence::Evidence;
 use crate::adaptive::finish::finish;
 use crate::adaptive::options::{Ablation, AdaptiveFit, AdaptiveOptions, FitContext};
+use crate::adaptive::priors::sample_under;
 use crate::adaptive::rounds::{Outcome, run_rounds};
 use crate::data::prepared::Prepared;
 use crate::error::Error;
@@ -61,7 +62,12 @@ pub fn fit_adaptive_in(
     options: &AdaptiveOptions,
     context: FitContext,
 ) -> Result<AdaptiveFit, Error> {
-    let outcome = run_rounds(prepared, Sample::new(prepared), options, None)?;
+    let mut sample = Sample::new(prepared);
+    let mut outcome = run_rounds(prepared, sample.clone(), options, None)?;
+    sample.discount_outliers(|row| outcome.evidence[row].inlier_probability());
+    if let Some(sample) = sample_under(&sample, context.priors) {
+        outcome.refit(&sample, options)?;
+    }
     finish_linear(prepared, outcome, options, context)
 }
 

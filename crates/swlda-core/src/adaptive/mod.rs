@@ -8,6 +8,7 @@ pub(crate) mod fit;
 pub(crate) mod judge;
 pub(crate) mod options;
 pub(crate) mod outliers;
+pub(crate) mod priors;
 pub(crate) mod rare_features;
 pub(crate) mod round;
 pub(crate) mod rounds;

@@ -87,6 +87,8 @@ pub struct FitContext<'a> {
     pub cross_validation: Option<&'a CrossValidation>,
     /// Whether the model will take the class frequencies as its priors.
     pub has_empirical_priors: bool,
+    /// The model's priors, up to a common factor, if it is to be tuned for them.
+    pub priors: Option<&'a [f64]>,
 }
 
 /// Models of format 1 were never tested for a signal, and are taken to have one.

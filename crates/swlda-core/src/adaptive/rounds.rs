@@ -18,6 +18,9 @@ use swlda_numeric::dense::LARGE_SIDE;
 const WORTHWHILE_GAIN: Margin = Margin::share(0.02);
 /// A row with these odds against it is plainly bad.
 const OVERWHELMING_ODDS: f64 = 20.0;
+/// Among few rows, honest ones often look bad. A reweighting must then win by this many standard
+/// errors, and a plainly bad row needs these odds.
+const FEW_ROWS_BAR: (f64, f64) = (2.0, 1000.0);
 /// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
 /// half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
@@ -185,8 +188,10 @@ impl<'a> Search<'_, 'a> {
     fn choose(&self) -> usize {
         let weights = &self.sample.weights;
         let losses: Vec<&[f64]> = self.candidates.iter().map(|each| each.round.losses()).collect();
-        let chosen = first_as_good(&losses, weights, Margin::standard_errors(1.0));
-        let has_bad_row = self.evidence.iter().any(|row| row.odds() > OVERWHELMING_ODDS);
+        let (errors, odds) =
+            if self.base.plan.has_few_rows { FEW_ROWS_BAR } else { (1.0, OVERWHELMING_ODDS) };
+        let chosen = first_as_good(&losses, weights, Margin::standard_errors(errors));
+        let has_bad_row = self.evidence.iter().any(|row| row.odds() > odds);
         let is_harmless =
             losses.len() > 1 && beats(losses[1], losses[0], weights, Margin::loss(-HARMLESS_LOSS));
         if has_bad_row && is_harmless { chosen.max(1) } else { chosen }

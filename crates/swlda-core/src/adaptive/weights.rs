@@ -9,6 +9,9 @@ use swlda_saliency::{AffinityGraph, GraphKind};
 
 /// A row's edges together pull on its weight this many times as hard as a sound row's prior.
 const GRAPH_PULL: f64 = 3.0;
+/// A class is rare below this share of the mean size. The odds against its rows shrink as the
+/// square of its size.
+const RARE_SHARE: f64 = 0.5;
 
 /// Each row's saliency: that of PSE with the prior 1 + odds, or without graphs 1/(1 + odds).
 pub(crate) fn saliency_from(
@@ -16,7 +19,13 @@ pub(crate) fn saliency_from(
     weighted: &Prepared,
     options: &AdaptiveOptions,
 ) -> Result<ClassSaliency, Error> {
-    let odds = |row: usize| evidence[row].odds();
+    // A rare class can ill spare an honest row, and its spread is the least well known.
+    let set = &weighted.set;
+    let rare_size = RARE_SHARE * set.row_count() as f64 / set.class_count() as f64;
+    let odds = |row: usize| {
+        let size = set.members()[set.classes()[row]].len() as f64;
+        evidence[row].odds() * (size / rare_size).min(1.0).powi(2)
+    };
     let graph = &options.graph;
     let was_asked_for = graph.exact || graph.kind != GraphKind::Full;
     let is_allowed = options.ablation != Some(Ablation::NoGraph);

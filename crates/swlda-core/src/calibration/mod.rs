@@ -5,4 +5,5 @@ pub(crate) mod likelihood;
 pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod posterior;
+pub(crate) mod shifts;
 pub(crate) mod signal;

@@ -29,6 +29,8 @@ pub struct Shape {
 pub struct Plan {
     /// The shape that the plan was made for.
     pub shape: Shape,
+    /// Whether the rows are so few that their held-out scores are mostly noise.
+    pub has_few_rows: bool,
     /// Whether the copies of a row are held out with it. Among very many rows, a copy has too
     /// little pull on a linear model to be worth looking for.
     pub seeks_copies: bool,
@@ -104,6 +106,7 @@ impl Plan {
         let has_costly_rounds = screens_classes || dimension > LARGE_SIDE;
         let plan = Self {
             shape,
+            has_few_rows: rows < 60,
             seeks_copies: has_groups || rows <= 2000 + 100 * dimension,
             tuning_rows: rows,
             calibration_rows: 20_000.min((1 << 24) / classes),

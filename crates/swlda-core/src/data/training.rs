@@ -26,7 +26,7 @@ pub struct TrainingSet<'a> {
     /// Whether each row's label is known to be right.
     trusted: Option<Arc<Vec<bool>>>,
     /// How many of the last features share one scale.
-    joint_features: usize,
+    pub(crate) joint_features: usize,
 }
 
 #[derive(Debug)]
@@ -133,8 +133,8 @@ impl<'a> TrainingSet<'a> {
         Ok(Self { trusted: Some(Arc::new(trusted)), ..self.clone() })
     }
 
-    /// The same rows, of which the last `count` features are coordinates in one space, as those of a
-    /// text are. Scaling divides them all by their largest spread, so that they keep their proportions.
+    /// The same rows, of which the last `count` features are coordinates in one space, as those of
+    /// a text are. Scaling divides them all by their largest spread, which keeps their proportions.
     pub fn with_joint_features(&self, count: usize) -> Self {
         Self { joint_features: count.min(self.features.width()), ..self.clone() }
     }
@@ -171,6 +171,12 @@ impl<'a> TrainingSet<'a> {
             trusted: self.trusted.clone(),
             joint_features: 0,
         }
+    }
+
+    /// As [`with_features`](Self::with_features), for transforms of the same features.
+    #[doc(hidden)]
+    pub fn with_transformed<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
+        self.with_features(features).with_joint_features(self.joint_features)
     }
 
     /// Some of the rows, which must include one of each class. They keep their weights and units.

@@ -2,6 +2,7 @@
 
 use crate::data::prepared::Prepared;
 use crate::data::units::unit_of;
+use swlda_numeric::vector::dot;
 
 /// A stratified sample of the rows that can be held out. In a small table it has all of them.
 #[derive(Clone)]
@@ -46,6 +47,17 @@ impl Sample {
         let weights: Vec<f64> = rows.iter().map(weight).collect();
         let priors = prepared.class_frequencies();
         Self { rows, classes, sampling_weights: weights.clone(), weights, priors }
+    }
+
+    /// The same rows, standing for a table whose classes have these `priors`. The weights sum to
+    /// the number of equal rows that would say as much, so that margins keep their meaning.
+    pub fn under_priors(&self, priors: &[f64]) -> Self {
+        let factor = |&class: &usize| priors[class] / self.priors[class];
+        let rows = self.classes.iter().map(factor).zip(&self.weights);
+        let mut weights: Vec<f64> = rows.map(|(factor, weight)| factor * weight).collect();
+        let unit = weights.iter().sum::<f64>() / dot(&weights, &weights);
+        weights.iter_mut().for_each(|weight| *weight *= unit);
+        Self { sampling_weights: weights.clone(), weights, priors: priors.to_vec(), ..self.clone() }
     }
 
     /// Makes each row count by the probability that it is no outlier, in place of any earlier one.

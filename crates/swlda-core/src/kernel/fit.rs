@@ -5,6 +5,7 @@ use crate::adaptive::finish::finish;
 use crate::adaptive::fit::{finish_linear, ordinary_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions, FitContext};
 use crate::adaptive::outliers::{is_outlier, without_outliers};
+use crate::adaptive::priors::sample_under;
 use crate::adaptive::rounds::{Outcome, run_rounds};
 use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::error::Error;
@@ -46,8 +47,8 @@ pub fn fit_adaptive_kernel_in(
 ) -> Result<(AdaptiveFit, Landmarks), Error> {
     let plan = prepared.plan.tuned_on(prepared.plan.kernel.tuning_rows);
     let prepared = &with_plan(prepared.clone(), plan);
-    let mut sample = Sample::new(prepared);
-    let straight = match run_rounds(prepared, sample.clone(), options, None) {
+    let sample = Sample::new(prepared);
+    let mut straight = match run_rounds(prepared, sample.clone(), options, None) {
         // A ring around a disc has no straight boundary at all.
         Err(Error::SameMeans) => None,
         outcome => Some(outcome?),
@@ -58,8 +59,14 @@ pub fn fit_adaptive_kernel_in(
     };
     let outliers: Vec<f32> = evidence.iter().map(|row| row.outlier_log_odds()).collect();
 
+    let mut judging = sample.clone();
+    judging.discount_outliers(|row| evidence[row].inlier_probability());
+    let tilted = sample_under(&judging, context.priors);
+    if let Some((straight, tilted)) = straight.as_mut().zip(tilted.as_ref()) {
+        straight.refit(tilted, options)?;
+    }
     let Placed { landmarks, picked, nearest, width, is_scaled } =
-        place_landmarks(prepared, &evidence, options)?;
+        place_landmarks(prepared, &evidence, options, context.priors)?;
     let keep_straight = |straight: Outcome, landmarks: Landmarks| {
         Ok((finish_linear(prepared, straight, options, context)?, landmarks))
     };
@@ -73,13 +80,16 @@ pub fn fit_adaptive_kernel_in(
     let mapped = prepared.set.with_features(features.into());
     let mut mapped = Prepared::new(mapped, false, Space::Features, prepared.monitor)?;
     mapped.plan = mapped.plan.tuned_on(prepared.plan.tuning_rows);
-    let curved = run_rounds(&mapped, sample.clone(), options, Some(&outliers))?;
+    let mut curved = run_rounds(&mapped, sample, options, Some(&outliers))?;
+    if let Some(tilted) = tilted {
+        curved.refit(&tilted, options)?;
+        judging = tilted;
+    }
 
-    sample.discount_outliers(|row| evidence[row].inlier_probability());
     let loses_to_curved = |straight: &Outcome| {
         curved.round.trial.is_some()
             && curved.separates
-            && beats(curved.round.losses(), straight.round.losses(), &sample.weights, Margin::NONE)
+            && beats(curved.round.losses(), straight.round.losses(), &judging.weights, Margin::NONE)
     };
     if let Some(straight) = straight.filter(|straight| !loses_to_curved(straight)) {
         return keep_straight(straight, landmarks);
@@ -107,13 +117,14 @@ fn place_landmarks(
     prepared: &Prepared,
     evidence: &[Evidence],
     options: &AdaptiveOptions,
+    priors: Option<&[f64]>,
 ) -> Result<Placed, Error> {
     let set = &prepared.set;
     let outliers: Vec<f32> = evidence.iter().map(|row| row.outlier_log_odds()).collect();
     let is_inlier = |row: usize| !is_outlier(outliers[row]);
     let inliers = without_outliers(prepared, &outliers)?;
     let choose_scaling = options.choose_scaling && prepared.standardize;
-    let choice = choose_kernel(prepared, &inliers, is_inlier, choose_scaling)?;
+    let choice = choose_kernel(prepared, &inliers, is_inlier, choose_scaling, priors)?;
 
     let width = choice.as_ref().map(|choice| choice.width);
     let scaler = inliers.scaler;

@@ -1,5 +1,6 @@
 //! Chooses the kernel's width and the features' scaling by held-out predictions.
 
+use crate::adaptive::priors::sample_under;
 use crate::adaptive::round::UNSCALED_MARGIN;
 use crate::data::prepared::{Prepared, Space};
 use crate::data::training::TrainingSet;
@@ -39,6 +40,7 @@ pub(crate) fn choose_kernel(
     weighted: &Prepared,
     is_inlier: impl Fn(usize) -> bool,
     choose_scaling: bool,
+    priors: Option<&[f64]>,
 ) -> Result<Option<KernelChoice>, Error> {
     let plan = &original.plan;
     let rows = rows_of_every_class(&original.set, plan.kernel.width_rows, is_inlier);
@@ -46,6 +48,7 @@ pub(crate) fn choose_kernel(
     let mut subset = Prepared::new(subset, false, Space::Features, original.monitor)?;
     subset.plan.kernel = plan.kernel.clone();
     let sample = Sample::of_size(&subset, plan.kernel.width_rows);
+    let sample = sample_under(&sample, priors).unwrap_or(sample);
 
     let scaler = &weighted.scaler;
     let mut scalings = vec![scaler.reciprocal.clone()];
@@ -67,7 +70,7 @@ pub(crate) fn choose_kernel(
 }
 
 /// About `wanted` of the `eligible` rows, and the first row of each class that has none of them.
-fn rows_of_every_class(
+pub(crate) fn rows_of_every_class(
     set: &TrainingSet,
     wanted: usize,
     eligible: impl Fn(usize) -> bool,

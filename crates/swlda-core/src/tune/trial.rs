@@ -9,7 +9,7 @@ use crate::held_out::distances::HeldOut;
 use crate::held_out::sample::Sample;
 use crate::held_out::scores::HeldOutScores;
 use swlda_numeric::summaries::median;
-use swlda_numeric::vector::vectorized;
+use swlda_numeric::vector::{add_scaled, vectorized};
 
 /// The amount by which error in an estimated class mean lengthens squared distances to it. It is
 /// largest for small classes, and would count against them if it were left in.
@@ -85,6 +85,28 @@ impl Trial {
         let calibration = Calibration::fit(scored, sharpness);
         let losses = calibration.losses(scored);
         Ok(Some(Self { ridge, bias, scores, calibration, losses }))
+    }
+
+    /// Shifts each class's scores to fit the labels, and calibrates them again.
+    pub fn shift_classes(&mut self, sample: &Sample) {
+        const STEPS: usize = 8;
+        let mut shifts = vec![0.0; sample.priors.len()];
+        for _ in 0..STEPS {
+            let step = self.calibration.shift_step(self.scored(sample), &shifts);
+            add_scaled(&mut shifts, 1.0, &step);
+            for at in 0..sample.rows.len() {
+                let mut scores = self.scores.row(at).to_vec();
+                add_scaled(&mut scores, 1.0, &step);
+                self.scores.set_relative(at, &scores);
+            }
+            self.calibration = Calibration::fit(self.scored(sample), self.calibration.sharpness);
+        }
+        self.losses = self.calibration.losses(self.scored(sample));
+        // A score is minus half a distance less its bias, and no bias may be negative.
+        let lowest = shifts.iter().copied().fold(f64::INFINITY, f64::min);
+        for (bias, shift) in self.bias.by_class.iter_mut().zip(shifts) {
+            *bias += 2.0 * (shift - lowest);
+        }
     }
 
     /// The scores with the labels of the `sample` that they were made for.

@@ -1,0 +1,53 @@
+//! Fits the kept round again for priors that are not the class frequencies.
+//!
+//! The rounds judge the rows as the table has them, where a large class governs the scatter, the
+//! ridge and the calibration. Priors say that other rows matter more.
+
+use crate::adaptive::options::AdaptiveOptions;
+use crate::adaptive::round::Round;
+use crate::adaptive::rounds::Outcome;
+use crate::calibration::model::Calibration;
+use crate::error::Error;
+use crate::held_out::sample::Sample;
+use swlda_numeric::vector::largest;
+
+/// Priors count as the frequencies unless they favour one class this much more than another.
+const LEAST_TILT: f64 = 1.5;
+/// No class counts for less than this share of another, or a prior of 0 would leave it no mean.
+const LEAST_SHARE: f64 = 1e-3;
+
+/// The `sample` as it stands for a table with these `priors`, which sum to 1. It is `None` if they
+/// are about the frequencies.
+pub(crate) fn sample_under(sample: &Sample, priors: Option<&[f64]>) -> Option<Sample> {
+    let top = largest(priors?.iter().copied());
+    let floored = priors?.iter().map(|prior| prior.max(LEAST_SHARE * top));
+    let total: f64 = floored.clone().sum();
+    let priors: Vec<f64> = floored.map(|prior| prior / total).collect();
+    let tilts = || priors.iter().zip(&sample.priors).map(|(prior, frequency)| prior / frequency);
+    let is_tilted = largest(tilts()) > LEAST_TILT * tilts().fold(f64::INFINITY, f64::min);
+    (is_tilted && !sample.rows.is_empty()).then(|| sample.under_priors(&priors))
+}
+
+impl Outcome<'_> {
+    /// Replaces the round with one that is tuned and calibrated on `sample`, under its priors.
+    pub fn refit(&mut self, sample: &Sample, options: &AdaptiveOptions) -> Result<(), Error> {
+        // The root goes half the way: a rare class's own scatter is too noisy to count in full.
+        let classes = sample.priors.iter().zip(self.weighted.class_frequencies());
+        let tilts: Vec<f64> =
+            classes.map(|(prior, frequency)| (prior / frequency).sqrt()).collect();
+        let top = largest(tilts.iter().copied());
+        let factors: Vec<f64> =
+            self.weighted.set.classes().iter().map(|&class| tilts[class] / top).collect();
+        let weighted = self.weighted.reweighted(&factors, self.weighted.standardize)?;
+        let mut round = Round::new(&weighted, sample, options.shrinkage, None)?;
+        let Some(trial) = &mut round.trial else { return Ok(()) };
+        if self.separates {
+            trial.shift_classes(sample);
+        } else {
+            trial.calibration = Calibration::without_signal(trial.scored(sample));
+        }
+        self.round = round;
+        self.weighted = weighted;
+        Ok(())
+    }
+}
