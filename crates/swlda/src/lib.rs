@@ -56,7 +56,8 @@ pub use input::columns::Category;
 pub use input::data::{Data, matrix};
 pub use input::folds::Folds;
 pub use input::method::Method;
-pub use input::settings::{Priors, Select, Settings};
+pub use input::settings::{Priors, Select, Settings, Unskew};
+pub use input::stretches::stretches;
 pub use model::atomic::write_atomically;
 pub use model::file::{FORMAT_VERSION, ModelFileError};
 pub use model::fitted::{Model, Training};
@@ -65,10 +66,10 @@ pub use swlda_audit::{Audit, Copies, Finding, Mistake, Verdict};
 pub use swlda_core::saliency::graph::{EXACT_LIMIT, GraphKind, Kernel, Monitor, Progress};
 pub use swlda_core::{
     Ablation, Adaptation, ClassStatistics, Discriminant, Error, Landmarks, Output, Reason,
-    RowScore, RowScores, Rows, Shrinkage, SparseRows, saliency,
+    RowScore, RowScores, Rows, Shrinkage, SparseRows, Unskewing, saliency,
 };
 pub use swlda_review::{Answer, Decision, Draw, Remaining, Review, Status};
-pub use swlda_stats::{BoxTest, Classical, Estimate, FeatureTest, PillaiTest};
+pub use swlda_stats::{BoxTest, Classical, Curves, Estimate, FeatureTest, PillaiTest};
 pub use swlda_text::TextMap;
 pub use validation::confusion::Confusion;
 pub use validation::evaluate::{Evaluation, EvaluationError, cross_validate};

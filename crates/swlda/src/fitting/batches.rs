@@ -4,7 +4,7 @@ use crate::input::columns::Columns;
 use crate::input::data::Data;
 use crate::input::method::Method;
 use crate::input::names::check_distinct;
-use crate::input::settings::Settings;
+use crate::input::settings::{Settings, Unskew};
 use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
 use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};
@@ -136,8 +136,8 @@ impl Summary {
     pub fn fit(&self, settings: &Settings) -> Result<Model, Error> {
         if !settings.fits_in_batches() {
             return Err(Error::Invalid(
-                "only `lda` can be fitted in batches, and not with automatic shrinkage, selection \
-                 or missing values, which need all rows at once"
+                "only `lda` can be fitted in batches, and not with automatic shrinkage, \
+                 selection, unskewing or missing values, which need all rows at once"
                     .into(),
             ));
         }
@@ -181,6 +181,7 @@ impl Settings {
         self.method == Method::Lda
             && self.shrinkage != Some(Shrinkage::Auto)
             && self.select.is_none()
+            && self.unskew_or_default() == Unskew::No
             && !self.fill_missing
     }
 }

@@ -1,15 +1,24 @@
 //! What a user should know about a result, as values that each front end words.
 
+use crate::fitting::subset::Subset;
 use crate::input::data::Data;
 use crate::input::label_copies::label_copies;
+use crate::input::method::Method;
+use crate::input::settings::Settings;
 use crate::model::fitted::Model;
 use crate::wording::{counted, quoted, some_of};
 use swlda_audit::Audit;
+use swlda_core::Monitor;
+use swlda_core::internal::Gain;
 use swlda_core::saliency::graph::EXACT_LIMIT;
+use swlda_stats::neighbor_correlation;
 
 /// What to say of a fit or an audit that found no signal.
 pub const NO_SIGNAL: &str =
     "held-out rows give no clear evidence that the features separate the classes";
+
+const NEIGHBORS_ALIKE: &str = "neighbouring rows are alike beyond what their class explains, as \
+                               in a recording, which can flatter an accuracy and hide wrong labels";
 
 /// Something that a user should know about a fit or an analysis, though it is not an error.
 ///
@@ -48,6 +57,14 @@ pub enum Caution {
     TestsCountFills,
     /// These features have one value in each class, and another in every other class.
     FeaturesRepeatLabel { names: Vec<String> },
+    /// Neighbouring rows are alike beyond what their classes explain, and have no groups.
+    NeighborsAlike,
+    /// With the class frequencies as priors, these small classes were hardly ever predicted.
+    RarelyPredicted { names: Vec<String> },
+    /// Held-out rows are predicted clearly better once the skewed features are transformed.
+    UnskewingGains,
+    /// A fit transformed this many skewed features.
+    Unskewed { features: usize },
 }
 
 impl Caution {
@@ -64,6 +81,9 @@ impl Caution {
         }
         if model.settings().choose_scaling && !model.settings().standardize {
             cautions.push(Self::LeftUnscaled);
+        }
+        if let Some(unskewing) = model.unskewing() {
+            cautions.push(Self::Unskewed { features: unskewing.features().len() });
         }
         if !constant.is_empty() {
             cautions.push(Self::ConstantFeatures {
@@ -103,7 +123,34 @@ impl Caution {
     pub fn of_labels(data: &Data) -> Vec<Self> {
         let names: Vec<String> =
             label_copies(data).into_iter().map(|feature| data.feature_name(feature)).collect();
-        if names.is_empty() { Vec::new() } else { vec![Self::FeaturesRepeatLabel { names }] }
+        let repeats = (!names.is_empty()).then_some(Self::FeaturesRepeatLabel { names });
+        repeats.into_iter().chain(Self::of_order(data)).collect()
+    }
+
+    /// The caution about rows that seem to be in time order, unless they have groups.
+    pub fn of_order(data: &Data) -> Option<Self> {
+        if data.groups().is_some() {
+            return None;
+        }
+        let rows: Vec<usize> = data.counted_rows().collect();
+        neighbor_correlation(data.rows(), data.classes(), &rows).map(|_| Self::NeighborsAlike)
+    }
+
+    /// The caution that `adaptive` would gain by unskewing, if `settings` are silent on that. It
+    /// takes two quick fits to a sample of the rows, unless no feature is skewed.
+    pub fn of_skew(data: &Data, settings: &Settings, monitor: Monitor) -> Option<Self> {
+        if settings.method != Method::Adaptive
+            || settings.unskew.is_some()
+            || data.texts().is_some()
+        {
+            return None;
+        }
+        let subset = Subset::new(data, |_| true);
+        let table = subset.table(settings.fill_missing);
+        subset
+            .unskewing_with(Gain::Clear, &table, settings, monitor)
+            .ok()?
+            .map(|_| Self::UnskewingGains)
     }
 
     /// The cautions about the classical [`statistics`](crate::statistics) of this data.
@@ -124,6 +171,8 @@ impl Caution {
     pub fn is_warning(&self) -> bool {
         match self {
             Self::LeftUnscaled
+            | Self::UnskewingGains
+            | Self::Unskewed { .. }
             | Self::ConstantFeatures { .. }
             | Self::LowRank { .. }
             | Self::ApproximateGraphs { .. } => false,
@@ -136,6 +185,8 @@ impl Caution {
             | Self::SmallClasses { .. }
             | Self::StraddlingCopies { .. }
             | Self::TestsIgnoreGroups
+            | Self::NeighborsAlike
+            | Self::RarelyPredicted { .. }
             | Self::FeaturesRepeatLabel { .. }
             | Self::TestsCountFills => true,
         }
@@ -200,6 +251,21 @@ impl Caution {
                 "features that only repeat the label hide every wrong one: {}",
                 some_of(names.iter().map(quoted))
             ),
+            Self::NeighborsAlike => NEIGHBORS_ALIKE.into(),
+            Self::RarelyPredicted { names } => format!(
+                "the accuracy hides classes that are never or hardly ever predicted: {}",
+                some_of(names.iter().map(quoted))
+            ),
+            Self::UnskewingGains => {
+                "some features are skewed, and held-out rows do clearly better with a logarithm"
+                    .into()
+            }
+            Self::Unskewed { features } => {
+                format!(
+                    "unskewed {} by a transform like a logarithm",
+                    counted(*features, "feature")
+                )
+            }
             Self::TestsCountFills => {
                 "filled values count as observed, which distorts these tests".into()
             }

@@ -6,7 +6,7 @@ use crate::fitting::select::fit_selected;
 use crate::fitting::subset::{Fit, Subset};
 use crate::input::data::Data;
 use crate::input::encoded::Encoded;
-use crate::input::settings::Settings;
+use crate::input::settings::{Settings, Unskew};
 use crate::model::fitted::{Estimates, Model};
 use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
 
@@ -83,7 +83,13 @@ pub(crate) fn fit_rows<E>(
     };
     for alike in settings.chunk_by(prepare_alike) {
         let first = &alike[0];
-        let table = subset.table(first.fill_missing);
+        let table = match subset.table_for(first, monitor) {
+            Ok(table) => table,
+            Err(error) => {
+                alike.iter().try_for_each(|_| hand_over(Err(error.clone())))?;
+                continue;
+            }
+        };
         if first.select.is_some() {
             for settings in alike {
                 hand_over(fit_selected(subset, &table, settings, purpose, monitor))?;
@@ -96,10 +102,12 @@ pub(crate) fn fit_rows<E>(
         let mut shared = prepared.as_ref().map(|prepared| Shared::new(prepared, purpose, monitor));
         for settings in alike {
             let learned = match &mut shared {
-                Ok(shared) => shared.learn(settings, None),
+                Ok(shared) => {
+                    shared.learn(settings, settings.tuning_priors(&subset.classes).as_deref(), None)
+                }
                 Err(error) => Err(error.clone()),
             };
-            let finish = |learned| subset.finish(learned, settings, table.fills.clone());
+            let finish = |learned| subset.finish(learned, settings, table.stages.clone());
             hand_over(learned.and_then(finish))?;
         }
     }
@@ -107,7 +115,14 @@ pub(crate) fn fit_rows<E>(
 }
 
 fn prepare_alike(first: &Settings, second: &Settings) -> bool {
+    // Whether it pays to unskew depends on how a method is tuned.
+    let unskewing = |settings: &Settings| {
+        let unskew = settings.unskew_or_default();
+        let is_tuned = unskew == Unskew::Auto && settings.method.is_adaptive();
+        (unskew, is_tuned.then(|| (settings.priors.clone(), settings.choose_scaling)))
+    };
     first.standardize == second.standardize
         && first.fill_missing == second.fill_missing
+        && unskewing(first) == unskewing(second)
         && first.select.is_some() == second.select.is_some()
 }

@@ -1,6 +1,7 @@
 //! The folds in which a selection of features is made again, to judge it on rows it has not seen.
 
-use crate::fitting::subset::{FilledFeatures, Subset};
+use crate::fitting::subset::Subset;
+use crate::fitting::table::Table;
 use crate::input::folds::{Folds, assign_groups};
 use crate::input::method::Method;
 use swlda_core::internal::{places_by_unit, unit_of};
@@ -33,7 +34,7 @@ pub(crate) struct HeldOutRow {
 /// Folds that keep groups and copies whole. A fold that leaves nothing to learn is dropped.
 pub(crate) fn inner_folds<'a>(
     subset: &Subset<'a>,
-    table: &FilledFeatures,
+    table: &Table,
     method: Method,
     monitor: Monitor,
 ) -> Result<Vec<InnerFold<'a>>, Error> {

@@ -43,10 +43,11 @@ impl<'p> Shared<'p> {
         Self { prepared, purpose, monitor, saliencies: Vec::new() }
     }
 
-    /// Fits one method. If `cross_validation` is given, the model is calibrated on it.
+    /// Fits one method, tuned for any `priors`, and calibrated on any `cross_validation`.
     pub fn learn(
         &mut self,
         settings: &Settings,
+        priors: Option<&[f64]>,
         cross_validation: Option<&CrossValidation>,
     ) -> Result<Learned, Error> {
         let prepared = self.prepared;
@@ -56,7 +57,7 @@ impl<'p> Shared<'p> {
             return Err(GraphError::NoNeighbors.into());
         }
         let has_empirical_priors = settings.priors_or_default() == Priors::Empirical;
-        let context = FitContext { cross_validation, has_empirical_priors };
+        let context = FitContext { cross_validation, has_empirical_priors, priors };
         match settings.method.family() {
             Family::Baseline(baseline) => {
                 let scatters = baseline_scatters(baseline, prepared, settings)?;

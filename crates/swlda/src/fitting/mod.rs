@@ -11,3 +11,4 @@ pub(crate) mod review;
 pub(crate) mod select;
 pub(crate) mod statistics;
 pub(crate) mod subset;
+pub(crate) mod table;

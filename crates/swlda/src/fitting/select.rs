@@ -5,7 +5,8 @@
 
 use crate::fitting::inner_folds::{InnerFold, inner_folds, leading_features};
 use crate::fitting::learn::{Purpose, Shared};
-use crate::fitting::subset::{FilledFeatures, Fit, Subset};
+use crate::fitting::subset::{Fit, Subset};
+use crate::fitting::table::Table;
 use crate::input::missing::gathered;
 use crate::input::settings::{Priors, Select, Settings};
 use crate::model::stages::Selection;
@@ -22,7 +23,7 @@ const UNSEEN_CLASS: f64 = -30.0;
 /// What every fit of one selection has in common.
 #[derive(Clone, Copy)]
 struct Task<'a> {
-    table: &'a FilledFeatures<'a>,
+    table: &'a Table<'a>,
     purpose: Purpose,
     monitor: Monitor<'a>,
 }
@@ -38,7 +39,7 @@ struct CountTrial {
 /// Selects features as `settings` ask, and fits a model to them.
 pub(crate) fn fit_selected(
     subset: &Subset,
-    table: &FilledFeatures,
+    table: &Table,
     settings: &Settings,
     purpose: Purpose,
     monitor: Monitor,
@@ -123,7 +124,7 @@ impl Task<'_> {
                 fit => fit?.model,
             };
             let held_out = fold.held_out.iter().map(|held| held.row);
-            let rows = gathered(self.table.rows(), held_out, Some(&features));
+            let rows = gathered(subset.data.rows(), held_out, Some(&features));
             let found = model.apply(rows.transpose().into(), Output::Scores)?;
             for (held, found) in fold.held_out.iter().zip(found.chunks_exact(fold.classes.len())) {
                 let out = scores.row_mut(held.place);
@@ -155,9 +156,14 @@ impl Task<'_> {
         let of_text = features.iter().filter(|&&feature| feature >= first_of_text).count();
         let set = subset.training_set(columns.transpose().into())?.with_joint_features(of_text);
         let prepared = Prepared::new(set, settings.standardize, Space::Auto, monitor)?;
-        let learned = Shared::new(&prepared, purpose, monitor).learn(settings, cross_validation)?;
-        let kept_fills = |fills: &Vec<f64>| features.iter().map(|&at| fills[at]).collect();
-        subset.finish(learned, settings, table.fills.as_ref().map(kept_fills))
+        // The inner folds, which have no cross-validation of their own, give plain likelihoods.
+        let priors = cross_validation.and_then(|_| settings.tuning_priors(&subset.classes));
+        let learned = Shared::new(&prepared, purpose, monitor).learn(
+            settings,
+            priors.as_deref(),
+            cross_validation,
+        )?;
+        subset.finish(learned, settings, table.stages.of_features(features))
     }
 }
 

@@ -1,12 +1,14 @@
 //! The rows that a fit learns from, and the way back from its results to the whole data.
 
 use crate::fitting::learn::Learned;
+use crate::fitting::table::{Stages, Table};
 use crate::input::data::Data;
-use crate::input::missing::{filled, observed_mean};
-use crate::input::settings::Settings;
+use crate::input::missing::observed_mean;
+use crate::input::settings::{Settings, Unskew};
 use crate::model::fitted::{ClassTotal, Estimates, Model, Source};
-use faer::Mat;
-use swlda_core::{Error, RowScore, RowScores, Rows, TrainingSet};
+
+use swlda_core::internal::{Gain, PlannedFit, unskewing_with_gain};
+use swlda_core::{Error, Monitor, RowScore, RowScores, Rows, TrainingSet, Unskewing};
 use swlda_numeric::vector::largest;
 
 /// A fitted model, and what the method made of the rows it was fitted on.
@@ -73,13 +75,36 @@ impl<'a> Subset<'a> {
     }
 
     /// The features of all the data. Any fills are the means of these rows alone.
-    pub fn table(&self, fill_missing: bool) -> FilledFeatures<'a> {
-        let fills = fill_missing.then(|| self.observed_means());
-        FilledFeatures {
-            given: self.data.rows(),
-            filled: fills.as_ref().and_then(|fills| filled(self.data.rows(), fills)),
-            fills,
-        }
+    pub fn table(&self, fill_missing: bool) -> Table<'a> {
+        Table::new(self.data.rows(), fill_missing.then(|| self.observed_means()))
+    }
+
+    /// As [`table`](Self::table), and unskewed as `settings` ask, by what these rows alone show.
+    pub fn table_for(&self, settings: &Settings, monitor: Monitor) -> Result<Table<'a>, Error> {
+        let table = self.table(settings.fill_missing);
+        let unskewing = match settings.unskew_or_default() {
+            Unskew::No => None,
+            Unskew::Yes => Unskewing::learn(&self.training_set(table.rows())?),
+            Unskew::Auto => self.unskewing_with(Gain::Likely, &table, settings, monitor)?,
+        };
+        table.unskewed(unskewing)
+    }
+
+    /// The transform of the skewed features, if a fit with these `settings` would have that `gain`.
+    pub fn unskewing_with(
+        &self,
+        gain: Gain,
+        table: &Table,
+        settings: &Settings,
+        monitor: Monitor,
+    ) -> Result<Option<Unskewing>, Error> {
+        let priors = settings.tuning_priors(&self.classes);
+        let fit = PlannedFit {
+            priors: priors.as_deref(),
+            standardize: settings.standardize,
+            choose_scaling: settings.resolved().choose_scaling,
+        };
+        unskewing_with_gain(&self.training_set(table.rows())?, gain, fit, monitor)
     }
 
     /// These rows of `features`, with their classes renumbered from 0, and any groups and weights.
@@ -131,7 +156,7 @@ impl<'a> Subset<'a> {
         &self,
         learned: Learned,
         settings: &Settings,
-        fills: Option<Vec<f64>>,
+        Stages { fills, unskewing }: Stages,
     ) -> Result<Fit, Error> {
         let (estimates, scores) = match learned {
             Learned::Fixed(discriminant, scores) => {
@@ -155,7 +180,7 @@ impl<'a> Subset<'a> {
                 (estimates, Some(fit.scores))
             }
         };
-        let model = Model::new(settings, self.source(), estimates)?;
+        let model = Model { unskewing, ..Model::new(settings, self.source(), estimates)? };
         Ok(Fit { model, scores: scores.map(|scores| self.for_all_rows(scores)) })
     }
 
@@ -172,19 +197,5 @@ impl<'a> Subset<'a> {
             scores.rows = all;
         }
         scores
-    }
-}
-
-/// The data's features, with missing values filled if that was asked for.
-pub(crate) struct FilledFeatures<'a> {
-    given: Rows<'a>,
-    /// A copy with one row in each column, which is made only if a value is missing.
-    filled: Option<Mat<f64>>,
-    pub fills: Option<Vec<f64>>,
-}
-
-impl FilledFeatures<'_> {
-    pub fn rows(&self) -> Rows<'_> {
-        self.filled.as_ref().map_or(self.given, |filled| filled.transpose().into())
     }
 }

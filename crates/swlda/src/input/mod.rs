@@ -9,6 +9,7 @@ pub(crate) mod method;
 pub(crate) mod missing;
 pub(crate) mod names;
 pub(crate) mod settings;
+pub(crate) mod stretches;
 pub(crate) mod texts;
 
 #[cfg(test)]

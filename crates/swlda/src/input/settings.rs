@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use swlda_core::saliency::{GraphKind, GraphSettings, Kernel};
 use swlda_core::{Ablation, Shrinkage};
 
-/// How likely each class is before a row is seen. Priors affect prediction, not the projection.
+/// How likely each class is before a row is seen. Priors affect prediction. The adaptive
+/// methods are also tuned for them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -42,6 +43,19 @@ impl std::str::FromStr for Select {
             ))),
         }
     }
+}
+
+/// Whether skewed features, such as counts, get a transform that is like a logarithm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Unskew {
+    /// They do if held-out rows are then predicted better.
+    Auto,
+    /// They do.
+    Yes,
+    /// They stay as they are.
+    No,
 }
 
 /// What to fit. Set fields directly or with the methods of the same names; `None` leaves the
@@ -82,6 +96,10 @@ pub struct Settings {
     /// Keeps only some features; by default all.
     #[serde(default)]
     pub select: Option<Select>,
+    /// Whether skewed features are transformed. By default they are not, and for `adaptive-kernel`
+    /// it is [`Unskew::Auto`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unskew: Option<Unskew>,
     /// Whether NaN means "missing" and takes the feature's training mean; false by default.
     pub fill_missing: bool,
     /// Whether classes above [`EXACT_LIMIT`](crate::EXACT_LIMIT) rows get exact graphs too.
@@ -112,6 +130,7 @@ impl Settings {
             standardize: true,
             choose_scaling: true,
             select: None,
+            unskew: None,
             fill_missing: false,
             exact: false,
             memory_limit: GraphSettings::default().memory_limit,
@@ -159,6 +178,11 @@ impl Settings {
         Self { select: Some(select), ..self }
     }
 
+    /// Sets whether skewed features are transformed.
+    pub fn unskew(self, unskew: Unskew) -> Self {
+        Self { unskew: Some(unskew), ..self }
+    }
+
     /// Sets whether missing values are filled.
     pub fn fill_missing(self, fill_missing: bool) -> Self {
         Self { fill_missing, ..self }
@@ -189,6 +213,26 @@ impl Settings {
 
     pub(crate) fn priors_or_default(&self) -> Priors {
         self.priors.clone().unwrap_or(self.by_method(Priors::Empirical, Priors::Equal))
+    }
+
+    pub(crate) fn unskew_or_default(&self) -> Unskew {
+        let usual = if self.method == Method::AdaptiveKernel { Unskew::Auto } else { Unskew::No };
+        self.unskew.unwrap_or(usual)
+    }
+
+    /// The priors that an adaptive method is tuned for, of these of the data's `classes`. They are
+    /// `None` if they are the frequencies, or are faulty, which the making of the model reports.
+    pub(crate) fn tuning_priors(&self, classes: &[usize]) -> Option<Vec<f64>> {
+        let priors: Vec<f64> = match self.priors_or_default() {
+            _ if !self.method.is_adaptive() => return None,
+            Priors::Empirical => return None,
+            Priors::Equal => vec![1.0; classes.len()],
+            Priors::Given(all) => {
+                classes.iter().map(|&class| all.get(class).copied()).collect::<Option<_>>()?
+            }
+        };
+        let total: f64 = priors.iter().sum();
+        (total.is_normal() && priors.iter().all(|&prior| prior >= 0.0)).then_some(priors)
     }
 
     /// The same settings with the method's defaults written out, as a model records them.

@@ -10,7 +10,7 @@ use crate::model::stages::{Fills, Selection};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use swlda_core::{Discriminant, Landmarks};
+use swlda_core::{Discriminant, Landmarks, Unskewing};
 use swlda_text::TextMap;
 
 /// The version of the model files that this release writes. It reads all up to this one.
@@ -62,6 +62,9 @@ struct File {
     /// Since format 2.
     selection: Option<Selection>,
     fills: Option<Fills>,
+    /// Since format 4.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unskewing: Option<Unskewing>,
     /// Since format 2.
     landmarks: Option<Landmarks>,
     discriminant: Discriminant,
@@ -93,6 +96,7 @@ impl File {
             text: text.map(Arc::unwrap_or_clone),
             selection: model.selection,
             fills: model.fills,
+            unskewing: model.unskewing,
             landmarks: model.landmarks,
             discriminant: model.discriminant,
         }
@@ -121,6 +125,7 @@ impl File {
             columns,
             selection: self.selection,
             fills: self.fills,
+            unskewing: self.unskewing,
             landmarks: self.landmarks,
             discriminant: self.discriminant,
         };

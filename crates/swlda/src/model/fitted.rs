@@ -7,20 +7,21 @@ use crate::model::metadata::{Metadata, described_by, describing};
 use crate::model::stages::Selection;
 use crate::model::stages::{Fills, Stage};
 use serde::{Deserialize, Serialize};
-use swlda_core::{Adaptation, Discriminant, Error, Landmarks};
+use swlda_core::{Adaptation, Discriminant, Error, Landmarks, Unskewing};
 use swlda_text::TextMap;
 
 /// A fitted model, with its class and feature names.
 ///
-/// A row passes through these stages, of which the first four are optional:
+/// A row passes through these stages, of which the first five are optional:
 ///
 /// 1. Columns become features: numbers as they are, [categories](Self::categories) as indicators,
 ///    and then any [text](Self::text). [`encode`](Self::encode) does this for a table.
 /// 2. The [selection](Self::selection) keeps some of the features.
 /// 3. The [fills](Self::fills) replace missing values.
-/// 4. The [landmarks](Self::landmarks) map the features to similarities.
-/// 5. The [discriminant](Self::discriminant) projects the row and scores each class.
-/// 6. The calibration, which the discriminant holds, turns the scores into probabilities.
+/// 4. The [unskewing](Self::unskewing) transforms skewed features.
+/// 5. The [landmarks](Self::landmarks) map the features to similarities.
+/// 6. The [discriminant](Self::discriminant) projects the row and scores each class.
+/// 7. The calibration, which the discriminant holds, turns the scores into probabilities.
 ///
 /// The methods that take rows × features start at stage 2. They fail if the width is wrong, or if
 /// a value is not finite and cannot be filled.
@@ -37,6 +38,7 @@ pub struct Model {
     pub(crate) columns: Columns,
     pub(crate) selection: Option<Selection>,
     pub(crate) fills: Option<Fills>,
+    pub(crate) unskewing: Option<Unskewing>,
     pub(crate) landmarks: Option<Landmarks>,
     pub(crate) discriminant: Discriminant,
 }
@@ -124,6 +126,7 @@ impl Model {
             columns: source.columns,
             selection: None,
             fills: estimates.fills.map(Fills),
+            unskewing: None,
             landmarks: estimates.landmarks,
             discriminant: estimates
                 .discriminant
@@ -140,6 +143,9 @@ impl Model {
         }
         if let Some(fills) = &self.fills {
             stages.push(fills);
+        }
+        if let Some(unskewing) = &self.unskewing {
+            stages.push(unskewing);
         }
         stages
     }
@@ -175,6 +181,12 @@ impl Model {
     /// The value that stands in for a missing value of each feature, if the model fills them.
     pub fn fills(&self) -> Option<&[f64]> {
         self.fills.as_ref().map(|fills| fills.0.as_slice())
+    }
+
+    /// The transform of the skewed features that the model uses, if it has one. The landmarks and
+    /// the discriminant then know only the transformed values.
+    pub fn unskewing(&self) -> Option<&Unskewing> {
+        self.unskewing.as_ref()
     }
 
     /// The training rows that an `adaptive-kernel` model compares rows with. Its discriminant then
@@ -228,12 +240,20 @@ impl Model {
         selected.copied().unwrap_or(feature)
     }
 
-    /// The training mean of each feature that the model uses.
+    /// The training mean of each feature that the model uses, after any unskewing.
     pub fn feature_means(&self) -> &[f64] {
         match &self.landmarks {
             Some(landmarks) => landmarks.center(),
             None => self.discriminant.center(),
         }
+    }
+
+    /// The [means](Self::feature_means) in the data's own units.
+    pub fn usual_values(&self) -> Vec<f64> {
+        let original = |(feature, &mean): (usize, &f64)| {
+            self.unskewing().map_or(mean, |unskewing| unskewing.original(feature, mean))
+        };
+        self.feature_means().iter().enumerate().map(original).collect()
     }
 
     /// The features that were constant in training, and are ignored.
@@ -291,7 +311,7 @@ impl Model {
     /// complete. A model that already has [fills](Self::fills) keeps them.
     pub fn with_mean_fills(mut self) -> Self {
         if self.fills.is_none() {
-            self.fills = Some(Fills(self.feature_means().to_vec()));
+            self.fills = Some(Fills(self.usual_values()));
             self.settings.fill_missing = true;
         }
         self

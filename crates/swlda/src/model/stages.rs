@@ -7,7 +7,7 @@
 use crate::input::missing::{filled, gathered};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
-use swlda_core::{Error, Rows};
+use swlda_core::{Error, Rows, Unskewing};
 
 /// A step from rows of numbers to other rows of numbers.
 pub(crate) trait Stage {
@@ -72,5 +72,17 @@ impl Stage for Fills {
     fn check(&self, width: usize) -> Result<usize, Error> {
         Error::check_length("values for missing cells", self.0.len(), width)?;
         Ok(width)
+    }
+}
+
+impl Stage for Unskewing {
+    /// Rows of the wrong width pass unchanged, and the discriminant refuses them.
+    fn apply(&self, rows: Rows) -> Option<Mat<f64>> {
+        let all: Vec<usize> = (0..rows.count()).collect();
+        (rows.width() == self.width()).then(|| self.apply(rows, &all))
+    }
+
+    fn check(&self, width: usize) -> Result<usize, Error> {
+        self.check(width).map(|()| width)
     }
 }

@@ -1,5 +1,6 @@
 //! Fits each method without each fold, and scores its predictions for that fold.
 
+use crate::fitting::cautions::Caution;
 use crate::fitting::fit::fit_rows;
 use crate::fitting::learn::Purpose;
 use crate::fitting::subset::Subset;
@@ -8,7 +9,7 @@ use crate::input::encoded::Encoded;
 use crate::input::folds::Folds;
 use crate::input::method::Method;
 use crate::input::missing::gathered;
-use crate::input::settings::Settings;
+use crate::input::settings::{Priors, Settings};
 use crate::model::fitted::Model;
 use crate::validation::confusion::Confusion;
 use rayon::prelude::*;
@@ -16,7 +17,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use swlda_core::{Error, Monitor, Output};
 use swlda_numeric::summaries::first_largest;
-use swlda_stats::{Estimate, auc, paired_difference, proportion_interval};
+use swlda_stats::{Curves, Estimate, auc, curves, paired_difference, proportion_interval};
 
 /// Folds of a table with fewer values run side by side. A larger one uses every thread itself.
 const SMALL_TABLE: usize = 1 << 21;
@@ -41,6 +42,9 @@ pub struct Evaluation {
     pub interval: [f64; 2],
     /// The area under the ROC curve, if there are two classes.
     pub auc: Option<Estimate>,
+    /// If there are two classes: the smaller, and the curves of how well its rows are ranked first.
+    /// The rows of all folds are ranked together.
+    pub curves: Option<(usize, Curves)>,
     /// The mean of −ln the probability of each row's label.
     pub log_loss: f64,
     /// For each feature, the share of the folds that selected it, if features were selected.
@@ -51,6 +55,25 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
+    /// The caution about small classes that the class frequencies, as priors, all but rule out.
+    pub fn caution(&self, data: &Data) -> Option<Caution> {
+        let rows = self.confusion.class_rows();
+        let mut predicted = vec![0; rows.len()];
+        for (_, class, count) in self.confusion.cells() {
+            predicted[class] += count;
+        }
+        let largest = rows.iter().copied().max()?;
+        let is_hidden = |&class: &usize| {
+            rows[class] > 1 && 2 * rows[class] <= largest && 10 * predicted[class] <= rows[class]
+        };
+        let names: Vec<String> = (0..rows.len())
+            .filter(is_hidden)
+            .map(|class| data.class_names()[class].clone())
+            .collect();
+        let is_empirical = self.settings.priors_or_default() == Priors::Empirical;
+        (is_empirical && !names.is_empty()).then_some(Caution::RarelyPredicted { names })
+    }
+
     /// How much more accurate this is than `other`, which was evaluated on the same folds.
     pub fn difference_from(&self, other: &Self) -> Estimate {
         paired_difference(&self.outcomes, &other.outcomes, self.groups.as_deref())
@@ -244,6 +267,7 @@ fn summarize(
         } else {
             None
         },
+        curves: if class_count == 2 { rarer_class_curves(labels, results) } else { None },
         log_loss: total_loss / outcomes.len() as f64,
         predicted,
         probabilities,
@@ -262,6 +286,16 @@ fn selection_frequencies(data: &Data, results: &[&FoldResult]) -> Vec<f64> {
         }
     }
     counts.iter().map(|count| count / results.len() as f64).collect()
+}
+
+fn rarer_class_curves(labels: &[usize], results: &[&FoldResult]) -> Option<(usize, Curves)> {
+    let all = || results.iter().flat_map(|result| &result.predictions);
+    let second = all().filter(|prediction| labels[prediction.row] == 1).count();
+    let rarer = usize::from(2 * second <= all().count());
+    let sign = if rarer == 1 { 1.0 } else { -1.0 };
+    let ranked =
+        all().map(|prediction| (sign * prediction.margin, labels[prediction.row] == rarer));
+    Some((rarer, curves(ranked.collect())?))
 }
 
 /// Rows are compared within folds, whose models differ in scale, unless some fold lacks a class.

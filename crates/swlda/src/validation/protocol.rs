@@ -100,7 +100,13 @@ impl Protocol {
             warn(Caution::StraddlingCopies { rows: copies });
         }
 
+        if !matches!(self.holdout, Holdout::TestFrom(_)) {
+            Caution::of_order(data).into_iter().for_each(&mut warn);
+        }
         let results = cross_validate(data, settings, &folds, monitor)?;
+        results.iter().find_map(|result| result.caution(data)).into_iter().for_each(&mut warn);
+        let of_skew = |settings| Caution::of_skew(data, settings, monitor);
+        settings.iter().find_map(of_skew).into_iter().for_each(&mut warn);
         let approximated = results.iter().map(|result| result.approximated_classes).max();
         if let Some(classes @ 1..) = approximated {
             warn(Caution::ApproximateGraphs { classes });
