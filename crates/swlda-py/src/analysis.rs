@@ -4,7 +4,7 @@ use crate::arrays::{Features, view};
 use crate::fitting::parse_settings;
 use crate::labelled::Labelled;
 use crate::{cautions, file_error, library_error, library_message, value_error, worker};
-use numpy::{PyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;
@@ -18,6 +18,15 @@ const SUMMARY_ROWS: usize = 10;
 pub fn class_columns(headings: Vec<String>, classes: Vec<String>) -> PyResult<Option<Vec<usize>>> {
     swlda_cells::columns_of_classes(&headings, &classes)
         .map_err(|cause| crate::value_error(format!("probabilities: {cause}")))
+}
+
+/// The number of each row's unbroken stretch.
+#[pyfunction]
+pub fn stretches<'py>(
+    py: Python<'py>,
+    classes: PyReadonlyArray1<'py, usize>,
+) -> Bound<'py, PyArray1<usize>> {
+    PyArray1::from_vec(py, swlda::stretches(&classes.as_array().to_vec()))
 }
 
 /// The fields of the audit, and the cautions. `row_name` names a position in the user's table.
@@ -190,6 +199,8 @@ pub fn report<'py>(
     worker::run(py, threads, |monitor| {
         let fit = settings.fit_monitored(&data, monitor).map_err(placed).map_err(library_error)?;
         let mut cautions = cautions::about_model(&fit.model);
+        cautions.extend(cautions::worded(Caution::of_order(&data)));
+        cautions.extend(cautions::worded(Caution::of_skew(&data, &settings, monitor)));
         let folds = split.protocol().folds(&data);
         if let Err(cause) = &folds {
             cautions.push((format!("the report has no held-out accuracy: {cause}"), true));

@@ -37,6 +37,12 @@ fn remedy(caution: &Caution) -> &'static str {
         }
         Caution::TestsIgnoreGroups => "; use swlda.evaluate with groups= and permutations=999",
         Caution::TestsCountFills => "; missing=\"drop\" does not",
+        Caution::NeighborsAlike => {
+            "; hold out whole runs with groups=, or unbroken stretches with contiguous=True"
+        }
+        Caution::RarelyPredicted { .. } => "; priors=\"equal\" gives each class the same say",
+        Caution::UnskewingGains => "; unskew=\"auto\" takes one where it helps",
+        Caution::Unskewed { .. } => "; unskew=False turns this off",
         _ => "",
     }
 }

@@ -38,8 +38,8 @@ fn frame_error(error: FrameError) -> PyErr {
         FrameError::MissingValue { .. } => MISSING_REMEDY,
         FrameError::NotANumber { cell, .. } if cell.parse::<f64>().is_err() => {
             "; leave the column out, or name it in categories= when you fit \
-             (categories=\"all\" takes the columns that have a few different words), or in text= if it \
-             holds free text"
+             (categories=\"all\" takes the columns that have a few different words), or in \
+             text= if it holds free text"
         }
         _ => "",
     };
@@ -67,6 +67,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<fitting::Summary>()?;
     module.add_function(wrap_pyfunction!(fitting::fit, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::class_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(analysis::stretches, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::audit, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::statistics, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::evaluate, module)?)?;

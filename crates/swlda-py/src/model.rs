@@ -7,7 +7,7 @@ use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use swlda::Output;
+use swlda::{Output, Unskewing};
 
 /// So few rows are not worth waking a thread for.
 const FEW_ROWS: usize = 32;
@@ -92,7 +92,9 @@ impl Model {
             "selection",
             model.selection().map(|selection| (&selection.features, &selection.frequencies)),
         )?;
-        facts.set_item("is_linear", model.landmarks().is_none())?;
+        facts.set_item("is_linear", model.landmarks().is_none() && model.unskewing().is_none())?;
+        facts
+            .set_item("unskewed", model.unskewing().map(Unskewing::features).unwrap_or_default())?;
         facts.set_item(
             "separates",
             model.training().adaptation.as_ref().is_none_or(|found| found.separates),
@@ -101,7 +103,7 @@ impl Model {
         facts.set_item("scale", PyArray1::from_slice(py, discriminant.scale()))?;
         facts.set_item("doubt", discriminant.doubt())?;
         facts.set_item("components", model.transform_components())?;
-        facts.set_item("center", PyArray1::from_slice(py, model.feature_means()))?;
+        facts.set_item("center", model.usual_values().into_pyarray(py))?;
         facts.set_item("priors", PyArray1::from_slice(py, discriminant.priors()))?;
         facts.set_item("intercepts", discriminant.intercepts().into_pyarray(py))?;
         facts.set_item("ratios", discriminant.explained_variance_ratio().into_pyarray(py))?;

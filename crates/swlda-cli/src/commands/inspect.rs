@@ -6,7 +6,7 @@ use crate::steps::output::write_text;
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
-use swlda::Model;
+use swlda::{Model, Unskewing};
 use swlda_report::{model_facts, percent, printable, table};
 
 const MOST_LINES: usize = 50;
@@ -35,7 +35,11 @@ fn as_json(model: &Model) -> serde_json::Value {
     let landmarks = model
         .landmarks()
         .map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()}));
-    let text = model.text().map(|text| json!({"columns": text.columns(), "features": text.width(), "terms": text.term_count()}));
+    let text = model.text().map(|text| {
+json!({"columns": text.columns(), "features": text.width(), "terms": text.term_count()})
+});
+    let unskewed = model.unskewing().map(Unskewing::features).unwrap_or_default();
+    let unskewed: Vec<String> = unskewed.into_iter().map(|at| model.feature_name(at)).collect();
     json!({
         "method": model.settings().method,
         "settings": model.settings(),
@@ -46,6 +50,7 @@ fn as_json(model: &Model) -> serde_json::Value {
         "feature_names": model.feature_names(),
         "dropped_features": dropped,
         "selection": model.selection(),
+        "unskewed_features": unskewed,
         "landmarks": landmarks,
     "text": text,
         "typicality": discriminant.has_typicality(),

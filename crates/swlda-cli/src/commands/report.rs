@@ -3,12 +3,13 @@
 use crate::console::{Console, warn, warn_unused};
 use crate::flags::folds::FoldFlags;
 use crate::flags::method::method_parser;
+use crate::steps::cautions::show_caution;
 use crate::steps::decisions::{DecisionsFlag, decided};
 use crate::steps::output::write_text;
 use crate::steps::training::Training;
 use anyhow::Result;
 use std::path::PathBuf;
-use swlda::Method;
+use swlda::{Caution, Method};
 use swlda_report::{Subject, counted, page};
 
 #[derive(clap::Args)]
@@ -47,6 +48,9 @@ pub fn run(
     let folds = folds.protocol().folds(&data);
     if let Err(cause) = &folds {
         warn(&format!("the report has no held-out accuracy: {cause}"));
+    }
+    if let Some(caution) = Caution::of_order(&data) {
+        show_caution(&caution, console);
     }
     let title = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     let mut subject = Subject::new(&title, &data, &model);

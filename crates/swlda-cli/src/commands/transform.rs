@@ -1,6 +1,6 @@
 //! `swlda transform` projects rows onto the discriminant directions of a saved model.
 
-use crate::console::Console;
+use crate::console::{Console, warn};
 use crate::flags::usage::BadUsage;
 use crate::steps::applying::{Answer, Answers, Applying};
 use crate::steps::input::expect_features_of;
@@ -9,8 +9,8 @@ use crate::steps::reading::quietly;
 use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
 use std::path::{Path, PathBuf};
-use swlda::{Model, Output};
-use swlda_report::{Point, plane_svg};
+use swlda::{Caution, Model, Output};
+use swlda_report::{NO_SIGNAL, Point, plane_svg};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -78,6 +78,9 @@ fn draw(
             path.display(),
             if labels.is_some() { "its labels" } else { "predicted class" }
         ));
+    }
+    if Caution::of_model(model).contains(&Caution::NoSignal) {
+        warn(&format!("{NO_SIGNAL}, so do not trust any gap between training rows in the plot"));
     }
     let point = |Answer { input, row, values, .. }| {
         Point::new(

@@ -4,7 +4,10 @@ use crate::flags::usage::BadUsage;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::num::NonZeroUsize;
-use swlda::{GraphKind, Kernel, Method, Priors, Select, Settings, Shrinkage};
+use swlda::{GraphKind, Kernel, Method, Priors, Select, Settings, Shrinkage, Unskew};
+
+const UNSKEW_CHOICES: [(&str, Unskew); 3] =
+    [("auto", Unskew::Auto), ("yes", Unskew::Yes), ("no", Unskew::No)];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Fitting")]
@@ -33,6 +36,10 @@ pub struct MethodFlags {
     /// Keep only the K features with the largest F, or as many as held-out rows need
     #[arg(long, value_name = "K|auto")]
     select: Option<Select>,
+    /// Give skewed features a transform like a logarithm; auto does if held-out rows gain
+    /// [default: no; auto for adaptive-kernel]
+    #[arg(long, value_parser = one_of(UNSKEW_CHOICES))]
+    unskew: Option<Unskew>,
     /// Scale features to unit variance [default: yes, unless adaptive does clearly better
     /// without]
     #[arg(long, conflicts_with = "no_standardize")]
@@ -54,7 +61,7 @@ pub fn method_parser() -> impl TypedValueParser<Value = Method> {
 }
 
 /// Parses one of these words as the value beside it.
-fn one_of<T>(choices: [(&'static str, T); 2]) -> impl TypedValueParser<Value = T>
+fn one_of<T, const N: usize>(choices: [(&'static str, T); N]) -> impl TypedValueParser<Value = T>
 where
     T: Copy + Send + Sync + 'static,
 {
@@ -115,6 +122,7 @@ impl MethodFlags {
             settings = settings.standardize(self.standardize);
         }
         settings.select = self.select;
+        settings.unskew = self.unskew;
         if let Some(graph) = self.graph {
             settings.graph = graph;
         }

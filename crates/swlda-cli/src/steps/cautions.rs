@@ -20,6 +20,12 @@ fn remedy(caution: &Caution) -> &'static str {
         Caution::TestsIgnoreGroups => "; use `swlda evaluate --group COL --permutations 999`",
         Caution::TestsCountFills => "; --missing drop does not",
         Caution::FeaturesRepeatLabel { .. } => " (--ignore leaves columns out)",
+        Caution::NeighborsAlike => {
+            "; hold out whole runs with --group COL, or unbroken stretches with --contiguous"
+        }
+        Caution::RarelyPredicted { .. } => "; --priors equal gives each class the same say",
+        Caution::UnskewingGains => " (--unskew auto takes one where it helps)",
+        Caution::Unskewed { .. } => " (--unskew no turns this off)",
         _ => "",
     }
 }

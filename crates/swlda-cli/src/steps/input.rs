@@ -28,7 +28,7 @@ pub fn expect_features_of(model: &Model, options: &mut ReadOptions) -> Result<()
     expected.categories = model.categories().to_vec();
     options.expected = Some(expected);
     let mut means = vec![f64::NAN; model.offered_count()];
-    for (at, &mean) in model.feature_means().iter().enumerate() {
+    for (at, mean) in model.usual_values().into_iter().enumerate() {
         means[model.selection().map_or(at, |selection| selection.features[at])] = mean;
     }
     options.feature_means = Some(means);

@@ -22,6 +22,9 @@ pub struct Labelled {
     /// Hold out together the rows with the same value of this column, such as a subject
     #[arg(long, value_name = "COL")]
     group: Option<String>,
+    /// Hold out unbroken stretches of rows together, for data in time order
+    #[arg(long, conflicts_with = "group")]
+    contiguous: bool,
     /// The column that names the rows, which is then no feature [default: the table's identifier]
     #[arg(long, value_name = "COL")]
     id: Option<String>,
@@ -87,7 +90,10 @@ impl Labelled {
         console: Console,
     ) -> Result<Dataset> {
         self.check_destination(destination)?;
-        let set = read_data(&self.data, options, console)?;
+        let mut set = read_data(&self.data, options, console)?;
+        if self.contiguous {
+            set.groups = Some(swlda::stretches(&set.classes));
+        }
         check_destinations(&[destination], set.files.iter().flatten())?;
         Ok(set)
     }
@@ -133,11 +139,15 @@ impl Training {
     ) -> Result<Fit> {
         let settings = self.settings(method)?;
         let stage = if method.is_adaptive() { "rounds" } else { "class graphs" };
-        let fit = console.with_progress(stage, |monitor| {
-            settings.fit_monitored(&decided(set, decisions)?, monitor)
-        });
-        let fit = fit.map_err(|error| in_file(error, &self.source.data, set))?;
+        let placed = |error| in_file(error, &self.source.data, set);
+        let data = decided(set, decisions).map_err(placed)?;
+        let fit = console
+            .with_progress(stage, |monitor| settings.fit_monitored(&data, monitor))
+            .map_err(placed)?;
         describe_fit(&fit.model, console);
+        if let Some(caution) = Caution::of_skew(&data, &settings, Monitor::default()) {
+            show_caution(&caution, console);
+        }
         Ok(fit)
     }
 

@@ -71,6 +71,7 @@ def audit(
     y: ArrayLike,
     groups: ArrayLike | None = None,
     *,
+    contiguous: bool = False,
     missing: Missing = None,
     categories: Categories = None,
     text: Text = None,
@@ -85,6 +86,8 @@ def audit(
     y : array of shape (n_samples,)
     groups : array of shape (n_samples,), optional
         Rows of one group, such as a subject, never vouch for each other. Nor do copies.
+    contiguous : bool
+        Whether unbroken stretches of rows serve as the groups, for data in time order.
     missing, categories, text
         As for `SwLDA`. A row that is dropped keeps its place in the result, with a suspicion of 0,
         a confidence and an outlier score of NaN, and no verdict.
@@ -93,6 +96,7 @@ def audit(
         the sorted classes, unless they are named after them.
     """
     data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
+    data = data.in_stretches(contiguous)
     index = index_of(X, y)
     given = matched_probabilities(probabilities, data, index)
     found, cautions = _native.audit(

@@ -45,6 +45,12 @@ class Labelled(NamedTuple):
     texts: Texts
     """The name and the cells of each column of free text."""
 
+    def in_stretches(self, contiguous: bool) -> "Labelled":
+        """The same rows, with unbroken stretches as their groups if that is asked for."""
+        if contiguous and self.groups is not None:
+            raise ValueError("give groups or contiguous=True, not both")
+        return self._replace(groups=_native.stretches(self.indices)) if contiguous else self
+
     def for_all_rows(self, values: NDArray[Any], if_dropped: Any) -> NDArray[Any]:
         """Gives one value for each row of the user's table."""
         if self.positions is None:

@@ -27,7 +27,7 @@ from ._threads import threads
 
 _NATIVE: dict[str, Any] = {"_model": _native.Model, "_summary": _native.Summary}
 # Pickles of earlier releases lack these.
-_ADDED = {"select": None, "missing": None, "categories": None, "text": None}
+_ADDED = {"select": None, "missing": None, "categories": None, "text": None, "unskew": None}
 
 
 def _fits_in_batches(estimator: SwLDA) -> bool:
@@ -37,6 +37,7 @@ def _fits_in_batches(estimator: SwLDA) -> bool:
         or estimator.missing is not None
         or estimator.categories is not None
         or estimator.text is not None
+        or estimator.unskew not in (None, False, "no")
     )
     return str(estimator.method).lower() == "lda" and not needs_all_rows
 
@@ -67,6 +68,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         method does clearly better without on held-out rows.
     select : int or "auto", optional
         Keeps only the features with the largest F: this many, or as many as held-out rows need.
+    unskew : "auto", "yes", "no" or bool, optional
+        Whether skewed features get a transform that is like a logarithm. With "auto" they do if
+        held-out rows gain. By default it is "auto" for "adaptive-kernel", and otherwise "no".
     missing : "mean" or "drop", optional
         "mean" fills a missing value with the feature's training mean, in fitting and predicting.
         "drop" leaves such rows out of the fit, and refuses them later. By default a missing value
@@ -109,6 +113,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     support_, selection_frequency_ : arrays of shape (n_features,)
         Whether each feature is used, and the share of inner folds that chose it. A feature that is
         not used has 0 in every other attribute.
+    unskewed_ : array of shape (n_features,)
+        Whether each feature is transformed. If any is, the model has no linear coefficients.
     separates_ : bool
         False if an adaptive method found no clear evidence that the features separate the classes.
     saliency_, weights_, suspicion_, suggested_, reasons_ : arrays of shape (n_samples,)
@@ -139,6 +145,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     shrinkage_: float | None
     support_: NDArray[np.bool_]
     selection_frequency_: Floats
+    unskewed_: NDArray[np.bool_]
     separates_: bool
     saliency_: Floats
     weights_: Floats
@@ -158,6 +165,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         kernel: Literal["paper", "gaussian"] | None = None,
         standardize: bool | Literal["auto"] = "auto",
         select: int | Literal["auto"] | None = None,
+        unskew: bool | Literal["auto", "yes", "no"] | None = None,
         missing: Missing = None,
         categories: Categories = None,
         text: Text = None,
@@ -176,6 +184,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.kernel = kernel
         self.standardize = standardize
         self.select = select
+        self.unskew = unskew
         self.missing = missing
         self.categories = categories
         self.text = text
@@ -338,7 +347,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         state = vars(self)
         if name in _attributes.LINEAR_ONLY and "_model" in state and "coef_" not in state:
             raise AttributeError(
-                f"{name} has no meaning for adaptive-kernel, which is not linear in the features"
+                f"{name} has no meaning for adaptive-kernel or an unskewed model, which are not "
+                "linear in the features"
             )
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
@@ -350,7 +360,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     def __setstate__(self, state: dict[str, Any]) -> None:
         texts = [name for name in _NATIVE if isinstance(state.get(name), str)]
         super().__setstate__(_ADDED | state | {name: _NATIVE[name](state[name]) for name in texts})
-        if "_model" in state and "text_" not in state:
+        if "_model" in state and "unskewed_" not in state:
             self._adopt(self._model, self.classes_, state.get("_seen"))
 
     def onnx_shape_calculator(self) -> Any:

@@ -20,7 +20,9 @@ _NEVER = -1e30
 def check_exportable(estimator: Any) -> None:
     """Raises NotImplementedError, with the reason, unless the graph can represent the model."""
     if not estimator._model.describe()["is_linear"]:
-        raise NotImplementedError("only linear models export to ONNX, and not adaptive-kernel")
+        raise NotImplementedError(
+            "only linear models export to ONNX, and not adaptive-kernel or an unskewed one"
+        )
     if estimator._seen is not None:
         raise NotImplementedError("some classes have no rows yet")
     if estimator.text_:

@@ -37,11 +37,17 @@ def to_settings(estimator: Any) -> str:
         "priors": priors,
         "shrinkage": shrinkage,
         "select": select,
+        "unskew": _unskew(estimator.unskew),
     }
     try:
         return json.dumps(settings, allow_nan=False)
     except ValueError as error:
         raise ValueError("priors and shrinkage must be finite") from error
+
+
+def _unskew(given: Any) -> str | None:
+    unskew = choice("unskew", given, None, "auto", "yes", "no", True, False)
+    return unskew if unskew is None or isinstance(unskew, str) else ("yes" if unskew else "no")
 
 
 def to_parameters(facts: dict[str, Any]) -> dict[str, Any]:
@@ -72,5 +78,6 @@ def to_parameters(facts: dict[str, Any]) -> dict[str, Any]:
     if settings["graph"] == "full":
         # Earlier releases recorded a number of neighbours that the full graph did not use.
         parameters["neighbors"] = None
+    parameters["unskew"] = settings.get("unskew")
     narrowed = settings["components"] or facts["components"] < facts["scalings"].shape[1]
     return parameters | {"n_components": facts["components"] if narrowed else None}

@@ -207,5 +207,6 @@ def _to_list(column: Any) -> list[Any]:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, str):
-        return cell
+        # Half of a cut emoji is no character, and becomes a question mark.
+        return cell if cell.isascii() else cell.encode(errors="replace").decode()
     return "" if is_missing(cell) else str(cell)

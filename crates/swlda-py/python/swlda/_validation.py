@@ -48,6 +48,8 @@ class Evaluation:
     summary: str
     rows: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     """The position of each held-out row, in X or in the test set."""
+    average_precision: float | None = None
+    """That of the smaller class, if there are two."""
 
     def __str__(self) -> str:
         return self.summary
@@ -96,6 +98,7 @@ def evaluate(
     methods: str | SwLDA | Sequence[str | SwLDA] = "adaptive",
     *,
     groups: ArrayLike | None = None,
+    contiguous: bool = False,
     sample_weight: ArrayLike | None = None,
     missing: Missing = None,
     categories: Categories = None,
@@ -113,6 +116,8 @@ def evaluate(
     methods : a method's name, an unfitted SwLDA, or a list of them
     groups : array of shape (n_samples,), optional
         Rows of one group stay in one fold, and are shuffled as a whole.
+    contiguous : bool
+        Whether unbroken stretches of rows serve as the groups, for data in time order.
     sample_weight : array of shape (n_samples,), optional
         Weights act in training only. A row of weight 0 is left out.
     missing, categories, text
@@ -137,7 +142,7 @@ def evaluate(
         categories=_shared("categories", categories, estimators),
         text=_shared("text", text, estimators),
         test=test,
-    )
+    ).in_stretches(contiguous)
     test_offset = 0
     first_test_row = None
     if test is not None:
@@ -164,6 +169,7 @@ def report(
     *,
     method: str | SwLDA = "adaptive",
     groups: ArrayLike | None = None,
+    contiguous: bool = False,
     sample_weight: ArrayLike | None = None,
     missing: Missing = None,
     categories: Categories = None,
@@ -188,7 +194,7 @@ def report(
         missing=_shared("missing", missing, [estimator]),
         categories=_shared("categories", categories, [estimator]),
         text=_shared("text", text, [estimator]),
-    )
+    ).in_stretches(contiguous)
     notes = []
     if data.positions is not None:
         notes.append(f"rows dropped for missing values: {len(data.labels) - len(data.positions)}")

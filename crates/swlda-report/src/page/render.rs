@@ -3,7 +3,7 @@
 use crate::error::{ReportError, drawing};
 use crate::page::findings::{Findings, Subject};
 use crate::page::sections::{
-    comparison, confusions, plane_section, suspects, weights_section, words_section,
+    comparison, confusions, curves_section, plane_section, suspects, weights_section, words_section,
 };
 use crate::page::verdict::{shows_signal, verdict};
 use crate::text::facts::model_facts;
@@ -52,6 +52,7 @@ fn template_values(subject: &Subject, findings: &Findings) -> Result<Value, Repo
     let by_feature = statistics.filter(|_| subject.model.image_size().is_none());
     let class_names = subject.data.class_names();
     let confusions = findings.own().map(|own| confusions(&own.confusion, class_names));
+    let curves = findings.own().map(|own| curves_section(own, class_names));
     let facts: Vec<_> = model_facts(subject.model)
         .into_iter()
         .filter(|(topic, _)| !FIT_DOUBTS.contains(topic))
@@ -67,6 +68,7 @@ fn template_values(subject: &Subject, findings: &Findings) -> Result<Value, Repo
     "words": words_section(subject, findings),
         "flagged": findings.audit.flagged().len(),
         "confusions": confusions.transpose()?,
+        "curves": curves.transpose()?.flatten(),
         "weights": weights_section(subject)?.filter(|_| signal),
         "assumptions": ASSUMPTIONS,
         "is_grouped": subject.data.groups().is_some(),

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::page::findings::{Findings, Subject};
 use crate::pictures::confusion::confusion_svg;
+use crate::pictures::curves::curves_svg;
 use crate::pictures::geometry::{Point, feature_arrows};
 use crate::pictures::plane::plane_svg;
 use crate::pictures::thumbnails::{grey_thumbnail, signed_thumbnail};
@@ -94,10 +95,24 @@ fn opening_of(text: &str) -> String {
 /// Each class that some words mark, with those words. It is `None` if the data has no text.
 pub(crate) fn words_section(subject: &Subject, findings: &Findings) -> Option<Value> {
     let classes = subject.data.class_names().iter().zip(findings.words.as_ref()?);
-    let describe = |(class, words): (&String, &Vec<String>)| json!({"class": printable(class), "words": words.iter().map(|word| printable(word)).collect::<Value>()});
-    Some(
-        json!({"classes": classes.filter(|(_, words)| !words.is_empty()).map(describe).collect::<Value>()}),
-    )
+    let describe = |(class, words): (&String, &Vec<String>)| {
+        let words: Value = words.iter().map(|word| printable(word)).collect();
+        json!({"class": printable(class), "words": words})
+    };
+    let marked: Value = classes.filter(|(_, words)| !words.is_empty()).map(describe).collect();
+    Some(json!({"classes": marked}))
+}
+
+/// How well held-out rows of the smaller of two classes are ranked.
+pub(crate) fn curves_section(own: &Evaluation, names: &[String]) -> Result<Option<Value>> {
+    let Some((class, curves)) = &own.curves else { return Ok(None) };
+    Ok(Some(json!({
+    "class": printable(&names[*class]),
+    "picture": curves_svg(curves)?,
+    "auc": own.auc.map(|auc| format!("{:.2}", auc.value)),
+    "average_precision": format!("{:.2}", curves.average_precision),
+    "prevalence": format!("{:.2}", curves.prevalence),
+    })))
 }
 
 /// The picture of the confusion matrix, and the commonest mistakes.
@@ -132,9 +147,11 @@ fn feature_weights(Subject { data, model, .. }: &Subject) -> Vec<f64> {
     let mut buffer = Vec::new();
     for row in 0..data.rows().count() {
         let values = data.rows().row(row, &mut buffer);
-        for (&feature, center) in used.iter().zip(discriminant.center()) {
-            if !values[feature].is_nan() {
-                sums_of_squares[feature] += (values[feature] - center).powi(2);
+        for (at, (&feature, center)) in used.iter().zip(discriminant.center()).enumerate() {
+            let given = values[feature];
+            let value = model.unskewing().map_or(given, |unskewing| unskewing.value(at, given));
+            if !value.is_nan() {
+                sums_of_squares[feature] += (value - center).powi(2);
             }
         }
     }

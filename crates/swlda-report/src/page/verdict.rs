@@ -6,7 +6,7 @@ use crate::text::audit::{alike_sentence, copies_sentence, review_sentence};
 use crate::text::statistics::ranked_tests;
 use crate::text::wording::{counted, interval, printable};
 use serde_json::{Value, json};
-use swlda::Method;
+use swlda::{Caution, Method};
 
 const NAMED_FEATURES: usize = 4;
 const NAMED_ROWS: usize = 5;
@@ -27,6 +27,8 @@ pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
     let headline = headline(findings, curved.is_some());
     let topics = [
         ("How well", accuracy_sentence(findings)),
+        ("Rare classes", rare_sentence(subject, findings)),
+        ("Order of the rows", order_sentence(subject)),
         ("Curved boundary", curved),
         ("By which features", features_sentence(subject, findings)),
         ("Rows to check", Some(rows_sentence(subject, findings))),
@@ -73,6 +75,16 @@ fn accuracy_sentence(findings: &Findings) -> Option<String> {
         sentence += &format!(" This may be too hopeful: {rows} have a copy in another fold.");
     }
     Some(sentence)
+}
+
+fn rare_sentence(subject: &Subject, findings: &Findings) -> Option<String> {
+    let caution = printable(&findings.own()?.caution(subject.data)?.to_string());
+    Some(format!("Here {caution}. Equal priors (--priors equal) give each class the same say."))
+}
+
+fn order_sentence(subject: &Subject) -> Option<String> {
+    let caution = Caution::of_order(subject.data)?;
+    Some(format!("Here {caution}. Hold out whole runs (--group) or stretches (--contiguous)."))
 }
 
 /// Recommends the kernel method, if it is surely better than the model's and by a point or more.

@@ -2,6 +2,7 @@
 
 pub(crate) mod canvas;
 pub(crate) mod confusion;
+pub(crate) mod curves;
 pub(crate) mod geometry;
 pub(crate) mod labeller;
 pub(crate) mod plane;

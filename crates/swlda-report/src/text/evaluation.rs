@@ -52,6 +52,9 @@ fn method_line(
         let [low, high] = auc.interval;
         cells.push(("AUC".into(), format!("{:.3} ({low:.2}–{high:.2})", auc.value)));
     }
+    if let Some((_, curves)) = &result.curves {
+        cells.push(("avg. precision".into(), format!("{:.3}", curves.average_precision)));
+    }
     if let Some(p_values) = p_values {
         cells.push(("p".into(), format!("{:.4}", p_values[at])));
     }
@@ -88,6 +91,7 @@ pub fn evaluation_json(
         "log_loss": result.log_loss,
         "auc": result.auc.map(|auc| auc.value),
         "auc_interval": result.auc.map(|auc| auc.interval),
+        "average_precision": result.curves.as_ref().map(|(_, curves)| curves.average_precision),
         "p_value": p_values.map(|p_values| p_values[at]),
         "difference": (at > 0).then(|| result.difference_from(&results[0])),
         "fold_accuracies": result.fold_accuracies,

@@ -32,6 +32,10 @@ pub fn model_facts(model: &Model) -> Vec<(&'static str, String)> {
         let names = (0..model.feature_count()).map(|feature| model.feature_name(feature));
         facts.push(("selected", format!("of {}: {}", model.offered_count(), some_of(names))));
     }
+    if let Some(unskewing) = model.unskewing() {
+        let names = unskewing.features().into_iter().map(|feature| model.feature_name(feature));
+        facts.push(("unskewed", some_of(names)));
+    }
     if let Some(landmarks) = model.landmarks() {
         let shape = match landmarks.width() {
             Some(_) => "curved",
