@@ -7,6 +7,7 @@ use crate::statistics::range;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use serde::Serialize;
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 use swlda::{
     Ablation, Data, Folds, GraphKind, Method, Monitor, Progress, Settings, Shrinkage,
@@ -30,6 +31,9 @@ pub struct SetResults {
     /// The least and greatest weight N_c·p_i over all rows, for each of [`GRAPHS`].
     pub weight_ranges: Vec<[f64; 2]>,
     results: Vec<Accuracies>,
+    /// The accuracy of each of [`compared_by_person`] with each person in one fold.
+    /// It is `None` unless the people are known, and enough for the folds.
+    pub by_person: Option<Vec<f64>>,
 }
 
 impl SetResults {
@@ -76,6 +80,27 @@ pub fn with_ridge(method: Method, ridge: f64) -> Settings {
 /// The two methods that are compared although the paper does not have them.
 pub fn beyond_the_paper() -> [Settings; 2] {
     [Settings::new(Method::Lda).shrinkage(Shrinkage::Auto), Settings::new(Method::Adaptive)]
+}
+
+/// The methods that are also run with people held out.
+pub fn compared_by_person() -> Vec<Settings> {
+    [&paper::TABLE_2.map(Settings::new)[..], &beyond_the_paper()].concat()
+}
+
+fn by_person(set: &FoundSet, seeds: &[Option<u64>]) -> Result<Option<Vec<f64>>> {
+    let has_enough = |people: &&Vec<String>| people.iter().collect::<HashSet<_>>().len() >= FOLDS;
+    let Some(people) = set.people.as_ref().filter(has_enough) else { return Ok(None) };
+    let data = labelled(&set.data)?.with_groups(people)?;
+    let settings = compared_by_person();
+    let mut accuracies = vec![0.0; settings.len()];
+    for &seed in seeds {
+        let folds = Folds::for_data(&data, Some(FOLDS), seed)?;
+        let evaluations = cross_validate(&data, &settings, &folds, Monitor::default())?;
+        for (accuracy, evaluation) in accuracies.iter_mut().zip(evaluations) {
+            *accuracy += evaluation.confusion.accuracy() / seeds.len() as f64;
+        }
+    }
+    Ok(Some(accuracies))
 }
 
 fn all_settings() -> Vec<Settings> {
@@ -134,6 +159,7 @@ pub fn run(set: &FoundSet, seeds: &[Option<u64>], bar: &ProgressBar) -> Result<S
             .map(|&graph| weight_range(&data, graph))
             .collect::<Result<_>>()?,
         results,
+        by_person: by_person(set, seeds)?,
     })
 }
 

@@ -10,6 +10,8 @@ pub struct PaperSet {
     pub file_name: &'static str,
     /// Takes the label from the name of an image, in the set's own naming.
     pub label_pattern: Option<&'static str>,
+    /// Takes the person from the name of an image, where the classes are expressions.
+    pub person_pattern: Option<&'static str>,
     /// Where to obtain it.
     pub source: &'static str,
 }
@@ -20,30 +22,35 @@ pub const SETS: [PaperSet; 6] = [
         file_name: "^bu($|[^a-z])",
         // Frontal pictures: neutral, and each expression at its strongest.
         label_pattern: Some(r"^[FM]\d{4}_(AN|DI|FE|HA|NE|SA|SU)0[04][A-Z]{2}_F2D\."),
+        person_pattern: Some(r"^[FM]\d{4}"),
         source: "BU-3DFE, by licence from Binghamton University",
     },
     PaperSet {
         name: "KANADE",
         file_name: r"kanade|^ck($|plus|[^a-z])",
         label_pattern: None,
+        person_pattern: Some(r"^S\d{3}"),
         source: "Cohn-Kanade (CK+), by agreement from the University of Pittsburgh",
     },
     PaperSet {
         name: "JAFFE",
         file_name: "jaffe",
         label_pattern: Some(r"^[A-Z]{2}[.-]([A-Z]{2})\d"),
+        person_pattern: Some(r"^[A-Z]{2}[.-]"),
         source: "JAFFE, on request at https://zenodo.org/record/3451524",
     },
     PaperSet {
         name: "ORL",
         file_name: "^orl($|face|[^a-z])|^att.?faces",
         label_pattern: Some(r"(?:^|/)(s\d+)/\d+\."),
+        person_pattern: None,
         source: "bundled",
     },
     PaperSet {
         name: "YALE",
         file_name: "yale",
         label_pattern: Some(r"^(yaleB\d+|subject\d+)(?:_P00A|\.)"),
+        person_pattern: None,
         source: "Extended Yale Face Database B, cropped, from the University of California, \
                  San Diego",
     },
@@ -51,6 +58,7 @@ pub const SETS: [PaperSet; 6] = [
         name: "AR",
         file_name: "^ar($|face|[^a-z])",
         label_pattern: Some(r"(?i)^([mw]-\d+)-\d+\."),
+        person_pattern: None,
         source: "AR Face Database, on request from Aleix Martinez",
     },
 ];

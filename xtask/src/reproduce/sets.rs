@@ -19,6 +19,8 @@ pub struct FoundSet {
     /// The name of its file or folder.
     pub file: String,
     pub data: Dataset,
+    /// Each row's person, if the classes are expressions and the names of the files tell it.
+    pub people: Option<Vec<String>>,
 }
 
 /// Reads the set if it is in `folder` or is bundled.
@@ -26,7 +28,19 @@ pub fn load(set: &PaperSet, folder: Option<&Path>) -> Result<Option<FoundSet>> {
     let Some(path) = find(set, folder)? else { return Ok(None) };
     let data =
         read(set, &path).with_context(|| format!("reading {} as {}", path.display(), set.name))?;
-    Ok(Some(FoundSet { name: set.name, file: file_name(&path), data }))
+    Ok(Some(FoundSet { name: set.name, file: file_name(&path), people: people(set, &data)?, data }))
+}
+
+fn people(set: &PaperSet, data: &Dataset) -> Result<Option<Vec<String>>> {
+    let Some((pattern, files)) = set.person_pattern.zip(data.files.as_ref()) else {
+        return Ok(None);
+    };
+    let pattern = Regex::new(pattern)?;
+    let person = |file: &String| {
+        let name = file_name(Path::new(file));
+        Some(pattern.find(&name)?.as_str().trim_end_matches(['.', '-']).to_string())
+    };
+    Ok(files.iter().map(person).collect())
 }
 
 fn find(set: &PaperSet, folder: Option<&Path>) -> Result<Option<PathBuf>> {
@@ -129,6 +143,10 @@ mod tests {
             .each_ref()
             .map(|set| load(set, Some(folder.path())).unwrap().unwrap().data.class_names.join(" "));
         assert_eq!(classes, ["AN NE", "3", "AN HA", "s1 s2", "yaleB01", "M-001 W-001"]);
+        let people = SETS.each_ref().map(|set| {
+            load(set, Some(folder.path())).unwrap().unwrap().people.unwrap_or_default().join(" ")
+        });
+        assert_eq!(people, ["F0001 F0001", "S005", "KA KA", "", "", ""]);
         assert!(load(&SETS[0], None).unwrap().is_none());
     }
 }

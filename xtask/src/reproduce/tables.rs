@@ -2,7 +2,7 @@
 
 use super::experiment::{
     Accuracies, FOLDS, GRAPHS, SWEPT_METHODS, SWEPT_RIDGES, SetResults, beyond_the_paper,
-    with_ridge, with_uniform_weights,
+    compared_by_person, with_ridge, with_uniform_weights,
 };
 use super::paper::{SETS, TABLE_2, baselines, variants};
 use crate::chart::{Dot, Panel, dot_chart};
@@ -69,6 +69,12 @@ pub fn document(sets: &[SetResults], seeds: &[Option<u64>]) -> Result<Document> 
         "Table 2, likewise. The last two rows are not in the paper.",
         by_method(sets, &table_2, |set, settings| set.of(settings).beside_paper()),
     );
+    document.table(
+"people",
+"Accuracy in per cent with people in every fold / with each person in one fold, for the sets \
+ of expressions whose file names give the person.",
+people(sets),
+);
     let mut rivals = [&baselines[..], &both_graphs, &beyond].concat();
     rivals.retain(|settings| *settings != lda);
     document.table(
@@ -115,6 +121,19 @@ fn data(sets: &[SetResults]) -> Table {
             None => format!("not run; obtain {}", paper_set.source),
         };
         table.push(paper_set.name, [description]);
+    }
+    table
+}
+
+fn people(sets: &[SetResults]) -> Table {
+    let methods = compared_by_person();
+    let mut table = Table::new("set", methods.iter().map(label));
+    for set in sets {
+        let Some(by_person) = &set.by_person else { continue };
+        let cell = |(settings, &apart): (&Settings, &f64)| {
+            format!("{} / {}", percent(set.of(settings).mean(), 1), percent(apart, 1))
+        };
+        table.push(set.name, methods.iter().zip(by_person).map(cell));
     }
     table
 }

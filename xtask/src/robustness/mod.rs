@@ -7,12 +7,15 @@ mod accuracy;
 mod conditions;
 mod curved;
 mod detection;
+mod few;
 mod noise;
 mod peers;
+mod rare;
 mod review;
 mod scores;
 mod selection;
 mod sets;
+mod skew;
 mod splits;
 mod text;
 mod typicality;
@@ -33,6 +36,12 @@ enum Part {
     Review,
     /// `adaptive` beside other linear models
     Accuracy,
+    /// Every method on tables that come with a rare class
+    Rare,
+    /// What `--unskew` gains and costs
+    Skew,
+    /// `adaptive` with 15 to 50 training rows
+    Few,
     /// `adaptive-kernel` beside an SVM and a forest, and both methods under real errors
     Curved,
     /// `--select auto` beside nearest shrunken centroids
@@ -75,6 +84,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Detection => detection::run(&sets, arguments)?,
             Part::Review => review::run(&sets, arguments)?,
             Part::Accuracy => accuracy::run(&sets, arguments)?,
+            Part::Rare => rare::run(&sets, arguments)?,
+            Part::Skew => skew::run(&sets, arguments)?,
+            Part::Few => few::run(&sets, arguments)?,
             Part::Curved => curved::run(&sets, arguments)?,
             Part::Selection => selection::run(&sets, arguments)?,
             Part::Typicality => typicality::run(&sets, arguments)?,

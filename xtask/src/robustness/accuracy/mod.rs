@@ -26,18 +26,18 @@ const SHRUNK_PEER: &str = "scikit-learn LDA, shrunk";
 
 pub fn run(sets: &[Set], arguments: &Arguments) -> Result<()> {
     let peer = Peer::new("linear.py", arguments.peers)?;
-    let measured = sets.iter().filter(|set| set.truth.is_none() && set.data.width <= MOST_FEATURES);
+    let measured = sets.iter().filter(|set| {
+        set.truth.is_none() && set.data.width <= MOST_FEATURES && !set.has_rare_class()
+    });
     let scores = measure_each(measured, |set| measure(set, &peer, arguments))?;
     tables::document(&scores, arguments.seeds)?.save(&scores, arguments.update_docs)
 }
 
 fn measure(set: &Set, peer: &Peer, arguments: &Arguments) -> Result<Vec<Score>> {
-    let conditions: &[Condition] =
-        if set.has_rare_class() { &[Condition::Rare] } else { &CONDITIONS };
     let folds = if set.is_large() { 1 } else { FOLDS };
     let seeds = arguments.first_seed..arguments.first_seed + arguments.seeds;
     let mut scores = Vec::new();
-    for &condition in conditions {
+    for condition in CONDITIONS {
         let splits = seeds.clone().flat_map(|seed| {
             (0..folds).map(move |fold| Split::new(&set.data, condition, seed, fold))
         });

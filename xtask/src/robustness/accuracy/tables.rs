@@ -11,13 +11,12 @@ use anyhow::Result;
 
 pub fn document(scores: &[Score], seeds: u64) -> Result<Document> {
     let all = Scores::all(scores);
-    let spoiled = all.filter(|score| score.condition != Condition::Rare);
-    let rare = all.under(Condition::Rare);
+
     let seeds = if seeds == 1 { "one seed".into() } else { format!("{seeds} seeds") };
 
     let mut document = crate::robustness::document("accuracy");
     for group in Group::ALL {
-        let scores = spoiled.in_group(group);
+        let scores = all.in_group(group);
         let caption = format!(
             "Means over the {} {group} sets, with {seeds}. The first four columns are accuracy in \
              per cent.",
@@ -28,12 +27,7 @@ pub fn document(scores: &[Score], seeds: u64) -> Result<Document> {
     document.table(
         "accuracy-sets",
         "The same run by set: the accuracy of `adaptive` / that of scikit-learn's shrunk LDA.",
-        by_set(&spoiled),
-    );
-    document.table(
-        "accuracy-rare",
-        &format!("Balanced accuracy in per cent, with equal priors and {seeds}."),
-        rare_classes(&rare),
+        by_set(&all),
     );
 
     if all.methods().contains(&SHRUNK_PEER) {
@@ -42,9 +36,9 @@ pub fn document(scores: &[Score], seeds: u64) -> Result<Document> {
             "Points of test accuracy that the default method, `adaptive`, gains over \
              scikit-learn's LDA with `shrinkage=\"auto\"` when the training rows have made-up \
              faults. Each cell is the mean over the sets ± a 95% interval.",
-            headline(&spoiled),
+            headline(&all),
         );
-        let unseen = spoiled.in_group(Group::Unseen);
+        let unseen = all.in_group(Group::Unseen);
         if !unseen.sets().is_empty() {
             document.chart(chart(&unseen)?);
         }
@@ -83,21 +77,6 @@ fn by_set(scores: &Scores) -> Table {
             };
             table.push(set, [group.to_string()].into_iter().chain(CONDITIONS.map(cell)));
         }
-    }
-    table
-}
-
-fn rare_classes(scores: &Scores) -> Table {
-    let methods = scores.methods();
-    let accuracies = |scores: &Scores| -> Vec<String> {
-        methods.iter().map(|method| percent(scores.of(method).accuracy(), 1)).collect()
-    };
-    let mut table = Table::new("set", &methods);
-    for set in scores.sets() {
-        table.push(set, accuracies(&scores.on_set(set)));
-    }
-    if scores.sets().len() > 1 {
-        table.push("**mean**", accuracies(scores));
     }
     table
 }
