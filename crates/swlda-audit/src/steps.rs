@@ -16,6 +16,9 @@ use swlda_core::internal::{
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
 
+/// The log-odds of being an outlier for a row with a value that is far out even once unskewed.
+const FAR_ROW_LOG_ODDS: f32 = 3.0;
+
 /// Checks every row's label. There is nothing to tune.
 ///
 /// 1. Unskews the features where that clearly helps. Runs `adaptive`, which finds the outliers
@@ -60,8 +63,10 @@ pub fn audit_with_posteriors(
     }
     let fit = PlannedFit { priors: None, standardize: true, choose_scaling: true };
     let (features, rows) = set.features_and_rows();
-    let unskewed = unskewing_with_gain(set, Gain::Clear, fit, monitor)?
-        .map(|unskewing| unskewing.apply(features, &rows));
+    let unskewing = unskewing_with_gain(set, Gain::Clear, fit, monitor)?;
+    let unskewed = unskewing.as_ref().map(|unskewing| unskewing.apply(features, &rows));
+    let far_rows =
+        unskewing.zip(unskewed.as_ref()).map(|(unskewing, values)| unskewing.far_rows(values));
     let set = match &unskewed {
         Some(values) => set.with_transformed(values.transpose().into()),
         None => set.clone(),
@@ -69,7 +74,7 @@ pub fn audit_with_posteriors(
     let prepared = Prepared::new(set, true, Space::Auto, monitor)?;
     // The views hold copies out together in a table of any size, so `adaptive` must too.
     let plan = Plan { seeks_copies: true, ..plan_of(&prepared).clone() };
-    audit_prepared(&with_plan(prepared, plan), probabilities, monitor)
+    run_steps(&with_plan(prepared, plan), &far_rows.unwrap_or_default(), probabilities, monitor)
 }
 
 /// As [`audit_with_posteriors`], for rows that are already scaled.
@@ -81,8 +86,21 @@ pub fn audit_prepared(
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
 ) -> Result<(Audit, HeldOutScores), Error> {
+    run_steps(prepared, &[], probabilities, monitor)
+}
+
+/// The `far_rows` are outliers, whatever else is found.
+fn run_steps(
+    prepared: &Prepared,
+    far_rows: &[usize],
+    probabilities: Option<MatRef<'_, f64>>,
+    monitor: Monitor,
+) -> Result<(Audit, HeldOutScores), Error> {
     check_size(prepared)?;
-    let examination = Examination::new(prepared)?;
+    let mut examination = Examination::new(prepared)?;
+    for &row in far_rows {
+        examination.outliers[row] = examination.outliers[row].max(FAR_ROW_LOG_ODDS);
+    }
     let outliers = &examination.outliers;
     let ranks = plan_of(prepared).audit.uses_ranks.then(|| ranked_features(prepared));
     let spaces = Spaces::new(prepared, outliers, ranks.as_ref(), monitor)?;

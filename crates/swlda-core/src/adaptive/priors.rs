@@ -16,16 +16,24 @@ const LEAST_TILT: f64 = 1.5;
 /// No class counts for less than this share of another, or a prior of 0 would leave it no mean.
 const LEAST_SHARE: f64 = 1e-3;
 
-/// The `sample` as it stands for a table with these `priors`, which sum to 1. It is `None` if they
-/// are about the frequencies.
+/// The `sample` as it stands for a table with these `priors`, of which only the ratios matter. It
+/// is `None` if they are about the frequencies.
 pub(crate) fn sample_under(sample: &Sample, priors: Option<&[f64]>) -> Option<Sample> {
-    let top = largest(priors?.iter().copied());
-    let floored = priors?.iter().map(|prior| prior.max(LEAST_SHARE * top));
+    // A class that cannot be held out has no rows here, and tuning would learn never to predict it.
+    let mut wanted = vec![0.0; sample.priors.len()];
+    for &class in &sample.classes {
+        wanted[class] = priors?[class];
+    }
+    let top = largest(wanted.iter().copied());
+    if top <= 0.0 {
+        return None;
+    }
+    let floored = wanted.iter().map(|prior| prior.max(LEAST_SHARE * top));
     let total: f64 = floored.clone().sum();
     let priors: Vec<f64> = floored.map(|prior| prior / total).collect();
-    let tilts = || priors.iter().zip(&sample.priors).map(|(prior, frequency)| prior / frequency);
+    let tilts = || sample.classes.iter().map(|&class| priors[class] / sample.priors[class]);
     let is_tilted = largest(tilts()) > LEAST_TILT * tilts().fold(f64::INFINITY, f64::min);
-    (is_tilted && !sample.rows.is_empty()).then(|| sample.under_priors(&priors))
+    is_tilted.then(|| sample.under_priors(&priors))
 }
 
 impl Outcome<'_> {

@@ -14,6 +14,9 @@ const LEAST_SKEWNESS: f64 = 0.5;
 /// smaller one would only part the origin from the rest.
 const LEAST_SCALE_QUANTILE: f64 = 0.02;
 const BISECTIONS: usize = 8;
+/// A value is far out at this many spans from the median, which is five normal deviations. The span
+/// runs from the 10% to the 90% point.
+const FAR_SPANS: f64 = 2.0;
 
 /// Replaces the value x of each skewed feature with asinh((x − origin) / scale). That is like a
 /// logarithm far from the origin, is linear near it, and takes any number.
@@ -87,6 +90,28 @@ impl Unskewing {
         copy
     }
 
+    /// Which of the `unskewed` rows, one in each column, still have a value far out in a tail. A
+    /// logarithm would let such a slip pass among the other features.
+    #[doc(hidden)]
+    pub fn far_rows(&self, unskewed: &Mat<f64>) -> Vec<usize> {
+        let mut far = Vec::new();
+        for feature in self.features() {
+            let values = unskewed.row(feature);
+            let mut sample: Vec<f64> =
+                values.iter().step_by(values.ncols().div_ceil(2000)).copied().collect();
+            sample.sort_unstable_by(f64::total_cmp);
+            let [low, middle, high] = [1, 5, 9].map(|tenths| sample[sample.len() * tenths / 10]);
+            // A feature that mostly has one value has no span to go by.
+            if low < middle && middle < high {
+                far.extend(
+                    (0..values.ncols())
+                        .filter(|&row| (values[row] - middle).abs() > FAR_SPANS * (high - low)),
+                );
+            }
+        }
+        far
+    }
+
     /// Fails unless there is memory for a transformed copy of these rows.
     #[doc(hidden)]
     pub fn check_memory(rows: Rows) -> Result<(), Error> {
@@ -119,6 +144,7 @@ pub(crate) fn sample_size(set: &TrainingSet) -> usize {
 impl Curve {
     /// The curve that leaves the `values` least skewed, if they need one.
     fn learn(mut values: Vec<f64>) -> Option<Self> {
+        values.retain(|value| value.is_finite());
         let skew = skewness(&values);
         if !skew.is_finite() || skew.abs() < LEAST_SKEWNESS {
             return None;
@@ -143,11 +169,13 @@ impl Curve {
     }
 
     fn at(self, value: f64) -> f64 {
-        ((value - self.origin) / self.scale).asinh()
+        let ratio = (value - self.origin) / self.scale;
+        // The ratio of a finite value may overflow. Any other is left for the model to refuse.
+        if value.is_finite() { ratio.clamp(-1e300, 1e300).asinh() } else { value }
     }
 }
 
-/// It is NaN if the values are all equal, or one is not finite.
+/// It is NaN if the values are all equal.
 fn skewness(values: &[f64]) -> f64 {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;

@@ -81,13 +81,33 @@ impl<'a> Subset<'a> {
 
     /// As [`table`](Self::table), and unskewed as `settings` ask, by what these rows alone show.
     pub fn table_for(&self, settings: &Settings, monitor: Monitor) -> Result<Table<'a>, Error> {
-        let table = self.table(settings.fill_missing);
-        let unskewing = match settings.unskew_or_default() {
-            Unskew::No => None,
-            Unskew::Yes => Unskewing::learn(&self.training_set(table.rows())?),
-            Unskew::Auto => self.unskewing_with(Gain::Likely, &table, settings, monitor)?,
+        let unskew = settings.unskew_or_default();
+        if unskew != Unskew::No {
+            let fills = settings.fill_missing.then(|| self.unskewed_means()).transpose()?;
+            let table = Table::new(self.data.rows(), fills);
+            let unskewing = match unskew {
+                Unskew::Auto => self.unskewing_with(Gain::Likely, &table, settings, monitor)?,
+                _ => Unskewing::learn(&self.training_set(table.rows())?),
+            };
+            if let Some(unskewing) = unskewing {
+                return table.unskewed(unskewing);
+            }
+        }
+        Ok(self.table(settings.fill_missing))
+    }
+
+    /// Each feature's mean once unskewed, in its own units. The plain mean would lie in the tail.
+    fn unskewed_means(&self) -> Result<Vec<f64>, Error> {
+        let features = self.data.rows();
+        let Some(unskewing) = Unskewing::learn(&self.training_set(features)?) else {
+            return Ok(self.observed_means());
         };
-        table.unskewed(unskewing)
+        let mean_of = |column| {
+            let weighted =
+                |row| (unskewing.value(column, features.cell(row, column)), self.data.weight(row));
+            unskewing.original(column, observed_mean(self.rows().map(weighted)))
+        };
+        Ok((0..features.width()).map(mean_of).collect())
     }
 
     /// The transform of the skewed features, if a fit with these `settings` would have that `gain`.

@@ -25,13 +25,11 @@ impl<'a> Table<'a> {
         Self { given, changed, stages: Stages { fills, unskewing: None } }
     }
 
-    pub fn unskewed(mut self, unskewing: Option<Unskewing>) -> Result<Self, Error> {
-        if let Some(unskewing) = &unskewing {
-            Unskewing::check_memory(self.given)?;
-            let all: Vec<usize> = (0..self.given.count()).collect();
-            self.changed = Some(unskewing.apply(self.rows(), &all));
-        }
-        self.stages.unskewing = unskewing;
+    pub fn unskewed(mut self, unskewing: Unskewing) -> Result<Self, Error> {
+        Unskewing::check_memory(self.given)?;
+        let all: Vec<usize> = (0..self.given.count()).collect();
+        self.changed = Some(unskewing.apply(self.rows(), &all));
+        self.stages.unskewing = Some(unskewing);
         Ok(self)
     }
 
