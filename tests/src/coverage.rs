@@ -1,7 +1,7 @@
 //! How often the 95% intervals hold the true value, in simulations with groups and without.
 
 use crate::support::normal;
-use swlda_stats::{auc, paired_difference, proportion_interval};
+use swlda_stats::{auc, auc_share, paired_difference, proportion_interval};
 
 const TRIALS: u64 = 1000;
 /// The number of groups, the rows in each, and the share of the variance that they share.
@@ -72,9 +72,9 @@ fn the_interval_of_an_area_under_the_curve_holds() {
             let is_positive = group(row) % 2 == 0;
             (trial.values[row][0] + f64::from(is_positive) * 2f64.sqrt(), is_positive)
         };
-        auc(&[(0..rows).map(scored).collect()], (group(rows - 1) + 1) as f64 / rows as f64)
-            .unwrap()
-            .interval
+        let scored: Vec<(f64, bool)> = (0..rows).map(scored).collect();
+        let share = trial.groups.as_ref().map_or(1.0, |groups| auc_share(&scored, groups));
+        auc(&[scored], share).unwrap().interval
     });
 }
 

@@ -72,7 +72,7 @@ fn a_rare_class_keeps_its_weight() {
 #[test]
 fn a_class_that_is_never_predicted_is_named() {
     let sample = with_rare_class(0, 1000, 0.7, 1.0);
-    let hidden = Caution::RarelyPredicted { names: vec!["1".into()] };
+    let hidden = Caution::RarelyPredicted { method: Method::Adaptive, names: vec!["1".into()] };
     assert_eq!(evaluated(&sample.data(), Settings::default()).1, [hidden]);
     assert_eq!(evaluated(&sample.data(), Settings::default().priors(Priors::Equal)).1, []);
     assert_eq!(evaluated(&with_rare_class(0, 1000, 5.0, 1.0).data(), Settings::default()).1, []);
@@ -131,6 +131,9 @@ fn unskewing_works_with_selection_and_missing_values() {
 #[test]
 fn the_audit_takes_no_long_tail_for_outliers() {
     assert!(audit(&skewed(0).data()).unwrap().count(Verdict::Outlier) <= 1);
+    let slipped =
+        skewed(0).map(|row, column, value| if (row, column) == (10, 3) { 1e7 } else { value });
+    assert!(audit(&slipped.data()).unwrap().outliers().contains(&10));
 }
 
 #[test]
@@ -166,7 +169,10 @@ fn a_table_that_is_merely_sorted_is_not_in_time_order() {
         order.sort_by_key(|&row| sample.classes[row]);
         assert_eq!(Caution::of_order(&sample.select(order.clone()).data()), None);
         order.sort_by(|&a, &b| sample.rows[(a, 0)].total_cmp(&sample.rows[(b, 0)]));
-        assert_eq!(Caution::of_order(&sample.select(order).data()), None);
+        let alike = sample.map(|row, _, value| value + 2.0 * sample.rows[(row, 0)]);
+        assert_eq!(Caution::of_order(&alike.select(order.clone()).data()), None);
+        order.sort_by_key(|&row| sample.classes[row]);
+        assert_eq!(Caution::of_order(&alike.select(order).data()), None);
     }
 }
 
@@ -197,4 +203,46 @@ fn boxs_test_does_not_need_the_means_to_differ() {
         .unwrap();
     assert!(found.eigenvalues.is_none() && found.box_m.unwrap().p < 1e-10);
     assert!(!found.reasons.contains_key("box_m"));
+}
+
+#[test]
+fn a_class_that_cannot_be_held_out_is_still_predicted_under_equal_priors() {
+    let noise = normal(0, 240, 2);
+    let classes: Vec<usize> = (0..240).map(|row| [0, 0, 0, 0, 1, 2][row % 6]).collect();
+    let value = |row: usize, column: usize| {
+        noise[(row, column)] + 2.5 * f64::from(classes[row] == column + 1)
+    };
+    let rows = Mat::from_fn(240, 2, value);
+    let groups: Vec<usize> =
+        (0..240).map(|row| if classes[row] == 2 { 0 } else { row + 1 }).collect();
+    let data = Data::new(rows.as_ref(), &classes).unwrap().with_groups(&groups).unwrap();
+    let model = Settings::default().priors(Priors::Equal).fit(&data).unwrap().model;
+    let predicted = model.predict_indices(rows.as_ref()).unwrap();
+    assert!(predicted.iter().skip(5).step_by(6).filter(|&&class| class == 2).count() >= 30);
+}
+
+#[test]
+fn an_unskewed_model_takes_a_missing_value_for_no_evidence() {
+    let model = skewed(0).fit(&Settings::new(Method::Lda).fill_missing(true).unskew(Unskew::Yes));
+    let probabilities = model.predict_proba(Mat::from_fn(1, 12, |_, _| f64::NAN).as_ref()).unwrap();
+    assert!((probabilities[(0, 0)] - 0.5).abs() < 0.01);
+}
+
+#[test]
+fn stretches_do_not_excuse_a_class_of_one_run() {
+    let rows = drifting(400, 0.99);
+    let classes: Vec<usize> = (0..400).map(|row| row / 200).collect();
+    let one_feature = Data::new(rows.as_ref().subcols(0, 1), &classes).unwrap();
+    assert_eq!(Caution::of_order(&one_feature), Some(Caution::NeighborsAlike));
+    let data = Data::new(rows.as_ref(), &classes).unwrap().with_groups(&stretches(&classes));
+    assert_eq!(Caution::of_order(&data.unwrap()), Some(Caution::ClassesFollowOrder));
+}
+
+#[test]
+fn the_saved_unskewed_model_projects_as_it_did() {
+    let model = Model::load(data_path("models/v4-unskewed.json")).unwrap();
+    let projected = model.transform(Table::bundled("wine.csv").rows.as_ref()).unwrap();
+    assert!(
+        (projected[(0, 0)] - 4.444169745).abs() + (projected[(0, 1)] - 2.590648704).abs() < 1e-8
+    );
 }

@@ -92,6 +92,27 @@ pub fn auc(strata: &[Vec<(f64, bool)>], share: f64) -> Option<Estimate> {
     Some(Estimate { value, interval: wilson(value, value * (1.0 - value) / rows, rows) })
 }
 
+/// The `share` for [`auc`] where the rows, each a score and whether it is positive, come in
+/// `clusters`. It follows from how far their parts in the area go together (Obuchowski, 1997).
+pub fn auc_share(rows: &[(f64, bool)], clusters: &[usize]) -> f64 {
+    let sorted = [false, true].map(|kind| {
+        let mut scores: Vec<f64> =
+            rows.iter().filter(|row| row.1 == kind).map(|row| row.0).collect();
+        scores.sort_by(f64::total_cmp);
+        scores
+    });
+    let size = |kind: bool| sorted[usize::from(kind)].len() as f64;
+    // The share of the other kind that a row is rightly ranked against.
+    let placement = |&(score, kind): &(f64, bool)| {
+        let below = sorted[usize::from(!kind)].partition_point(|&other| other < score) as f64
+            / size(!kind).max(1.0);
+        if kind { below } else { 1.0 - below }
+    };
+    let area = mean_of(&rows.iter().map(placement).collect::<Vec<_>>());
+    let parts: Vec<f64> = rows.iter().map(|row| (placement(row) - area) / size(row.1)).collect();
+    effective_rows(&parts, Some(clusters)) / rows.len() as f64
+}
+
 /// Wilson's score interval for a `share` with this `variance`, measured on this many `rows`.
 fn wilson(share: f64, variance: f64, rows: f64) -> [f64; 2] {
     let pull = NORMAL_95 * NORMAL_95 / rows;

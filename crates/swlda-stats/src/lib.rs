@@ -18,5 +18,5 @@ pub use classical::{Classical, PillaiTest, classical};
 pub use covariances::BoxTest;
 pub use curves::{Curves, curves};
 pub use features::{FeatureTest, feature_tests, strongest_features};
-pub use intervals::{Estimate, auc, paired_difference, proportion_interval};
+pub use intervals::{Estimate, auc, auc_share, paired_difference, proportion_interval};
 pub use order::neighbor_correlation;

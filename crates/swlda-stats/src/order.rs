@@ -1,6 +1,7 @@
 //! Whether neighbouring rows are alike beyond what their classes explain, as in a recording.
 
 use swlda_core::Rows;
+use swlda_numeric::vector::{add_scaled, dot};
 
 /// The test looks at this many runs of rows, spread over the table, and of this length.
 const RUNS: usize = 8;
@@ -14,26 +15,51 @@ const STANDARD_ERRORS: f64 = 3.5;
 /// The mean correlation between each of `rows` and the next, within classes, if it is clearly more
 /// than a shuffled table would have. `classes` has an entry for each row of `features`.
 ///
-/// The feature with the highest correlation is left out, since the table may be sorted by it.
+/// Indicators are left out, and so is all that follows from a feature that the table is sorted by.
 pub fn neighbor_correlation(features: Rows, classes: &[usize], rows: &[usize]) -> Option<f64> {
     let stride = rows.len().div_ceil(RUNS).max(RUN_ROWS);
     let taken: Vec<usize> =
         rows.chunks(stride).flat_map(|run| run.iter().take(RUN_ROWS)).copied().collect();
     let classes: Vec<usize> = taken.iter().map(|&row| classes[row]).collect();
     let step = features.width().div_ceil(MOST_FEATURES).max(1);
-    let correlation_of = |feature: usize| {
-        let values: Vec<f64> = taken.iter().map(|&row| features.cell(row, feature)).collect();
-        serial_correlation(&residuals(&values, &classes))
+    let values_of = |feature: usize| -> Vec<f64> {
+        taken.iter().map(|&row| features.cell(row, feature)).collect()
     };
-    let mut correlations: Vec<f64> = (0..features.width())
+    let columns = (0..features.width())
         .step_by(step)
-        .map(correlation_of)
-        .filter(|value| value.is_finite())
-        .collect();
-    correlations.sort_by(f64::total_cmp);
-    correlations.pop();
+        .map(values_of)
+        .filter(|values| has_three_values(values));
+    let (keys, others): (Vec<_>, Vec<_>) =
+        columns.partition(|values| is_sorted_by(values, &classes));
+    let key = keys.first().map(|key| residuals(key, &classes)).filter(|key| dot(key, key) > 0.0);
+    let correlation_of = |values: &Vec<f64>| {
+        let mut residuals = residuals(values, &classes);
+        if let Some(key) = &key {
+            let slope = dot(&residuals, key) / dot(key, key);
+            add_scaled(&mut residuals, -slope, key);
+        }
+        serial_correlation(&residuals)
+    };
+    let correlations: Vec<f64> =
+        others.iter().map(correlation_of).filter(|value| value.is_finite()).collect();
     let mean = correlations.iter().sum::<f64>() / correlations.len() as f64;
     (mean > LEAST_CORRELATION.max(STANDARD_ERRORS / (taken.len() as f64).sqrt())).then_some(mean)
+}
+
+fn has_three_values(values: &[f64]) -> bool {
+    let mut distinct = Vec::new();
+    values.iter().filter(|value| value.is_finite()).any(|value| {
+        if !distinct.contains(value) {
+            distinct.push(*value);
+        }
+        distinct.len() > 2
+    })
+}
+
+/// Whether the values only rise, or only fall, from a row to the next of the same class.
+fn is_sorted_by(values: &[f64], classes: &[usize]) -> bool {
+    let pairs = || values.windows(2).zip(classes.windows(2)).filter(|(_, pair)| pair[0] == pair[1]);
+    pairs().any(|(pair, _)| pair[0] < pair[1]) != pairs().any(|(pair, _)| pair[0] > pair[1])
 }
 
 /// Each value less the mean of its class, or 0 if it is missing.

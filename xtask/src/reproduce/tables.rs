@@ -70,11 +70,11 @@ pub fn document(sets: &[SetResults], seeds: &[Option<u64>]) -> Result<Document> 
         by_method(sets, &table_2, |set, settings| set.of(settings).beside_paper()),
     );
     document.table(
-"people",
-"Accuracy in per cent with people in every fold / with each person in one fold, for the sets \
- of expressions whose file names give the person.",
-people(sets),
-);
+        "people",
+        "Accuracy in per cent with people in every fold / with each person in one fold, for the \
+         sets of expressions whose file names give the person.",
+        people(sets),
+    );
     let mut rivals = [&baselines[..], &both_graphs, &beyond].concat();
     rivals.retain(|settings| *settings != lda);
     document.table(

@@ -36,8 +36,9 @@ fn as_json(model: &Model) -> serde_json::Value {
         .landmarks()
         .map(|landmarks| json!({"count": landmarks.count(), "width": landmarks.width()}));
     let text = model.text().map(|text| {
-json!({"columns": text.columns(), "features": text.width(), "terms": text.term_count()})
-});
+        let (columns, features, terms) = (text.columns(), text.width(), text.term_count());
+        json!({"columns": columns, "features": features, "terms": terms})
+    });
     let unskewed = model.unskewing().map(Unskewing::features).unwrap_or_default();
     let unskewed: Vec<String> = unskewed.into_iter().map(|at| model.feature_name(at)).collect();
     json!({

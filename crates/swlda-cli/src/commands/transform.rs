@@ -81,6 +81,13 @@ fn draw(
     }
     if Caution::of_model(model).contains(&Caution::NoSignal) {
         warn(&format!("{NO_SIGNAL}, so do not trust any gap between training rows in the plot"));
+    } else if model.training().class_rows.iter().sum::<usize>() <= model.feature_count()
+        && model.training().adaptation.is_none()
+    {
+        warn(
+            "with more features than rows, even random labels can be parted, so do not trust a gap \
+              between training rows in the plot",
+        );
     }
     let point = |Answer { input, row, values, .. }| {
         Point::new(

@@ -17,7 +17,9 @@ fn remedy(caution: &Caution) -> &'static str {
             "; `swlda audit --list copies` names them, so that you can remove them or keep them \
              together with --group"
         }
-        Caution::TestsIgnoreGroups => "; use `swlda evaluate --group COL --permutations 999`",
+        Caution::TestsIgnoreGroups => {
+            "; use `swlda evaluate --group COL --permutations 999`, or --contiguous for stretches"
+        }
         Caution::TestsCountFills => "; --missing drop does not",
         Caution::FeaturesRepeatLabel { .. } => " (--ignore leaves columns out)",
         Caution::NeighborsAlike => {

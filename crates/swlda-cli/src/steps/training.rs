@@ -92,7 +92,10 @@ impl Labelled {
         self.check_destination(destination)?;
         let mut set = read_data(&self.data, options, console)?;
         if self.contiguous {
-            set.groups = Some(swlda::stretches(&set.classes));
+            let stretches = swlda::stretches(&set.classes);
+            let count = stretches.last().map_or(0, |last| last + 1);
+            console.note(&format!("  unbroken stretches, which serve as groups: {count}"));
+            set.groups = Some(stretches);
         }
         check_destinations(&[destination], set.files.iter().flatten())?;
         Ok(set)

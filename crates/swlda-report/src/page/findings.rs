@@ -1,7 +1,7 @@
 //! Runs the analyses that the page shows.
 
 use swlda::{
-    Audit, Classical, Data, Error, Evaluation, Folds, Method, Model, Monitor, Settings,
+    Audit, Caution, Classical, Data, Error, Evaluation, Folds, Method, Model, Monitor, Settings,
     audit_monitored, cross_validate, statistics,
 };
 
@@ -56,6 +56,8 @@ pub(crate) struct Findings<'a> {
     pub evaluations: Result<Vec<Evaluation>, String>,
     /// The number of rows that have a copy, exact or near, in another fold.
     pub straddling_copies: usize,
+    /// The caution that unskewing would gain.
+    pub skew: Option<Caution>,
 }
 
 impl<'a> Findings<'a> {
@@ -87,6 +89,7 @@ impl<'a> Findings<'a> {
         let words = swlda::internal::telling_words(given, LISTED_WORDS);
         Ok(Self {
             texts: given.texts(),
+            skew: Caution::of_skew(given, settings, monitor),
             words,
             audit,
             separates,

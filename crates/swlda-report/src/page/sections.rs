@@ -107,11 +107,11 @@ pub(crate) fn words_section(subject: &Subject, findings: &Findings) -> Option<Va
 pub(crate) fn curves_section(own: &Evaluation, names: &[String]) -> Result<Option<Value>> {
     let Some((class, curves)) = &own.curves else { return Ok(None) };
     Ok(Some(json!({
-    "class": printable(&names[*class]),
-    "picture": curves_svg(curves)?,
-    "auc": own.auc.map(|auc| format!("{:.2}", auc.value)),
-    "average_precision": format!("{:.2}", curves.average_precision),
-    "prevalence": format!("{:.2}", curves.prevalence),
+        "class": printable(&names[*class]),
+        "picture": curves_svg(curves)?,
+        "auc": own.auc.map(|auc| format!("{:.2}", auc.value)),
+        "average_precision": format!("{:.2}", curves.average_precision),
+        "prevalence": format!("{:.2}", curves.prevalence),
     })))
 }
 

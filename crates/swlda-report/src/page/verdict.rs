@@ -29,6 +29,7 @@ pub(crate) fn verdict(subject: &Subject, findings: &Findings) -> Value {
         ("How well", accuracy_sentence(findings)),
         ("Rare classes", rare_sentence(subject, findings)),
         ("Order of the rows", order_sentence(subject)),
+        ("Skew", findings.skew.as_ref().map(|caution| format!("Here {caution} (--unskew auto)."))),
         ("Curved boundary", curved),
         ("By which features", features_sentence(subject, findings)),
         ("Rows to check", Some(rows_sentence(subject, findings))),
@@ -84,7 +85,11 @@ fn rare_sentence(subject: &Subject, findings: &Findings) -> Option<String> {
 
 fn order_sentence(subject: &Subject) -> Option<String> {
     let caution = Caution::of_order(subject.data)?;
-    Some(format!("Here {caution}. Hold out whole runs (--group) or stretches (--contiguous)."))
+    let remedy = match caution {
+        Caution::NeighborsAlike => " Hold out whole runs (--group) or stretches (--contiguous).",
+        _ => "",
+    };
+    Some(format!("Here {caution}.{remedy}"))
 }
 
 /// Recommends the kernel method, if it is surely better than the model's and by a point or more.

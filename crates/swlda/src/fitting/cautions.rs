@@ -5,6 +5,7 @@ use crate::input::data::Data;
 use crate::input::label_copies::label_copies;
 use crate::input::method::Method;
 use crate::input::settings::Settings;
+use crate::input::stretches::stretches;
 use crate::model::fitted::Model;
 use crate::wording::{counted, quoted, some_of};
 use swlda_audit::Audit;
@@ -19,6 +20,9 @@ pub const NO_SIGNAL: &str =
 
 const NEIGHBORS_ALIKE: &str = "neighbouring rows are alike beyond what their class explains, as \
                                in a recording, which can flatter an accuracy and hide wrong labels";
+
+const CLASSES_FOLLOW_ORDER: &str = "neighbouring rows are alike and a class has only one run of \
+                                    rows, so even stretches cannot tell that class from drift";
 
 /// Something that a user should know about a fit or an analysis, though it is not an error.
 ///
@@ -59,8 +63,10 @@ pub enum Caution {
     FeaturesRepeatLabel { names: Vec<String> },
     /// Neighbouring rows are alike beyond what their classes explain, and have no groups.
     NeighborsAlike,
-    /// With the class frequencies as priors, these small classes were hardly ever predicted.
-    RarelyPredicted { names: Vec<String> },
+    /// Neighbouring rows are alike, and stretches cannot help, as some class has only one run.
+    ClassesFollowOrder,
+    /// With unequal priors, this method found under a fifth of the rows of these small classes.
+    RarelyPredicted { method: Method, names: Vec<String> },
     /// Held-out rows are predicted clearly better once the skewed features are transformed.
     UnskewingGains,
     /// A fit transformed this many skewed features.
@@ -127,13 +133,23 @@ impl Caution {
         repeats.into_iter().chain(Self::of_order(data)).collect()
     }
 
-    /// The caution about rows that seem to be in time order, unless they have groups.
+    /// The caution about rows that seem to be in time order, unless their groups allow for it.
     pub fn of_order(data: &Data) -> Option<Self> {
-        if data.groups().is_some() {
-            return None;
-        }
+        let classes = data.classes();
+        let has_lone_run = || {
+            let mut runs = vec![0; data.class_names().len()];
+            classes.chunk_by(|a, b| a == b).for_each(|run| runs[run[0]] += 1);
+            runs.contains(&1)
+        };
+        let caution = match data.groups() {
+            None => Self::NeighborsAlike,
+            Some(groups) if groups == stretches(classes) && has_lone_run() => {
+                Self::ClassesFollowOrder
+            }
+            Some(_) => return None,
+        };
         let rows: Vec<usize> = data.counted_rows().collect();
-        neighbor_correlation(data.rows(), data.classes(), &rows).map(|_| Self::NeighborsAlike)
+        neighbor_correlation(data.rows(), classes, &rows).map(|_| caution)
     }
 
     /// The caution that `adaptive` would gain by unskewing, if `settings` are silent on that. It
@@ -155,7 +171,7 @@ impl Caution {
 
     /// The cautions about the classical [`statistics`](crate::statistics) of this data.
     pub fn of_statistics(data: &Data) -> Vec<Self> {
-        let mut cautions = Vec::new();
+        let mut cautions = Vec::from_iter(Self::of_order(data));
         if data.groups().is_some() {
             cautions.push(Self::TestsIgnoreGroups);
         }
@@ -186,6 +202,7 @@ impl Caution {
             | Self::StraddlingCopies { .. }
             | Self::TestsIgnoreGroups
             | Self::NeighborsAlike
+            | Self::ClassesFollowOrder
             | Self::RarelyPredicted { .. }
             | Self::FeaturesRepeatLabel { .. }
             | Self::TestsCountFills => true,
@@ -252,8 +269,10 @@ impl Caution {
                 some_of(names.iter().map(quoted))
             ),
             Self::NeighborsAlike => NEIGHBORS_ALIKE.into(),
-            Self::RarelyPredicted { names } => format!(
-                "the accuracy hides classes that are never or hardly ever predicted: {}",
+            Self::ClassesFollowOrder => CLASSES_FOLLOW_ORDER.into(),
+            Self::RarelyPredicted { method, names } => format!(
+                "the accuracy of {method} hides classes that are never or seldom predicted \
+                 rightly: {}",
                 some_of(names.iter().map(quoted))
             ),
             Self::UnskewingGains => {

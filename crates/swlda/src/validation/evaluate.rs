@@ -13,11 +13,13 @@ use crate::input::settings::{Priors, Settings};
 use crate::model::fitted::Model;
 use crate::validation::confusion::Confusion;
 use rayon::prelude::*;
-use std::collections::BTreeSet;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 use swlda_core::{Error, Monitor, Output};
 use swlda_numeric::summaries::first_largest;
-use swlda_stats::{Curves, Estimate, auc, curves, paired_difference, proportion_interval};
+use swlda_stats::{
+    Curves, Estimate, auc, auc_share, curves, paired_difference, proportion_interval,
+};
 
 /// Folds of a table with fewer values run side by side. A larger one uses every thread itself.
 const SMALL_TABLE: usize = 1 << 21;
@@ -55,23 +57,22 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    /// The caution about small classes that the class frequencies, as priors, all but rule out.
+    /// The caution about small classes that the priors all but rule out.
     pub fn caution(&self, data: &Data) -> Option<Caution> {
+        const MOST_RECALL: f64 = 0.2;
         let rows = self.confusion.class_rows();
-        let mut predicted = vec![0; rows.len()];
-        for (_, class, count) in self.confusion.cells() {
-            predicted[class] += count;
-        }
+        let recalls = self.confusion.recalls();
         let largest = rows.iter().copied().max()?;
         let is_hidden = |&class: &usize| {
-            rows[class] > 1 && 2 * rows[class] <= largest && 10 * predicted[class] <= rows[class]
+            (2..=largest / 2).contains(&rows[class]) && recalls[class] < Some(MOST_RECALL)
         };
         let names: Vec<String> = (0..rows.len())
             .filter(is_hidden)
             .map(|class| data.class_names()[class].clone())
             .collect();
-        let is_empirical = self.settings.priors_or_default() == Priors::Empirical;
-        (is_empirical && !names.is_empty()).then_some(Caution::RarelyPredicted { names })
+        let is_equal = self.settings.priors_or_default() == Priors::Equal;
+        (!is_equal && !names.is_empty())
+            .then_some(Caution::RarelyPredicted { method: self.settings.method, names })
     }
 
     /// How much more accurate this is than `other`, which was evaluated on the same folds.
@@ -307,13 +308,11 @@ fn area_under_curve(
     let ranked = |prediction: &Prediction| (prediction.margin, labels[prediction.row] == 1);
     let strata: Vec<Vec<(f64, bool)>> =
         results.iter().map(|result| result.predictions.iter().map(ranked).collect()).collect();
-    let groups_per_row = groups.map_or(1.0, |groups| {
-        groups.iter().collect::<BTreeSet<_>>().len() as f64 / groups.len() as f64
-    });
+    let share = groups.map_or(1.0, |groups| auc_share(&strata.concat(), groups));
     let has_both_classes = |rows: &Vec<(f64, bool)>| rows.iter().any(|row| row.1 != rows[0].1);
     if strata.iter().all(has_both_classes) {
-        auc(&strata, groups_per_row)
+        auc(&strata, share)
     } else {
-        auc(&[strata.concat()], groups_per_row)
+        auc(&[strata.concat()], share)
     }
 }
