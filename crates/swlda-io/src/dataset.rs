@@ -46,8 +46,8 @@ pub struct Dataset {
     pub warnings: Vec<String>,
     /// The columns that were encoded. Their indicators are the last features.
     pub categories: Vec<Category>,
-    /// The name and the cells of each column of free text. It is not among the features, so there may
-    /// be none of those.
+    /// The name and the cells of each column of free text. It is not among the features, so there
+    /// may be none of those.
     pub texts: Vec<(String, Vec<String>)>,
     /// The value of [`label`](crate::ReadOptions::label) that reads the same labels from another
     /// table with these columns.
@@ -57,8 +57,8 @@ pub struct Dataset {
     /// A class keeps its name from batch to batch. Where the whole file would name it otherwise, as
     /// when `+1` is later spelt `1`, this has both names. The last batch has the full list.
     pub renamed_classes: Vec<(String, String)>,
-    /// Set if the earlier batches are to be forgotten. A column that was empty so far has proved to be
-    /// a feature, so their rows all lack a value and are dropped.
+    /// Set if the earlier batches are to be forgotten. A column that was empty so far has proved to
+    /// be a feature, so their rows all lack a value and are dropped.
     pub starts_over: bool,
 }
 

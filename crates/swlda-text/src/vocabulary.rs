@@ -22,7 +22,8 @@ impl Vocabulary {
         Self { places: terms.iter().cloned().zip(0..).collect(), terms, rarities }
     }
 
-    /// Keeps the terms that are in the most texts. One that is in a single text says nothing of others.
+    /// Keeps the terms that are in the most texts. One that is in a single text says nothing of
+    /// others.
     pub fn learn(texts: &[&str]) -> Self {
         // For each term, how many texts have it and which was the last of them.
         let mut seen: HashMap<String, (u32, usize)> = HashMap::new();

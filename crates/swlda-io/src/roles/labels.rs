@@ -65,7 +65,8 @@ impl TextColumn {
         })
     }
 
-    /// The same cells, in a column that also knows the `earlier` spellings. Its own are added to those.
+    /// The same cells, in a column that also knows the `earlier` spellings. Its own are added to
+    /// those.
     pub fn after(self, earlier: &mut Self) -> Self {
         let codes: Vec<usize> = self.spellings.iter().map(|cell| earlier.code(cell)).collect();
         let cells = self.cells.iter().map(|&own| codes[own]).collect();
@@ -149,7 +150,9 @@ impl Classes {
         let mut warnings = Vec::new();
         for alike in by_letters.into_values().filter(|alike| alike.len() > 1).take(12) {
             warnings.push(format!(
-                "the labels {} differ only in case or spacing, in a final stop or in the form of a letter, \
+                "the labels {} differ only in case or spacing, in a final stop or in the form \
+                 of a letter, \
+
                  and are separate classes",
                 listed(alike)
             ));

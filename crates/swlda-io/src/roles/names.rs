@@ -163,7 +163,8 @@ pub(crate) fn suggests_features(name: &str) -> bool {
     mentions(name, FEATURE_WORDS)
 }
 
-/// Whether a name says nothing but that it identifies, as `Sample ID` does and `Factor Qx-Id` does not.
+/// Whether a name says nothing but that it identifies, as `Sample ID` does and `Factor Qx-Id` does
+/// not.
 pub(crate) fn only_identifies(name: &str) -> bool {
     words_of(name)
         .iter()

@@ -27,8 +27,8 @@ pub(crate) struct Points {
 }
 
 impl Points {
-    /// The points of the set's rows. Only the `ordinary` rows of its features set the scales and the
-    /// axes.
+    /// The points of the set's rows. Only the `ordinary` rows of its features set the scales and
+    /// the axes.
     pub fn new(set: &TrainingSet, ordinary: &[usize], monitor: Monitor) -> Result<Self, Error> {
         let (features, rows) = set.features_and_rows();
         let count =

@@ -33,8 +33,8 @@ impl Frame {
         self.encode_with_text(categories, &[])
     }
 
-    /// As [`encode`](Self::encode), but the columns named in `texts` hold free text. That is kept as it
-    /// is, and a fit [makes features of it](Data::with_text).
+    /// As [`encode`](Self::encode), but the columns named in `texts` hold free text. That is kept
+    /// as it is, and a fit [makes features of it](Data::with_text).
     ///
     /// # Errors
     /// As that function, or if a column is named in both lists.

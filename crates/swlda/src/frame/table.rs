@@ -175,8 +175,8 @@ impl Frame {
         (0..self.columns.len()).filter(is_likely).map(|column| self.name(column)).collect()
     }
 
-    /// The name of the table's only column, if that holds words and is no category. Such a table can
-    /// only be meant as free text.
+    /// The name of the table's only column, if that holds words and is no category. Such a table
+    /// can only be meant as free text.
     pub fn lone_text(&self) -> Option<String> {
         let [Column(Content::Text(text))] = &self.columns[..] else { return None };
         let words = text.observed().filter(|cell| cells::number(cell).is_none()).count();
