@@ -415,9 +415,7 @@ impl<'a> Rows<'a> {
         } else {
             format!(
                 "correct it, call it missing with {as_missing}, leave the column out with {}, \
-                 or encode \
-
-                 it with {}",
+                 or encode it with {}",
                 options.wording.of(Remedy::Ignore),
                 options.wording.of(Remedy::EncodeColumn(self.layout.option_value(&[column])))
             )

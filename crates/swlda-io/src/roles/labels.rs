@@ -151,9 +151,7 @@ impl Classes {
         for alike in by_letters.into_values().filter(|alike| alike.len() > 1).take(12) {
             warnings.push(format!(
                 "the labels {} differ only in case or spacing, in a final stop or in the form \
-                 of a letter, \
-
-                 and are separate classes",
+                 of a letter, and are separate classes",
                 listed(alike)
             ));
         }

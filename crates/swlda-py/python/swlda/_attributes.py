@@ -43,6 +43,8 @@ def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str
     width = facts["width"]
     chosen, frequencies = facts["selection"] or (None, np.ones(width))
     center = spread(facts["center"], chosen, width, 0)
+    unskewed = np.zeros(len(facts["center"]))
+    unskewed[facts["unskewed"]] = 1
     found = {
         "n_features_in_": width,
         "_n_features_out": facts["components"],
@@ -51,10 +53,7 @@ def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str
         "shrinkage_": facts["shrinkage"],
         "explained_variance_ratio_": facts["ratios"][: facts["components"]],
         "support_": spread(np.ones(len(facts["center"])), chosen, width, 0) > 0,
-        "unskewed_": spread(
-            np.isin(range(len(facts["center"])), facts["unskewed"]), chosen, width, 0
-        )
-        > 0,
+        "unskewed_": spread(unskewed, chosen, width, 0) > 0,
         "selection_frequency_": np.asarray(frequencies),
         "separates_": facts["separates"],
         "categories_": {_key(column, facts): levels for column, levels in facts["categories"]},
