@@ -169,7 +169,13 @@ fn a_table_that_is_merely_sorted_is_not_in_time_order() {
         let sample = Table::blobs(seed, (30 + 10 * seed as usize, 2 + seed as usize % 5), 3, 3.0);
         let mut order: Vec<usize> = (0..sample.classes.len()).collect();
         order.sort_by_key(|&row| sample.classes[row]);
-        assert_eq!(Caution::of_order(&sample.select(order.clone()).data()), None);
+        let mut sorted = sample.select(order.clone());
+        assert_eq!(Caution::of_order(&sorted.data()), None);
+        let chance = normal(seed, order.len(), 1);
+        for row in (0..order.len()).filter(|&row| chance[(row, 0)] > 1.0) {
+            sorted.classes[row] = (sorted.classes[row] + 1) % 3;
+        }
+        assert_eq!(Caution::of_order(&sorted.data()), None, "with wrong labels, seed {seed}");
         order.sort_by(|&a, &b| sample.rows[(a, 0)].total_cmp(&sample.rows[(b, 0)]));
         let alike = sample.map(|row, _, value| value + 2.0 * sample.rows[(row, 0)]);
         assert_eq!(Caution::of_order(&alike.select(order.clone()).data()), None);

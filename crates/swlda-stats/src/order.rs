@@ -1,6 +1,9 @@
 //! Whether neighbouring rows are alike beyond what their classes explain, as in a recording.
 
+use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_2;
 use swlda_core::Rows;
+use swlda_numeric::summaries::median;
 use swlda_numeric::vector::{add_scaled, dot};
 
 /// The test looks at this many runs of rows, spread over the table, and of this length.
@@ -20,6 +23,7 @@ pub fn neighbor_correlation(features: Rows, classes: &[usize], rows: &[usize]) -
     let stride = rows.len().div_ceil(RUNS).max(RUN_ROWS);
     let taken: Vec<usize> =
         rows.chunks(stride).flat_map(|run| run.iter().take(RUN_ROWS)).copied().collect();
+    let taken = without_strays(taken, classes);
     let classes: Vec<usize> = taken.iter().map(|&row| classes[row]).collect();
     let step = features.width().div_ceil(MOST_FEATURES).max(1);
     let values_of = |feature: usize| -> Vec<f64> {
@@ -38,12 +42,37 @@ pub fn neighbor_correlation(features: Rows, classes: &[usize], rows: &[usize]) -
             let slope = dot(&residuals, key) / dot(key, key);
             add_scaled(&mut residuals, -slope, key);
         }
-        serial_correlation(&residuals)
+        serial_correlation(&sides(&residuals, &classes))
     };
     let correlations: Vec<f64> =
         others.iter().map(correlation_of).filter(|value| value.is_finite()).collect();
     let mean = correlations.iter().sum::<f64>() / correlations.len() as f64;
-    (mean > LEAST_CORRELATION.max(STANDARD_ERRORS / (taken.len() as f64).sqrt())).then_some(mean)
+    // For normal values, this turns the correlation of their sides into their own.
+    let correlation = (FRAC_PI_2 * mean).sin();
+    let is_clear = mean > STANDARD_ERRORS / (taken.len() as f64).sqrt();
+    (is_clear && correlation > LEAST_CORRELATION).then_some(correlation)
+}
+
+/// Where most rows stand in runs of one class, leaves out those that stand alone. In a sorted table
+/// those are the wrong labels, which pull their class's mean away from all its other rows alike.
+fn without_strays(rows: Vec<usize>, classes: &[usize]) -> Vec<usize> {
+    let runs = rows.chunk_by(|&a, &b| classes[a] == classes[b]).filter(|run| run.len() > 1);
+    let kept: Vec<usize> = runs.flatten().copied().collect();
+    if 3 * kept.len() > 2 * rows.len() { kept } else { rows }
+}
+
+/// On which side of its class's median each value lies, centred. A few wild values cannot sway it.
+fn sides(values: &[f64], classes: &[usize]) -> Vec<f64> {
+    let mut members: HashMap<usize, Vec<f64>> = HashMap::new();
+    for (&value, &class) in values.iter().zip(classes) {
+        members.entry(class).or_default().push(value);
+    }
+    let medians: HashMap<usize, f64> =
+        members.into_iter().map(|(class, own)| (class, median(own))).collect();
+    let side = |(&value, class): (&f64, &usize)| {
+        f64::from(value > medians[class]) - f64::from(value < medians[class])
+    };
+    residuals(&values.iter().zip(classes).map(side).collect::<Vec<_>>(), classes)
 }
 
 fn has_three_values(values: &[f64]) -> bool {
