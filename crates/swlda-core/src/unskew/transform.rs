@@ -14,9 +14,9 @@ const LEAST_SKEWNESS: f64 = 0.5;
 /// smaller one would only part the origin from the rest.
 const LEAST_SCALE_QUANTILE: f64 = 0.02;
 const BISECTIONS: usize = 8;
-/// A value is far out at this many spans from the median, which is five normal deviations. The span
+/// A value is far out at this many spans from the median, which is four normal deviations. The span
 /// runs from the 10% to the 90% point.
-const FAR_SPANS: f64 = 2.0;
+const FAR_SPANS: f64 = 1.6;
 
 /// Replaces the value x of each skewed feature with asinh((x − origin) / scale). That is like a
 /// logarithm far from the origin, is linear near it, and takes any number.
