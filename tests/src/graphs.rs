@@ -170,5 +170,5 @@ fn an_exact_graph_that_cannot_fit_states_its_size() {
     )
     .unwrap_err();
     assert!(matches!(error, GraphError::TooLarge { points: 100_000, .. }));
-    assert_mentions(error, &["74.5 GiB"]);
+    assert_mentions(error, &["37.3 GiB"]);
 }

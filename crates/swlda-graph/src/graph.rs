@@ -1,19 +1,17 @@
 //! The public graph type, and its three kinds of storage.
 
 use crate::error::GraphError;
-use crate::full::affinities;
+use crate::full::{Pairs, affinities};
 use crate::landmarks::Landmarks;
 use crate::neighbors::neighbor_graph;
-use crate::points::{BLOCK, Points, rows_of};
+use crate::points::{Points, rows_of};
 use crate::settings::{EXACT_LIMIT, GraphKind, GraphSettings};
 use crate::sparse::Sparse;
-use faer::{Mat, MatRef};
+use faer::MatRef;
 use petgraph::graph::{IndexType, NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
-use rayon::prelude::*;
 use swlda_numeric::monitor::Monitor;
-use swlda_numeric::vector::{dot, mirror_lower, vectorized};
 
 /// An undirected graph whose edges carry non-negative affinities: the symmetric matrix W.
 #[derive(Debug, Clone)]
@@ -24,7 +22,7 @@ pub struct AffinityGraph {
 
 #[derive(Debug, Clone)]
 enum Storage {
-    Dense(Mat<f64>),
+    Dense(Pairs),
     Sparse(Sparse),
     Landmarks(Box<Landmarks>),
 }
@@ -77,7 +75,6 @@ impl AffinityGraph {
         if rows != columns {
             return Err(GraphError::NotSquare { rows, columns });
         }
-        let mut matrix = Mat::zeros(rows, rows);
         for (from, to) in (0..rows).flat_map(|from| (0..from).map(move |to| (from, to))) {
             let out = affinities[(from, to)];
             let back = affinities[(to, from)];
@@ -86,10 +83,8 @@ impl AffinityGraph {
             if (out - back).abs() > 1e-9 * out.max(back) {
                 return Err(GraphError::NotSymmetric { from, to });
             }
-            matrix[(from, to)] = out;
         }
-        mirror_lower(&mut matrix);
-        Self::from_storage(Storage::Dense(matrix))
+        Self::from_storage(Storage::Dense(Pairs::from_fn(rows, |from, to| affinities[(from, to)])))
     }
 
     /// A sparse graph from undirected edges `(from, to, affinity)`. Repeated edges add up, and
@@ -137,7 +132,7 @@ impl AffinityGraph {
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         match &self.storage {
-            Storage::Dense(matrix) => matrix.nrows(),
+            Storage::Dense(pairs) => pairs.len(),
             Storage::Sparse(sparse) => sparse.len(),
             Storage::Landmarks(landmarks) => landmarks.len(),
         }
@@ -159,7 +154,7 @@ impl AffinityGraph {
         (0..nodes).flat_map(move |from| {
             let later = from + 1..nodes;
             let targets: Box<dyn Iterator<Item = (usize, f64)>> = match &self.storage {
-                Storage::Dense(matrix) => Box::new(later.map(move |to| (to, matrix[(to, from)]))),
+                Storage::Dense(pairs) => Box::new(later.map(move |to| (to, pairs.get(from, to)))),
                 Storage::Sparse(sparse) => Box::new(sparse.edges_of(from)),
                 Storage::Landmarks(all) => {
                     Box::new(later.map(move |to| (to, all.affinity(from, to))))
@@ -178,14 +173,7 @@ impl AffinityGraph {
         assert_eq!(values.len(), self.node_count(), "one value is needed for each node");
         let mut out = vec![0.0; values.len()];
         match &self.storage {
-            Storage::Dense(matrix) => {
-                out.par_iter_mut().enumerate().with_min_len(2 * BLOCK).for_each(|(node, out)| {
-                    *out = vectorized(
-                        #[inline(always)]
-                        || dot(matrix.col_as_slice(node), values),
-                    );
-                });
-            }
+            Storage::Dense(pairs) => pairs.multiply(values, &mut out),
             Storage::Sparse(sparse) => sparse.multiply(values, &mut out),
             Storage::Landmarks(landmarks) => landmarks.multiply(values, &mut out),
         }
@@ -202,6 +190,9 @@ impl AffinityGraph {
         let nodes = self.node_count();
         let mut sets = UnionFind::new(nodes);
         if let Storage::Landmarks(landmarks) = &self.storage {
+            if landmarks.is_plainly_connected() {
+                return vec![0; nodes];
+            }
             landmarks.join(&mut sets);
         } else {
             let mut components_left = nodes;

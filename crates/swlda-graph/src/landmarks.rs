@@ -50,13 +50,10 @@ impl Landmarks {
                 #[inline(always)]
                 || {
                     for (out, &distance) in out.iter_mut().zip(&squared) {
-                        *out = heat.exponent(distance) as f32;
+                        *out = heat.affinity(distance.sqrt()) as f32;
                     }
                 },
             );
-            for value in out {
-                *value = value.exp();
-            }
             Ok(monitor.check()?)
         });
         batches.find_first(Result::is_err).unwrap_or(Ok::<_, GraphError>(()))?;
@@ -120,22 +117,20 @@ impl Landmarks {
         steps.map(|((&out, &back), weights)| f64::from(out) * f64::from(back) * weights).sum()
     }
 
+    /// Whether the first two landmarks alone join all the points. That is usual, and quick to see.
+    /// One would not do, since a landmark has no affinity to itself.
+    pub fn is_plainly_connected(&self) -> bool {
+        let rows = || self.affinities.iter();
+        rows().any(|row| row[0] > 0.0 && row[1] > 0.0) && rows().all(|row| row[0] + row[1] > 0.0)
+    }
+
     /// Joins the points that share a landmark.
     pub fn join(&self, sets: &mut UnionFind<usize>) {
         let mut first_at = [None; LANDMARKS];
-        let mut previous = 0;
         for (point, row) in self.affinities.iter().enumerate() {
-            // One bit for each landmark that this point reaches.
-            let reached =
-                row.iter().rev().fold(0u64, |bits, &value| bits << 1 | u64::from(value > 0.0));
-            if reached != 0 && reached == previous {
-                sets.union(point - 1, point);
-                continue;
-            }
-            for landmark in (0..LANDMARKS).filter(|landmark| reached >> landmark & 1 == 1) {
+            for landmark in (0..LANDMARKS).filter(|&landmark| row[landmark] > 0.0) {
                 sets.union(*first_at[landmark].get_or_insert(point), point);
             }
-            previous = reached;
         }
     }
 }

@@ -8,10 +8,14 @@ use rayon::prelude::*;
 use std::ops::Range;
 use swlda_numeric::dense::multiply_into;
 use swlda_numeric::monitor::{Cancelled, Monitor};
-use swlda_numeric::vector::{add_scaled, dot, largest, squared_distance, vectorized};
+use swlda_numeric::passes::in_parallel;
+use swlda_numeric::vector::{add_scaled, dot, squared_distance, vectorized};
 
 /// The number of rows that one matrix product handles.
 pub(crate) const BLOCK: usize = 128;
+
+/// The number of points that one thread copies at a time.
+const TASK: usize = 1024;
 
 /// A squared distance below this share of the two squared norms has lost too many digits to
 /// cancellation, and is measured again directly.
@@ -47,30 +51,44 @@ impl Points {
         let width = features.max(1);
         let origin = typical_point(count, width, |row, out| fill(row, &mut out[..features]));
         let mut values = vec![0.0; count * width];
-        let rows = values.par_chunks_mut(width).enumerate().with_min_len(BLOCK);
-        let sizes = rows.map(|(row, out)| {
-            fill(row, &mut out[..features]);
-            for (value, origin) in out.iter_mut().zip(&origin) {
-                *value -= origin;
-            }
-            // Magnitudes order as their bits do, with NaN last.
-            out.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0)
+        let sizes = in_parallel(values.chunks_mut(TASK * width).enumerate(), |(task, values)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, out) in (task * TASK..).zip(values.chunks_exact_mut(width)) {
+                        fill(row, &mut out[..features]);
+                        add_scaled(out, -1.0, &origin);
+                    }
+                    // Magnitudes order as their bits do, with NaN last.
+                    let mut size = 0;
+                    for value in values {
+                        size = size.max(value.abs().to_bits());
+                    }
+                    size
+                },
+            )
         });
-        let size = f64::from_bits(sizes.max().unwrap_or(0));
+        let size = f64::from_bits(sizes.into_iter().max().unwrap_or(0));
         if !size.is_finite() {
             let at = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
             return Err(GraphError::NotFinite { row: at / width, column: at % width });
         }
         let unit = size.max(1e-300).log2().floor().exp2();
-        let rows = values.par_chunks_mut(width).with_min_len(BLOCK);
-        let squared_norms = rows
-            .map(|row| {
-                for value in row.iter_mut() {
-                    *value *= 1.0 / unit;
-                }
-                dot(row, row)
-            })
-            .collect();
+        let mut squared_norms = vec![0.0; count];
+        let tasks = values.chunks_mut(TASK * width).zip(squared_norms.chunks_mut(TASK));
+        in_parallel(tasks, |(values, squared_norms)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, squared_norm) in values.chunks_exact_mut(width).zip(squared_norms) {
+                        for value in row.iter_mut() {
+                            *value *= 1.0 / unit;
+                        }
+                        *squared_norm = dot(row, row);
+                    }
+                },
+            );
+        });
         Ok(Self { values, squared_norms, width, unit, groups: Vec::new() })
     }
 
@@ -101,15 +119,8 @@ impl Points {
         &self.values[index * self.width..][..self.width]
     }
 
-    /// A copy of some of the points, with the same origin and unit.
-    pub fn select(&self, indices: &[usize]) -> Self {
-        let mut values = Vec::with_capacity(indices.len() * self.width);
-        for &index in indices {
-            values.extend_from_slice(self.row(index));
-        }
-        let squared_norms = indices.iter().map(|&index| self.squared_norms[index]).collect();
-        let groups = indices.iter().filter_map(|&index| self.groups.get(index).copied()).collect();
-        Self { values, squared_norms, groups, ..*self }
+    pub fn squared_norm(&self, index: usize) -> f64 {
+        self.squared_norms[index]
     }
 
     /// The ranges of rows that are worked on together.
@@ -127,33 +138,52 @@ impl Points {
     /// about nine digits.
     pub fn squared_distances(&self, rows: Range<usize>, targets: Range<usize>) -> Vec<f64> {
         let mut out = vec![0.0; rows.len() * targets.len()];
-        let products = MatMut::from_column_major_slice_mut(&mut out, targets.len(), rows.len());
+        self.write_squared_distances(rows, targets, &mut out);
+        out
+    }
+
+    /// As [`squared_distances`](Self::squared_distances), into `out`.
+    pub fn write_squared_distances(
+        &self,
+        rows: Range<usize>,
+        targets: Range<usize>,
+        out: &mut [f64],
+    ) {
+        // Doubtful distances are sought in runs, so that one of them slows only its own run.
+        const RUN: usize = 64;
+        let products = MatMut::from_column_major_slice_mut(out, targets.len(), rows.len());
         let left = self.matrix(targets.clone());
         let right = self.matrix(rows.clone());
         multiply_into(products, -2.0, left, right.transpose(), Par::Seq);
         let target_norms = &self.squared_norms[targets.clone()];
-        let widest = largest(target_norms.iter().copied());
         vectorized(
             #[inline(always)]
             || {
                 for (row, out) in rows.zip(out.chunks_exact_mut(targets.len())) {
                     let norm = self.squared_norms[row];
-                    let mut doubtful = false;
-                    for (value, target_norm) in out.iter_mut().zip(target_norms) {
-                        *value += norm + target_norm;
-                        doubtful |= *value < CANCELLATION * (norm + widest);
-                    }
-                    if doubtful {
-                        for (target, value) in targets.clone().zip(out) {
-                            if *value < CANCELLATION * (norm + self.squared_norms[target]) {
-                                *value = squared_distance(self.row(row), self.row(target));
-                            }
+                    let runs = out.chunks_mut(RUN).zip(target_norms.chunks(RUN));
+                    for (run, (out, target_norms)) in runs.enumerate() {
+                        let mut doubtful = false;
+                        for (value, target_norm) in out.iter_mut().zip(target_norms) {
+                            *value += norm + target_norm;
+                            doubtful |= *value < CANCELLATION * (norm + target_norm);
+                        }
+                        if doubtful {
+                            self.measure_again(row, targets.start + run * RUN, out);
                         }
                     }
                 }
             },
         );
-        out
+    }
+
+    /// Replaces the doubtful ones of a row's `squared` distances to the points from `first` on.
+    fn measure_again(&self, row: usize, first: usize, squared: &mut [f64]) {
+        for (target, value) in (first..).zip(squared) {
+            if *value < CANCELLATION * (self.squared_norms[row] + self.squared_norms[target]) {
+                *value = squared_distance(self.row(row), self.row(target));
+            }
+        }
     }
 
     /// The mean distance over distinct pairs.

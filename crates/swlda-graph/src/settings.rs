@@ -1,6 +1,7 @@
 //! The choices that define a graph, and the kernel that they give.
 
 use serde::{Deserialize, Serialize};
+use swlda_numeric::vector::decay;
 
 /// Graphs of up to this many points are always exact. Larger ones are approximated in time and
 /// memory linear in their size, unless [`GraphSettings::exact`] is set.
@@ -104,16 +105,11 @@ impl Heat {
         Self { kernel, rate: rate.min(f64::MAX) }
     }
 
-    /// The logarithm of the affinity.
     #[inline(always)]
-    pub fn exponent(self, squared_distance: f64) -> f64 {
-        match self.kernel {
-            Kernel::Paper => -self.rate * squared_distance.sqrt(),
-            Kernel::Gaussian => -self.rate * squared_distance,
-        }
-    }
-
-    pub fn affinity(self, squared_distance: f64) -> f64 {
-        self.exponent(squared_distance).exp()
+    pub fn affinity(self, distance: f64) -> f64 {
+        decay(match self.kernel {
+            Kernel::Paper => -self.rate * distance,
+            Kernel::Gaussian => -self.rate * (distance * distance),
+        })
     }
 }

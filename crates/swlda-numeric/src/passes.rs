@@ -62,6 +62,6 @@ pub fn fill_in_parts<T: Clone + Default + Send, E: Send>(
 pub const BLOCK_ROWS: usize = 256;
 
 /// Cuts `rows` into runs of `size`.
-pub fn blocks(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn blocks(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     rows.clone().step_by(size).map(move |start| start..rows.end.min(start + size))
 }

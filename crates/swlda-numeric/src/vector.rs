@@ -1,6 +1,7 @@
 //! Loops over slices.
 
 use faer::MatRef;
+use faer::mat::AsMatMut;
 
 const LANES: usize = 8;
 
@@ -42,6 +43,12 @@ pub fn dot<T: Copy + Into<f64>>(a: &[T], b: &[f64]) -> f64 {
     sum_pairs(a, b, |a, b| a.into() * b)
 }
 
+/// The sum.
+#[inline(always)]
+pub fn sum(values: &[f64]) -> f64 {
+    sum_pairs(values, values, |value, _| value)
+}
+
 /// Σ weightᵢ·valueᵢ².
 #[inline(always)]
 pub fn weighted_squares(values: &[f64], weights: &[f64]) -> f64 {
@@ -81,8 +88,9 @@ pub fn row_slice<'a>(matrix: MatRef<'a, f64>, row: usize, spare: &'a mut Vec<f64
 }
 
 /// Copies the lower triangle over the upper.
-pub fn mirror_lower(matrix: &mut faer::Mat<f64>) {
-    const TILE: usize = 32;
+pub fn mirror_lower<T: Copy>(mut matrix: impl AsMatMut<T = T, Rows = usize, Cols = usize>) {
+    const TILE: usize = 16;
+    let mut matrix = matrix.as_mat_mut();
     let size = matrix.nrows();
     for left in (0..size).step_by(TILE) {
         for row in left..size {

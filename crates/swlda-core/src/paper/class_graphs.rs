@@ -5,6 +5,7 @@ use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::model::scores::{RowScore, RowScores};
 use swlda_numeric::passes::in_parallel;
+use swlda_numeric::vector::vectorized;
 use swlda_saliency::graph::EXACT_LIMIT;
 use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
 
@@ -57,8 +58,12 @@ pub(crate) fn class_saliency(
         if prior.iter().all(|&value| value == prior[0]) {
             return Ok((vec![1.0 / rows.len() as f64; rows.len()], false));
         }
-        let fill =
-            |at: usize, out: &mut [f64]| prepared.fill_features(rows[at], &mut Vec::new(), out);
+        let fill = |at: usize, out: &mut [f64]| {
+            vectorized(
+                #[inline(always)]
+                || prepared.fill_features(rows[at], &mut Vec::new(), out),
+            );
+        };
         let shape = (rows.len(), prepared.feature_count());
         let graph = AffinityGraph::from_rows(shape, fill, settings, monitor)?;
         let saliency = Pse::default()

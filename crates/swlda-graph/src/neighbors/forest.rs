@@ -1,13 +1,15 @@
 //! Approximate search by a forest of random projection trees, in near-linear time. Each tree cuts
 //! the points into small leaves along random directions, and each leaf is searched exactly.
 
-use crate::neighbors::nearest::{Nearest, Neighbor};
+use crate::neighbors::estimates::Estimates;
+use crate::neighbors::nearest::Neighbor;
 use crate::points::{Points, generator};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use swlda_numeric::monitor::{Cancelled, Monitor};
-use swlda_numeric::vector::dot;
+use swlda_numeric::passes::in_parallel;
+use swlda_numeric::vector::{dot, vectorized};
 
 const TREES: u64 = 6;
 const LEAF_SIZE: usize = 512;
@@ -23,16 +25,16 @@ pub(super) fn search(
     for tree in 0..TREES {
         let all = (0..points.len()).collect();
         let leaves = cut(points, all, leaf_count, generator(2 + tree));
-        let found =
-            leaves.par_iter().map(|leaf| super::blocked::search(&points.select(leaf), k, monitor));
-        for (leaf, found) in leaves.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
-            for (&point, found) in leaf.iter().zip(found.chunks_exact(k)) {
-                let mut nearest = Nearest(&mut lists[point * k..][..k]);
-                for neighbor in found.iter().filter(|&&neighbor| neighbor != Neighbor::NONE) {
-                    nearest.offer(Neighbor { index: leaf[neighbor.index], ..*neighbor });
-                }
-            }
-        }
+        let mut free: Vec<&mut [Neighbor]> = lists.chunks_exact_mut(k).collect();
+        let with_lists = leaves.iter().map(|leaf| {
+            (leaf, leaf.iter().map(|&point| std::mem::take(&mut free[point])).collect::<Vec<_>>())
+        });
+        let done = in_parallel(with_lists, |(leaf, lists)| {
+            monitor.check()?;
+            Estimates::new(points, leaf).offer(0..leaf.len(), lists.into_iter());
+            Ok(())
+        });
+        done.into_iter().collect::<Result<(), Cancelled>>()?;
     }
     Ok(lists)
 }
@@ -50,8 +52,19 @@ fn cut(
     let [from, to] = [(); 2].map(|()| points.row(members[random.random_range(0..members.len())]));
     let direction: Vec<f64> = from.iter().zip(to).map(|(from, to)| to - from).collect();
     // Each member's position along the direction, with its index to break ties.
-    let project = |&member: &usize| (dot(points.row(member), &direction), member);
-    let positions: Vec<(f64, usize)> = members.par_iter().with_min_len(1024).map(project).collect();
+    let mut positions = vec![(0.0, 0); members.len()];
+    positions.par_chunks_mut(1024).zip(members.par_chunks(1024)).for_each(
+        |(positions, members)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (position, &member) in positions.iter_mut().zip(members) {
+                        *position = (dot(points.row(member), &direction), member);
+                    }
+                },
+            );
+        },
+    );
     let compare = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let lower_size = members.len() * (leaves / 2) / leaves;
     let pivot = *positions.clone().select_nth_unstable_by(lower_size, compare).1;

@@ -2,6 +2,7 @@
 //! so the exact searches give the same graph.
 
 mod blocked;
+mod estimates;
 mod forest;
 mod nearest;
 pub(crate) mod tree;
@@ -49,7 +50,8 @@ pub(crate) fn neighbor_graph(
         for neighbor in list {
             // Two points that chose each other are joined only once.
             if from < neighbor.index || !chose(neighbor.index, from) {
-                edges.push((from, neighbor.index, heat.affinity(neighbor.squared_distance)));
+                let affinity = heat.affinity(neighbor.squared_distance.sqrt());
+                edges.push((from, neighbor.index, affinity));
             }
         }
     }

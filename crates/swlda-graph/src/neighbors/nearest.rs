@@ -30,6 +30,11 @@ impl Nearest<'_> {
         self.0[self.0.len() - 1]
     }
 
+    #[inline(always)]
+    pub fn has(&self, index: usize) -> bool {
+        self.0.iter().fold(false, |found, held| found | (held.index == index))
+    }
+
     /// Puts the candidate in its place, unless it is too far or already in the list.
     pub fn offer(&mut self, candidate: Neighbor) {
         if candidate < self.farthest() {
