@@ -1,8 +1,6 @@
 //! faer's routines, each wrapped once, on the current rayon pool and never on faer's global one.
 
 use crate::error::Failure;
-use crate::monitor::{Cancelled, Monitor};
-use crate::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
 use crate::vector::{clear_registers, largest, mirror_lower};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::{llt, llt_pivoting};
@@ -16,7 +14,6 @@ use faer::linalg::qr::no_pivoting::factor::{
 };
 use faer::linalg::{evd, triangular_inverse, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
-use std::ops::Range;
 
 /// Threads pay off from about this many multiplications.
 const PARALLEL_WORK: usize = 1 << 22;
@@ -75,38 +72,6 @@ pub fn add_outer(sum: MatMut<'_, f64>, factor: f64, columns: MatRef<'_, f64>, pa
         par,
     );
     clear_registers();
-}
-
-/// Σ F·Fᵀ, where `fill` writes the `side` × rows matrix F of each block of `0..count`.
-pub fn summed_outer(
-    side: usize,
-    count: usize,
-    fill: &(dyn Fn(Range<usize>, &mut Vec<f64>) + Sync),
-    monitor: Monitor,
-) -> Result<Mat<f64>, Cancelled> {
-    // Each part needs a matrix of its own, which must not outweigh its rows.
-    let least_rows = if side > LARGE_SIDE { count } else { worth_a_thread(side).max(side) };
-    let parts = parts(count, least_rows);
-    let par =
-        if parts.len() == 1 { parallelism(side, side, count.min(BLOCK_ROWS)) } else { Par::Seq };
-    let partial = in_parts(parts, |rows| {
-        let mut sum = Mat::zeros(side, side);
-        let mut values = Vec::new();
-        for block in blocks(rows, 2 * BLOCK_ROWS) {
-            monitor.check()?;
-            fill(block.clone(), &mut values);
-            let columns = MatRef::from_column_major_slice(&values, side, block.len());
-            add_outer(sum.as_mut(), 1.0, columns, par);
-        }
-        Ok(sum)
-    })?;
-    let add = |mut total: Mat<f64>, part| {
-        total += part;
-        total
-    };
-    let mut matrix = partial.into_iter().reduce(add).unwrap_or_else(Mat::new);
-    mirror_lower(&mut matrix);
-    Ok(matrix)
 }
 
 /// F·Fᵀ.

@@ -10,6 +10,7 @@ pub mod memory;
 pub mod monitor;
 pub mod passes;
 pub mod rows;
+pub mod scatter;
 pub mod single;
 pub mod sparse;
 pub mod summaries;

@@ -7,9 +7,10 @@ use crate::data::training::TrainingSet;
 use crate::data::within::Within;
 use crate::error::Error;
 use faer::Mat;
-use std::sync::{Arc, OnceLock};
-use swlda_numeric::dense::{add_outer, parallelism, summed_outer};
+use std::sync::Arc;
+use swlda_numeric::dense::{add_outer, parallelism};
 use swlda_numeric::monitor::Monitor;
+use swlda_numeric::scatter::summed_outer;
 use swlda_numeric::vector::{add_scaled, largest, mirror_lower};
 
 /// If a subtraction leaves less than this share of a value, it has cancelled too many digits.
@@ -61,12 +62,7 @@ impl Moments {
             }
         }
         let row_weights = (0..set.row_count()).map(|row| set.weight(row)).collect();
-        let within = Within {
-            matrix: self.scatter,
-            row_weights,
-            total_weight: total,
-            unridged: OnceLock::new(),
-        };
+        let within = Within::assemble(self.scatter, row_weights, total);
         let scaler = Scaler::new(center, scale, reach)?;
         let mut prepared = Prepared::assemble(set, standardize, scaler, self.means, monitor);
         prepared.plain_within = Ok(Arc::new(within)).into();

@@ -9,11 +9,12 @@ use crate::data::units::Units;
 use crate::data::within::Within;
 use crate::error::Error;
 use faer::{Mat, MatRef};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-use swlda_numeric::dense::summed_outer;
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use swlda_numeric::vector::{add_scaled, dot, vectorized};
+use swlda_numeric::scatter::{summed_outer, summed_outer_by_group};
+use swlda_numeric::vector::{add_scaled, dot, sum, vectorized};
 
 /// The coordinates in which scatters are built and solved. All give the same model.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -216,14 +217,27 @@ impl<'a> Prepared<'a> {
         let (dimension, classes) = self.means.shape();
         let least_rows = worth_a_thread(dimension).max(2 * classes);
         let partial = in_parts(parts(self.set.row_count(), least_rows), |rows| {
-            let mut sums = Mat::zeros(dimension, classes);
-            let mut values = Vec::new();
-            for block in blocks(rows, BLOCK_ROWS / 4) {
+            let mut sums = Mat::<f64>::zeros(dimension, classes);
+            let mut point = vec![0.0; dimension];
+            let mut spare = Vec::new();
+            for block in blocks(rows, BLOCK_ROWS) {
                 self.monitor.check()?;
-                self.residuals(block.clone(), &factor, &mut values);
-                for (row, residual) in block.zip(values.chunks_exact(dimension)) {
-                    add_scaled(sums.col_as_slice_mut(self.set.classes()[row]), 1.0, residual);
-                }
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for row in block {
+                            let class = self.set.classes()[row];
+                            let factor = factor(row);
+                            self.fill_point(row, &mut spare, &mut point);
+                            let pairs = point.iter().zip(self.means.col_as_slice(class));
+                            for (sum, (value, mean)) in
+                                sums.col_as_slice_mut(class).iter_mut().zip(pairs)
+                            {
+                                *sum += (value - mean) * factor;
+                            }
+                        }
+                    },
+                );
             }
             Ok::<_, Error>(sums)
         })?;
@@ -294,7 +308,37 @@ impl Within {
             prepared.residuals(block, |row| row_weights[row].sqrt(), values);
         };
         let matrix = summed_outer(prepared.dimension(), count, &fill, prepared.monitor)?;
-        Ok(Arc::new(Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }))
+        Ok(Arc::new(Self::assemble(matrix, row_weights, total_weight)))
+    }
+
+    /// For each list of `class_factors`, the scatter with u_i = `weights[i]` times its class's
+    /// factor. The weights and the factors must be usable.
+    pub(crate) fn for_each_scaling(
+        prepared: &Prepared,
+        weights: &[f64],
+        class_factors: &[&[f64]],
+    ) -> Result<Vec<Arc<Self>>, Error> {
+        let set = &prepared.set;
+        let order = set.members().concat();
+        let mut end = 0;
+        let end_of = |rows: &Vec<usize>| {
+            end += rows.len();
+            end
+        };
+        let ends: Vec<usize> = set.members().iter().map(end_of).collect();
+        let fill = |block: Range<usize>, values: &mut Vec<f64>| {
+            prepared.residuals(order[block].iter().copied(), |row| weights[row].sqrt(), values);
+        };
+        let side = prepared.dimension();
+        let matrices = summed_outer_by_group(side, &ends, class_factors, &fill, prepared.monitor)?;
+        let within = |(matrix, factors): (Mat<f64>, &&[f64])| {
+            let rows = weights.iter().zip(set.classes());
+            let row_weights: Vec<f64> =
+                rows.map(|(weight, &class)| weight * factors[class]).collect();
+            let total_weight = sum(&row_weights);
+            Arc::new(Self::assemble(matrix, row_weights, total_weight))
+        };
+        Ok(matrices.into_iter().zip(class_factors).map(within).collect())
     }
 
     /// The scatter with u_i = the row's own weight times `class_factors[c]`. Fails as

@@ -7,10 +7,11 @@ use crate::data::training::TrainingSet;
 use crate::error::Error;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
-use swlda_numeric::dense::{outer, summed_outer};
+use swlda_numeric::dense::outer;
 use swlda_numeric::memory::{can_hold, gibibytes};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::rows::Rows;
+use swlda_numeric::scatter::summed_outer;
 use swlda_numeric::vector::largest;
 
 /// All that plain LDA needs to know of some rows: each class's size and mean, and the pooled

@@ -17,6 +17,10 @@ pub struct Within {
 }
 
 impl Within {
+    pub(crate) fn assemble(matrix: Mat<f64>, row_weights: Vec<f64>, total_weight: f64) -> Self {
+        Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }
+    }
+
     /// S_w in the coordinates of the [`Space`](crate::Space).
     pub fn matrix(&self) -> MatRef<'_, f64> {
         self.matrix.as_ref()

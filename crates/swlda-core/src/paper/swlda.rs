@@ -13,6 +13,9 @@ use swlda_numeric::dense::{add_outer, parallelism};
 use swlda_numeric::vector::mirror_lower;
 use swlda_saliency::GraphSettings;
 
+/// With fewer rows in a class, adding up its own scatter costs more than reading them twice.
+const ROWS_FOR_CLASS_SCATTERS: usize = 64;
+
 /// The paper's four between-class scatters. μ̂_c is the saliency-weighted centre of class c.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,13 +84,14 @@ impl<'p> Swlda<'p> {
 
     /// One variant's scatters. Fails if all class means coincide or the monitor cancels.
     pub fn scatters(&self, between: BetweenKind, within: WithinKind) -> Result<Scatters, Error> {
+        let within = self.within(within)?;
         let between = match between {
             BetweenKind::Means => self.means_scatter(),
             BetweenKind::Centers => self.centers_scatter(),
             BetweenKind::CenterPairs => self.center_pairs_scatter(),
             BetweenKind::RowsToCenters => self.rows_to_centers_scatter()?,
         };
-        Ok(Scatters { within: self.within(within)?, between, representatives: self.centers() })
+        Ok(Scatters { within, between, representatives: self.centers() })
     }
 
     /// Equation 19: S_b⁽¹⁾.
@@ -128,14 +132,25 @@ impl<'p> Swlda<'p> {
 
     /// Equations 16 and 17: S_w⁽¹⁾ and S_w⁽²⁾.
     fn within(&self, kind: WithinKind) -> Result<Arc<Within>, Error> {
-        let compute = || match kind {
-            WithinKind::Saliency => Within::new(self.prepared, |row| self.shares[row]),
-            WithinKind::SaliencyAndRelevance => {
-                let relevance = self.prepared.relevance()?;
-                let classes = self.prepared.set.classes();
-                Within::new(self.prepared, |row| self.shares[row] * relevance[classes[row]])
-            }
+        try_cached(&self.withins[kind as usize], || self.compute_within(kind)).cloned()
+    }
+
+    fn compute_within(&self, kind: WithinKind) -> Result<Arc<Within>, Error> {
+        let set = &self.prepared.set;
+        let ones = vec![1.0; set.class_count()];
+        let factors = match kind {
+            WithinKind::Saliency => ones.clone(),
+            WithinKind::SaliencyAndRelevance => self.prepared.relevance()?,
         };
-        try_cached(&self.withins[kind as usize], compute).cloned()
+        if set.row_count() < ROWS_FOR_CLASS_SCATTERS * set.class_count() {
+            return Within::new(self.prepared, |row| {
+                self.shares[row] * factors[set.classes()[row]]
+            });
+        }
+        // S_b⁽⁴⁾ needs S_w⁽¹⁾, which the classes' own scatters give at no further cost.
+        let wanted = &[&ones[..], &factors][..=kind as usize];
+        let found = Within::for_each_scaling(self.prepared, &self.shares, wanted)?;
+        let _ = self.withins[0].set(Ok(found[0].clone()));
+        Ok(found[kind as usize].clone())
     }
 }
