@@ -1,7 +1,7 @@
 //! The evidence against one row: the odds that its label is wrong, and that it is an outlier.
 
 use crate::calibration::model::LabelEvidence;
-use crate::model::scores::Reason;
+use crate::model::scores::{Reason, RowScore};
 use crate::paper::prior::PRIOR_CAP;
 use swlda_numeric::summaries::log_sum_exp;
 
@@ -67,6 +67,14 @@ impl Evidence {
         let is_outlier = self.outlier > self.wrong_label.min(0.0);
         let reason = if is_outlier { Reason::Outlier } else { Reason::WrongLabel };
         (self.odds() > 1.0).then_some(reason)
+    }
+
+    /// Fills in the part of a row's score that does not depend on its weight.
+    pub fn describe(self, score: &mut RowScore) {
+        score.prior = self.odds();
+        score.suspicion = self.suspicion();
+        score.suggested = self.likeliest();
+        score.reason = self.reason();
     }
 }
 

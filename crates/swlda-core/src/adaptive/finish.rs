@@ -11,7 +11,6 @@ use crate::held_out::scores::HeldOutScores;
 use crate::model::discriminant::Discriminant;
 use crate::model::parts::Parts;
 use crate::model::scores::{Reason, RowScores};
-use rayon::prelude::*;
 
 /// However noisy the labels, at most this share of a new row's probability is spread evenly.
 const MOST_DOUBT: f64 = 0.02;
@@ -96,7 +95,7 @@ fn even_out_priors(parts: &mut Parts, prepared: &Prepared, least_power: f64) {
         let normalizer: f64 = priors.iter().map(|prior| prior.powf(power)).sum();
         terms.sum::<f64>() + normalizer.ln()
     };
-    let sampling_error = 0.7 * (priors.len() - 1) as f64 / prepared.set.row_count() as f64;
+    let sampling_error = 0.7 * (priors.len() - 1) as f64 / prepared.plan.shape.rows as f64;
     let leeway = if prepared.plan.has_few_rows { FEW_ROWS_LEEWAY } else { 1.0 };
     let allowed = leeway * sampling_error.min(MOST_PRIOR_COST);
     let mut powers = (0..20).map(|step| f64::from(step) / 20.0);
@@ -111,13 +110,5 @@ fn even_out_priors(parts: &mut Parts, prepared: &Prepared, least_power: f64) {
 }
 
 fn row_scores(prepared: &Prepared, outcome: &Outcome) -> RowScores {
-    let odds = outcome.evidence.iter().map(|row| row.odds());
-    let mut scores = outcome.saliency.scores(&prepared.set, odds);
-    let rows = scores.rows.par_iter_mut().with_min_len(1 << 14).zip(&outcome.evidence);
-    rows.for_each(|(score, evidence)| {
-        score.suspicion = evidence.suspicion();
-        score.suggested = evidence.likeliest();
-        score.reason = evidence.reason();
-    });
-    scores
+    outcome.saliency.scores(&prepared.set, |row, score| outcome.evidence[row].describe(score))
 }

@@ -13,5 +13,6 @@ pub(crate) mod rare_features;
 pub(crate) mod round;
 pub(crate) mod rounds;
 pub(crate) mod screen;
+pub(crate) mod table;
 pub(crate) mod weights;
 pub(crate) mod wild_values;

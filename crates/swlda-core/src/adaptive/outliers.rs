@@ -1,9 +1,11 @@
 //! The odds that a row is an outlier, from how its distance compares with others in its class.
 
 use crate::adaptive::evidence::{Observation, inlier_probability};
-use crate::adaptive::rare_features::excuse_rare_features;
+use crate::adaptive::rare_features::RareFeatures;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use swlda_numeric::summaries::median;
 
 /// An outlier's log distance is at least this many robust deviations above its class's median.
@@ -21,25 +23,53 @@ const MEDIAN_PRIOR_ROWS: f64 = 3.0;
 /// A class's deviation is shrunk towards that of all rows, as if by this many more rows.
 const DEVIATION_PRIOR_ROWS: f64 = 10.0;
 
-/// Each row's log-odds of being an outlier. The rows of `sample` stand for the whole table.
+/// How far the rows of each class usually lie, by both measures of distance.
 ///
 /// Rows that stray together stretch the scatter in their direction, and so hide from the held-out
 /// distance. The Euclidean distance still shows them, so the stronger of the two counts.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct UsualDistances {
+    held_out: Usual,
+    plain: Usual,
+}
+
+/// For each class, the median and the robust deviation of the logarithms of squared distances.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Usual {
+    medians: Vec<f64>,
+    deviations: Vec<f64>,
+}
+
+impl UsualDistances {
+    /// There is one of the `observations` for each row. The rows of `sample` stand for the table.
+    pub fn new(prepared: &Prepared, sample: &[usize], observations: &[Observation]) -> Self {
+        let (held_out, plain) = rayon::join(
+            || Usual::new(prepared, sample, &|row| observations[row].log_distance),
+            || Usual::new(prepared, sample, &|row| observations[row].log_plain_distance),
+        );
+        Self { held_out, plain }
+    }
+
+    /// The log-odds that each row of these `classes` is an outlier.
+    pub fn log_odds(&self, classes: &[usize], observations: &[Observation]) -> Vec<f32> {
+        let of_row = |(&class, row): (&usize, &Observation)| {
+            let plain = self.plain.log_odds(class, row.log_plain_distance);
+            self.held_out.log_odds(class, row.log_distance).max(plain - PLAIN_DISCOUNT)
+        };
+        classes.par_iter().zip(observations).with_min_len(1 << 14).map(of_row).collect()
+    }
+}
+
+/// Each row's log-odds of being an outlier. The rows of `sample` stand for the whole table.
 pub(crate) fn outlier_log_odds(
     prepared: &Prepared,
     sample: &[usize],
     observations: &[Observation],
 ) -> Vec<f32> {
-    let by = |log_distance: fn(&Observation) -> f32| {
-        log_odds_by(prepared, sample, observations.iter().map(log_distance).collect())
-    };
-    let (held_out, plain) =
-        rayon::join(|| by(|row| row.log_distance), || by(|row| row.log_plain_distance));
-    let pairs = held_out.into_iter().zip(plain);
-    let mut log_odds: Vec<f32> =
-        pairs.map(|(held_out, plain)| held_out.max(plain - PLAIN_DISCOUNT)).collect();
+    let usual = UsualDistances::new(prepared, sample, observations);
+    let mut log_odds = usual.log_odds(prepared.set.classes(), observations);
     if log_odds.iter().copied().any(is_outlier) {
-        excuse_rare_features(prepared, &mut log_odds);
+        RareFeatures::new(prepared).excuse(&prepared.set, &mut log_odds);
     }
     log_odds
 }
@@ -65,33 +95,35 @@ pub fn is_outlier(log_odds: f32) -> bool {
     log_odds > 0.0
 }
 
-/// Replaces the logarithm of each row's squared distance with its log-odds of being an outlier.
-fn log_odds_by(prepared: &Prepared, sample: &[usize], mut values: Vec<f32>) -> Vec<f32> {
-    let classes = prepared.set.classes();
-    let medians = class_medians(prepared, sample, &values, |value| value, MEDIAN_PRIOR_ROWS);
-    for (value, &class) in values.iter_mut().zip(classes) {
-        *value -= medians[class] as f32;
+impl Usual {
+    fn new(prepared: &Prepared, sample: &[usize], log_distance: &dyn Fn(usize) -> f32) -> Self {
+        let classes = prepared.set.classes();
+        let medians =
+            class_medians(prepared, sample, log_distance, |value| value, MEDIAN_PRIOR_ROWS);
+        let excess = |row: usize| log_distance(row) - medians[classes[row]] as f32;
+        let spreads = class_medians(prepared, sample, &excess, f32::abs, DEVIATION_PRIOR_ROWS);
+        let deviation = |spread: f64| (spread / NORMAL_MAD).max(LEAST_DEVIATION);
+        Self { deviations: spreads.into_iter().map(deviation).collect(), medians }
     }
-    let deviations = class_medians(prepared, sample, &values, f32::abs, DEVIATION_PRIOR_ROWS);
-    for (value, &class) in values.iter_mut().zip(classes) {
-        let deviation = (deviations[class] / NORMAL_MAD).max(LEAST_DEVIATION);
-        *value = log_odds_of_excess((*value).into(), deviation) as f32;
+
+    fn log_odds(&self, class: usize, log_distance: f32) -> f32 {
+        let excess = log_distance - self.medians[class] as f32;
+        log_odds_of_excess(excess.into(), self.deviations[class]) as f32
     }
-    values
 }
 
-/// Each class's median of `map(value)`, shrunk towards the sample's as if by `prior_rows` rows.
+/// Each class's median of `map(value(row))`, shrunk towards the sample's as if by `prior_rows` rows.
 fn class_medians(
     prepared: &Prepared,
     sample: &[usize],
-    values: &[f32],
+    value: &dyn Fn(usize) -> f32,
     map: fn(f32) -> f32,
     prior_rows: f64,
 ) -> Vec<f64> {
     // Equal values count once, or a class that is half copies would have no spread.
     let distinct_values = |rows: &[usize]| -> Vec<f64> {
         let stride = rows.len().div_ceil(prepared.plan.median_rows);
-        let mut taken: Vec<f32> = rows.iter().step_by(stride).map(|&row| values[row]).collect();
+        let mut taken: Vec<f32> = rows.iter().step_by(stride).map(|&row| value(row)).collect();
         taken.sort_unstable_by(f32::total_cmp);
         taken.dedup_by(|a, b| (*a - *b).abs() < 1e-5);
         taken.into_iter().map(|value| map(value).into()).collect()

@@ -7,6 +7,7 @@ use crate::adaptive::options::AdaptiveOptions;
 use crate::adaptive::round::Round;
 use crate::adaptive::rounds::Outcome;
 use crate::calibration::model::Calibration;
+use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
 use swlda_numeric::vector::largest;
@@ -36,17 +37,33 @@ pub(crate) fn sample_under(sample: &Sample, priors: Option<&[f64]>) -> Option<Sa
     is_tilted.then(|| sample.under_priors(&priors))
 }
 
-impl Outcome<'_> {
+impl<'a> Outcome<'a> {
     /// Replaces the round with one that is tuned and calibrated on `sample`, under its priors.
     pub fn refit(&mut self, sample: &Sample, options: &AdaptiveOptions) -> Result<(), Error> {
+        let tilts = self.tilts(sample);
+        let classes = self.weighted.set.classes();
+        let factors: Vec<f64> = classes.iter().map(|&class| tilts[class]).collect();
+        let tilted = self.weighted.reweighted(&factors, self.weighted.standardize)?;
+        self.refit_to(tilted, sample, options)
+    }
+
+    /// The factor, of at most 1, on each class's weight under the priors of `sample`.
+    pub fn tilts(&self, sample: &Sample) -> Vec<f64> {
         // The root goes half the way: a rare class's own scatter is too noisy to count in full.
         let classes = sample.priors.iter().zip(self.weighted.class_frequencies());
         let tilts: Vec<f64> =
             classes.map(|(prior, frequency)| (prior / frequency).sqrt()).collect();
         let top = largest(tilts.iter().copied());
-        let factors: Vec<f64> =
-            self.weighted.set.classes().iter().map(|&class| tilts[class] / top).collect();
-        let weighted = self.weighted.reweighted(&factors, self.weighted.standardize)?;
+        tilts.iter().map(|tilt| tilt / top).collect()
+    }
+
+    /// As [`refit`](Self::refit), given the rows `weighted` by their [`tilts`](Self::tilts).
+    pub fn refit_to(
+        &mut self,
+        weighted: Prepared<'a>,
+        sample: &Sample,
+        options: &AdaptiveOptions,
+    ) -> Result<(), Error> {
         let mut round = Round::new(&weighted, sample, options.shrinkage, None)?;
         let Some(trial) = &mut round.trial else { return Ok(()) };
         if self.separates {

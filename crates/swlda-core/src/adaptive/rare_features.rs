@@ -2,6 +2,8 @@
 //! that is seldom inked or the indicator of a rare category.
 
 use crate::data::prepared::Prepared;
+use crate::data::training::TrainingSet;
+use serde::{Deserialize, Serialize};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::largest;
 
@@ -17,20 +19,31 @@ const ORDINARY_SQUARE: f64 = 1.0;
 /// The log-odds of an excused row are lowered to at most this.
 const EXCUSED_LOG_ODDS: f32 = -3.0;
 
-/// Lowers the excused rows' `log_odds` of being outliers.
-pub(crate) fn excuse_rare_features(prepared: &Prepared, log_odds: &mut [f32]) {
-    let columns = describe_columns(prepared);
-    if !columns.iter().any(|column| column.is_rare) {
-        return;
+/// What is needed to excuse any row of a table.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct RareFeatures {
+    columns: Vec<ColumnSummary>,
+}
+
+impl RareFeatures {
+    pub fn new(prepared: &Prepared) -> Self {
+        Self { columns: describe_columns(prepared) }
     }
-    let common = columns.iter().filter(|column| !column.is_rare);
-    let widest = largest(common.map(|column| column.deviation));
-    let mut spare = Vec::new();
-    for (row, odds) in log_odds.iter_mut().enumerate() {
-        if *odds > EXCUSED_LOG_ODDS
-            && is_excused(prepared.set.raw_row(row, &mut spare), &columns, widest)
-        {
-            *odds = odds.min(0.0) + EXCUSED_LOG_ODDS;
+
+    /// Lowers the `log_odds` of being outliers for the rows of `set` that are excused.
+    pub fn excuse(&self, set: &TrainingSet, log_odds: &mut [f32]) {
+        let columns = &self.columns;
+        if !columns.iter().any(|column| column.is_rare) {
+            return;
+        }
+        let common = columns.iter().filter(|column| !column.is_rare);
+        let widest = largest(common.map(|column| column.deviation));
+        let mut spare = Vec::new();
+        for (row, odds) in log_odds.iter_mut().enumerate() {
+            if *odds > EXCUSED_LOG_ODDS && is_excused(set.raw_row(row, &mut spare), columns, widest)
+            {
+                *odds = odds.min(0.0) + EXCUSED_LOG_ODDS;
+            }
         }
     }
 }
@@ -55,6 +68,7 @@ fn is_excused(values: &[f64], columns: &[ColumnSummary], widest: f64) -> bool {
 }
 
 /// One feature, in its own units.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct ColumnSummary {
     /// The value that most rows have, or else the mean.
     center: f64,
@@ -95,7 +109,7 @@ fn describe_columns(prepared: &Prepared) -> Vec<ColumnSummary> {
             center: leader + shift,
             deviation: (squares / count - shift * shift).max(0.0).sqrt(),
             is_rare: equal > COMMON_SHARE * count,
-            usual_excursion: f64::INFINITY,
+            usual_excursion: f64::MAX,
         }
     };
     let mut columns: Vec<ColumnSummary> = moments.into_iter().zip(leaders).map(summary).collect();

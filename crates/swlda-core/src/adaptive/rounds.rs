@@ -1,10 +1,9 @@
 //! The loop of `adaptive`: fit the weighted rows, judge each row, reweight, and keep one round.
 
 use crate::adaptive::evidence::{Evidence, NEGLIGIBLE_ODDS};
-use crate::adaptive::judge::judge_rows;
 use crate::adaptive::options::{Ablation, AdaptiveOptions};
 use crate::adaptive::round::Round;
-use crate::adaptive::weights::{saliency_from, weighted_by};
+use crate::adaptive::table::{InMemory, Judgement, Table};
 use crate::adaptive::wild_values::without_wild_values;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
@@ -45,7 +44,6 @@ pub(crate) struct Outcome<'a> {
 /// A round that may be kept.
 struct Candidate<'a> {
     round: Round,
-    saliency: ClassSaliency,
     /// It is `None` if keeping the rows' scatter would take much memory. It can be made again.
     weighted: Option<Prepared<'a>>,
 }
@@ -53,13 +51,13 @@ struct Candidate<'a> {
 /// The state that one round hands to the next.
 struct Search<'s, 'a> {
     options: &'s AdaptiveOptions,
-    known_outliers: Option<&'s [f32]>,
+    table: &'s mut dyn Table<'a>,
     /// The rows with the weights that every round starts from.
-    base: Prepared<'a>,
+    base: &'s Prepared<'a>,
     standardize: bool,
     sample: Sample,
     candidates: Vec<Candidate<'a>>,
-    evidence: Vec<Evidence>,
+    judgement: Judgement,
     label_noise: f64,
     separates: bool,
 }
@@ -83,19 +81,8 @@ pub(crate) fn run_rounds<'a>(
         None => prepared.plain_within().map(|_| (prepared.clone(), None))?,
     };
 
-    let mut search = Search {
-        options,
-        known_outliers,
-        standardize: base.standardize,
-        sample,
-        candidates: Vec::new(),
-        evidence: vec![Evidence::NONE; base.set.row_count()],
-        label_noise: 0.0,
-        separates: false,
-        base,
-    };
-    search.run(reweights)?;
-    let mut outcome = search.into_outcome()?;
+    let mut table = InMemory::new(&base, options, known_outliers);
+    let mut outcome = run_rounds_on(&mut table, &base, sample, options)?;
     if let Some(factors) = wild_factors {
         let weight = |row: usize| outcome.saliency.probabilities[row] * factors[row];
         let combined = ClassSaliency::proportional(&prepared.set, weight);
@@ -105,28 +92,50 @@ pub(crate) fn run_rounds<'a>(
     Ok(outcome)
 }
 
+/// Runs the rounds on any `table`. `base` holds its rows before the first reweighting.
+pub(crate) fn run_rounds_on<'a>(
+    table: &mut dyn Table<'a>,
+    base: &Prepared<'a>,
+    sample: Sample,
+    options: &AdaptiveOptions,
+) -> Result<Outcome<'a>, Error> {
+    let evidence = vec![Evidence::NONE; base.set.row_count()];
+    let mut search = Search {
+        options,
+        table,
+        base,
+        standardize: base.standardize,
+        sample,
+        candidates: Vec::new(),
+        judgement: Judgement { evidence, highest_odds: 0.0 },
+        label_noise: 0.0,
+        separates: false,
+    };
+    search.run()?;
+    search.into_outcome()
+}
+
 impl<'a> Search<'_, 'a> {
-    fn run(&mut self, reweights: bool) -> Result<(), Error> {
+    fn run(&mut self) -> Result<(), Error> {
+        let reweights = self.options.ablation != Some(Ablation::UniformWeights);
         let (mut weighted, mut round) = self.first_round()?;
-        let mut saliency = ClassSaliency::proportional(&self.base.set, |_| 1.0);
         loop {
             let is_last = self.is_last(&round);
             self.learn_from(&mut round, &weighted, is_last)?;
-            let has_doubts = self.evidence.iter().any(|row| row.odds() > NEGLIGIBLE_ODDS);
+            let has_doubts = self.judgement.highest_odds > NEGLIGIBLE_ODDS;
             if is_last || !reweights || !has_doubts {
-                self.candidates.push(Candidate { round, saliency, weighted: Some(weighted) });
+                self.candidates.push(Candidate { round, weighted: Some(weighted) });
                 return Ok(());
             }
 
             let done = self.candidates.len() + 1;
             self.base.monitor.report("rounds", done, self.base.plan.most_rounds)?;
-            let next_saliency = saliency_from(&self.evidence, &weighted, self.options)?;
+            self.table.reweight(&self.judgement.evidence, &weighted)?;
             let start = round.warm_start();
             let kept = Some(weighted).filter(|weighted| weighted.dimension() <= LARGE_SIDE);
-            self.candidates.push(Candidate { round, saliency, weighted: kept });
+            self.candidates.push(Candidate { round, weighted: kept });
 
-            saliency = next_saliency;
-            let next = weighted_by(&saliency, &self.base, self.standardize).and_then(|weighted| {
+            let next = self.table.weighted(done, self.standardize).and_then(|weighted| {
                 let round = Round::new(&weighted, &self.sample, self.options.shrinkage, start)?;
                 Ok((weighted, round))
             });
@@ -141,10 +150,10 @@ impl<'a> Search<'_, 'a> {
 
     /// The round with equal weights. It also settles whether the features are scaled.
     fn first_round(&mut self) -> Result<(Prepared<'a>, Round), Error> {
-        let round = Round::new(&self.base, &self.sample, self.options.shrinkage, None)?;
+        let round = Round::new(self.base, &self.sample, self.options.shrinkage, None)?;
         if self.options.choose_scaling
             && self.standardize
-            && let Some(unscaled) = round.better_unscaled(&self.base, &self.sample)?
+            && let Some(unscaled) = round.better_unscaled(self.base, &self.sample)?
         {
             self.standardize = false;
             return Ok(unscaled);
@@ -170,14 +179,14 @@ impl<'a> Search<'_, 'a> {
         weighted: &Prepared,
         is_last: bool,
     ) -> Result<(), Error> {
-        self.separates = self.separates || round.test_signal(weighted, &self.base, &self.sample)?;
+        self.separates = self.separates || round.test_signal(weighted, self.base, &self.sample)?;
         let Some(trial) = &mut round.trial else { return Ok(()) };
         // With many classes the scores are large, and nothing needs them after the test.
         trial.scores = HeldOutScores::default();
         self.label_noise = trial.calibration.noise;
         if !is_last || self.base.plan.judges_last_round {
-            self.evidence = judge_rows(weighted, &self.sample, trial, self.known_outliers)?;
-            self.sample.discount_outliers(|row| self.evidence[row].inlier_probability());
+            self.judgement = self.table.judge(weighted, &self.sample, trial)?;
+            self.sample.discount_outliers(|row| self.judgement.evidence[row].inlier_probability());
         }
         Ok(())
     }
@@ -191,7 +200,7 @@ impl<'a> Search<'_, 'a> {
         let (errors, odds) =
             if self.base.plan.has_few_rows { FEW_ROWS_BAR } else { (1.0, OVERWHELMING_ODDS) };
         let chosen = first_as_good(&losses, weights, Margin::standard_errors(errors));
-        let has_bad_row = self.evidence.iter().any(|row| row.odds() > odds);
+        let has_bad_row = self.judgement.highest_odds > odds;
         let is_harmless =
             losses.len() > 1 && beats(losses[1], losses[0], weights, Margin::loss(-HARMLESS_LOSS));
         if has_bad_row && is_harmless { chosen.max(1) } else { chosen }
@@ -199,13 +208,14 @@ impl<'a> Search<'_, 'a> {
 
     fn into_outcome(mut self) -> Result<Outcome<'a>, Error> {
         let reweightings = self.choose();
-        let Candidate { round, saliency, weighted } = self.candidates.swap_remove(reweightings);
+        let Candidate { round, weighted } = self.candidates.swap_remove(reweightings);
         self.candidates.clear();
         let weighted = match weighted {
             Some(weighted) => weighted,
-            None => weighted_by(&saliency, &self.base, self.standardize)?,
+            None => self.table.weighted(reweightings, self.standardize)?,
         };
-        let Self { evidence, label_noise, separates, .. } = self;
+        let saliency = self.table.keep(reweightings);
+        let Self { judgement: Judgement { evidence, .. }, label_noise, separates, .. } = self;
         Ok(Outcome { round, reweightings, weighted, saliency, evidence, label_noise, separates })
     }
 }

@@ -19,21 +19,28 @@ pub(crate) fn saliency_from(
     weighted: &Prepared,
     options: &AdaptiveOptions,
 ) -> Result<ClassSaliency, Error> {
-    // A rare class can ill spare an honest row, and its spread is the least well known.
     let set = &weighted.set;
-    let rare_size = RARE_SHARE * set.row_count() as f64 / set.class_count() as f64;
-    let odds = |row: usize| {
-        let size = set.members()[set.classes()[row]].len() as f64;
-        evidence[row].odds() * (size / rare_size).min(1.0).powi(2)
-    };
+    let discounts = rarity_discounts(&set.members().iter().map(Vec::len).collect::<Vec<_>>());
+    let odds = |row: usize| evidence[row].odds() * discounts[set.classes()[row]];
     let graph = &options.graph;
     let was_asked_for = graph.exact || graph.kind != GraphKind::Full;
     let is_allowed = options.ablation != Some(Ablation::NoGraph);
     if is_allowed && (was_asked_for || weighted.plan.uses_class_graphs) {
         return class_saliency(weighted, |row| 1.0 + odds(row), graph, smoothing);
     }
-    let trust = |row| if odds(row) > NEGLIGIBLE_ODDS { 1.0 / (1.0 + odds(row)) } else { 1.0 };
-    Ok(ClassSaliency::proportional(&weighted.set, trust))
+    Ok(ClassSaliency::proportional(&weighted.set, |row| trust(odds(row))))
+}
+
+/// The factor on the odds against the rows of classes of these sizes. A rare class can ill spare an
+/// honest row, and its spread is the least well known.
+pub(crate) fn rarity_discounts(class_rows: &[usize]) -> Vec<f64> {
+    let rare_size = RARE_SHARE * class_rows.iter().sum::<usize>() as f64 / class_rows.len() as f64;
+    class_rows.iter().map(|&rows| (rows as f64 / rare_size).min(1.0).powi(2)).collect()
+}
+
+/// The weight of a row with these odds against it, where no graph smooths the weights.
+pub(crate) fn trust(odds: f64) -> f64 {
+    if odds > NEGLIGIBLE_ODDS { 1.0 / (1.0 + odds) } else { 1.0 }
 }
 
 /// The rows of `base`, weighted by their saliency over the highest of their class.

@@ -3,9 +3,12 @@
 
 use crate::data::prepared::Prepared;
 use crate::data::scaler::Scaler;
+use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::solve::solver::check_solvable;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, fill_in_parts, worth_a_thread};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::vectorized;
@@ -15,10 +18,19 @@ use swlda_numeric::vector::vectorized;
 const WILD_SPANS: f64 = 30.0;
 
 /// Where each feature's values usually lie.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Spans {
     medians: Vec<f64>,
     /// One over each feature's span, or 0 for a feature that can have no wild value.
     reciprocals: Vec<f64>,
+}
+
+/// What is needed to find the wild values in any row of a table.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct WildValues {
+    spans: Spans,
+    /// For each class, the number of spans beyond which a value is wild.
+    limits: Vec<f64>,
 }
 
 /// The rows with less weight on those that have a wild value, and the factor on each weight.
@@ -26,45 +38,62 @@ struct Spans {
 pub(crate) fn without_wild_values<'a>(
     prepared: &Prepared<'a>,
 ) -> Result<Option<(Prepared<'a>, Vec<f64>)>, Error> {
-    let Some(factors) = wild_value_factors(prepared)? else { return Ok(None) };
-    let tamed = prepared.reweighted(&factors, prepared.standardize).and_then(|tamed| {
+    let Some((_, factors)) = WildValues::find(prepared)? else { return Ok(None) };
+    if factors.iter().all(|&factor| factor == 1.0) {
+        return Ok(None);
+    }
+    let tamed = if_solvable(prepared.reweighted(&factors, prepared.standardize))?;
+    Ok(tamed.map(|tamed| (tamed, factors)))
+}
+
+/// The `tamed` rows, unless taming has left nothing to separate.
+pub(crate) fn if_solvable(tamed: Result<Prepared, Error>) -> Result<Option<Prepared>, Error> {
+    let checked = tamed.and_then(|tamed| {
         check_solvable(&tamed, &*tamed.plain_within()?)?;
         Ok(tamed)
     });
-    match tamed {
+    match checked {
         Err(Error::SameMeans | Error::NoVaryingFeature) => Ok(None),
-        tamed => Ok(Some((tamed?, factors))),
+        tamed => tamed.map(Some),
     }
 }
 
-/// A factor for each row's weight, which is below 1 for rows with a wild value. Returns `None` if
-/// there are no such rows.
-fn wild_value_factors(prepared: &Prepared) -> Result<Option<Vec<f64>>, Error> {
-    let spans = Spans::new(prepared);
-    let Scaler { center, reach, .. } = &prepared.scaler;
-    let is_tame = |column: usize| {
-        let farthest = reach[column] + (center[column] - spans.medians[column]).abs();
-        farthest * spans.reciprocals[column] <= WILD_SPANS
-    };
-    if (0..center.len()).all(is_tame) {
-        return Ok(None);
-    }
-    let extremes = spans.row_extremes(prepared)?;
-    if extremes.iter().all(|&extreme| extreme <= WILD_SPANS) {
-        return Ok(None);
+impl WildValues {
+    /// The limits, and the [`factors`](Self::factors) of the prepared rows. Returns `None` if no
+    /// feature reaches far enough to have a wild value.
+    pub fn find(prepared: &Prepared) -> Result<Option<(Self, Vec<f64>)>, Error> {
+        let spans = Spans::new(prepared);
+        let Scaler { center, reach, .. } = &prepared.scaler;
+        let is_tame = |column: usize| {
+            let farthest = reach[column] + (center[column] - spans.medians[column]).abs();
+            farthest * spans.reciprocals[column] <= WILD_SPANS
+        };
+        if (0..center.len()).all(is_tame) {
+            return Ok(None);
+        }
+        let set = &prepared.set;
+        let extremes = spans.row_extremes(set, prepared.monitor)?;
+        // A small class may lie far from all the rest.
+        let limit = |rows: &Vec<usize>| {
+            WILD_SPANS * median(rows.iter().map(|&row| extremes[row]).collect()).max(1.0)
+        };
+        let found = Self { spans, limits: set.members().iter().map(limit).collect() };
+        let factors = found.factors_from(extremes, set.classes());
+        Ok(Some((found, factors)))
     }
 
-    let mut factors = vec![1.0; extremes.len()];
-    for rows in prepared.set.members() {
-        // A small class may lie far from all the rest.
-        let usual = median(rows.iter().map(|&row| extremes[row]).collect());
-        let limit = WILD_SPANS * usual.max(1.0);
-        for &row in rows {
-            // The fourth power makes a wilder value add less to the variance, not more.
-            factors[row] = (limit / extremes[row]).powi(4).clamp(1e-90, 1.0);
-        }
+    /// A factor for each row's weight, which is below 1 for rows with a wild value.
+    pub fn factors(&self, set: &TrainingSet, monitor: Monitor) -> Result<Vec<f64>, Error> {
+        Ok(self.factors_from(self.spans.row_extremes(set, monitor)?, set.classes()))
     }
-    Ok(factors.iter().any(|&factor| factor < 1.0).then_some(factors))
+
+    fn factors_from(&self, extremes: Vec<f64>, classes: &[usize]) -> Vec<f64> {
+        // The fourth power makes a wilder value add less to the variance, not more.
+        let factor = |(extreme, &class): (f64, &usize)| {
+            (self.limits[class] / extreme).powi(4).clamp(1e-90, 1.0)
+        };
+        extremes.into_iter().zip(classes).map(factor).collect()
+    }
 }
 
 impl Spans {
@@ -89,13 +118,12 @@ impl Spans {
     }
 
     /// For each row, how many spans its most extreme value lies from the median.
-    fn row_extremes(&self, prepared: &Prepared) -> Result<Vec<f64>, Error> {
-        let set = &prepared.set;
+    fn row_extremes(&self, set: &TrainingSet, monitor: Monitor) -> Result<Vec<f64>, Error> {
         fill_in_parts(set.row_count(), worth_a_thread(self.medians.len()), |rows, extremes| {
             let mut extremes = extremes.iter_mut();
             let mut spare = Vec::new();
             for block in blocks(rows, BLOCK_ROWS) {
-                prepared.monitor.check()?;
+                monitor.check()?;
                 vectorized(
                     #[inline(always)]
                     || {

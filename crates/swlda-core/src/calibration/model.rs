@@ -4,6 +4,7 @@
 //! other label with that label's flip rate, and otherwise keeps its own.
 
 use crate::calibration::posterior::ScoredSample;
+use serde::{Deserialize, Serialize};
 use swlda_numeric::summaries::{first_largest, log_sum_exp};
 use swlda_numeric::vector::dot;
 
@@ -11,7 +12,7 @@ use swlda_numeric::vector::dot;
 pub(crate) const MOST_NOISE: f64 = 0.5;
 
 /// A sharpness and flip rates, as estimated in `likelihood`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Calibration {
     /// The factor on the scores.
     pub(crate) sharpness: f64,

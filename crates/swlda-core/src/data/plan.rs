@@ -4,10 +4,11 @@
 //! rules as a table; keep the two in step. Choices that only save time or memory, such as the
 //! sizes of blocks, stay with the code that they serve.
 
+use serde::{Deserialize, Serialize};
 use swlda_numeric::dense::LARGE_SIDE;
 
 /// The size of a training set.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Shape {
     /// The number of rows.
     pub rows: usize,
@@ -125,6 +126,11 @@ impl Plan {
             audit: AuditPlan::new(shape),
         };
         plan.tuned_on(usual_tuning_rows(shape))
+    }
+
+    /// The plan for a table that is read in passes, and of which only a sample is at hand.
+    pub(crate) fn for_passes(shape: Shape) -> Self {
+        Self { seeks_copies: false, judges_last_round: false, ..Self::new(shape) }
     }
 
     /// The same plan with this many tuning rows, and with all that follows from their number.

@@ -4,6 +4,7 @@ use crate::data::prepared::Prepared;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::model::scores::{RowScore, RowScores};
+use rayon::prelude::*;
 use swlda_numeric::passes::in_parallel;
 use swlda_numeric::vector::vectorized;
 use swlda_saliency::graph::EXACT_LIMIT;
@@ -26,14 +27,20 @@ impl ClassSaliency {
         Self { probabilities: shares.collect(), approximated: 0 }
     }
 
-    /// The scores that users see, given each row's `prior`.
-    pub fn scores(&self, set: &TrainingSet, prior: impl IntoIterator<Item = f64>) -> RowScores {
-        let rows = self.probabilities.iter().zip(set.classes()).zip(prior);
-        let rows = rows.map(|((&saliency, &class), prior)| {
-            let weight = saliency * set.members()[class].len() as f64;
-            let suspicion = 0.0 - weight.max(f64::MIN_POSITIVE).ln();
-            RowScore { prior, saliency, weight, suspicion, suggested: None, reason: None }
-        });
+    /// The scores that users see. `describe` fills in all but each row's saliency and weight.
+    pub fn scores(
+        &self,
+        set: &TrainingSet,
+        describe: impl Fn(usize, &mut RowScore) + Sync,
+    ) -> RowScores {
+        let score = |row: usize| {
+            let saliency = self.probabilities[row];
+            let weight = saliency * set.members()[set.classes()[row]].len() as f64;
+            let mut score = RowScore { saliency, weight, ..RowScore::default() };
+            describe(row, &mut score);
+            score
+        };
+        let rows = (0..set.row_count()).into_par_iter().with_min_len(1 << 14).map(score);
         RowScores { rows: rows.collect(), approximated_classes: self.approximated }
     }
 

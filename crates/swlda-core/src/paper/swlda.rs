@@ -78,8 +78,11 @@ impl<'p> Swlda<'p> {
 
     /// Each row's prior, saliency and weight.
     pub fn scores(&self) -> Result<RowScores, Error> {
-        let prior = self.prepared.saliency_prior()?.to_vec();
-        Ok(self.saliency.scores(&self.prepared.set, prior))
+        let prior = self.prepared.saliency_prior()?;
+        Ok(self.saliency.scores(&self.prepared.set, |row, score| {
+            score.prior = prior[row];
+            score.suspicion = 0.0 - score.weight.max(f64::MIN_POSITIVE).ln();
+        }))
     }
 
     /// One variant's scatters. Fails if all class means coincide or the monitor cancels.

@@ -8,11 +8,13 @@ use crate::error::Error;
 use crate::held_out::distances::HeldOut;
 use crate::held_out::sample::Sample;
 use crate::held_out::scores::HeldOutScores;
+use serde::{Deserialize, Serialize};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::{add_scaled, vectorized};
 
 /// The amount by which error in an estimated class mean lengthens squared distances to it. It is
 /// largest for small classes, and would count against them if it were left in.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct MeanBias {
     /// A typical row's squared distance from its true class mean.
     spread: f64,
