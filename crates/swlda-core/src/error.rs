@@ -89,6 +89,16 @@ impl From<GraphError> for Error {
 }
 
 impl Error {
+    /// Fails unless all the `values` of this `row` are finite.
+    pub(crate) fn check_finite(row: usize, values: &[f64]) -> Result<(), Self> {
+        // A search that cannot stop early vectorises.
+        if values.iter().fold(true, |all, value| all & value.is_finite()) {
+            return Ok(());
+        }
+        let column = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
+        Err(Self::NotFinite { row, column, value: values[column] })
+    }
+
     /// The message, with positions counted from 0.
     pub fn message_from_zero(&self) -> String {
         let mut shifted = self.clone();

@@ -5,6 +5,7 @@
 
 pub mod dense;
 pub mod error;
+pub mod hash;
 pub mod krylov;
 pub mod memory;
 pub mod monitor;

@@ -10,6 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use swlda_core::internal::unit_of;
 use swlda_core::{Error, Monitor};
+use swlda_numeric::hash::hash;
 use swlda_numeric::vector::add_scaled;
 
 /// The trees are grown in this many batches, side by side.
@@ -49,15 +50,6 @@ pub(super) fn forest_view<'a>(
     Ok(View::new(anchors, move |rows| {
         Mat::from_fn(votes.nrows(), rows.len(), |class, at| votes[(class, rows[at])])
     }))
-}
-
-/// Adds `value` to a hash, by the steps of SplitMix64. The standard library's hash may change with
-/// the compiler, and the audit would change with it.
-fn hash(so_far: u64, value: u64) -> u64 {
-    let mut mixed = (so_far ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
-    mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ mixed >> 31
 }
 
 /// For each row, a number that its unit shares and that owes nothing to the order of the rows.

@@ -214,7 +214,7 @@ impl<'a> Search<'_, 'a> {
             Some(weighted) => weighted,
             None => self.table.weighted(reweightings, self.standardize)?,
         };
-        let saliency = self.table.keep(reweightings);
+        let saliency = self.table.keep(reweightings, &self.base.set);
         let Self { judgement: Judgement { evidence, .. }, label_noise, separates, .. } = self;
         Ok(Outcome { round, reweightings, weighted, saliency, evidence, label_noise, separates })
     }

@@ -5,6 +5,7 @@ use crate::adaptive::judge::judge_rows;
 use crate::adaptive::options::AdaptiveOptions;
 use crate::adaptive::weights::{saliency_from, weighted_by};
 use crate::data::prepared::Prepared;
+use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
 use crate::paper::class_graphs::ClassSaliency;
@@ -35,8 +36,8 @@ pub(crate) trait Table<'a> {
     /// The rows after so many `reweightings`.
     fn weighted(&self, reweightings: usize, standardize: bool) -> Result<Prepared<'a>, Error>;
 
-    /// The weights of the rows at hand after so many `reweightings`, which are the ones kept.
-    fn keep(&mut self, reweightings: usize) -> ClassSaliency;
+    /// Settles on so many `reweightings`, and gives the weights of `set`, the rows at hand.
+    fn keep(&mut self, reweightings: usize, set: &TrainingSet) -> ClassSaliency;
 }
 
 /// A table whose rows are all at hand.
@@ -81,10 +82,10 @@ impl<'a> Table<'a> for InMemory<'_, 'a> {
         }
     }
 
-    fn keep(&mut self, reweightings: usize) -> ClassSaliency {
+    fn keep(&mut self, reweightings: usize, set: &TrainingSet) -> ClassSaliency {
         match reweightings.checked_sub(1) {
             Some(last) => self.saliencies.swap_remove(last),
-            None => ClassSaliency::proportional(&self.base.set, |_| 1.0),
+            None => ClassSaliency::proportional(set, |_| 1.0),
         }
     }
 }

@@ -4,7 +4,7 @@
 use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
-use crate::data::within::Within;
+use crate::data::within::{ClassWeights, Within};
 use crate::error::Error;
 use faer::Mat;
 use std::sync::Arc;
@@ -20,6 +20,9 @@ const LEAST_LEFT: f64 = 1e-5;
 pub(crate) struct Moments {
     pub means: Mat<f64>,
     pub scatter: Mat<f64>,
+    /// If the set is only a sample of the rows in the scatter, these are its rows' own weights
+    /// there, and those of the whole classes.
+    pub sampled: Option<(Vec<f64>, ClassWeights)>,
 }
 
 impl Moments {
@@ -61,8 +64,10 @@ impl Moments {
                 *entry *= ratio * other;
             }
         }
-        let row_weights = (0..set.row_count()).map(|row| set.weight(row)).collect();
-        let within = Within::assemble(self.scatter, row_weights, total);
+        let (own_weights, all_rows) = self.sampled.unzip();
+        let row_weights = own_weights
+            .unwrap_or_else(|| (0..set.row_count()).map(|row| set.weight(row)).collect());
+        let within = Within { all_rows, ..Within::assemble(self.scatter, row_weights, total) };
         let scaler = Scaler::new(center, scale, reach)?;
         let mut prepared = Prepared::assemble(set, standardize, scaler, self.means, monitor);
         prepared.plain_within = Ok(Arc::new(within)).into();
@@ -81,10 +86,11 @@ impl<'a> Prepared<'a> {
     pub fn rescaled(&self, standardize: bool) -> Result<Self, Error> {
         let moments = match self.samples {
             Some(_) => None,
-            None => Some(Moments {
-                means: self.means.clone(),
-                scatter: self.plain_within()?.matrix.clone(),
-            }),
+            None => {
+                let Within { matrix, row_weights, all_rows, .. } = &*self.plain_within()?;
+                let sampled = all_rows.clone().map(|all_rows| (row_weights.clone(), all_rows));
+                Some(Moments { means: self.means.clone(), scatter: matrix.clone(), sampled })
+            }
         };
         self.derived(self.set.clone(), moments, standardize)
     }
@@ -155,6 +161,6 @@ impl<'a> Prepared<'a> {
         });
         let is_exact =
             (0..dimension).all(|at| scatter[(at, at)] >= LEAST_LEFT * within.matrix[(at, at)]);
-        Ok(is_exact.then_some(Moments { means, scatter }))
+        Ok(is_exact.then_some(Moments { means, scatter, sampled: None }))
     }
 }

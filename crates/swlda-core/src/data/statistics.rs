@@ -90,9 +90,7 @@ impl ClassStatistics {
         batch.make_room(taken.iter().map(|&row| classes[row] + 1).max().unwrap_or(0), width);
         for &row in &taken {
             let values = rows.row(row, &mut spare);
-            if let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                return Err(Error::NotFinite { row, column, value: values[column] });
-            }
+            Error::check_finite(row, values)?;
             batch.move_mean(classes[row], 1, weight(row), values);
         }
         let fill = |block: std::ops::Range<usize>, out: &mut Vec<f64>| {
@@ -174,10 +172,17 @@ impl ClassStatistics {
         standardize: bool,
     ) -> Result<Prepared<'a>, Error> {
         self.check()?;
+        let set = TrainingSet::new(means, None, (0..self.rows.len()).collect())?
+            .weighted(self.weights.clone())?;
+        let (moments, scaler) = self.moments(set.row_count())?;
+        moments.prepare(set, &scaler, standardize, Monitor::default())
+    }
+
+    /// The moments over the features that vary, scaled as if the total weight were `rows`, and the
+    /// scaler that they refer to.
+    pub(crate) fn moments(&self, rows: usize) -> Result<(Moments, Scaler), Error> {
         let classes = self.rows.len();
         let total: f64 = self.weights.iter().sum();
-        let set = TrainingSet::new(means, None, (0..classes).collect())?
-            .weighted(self.weights.clone())?;
         let center = self.means[0].clone();
         let mut scale = Vec::new();
         for (column, &first) in center.iter().enumerate() {
@@ -192,13 +197,14 @@ impl ClassStatistics {
         let kept: Vec<usize> = scaler.kept().collect();
         let moments = Moments {
             means: Mat::from_fn(kept.len(), classes, |at, class| {
-                means[(class, kept[at])] - scaler.center[kept[at]]
+                self.means[class][kept[at]] - scaler.center[kept[at]]
             }),
             scatter: Mat::from_fn(kept.len(), kept.len(), |row, column| {
-                self.scatter[(kept[row], kept[column])] / total * classes as f64
+                self.scatter[(kept[row], kept[column])] / total * rows as f64
             }),
+            sampled: None,
         };
-        moments.prepare(set, &scaler, standardize, Monitor::default())
+        Ok((moments, scaler))
     }
 
     fn without_classes(scatter: Mat<f64>) -> Self {

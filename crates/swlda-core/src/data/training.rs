@@ -65,17 +65,28 @@ impl<'a> TrainingSet<'a> {
         if last >= classes.len() {
             return Err(skipped_class());
         }
-        let mut members = vec![Vec::new(); last + 1];
+        let set = Self::part(features, rows, classes, last + 1);
+        if set.members().iter().any(Vec::is_empty) {
+            return Err(skipped_class());
+        }
+        if set.class_count() == 1 {
+            return Err(Error::OneClass);
+        }
+        Ok(set)
+    }
+
+    /// Rows that may lack some of the classes. They can be judged by a model, but not fitted.
+    pub(crate) fn part(
+        features: Rows<'a>,
+        rows: Option<Vec<usize>>,
+        classes: Vec<usize>,
+        class_count: usize,
+    ) -> Self {
+        let mut members = vec![Vec::new(); class_count];
         for (row, &class) in classes.iter().enumerate() {
             members[class].push(row);
         }
-        if members.iter().any(Vec::is_empty) {
-            return Err(skipped_class());
-        }
-        if members.len() == 1 {
-            return Err(Error::OneClass);
-        }
-        Ok(Self {
+        Self {
             features,
             rows: rows.map(Arc::new),
             groups: None,
@@ -84,7 +95,7 @@ impl<'a> TrainingSet<'a> {
             weights: None,
             trusted: None,
             joint_features: 0,
-        })
+        }
     }
 
     /// The same rows with these weights, of which only the ratios matter.

@@ -1,7 +1,9 @@
 //! The within-class scatter as a value.
 
+use crate::data::training::TrainingSet;
 use crate::error::Error;
 use faer::{Mat, MatRef};
+use serde::{Deserialize, Serialize};
 use std::sync::{Arc, OnceLock};
 use swlda_numeric::dense::trace;
 use swlda_numeric::whitener::Whitener;
@@ -12,13 +14,30 @@ pub struct Within {
     /// Each row's weight u_i.
     pub(crate) row_weights: Vec<f64>,
     pub(crate) total_weight: f64,
+    /// This is set if the sum also covers rows that are not at hand.
+    pub(crate) all_rows: Option<ClassWeights>,
     /// S_w's own whitener, if it is positive definite on the span of the data.
     pub(crate) unridged: OnceLock<Result<Option<Arc<Whitener>>, Error>>,
 }
 
+/// For each class, the sums of its rows' weights and of their squares.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct ClassWeights {
+    pub totals: Vec<f64>,
+    pub squares: Vec<f64>,
+}
+
 impl Within {
     pub(crate) fn assemble(matrix: Mat<f64>, row_weights: Vec<f64>, total_weight: f64) -> Self {
-        Self { matrix, row_weights, total_weight, unridged: OnceLock::new() }
+        Self { matrix, row_weights, total_weight, all_rows: None, unridged: OnceLock::new() }
+    }
+
+    /// The weights of all the rows that are summed, of which `set` has those at hand.
+    pub(crate) fn class_weights(&self, set: &TrainingSet) -> ClassWeights {
+        self.all_rows.clone().unwrap_or_else(|| ClassWeights {
+            totals: set.class_totals(|row| self.row_weights[row]),
+            squares: set.class_totals(|row| self.row_weights[row].powi(2)),
+        })
     }
 
     /// S_w in the coordinates of the [`Space`](crate::Space).

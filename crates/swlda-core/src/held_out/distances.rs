@@ -7,7 +7,7 @@
 
 use crate::data::prepared::Prepared;
 use crate::data::units::{Units, places_by_unit};
-use crate::data::within::Within;
+use crate::data::within::{ClassWeights, Within};
 use crate::error::Error;
 use crate::held_out::plane::Plane;
 use crate::held_out::sketch::Sketch;
@@ -84,7 +84,7 @@ impl<'a> HeldOut<'a> {
     /// As [`new`](Self::new), but with a [`Sketch`] if the plan asks for one.
     pub fn sketched(prepared: &'a Prepared<'a>, within: &'a Within, ridge: f64) -> Option<Self> {
         let unit_count =
-            prepared.units().map_or(prepared.set.row_count(), |units| units.members.len());
+            prepared.units().map_or(prepared.plan.shape.rows, |units| units.members.len());
         if prepared.plan.units_for_a_sketch.is_none_or(|needed| unit_count < needed) {
             return Self::new(prepared, within, ridge);
         }
@@ -104,11 +104,12 @@ impl<'a> HeldOut<'a> {
         whitener.apply(&mut means, prepared.means.as_ref());
         let classes = means.ncols();
         let squared_length = |class| dot(means.col_as_slice(class), means.col_as_slice(class));
+        let ClassWeights { totals, squares } = within.class_weights(&prepared.set);
         Self {
             squared_lengths: (0..classes).map(squared_length).collect(),
             mean_products: (classes <= BLOCK_ROWS).then(|| outer(means.transpose())),
-            totals: prepared.set.class_totals(|row| within.row_weights[row]),
-            square_totals: prepared.set.class_totals(|row| within.row_weights[row].powi(2)),
+            totals,
+            square_totals: squares,
             scale: within.total_weight * (1.0 + gamma_of(prepared, within, ridge)),
             plane: None,
             sketch: None,

@@ -39,7 +39,7 @@ pub(crate) fn gamma_at(step: i32) -> f64 {
 
 /// The step of the oracle-approximating shrinkage (Chen, Wiesel, Eldar and Hero, 2010).
 fn expected_step(prepared: &Prepared, within: &Within) -> i32 {
-    let freedom = prepared.set.row_count().saturating_sub(prepared.set.class_count()) as f64;
+    let freedom = prepared.plan.shape.rows.saturating_sub(prepared.set.class_count()) as f64;
     let squares = (within.matrix.norm_l2() / within.trace()).powi(2);
     let share = (squares + 1.0)
         / ((freedom + 1.0) * (squares - 1.0 / prepared.feature_count() as f64))
