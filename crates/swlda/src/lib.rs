@@ -29,6 +29,7 @@ mod fitting;
 mod frame;
 mod input;
 mod model;
+mod passes;
 mod validation;
 mod wording;
 
@@ -39,6 +40,7 @@ pub mod internal {
     pub use crate::input::encoded::{Encoded, telling_words};
     pub use crate::model::atomic::final_target;
     pub use crate::wording::{counted, some_of};
+    pub use swlda_core::internal::sample_rows;
 }
 
 pub use faer;
@@ -62,6 +64,9 @@ pub use model::atomic::write_atomically;
 pub use model::file::{FORMAT_VERSION, ModelFileError};
 pub use model::fitted::{Model, Training};
 pub use model::stages::Selection;
+pub use passes::fit::PassFit;
+pub use passes::pass::{Pass, RowScorer};
+pub use passes::tally::Tally;
 pub use swlda_audit::{Audit, Copies, Finding, Mistake, Verdict};
 pub use swlda_core::saliency::graph::{EXACT_LIMIT, GraphKind, Kernel, Monitor, Progress};
 pub use swlda_core::{

@@ -25,7 +25,7 @@ use swlda_core::{ClassStatistics, Error, Monitor, Shrinkage, solve_statistics};
 /// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
-    classes: Vec<String>,
+    pub(crate) classes: Vec<String>,
     features: Option<Vec<String>>,
     #[serde(default)]
     columns: Columns,
@@ -141,38 +141,44 @@ impl Summary {
                     .into(),
             ));
         }
-        let all = self.in_order(&self.classes)?;
-        let class_totals: Vec<ClassTotal> = std::iter::zip(all.class_rows(), all.class_weights())
-            .map(|(&rows, &weight)| ClassTotal { rows, weight })
-            .collect();
-        let present: Vec<Option<usize>> = (0..class_totals.len())
-            .filter(|&class| class_totals[class].rows > 0)
-            .map(Some)
-            .collect();
-        if present.is_empty() {
-            return Err(Error::NoRows);
-        }
-        let discriminant = solve_statistics(
-            &all.reordered(&present)?,
-            settings.standardize,
-            settings.shrinkage_or_default(),
-        )?;
-        let source = Source {
-            class_names: &self.classes,
-            class_totals,
-            feature_names: self.features.clone(),
-            columns: self.columns.clone(),
-        };
+        let source = self.source()?;
+        let statistics = self.in_order(&self.present_classes())?;
+        let discriminant =
+            solve_statistics(&statistics, settings.standardize, settings.shrinkage_or_default())?;
         Model::new(settings, source, Estimates::new(discriminant, None))?.checked()
     }
 
-    /// The statistics with these classes in this order. A class that is new has no rows.
-    fn in_order(&self, classes: &[String]) -> Result<ClassStatistics, Error> {
-        let numbers: HashMap<&String, usize> = self.classes.iter().zip(0..).collect();
-        let order: Vec<Option<usize>> =
-            classes.iter().map(|name| numbers.get(name).copied()).collect();
-        self.statistics.reordered(&order)
+    /// What a model of these rows records about them. It fails if there are none.
+    pub(crate) fn source(&self) -> Result<Source<'_>, Error> {
+        let all = self.in_order(&self.classes)?;
+        if all.class_rows().iter().all(|&rows| rows == 0) {
+            return Err(Error::NoRows);
+        }
+        let totals = std::iter::zip(all.class_rows(), all.class_weights());
+        Ok(Source {
+            class_names: &self.classes,
+            class_totals: totals.map(|(&rows, &weight)| ClassTotal { rows, weight }).collect(),
+            feature_names: self.features.clone(),
+            columns: self.columns.clone(),
+        })
     }
+
+    /// The names of the classes that have rows.
+    pub(crate) fn present_classes(&self) -> Vec<String> {
+        let classes = self.classes.iter().zip(self.statistics.class_rows());
+        classes.filter(|(_, rows)| **rows > 0).map(|(name, _)| name.clone()).collect()
+    }
+
+    /// The statistics with these classes in this order. A class that is new has no rows.
+    pub(crate) fn in_order(&self, classes: &[String]) -> Result<ClassStatistics, Error> {
+        self.statistics.reordered(&places_in(&self.classes, classes))
+    }
+}
+
+/// The place of each of the `names` in the `list`, if it has one.
+pub(crate) fn places_in(list: &[String], names: &[String]) -> Vec<Option<usize>> {
+    let places: HashMap<&String, usize> = list.iter().zip(0..).collect();
+    names.iter().map(|name| places.get(name).copied()).collect()
 }
 
 impl Settings {

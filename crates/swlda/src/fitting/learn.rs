@@ -70,11 +70,12 @@ impl<'p> Shared<'p> {
                 Ok(Learned::Fixed(self.solve(&scatters, settings, cross_validation)?, Some(scores)))
             }
             Family::Adaptive => {
-                let fit = fit_adaptive_in(prepared, &self.options(settings), context)?;
+                let fit =
+                    fit_adaptive_in(prepared, &adaptive_options(settings, self.purpose), context)?;
                 Ok(Learned::Adaptive(fit, None))
             }
             Family::AdaptiveKernel => {
-                let options = self.options(settings);
+                let options = adaptive_options(settings, self.purpose);
                 let (fit, landmarks) = fit_adaptive_kernel_in(prepared, &options, context)?;
                 Ok(Learned::Adaptive(fit, Some(landmarks)))
             }
@@ -94,16 +95,6 @@ impl<'p> Shared<'p> {
             }
             Purpose::Validate => Ok(discriminant),
         }
-    }
-
-    fn options(&self, settings: &Settings) -> AdaptiveOptions {
-        let mut options = AdaptiveOptions::default();
-        options.graph = settings.graph_settings();
-        options.shrinkage = settings.shrinkage_or_default();
-        options.ablation = settings.ablation;
-        options.choose_scaling = settings.choose_scaling;
-        options.typicality = self.purpose == Purpose::Keep;
-        options
     }
 
     /// The paper's saliency on the graphs that `settings` ask for, found on first use.
@@ -126,6 +117,16 @@ impl<'p> Shared<'p> {
         self.saliencies.push((graph, swlda));
         Ok(&self.saliencies[self.saliencies.len() - 1].1)
     }
+}
+
+pub(crate) fn adaptive_options(settings: &Settings, purpose: Purpose) -> AdaptiveOptions {
+    let mut options = AdaptiveOptions::default();
+    options.graph = settings.graph_settings();
+    options.shrinkage = settings.shrinkage_or_default();
+    options.ablation = settings.ablation;
+    options.choose_scaling = settings.choose_scaling;
+    options.typicality = purpose == Purpose::Keep;
+    options
 }
 
 fn baseline_scatters(
