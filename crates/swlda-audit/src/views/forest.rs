@@ -8,6 +8,7 @@ use faer::Mat;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use std::ops::Range;
 use swlda_core::internal::unit_of;
 use swlda_core::{Error, Monitor};
 use swlda_numeric::hash::hash;
@@ -77,15 +78,26 @@ struct Split<'a> {
 }
 
 impl Split<'_> {
-    fn divide(self, rows: &mut [usize]) -> (&mut [usize], &mut [usize]) {
+    /// Both sides keep their order.
+    fn divide<'r>(self, rows: &'r mut [usize], spare: &mut Vec<usize>) -> [&'r mut [usize]; 2] {
+        spare.resize(rows.len(), 0);
         let mut left = 0;
         for at in 0..rows.len() {
-            let goes_left = self.ranks[rows[at]] <= self.threshold;
-            rows.swap(left, at);
-            left += usize::from(goes_left);
+            let row = rows[at];
+            rows[left] = row;
+            spare[at - left] = row;
+            left += usize::from(self.ranks[row] <= self.threshold);
         }
-        rows.split_at_mut(left)
+        let (left, right) = rows.split_at_mut(left);
+        right.copy_from_slice(&spare[..right.len()]);
+        [left, right]
     }
+}
+
+/// The rows of one class among those of a node.
+struct Run {
+    class: usize,
+    places: Range<usize>,
 }
 
 impl Forest<'_> {
@@ -100,43 +112,53 @@ impl Forest<'_> {
 
         let mut random = ChaCha8Rng::seed_from_u64(tree);
         let mut features: Vec<usize> = (0..self.ranks.ncols()).collect();
+        let mut runs = Vec::new();
+        let mut values = vec![0.0; learned.len()];
+        let mut spare = Vec::new();
         let mut nodes = vec![(&mut learned[..], &mut scored[..])];
         while let Some((learned, scored)) = nodes.pop() {
             if learned.is_empty() || scored.is_empty() {
                 continue;
             }
-            let counts = self.class_counts(learned, |_| true);
-            if let Some(split) = self.best_split(learned, &counts, &mut features, &mut random) {
-                let (learned, scored) = (split.divide(learned), split.divide(scored));
-                nodes.extend([(learned.0, scored.0), (learned.1, scored.1)]);
+            self.find_runs(learned, &mut runs);
+            let values = &mut values[..learned.len()];
+            if let Some(split) = self.best_split(learned, &runs, values, &mut features, &mut random)
+            {
+                let sides = split.divide(learned, &mut spare);
+                nodes.extend(sides.into_iter().zip(split.divide(scored, &mut spare)));
                 continue;
             }
+            let share = 1.0 / learned.len() as f64;
             for &row in scored.iter() {
-                add_scaled(votes.col_as_slice_mut(row), 1.0 / learned.len() as f64, &counts);
+                for Run { class, places } in &runs {
+                    votes[(*class, row)] += share * places.len() as f64;
+                }
             }
         }
     }
 
-    /// How many of the `rows` that are `counted` each class has.
-    fn class_counts(&self, rows: &[usize], counted: impl Fn(usize) -> bool) -> Vec<u32> {
-        let mut counts = vec![0; self.anchors.priors.len()];
+    /// The anchors come class by class, and splits keep their order.
+    fn find_runs(&self, rows: &[usize], runs: &mut Vec<Run>) {
         let classes = self.anchors.set.classes();
-        for &row in rows {
-            counts[classes[row]] += u32::from(counted(row));
+        runs.clear();
+        let mut start = 0;
+        for run in rows.chunk_by(|&a, &b| classes[a] == classes[b]) {
+            runs.push(Run { class: classes[run[0]], places: start..start + run.len() });
+            start += run.len();
         }
-        counts
     }
 
-    /// The purest of some random splits, or `None` if the rows, with these class `counts`, make a
-    /// leaf. It shuffles the `features`.
+    /// The purest of some random splits, or `None` if the rows make a leaf. It shuffles the
+    /// `features`, and overwrites `values`, which has room for the rows.
     fn best_split(
         &self,
         rows: &[usize],
-        counts: &[u32],
+        runs: &[Run],
+        values: &mut [f64],
         features: &mut [usize],
         random: &mut ChaCha8Rng,
     ) -> Option<Split<'_>> {
-        if rows.len() < 2 * LEAST_IN_A_LEAF || counts.contains(&(rows.len() as u32)) {
+        if rows.len() < 2 * LEAST_IN_A_LEAF || runs.len() == 1 {
             return None;
         }
         let mut untried = (features.len() as f64).sqrt().ceil() as usize;
@@ -144,15 +166,21 @@ impl Forest<'_> {
         for at in 0..features.len() {
             features.swap(at, random.random_range(at..features.len()));
             let ranks = self.ranks.col_as_slice(features[at]);
-            let widen =
-                |(low, high): (f64, f64), &row: &usize| (low.min(ranks[row]), high.max(ranks[row]));
-            let (low, high) = rows.iter().fold((f64::INFINITY, 0.0), widen);
+            // Ranks are positive, so they order as their bits do, and those compare more quickly.
+            let mut low = u64::MAX;
+            let mut high = 0;
+            for (value, &row) in values.iter_mut().zip(rows) {
+                *value = ranks[row];
+                low = low.min(value.to_bits());
+                high = high.max(value.to_bits());
+            }
             if low == high {
                 continue;
             }
+            let [low, high] = [low, high].map(f64::from_bits);
             let threshold = low + (high - low) * random.random::<f64>();
-            let left = self.class_counts(rows, |row| ranks[row] <= threshold);
-            if let Some(purity) = purity(&left, counts).filter(|&purity| purity > best.0) {
+            if let Some(purity) = purity(values, runs, threshold).filter(|&purity| purity > best.0)
+            {
                 best = (purity, Some(Split { ranks, threshold }));
             }
             untried -= 1;
@@ -164,14 +192,20 @@ impl Forest<'_> {
     }
 }
 
-/// Gini's criterion for a split, from the class counts on its left and in all. Higher is purer. It
-/// is `None` if one side is too small.
-fn purity(left: &[u32], all: &[u32]) -> Option<f64> {
-    let side = |counts: &mut dyn Iterator<Item = u32>| {
-        let add = |(rows, squares): (f64, f64), count: f64| (rows + count, squares + count * count);
-        let (rows, squares) = counts.map(f64::from).fold((0.0, 0.0), add);
-        (rows >= LEAST_IN_A_LEAF as f64).then(|| squares / rows)
+/// Gini's criterion for splitting a node's `values`. Higher is purer. It is `None` if one side is
+/// too small.
+fn purity(values: &[f64], runs: &[Run], threshold: f64) -> Option<f64> {
+    let mut left_rows = 0;
+    let mut left_squares = 0;
+    let mut right_squares = 0;
+    for Run { places, .. } in runs {
+        let left = values[places.clone()].iter().filter(|&&value| value <= threshold).count();
+        left_rows += left;
+        left_squares += left * left;
+        right_squares += (places.len() - left).pow(2);
+    }
+    let side = |rows: usize, squares: usize| {
+        (rows >= LEAST_IN_A_LEAF).then(|| squares as f64 / rows as f64)
     };
-    let mut right = all.iter().zip(left).map(|(all, left)| all - left);
-    Some(side(&mut left.iter().copied())? + side(&mut right)?)
+    Some(side(left_rows, left_squares)? + side(values.len() - left_rows, right_squares)?)
 }
