@@ -245,6 +245,15 @@ pub fn select_rows(matrix: MatRef<'_, f64>, rows: &[usize]) -> Mat<f64> {
     Mat::from_fn(rows.len(), matrix.ncols(), |row, column| matrix[(rows[row], column)])
 }
 
+/// A copy of these columns, in this order.
+pub fn select_columns(matrix: &Mat<f64>, columns: &[usize]) -> Mat<f64> {
+    let mut selected = Mat::zeros(matrix.nrows(), columns.len());
+    for (at, &column) in columns.iter().enumerate() {
+        selected.col_as_slice_mut(at).copy_from_slice(matrix.col_as_slice(column));
+    }
+    selected
+}
+
 /// Eigenvalues in falling order, and their vectors, one in each column.
 pub type Eigenpairs = (Vec<f64>, Mat<f64>);
 

@@ -35,7 +35,7 @@ pub(crate) fn make_views<'a>(
             tasks.push(Box::new(move || heat_view(space, anchors, landmarks.clone(), width)));
         }
         tasks.push(Box::new(move || {
-            Ok(Vec::from_iter(ridge_view(Box::new(|rows| space.points(rows)), anchors)?))
+            Ok(Vec::from_iter(ridge_view(Box::new(|rows| space.points(rows)), None, anchors)?))
         }));
     }
 
@@ -68,8 +68,12 @@ fn heat_view<'a>(
     relative_width: f64,
 ) -> Result<Vec<View<'a>>, Error> {
     let heat = landmarks.features(relative_width * landmarks.median_distance)?;
-    let features = move |rows: &[usize]| {
-        heat.of(&squared_distances(landmarks.points.as_ref(), space.points(rows).as_ref()))
+    let mixing = heat.factor.clone();
+    let similarities = move |rows: &[usize]| {
+        heat.similarities(&squared_distances(
+            landmarks.points.as_ref(),
+            space.points(rows).as_ref(),
+        ))
     };
-    Ok(Vec::from_iter(ridge_view(Box::new(features), anchors)?))
+    Ok(Vec::from_iter(ridge_view(Box::new(similarities), Some(mixing), anchors)?))
 }

@@ -1,7 +1,9 @@
 //! Heat-kernel features of points, by Nyström's method.
 
+use crate::data::cache::cached;
 use crate::error::Error;
 use faer::{Mat, MatRef, Par};
+use std::sync::OnceLock;
 use swlda_numeric::dense::{Cholesky, LowRank, Unmixer, product_with};
 use swlda_numeric::summaries::median;
 use swlda_numeric::vector::{decay, vectorized};
@@ -72,7 +74,7 @@ pub struct HeatFeatures {
     pub chosen: Vec<usize>,
     /// The Cholesky factor of those landmarks' similarities to each other.
     pub factor: Cholesky,
-    inverse_factor: Unmixer,
+    inverse_factor: OnceLock<Unmixer>,
 }
 
 impl HeatFeatures {
@@ -86,7 +88,7 @@ impl HeatFeatures {
         Ok(Self {
             width,
             chosen: span.order[..span.rank()].to_vec(),
-            inverse_factor: Unmixer::new(span.leading()),
+            inverse_factor: OnceLock::new(),
             factor: span.leading(),
         })
     }
@@ -94,8 +96,13 @@ impl HeatFeatures {
     /// The features of the points with these [`squared_distances`], one point in each column.
     pub fn of(&self, distances: &Mat<f64>) -> Mat<f64> {
         let mut features = Mat::new();
-        let similarities = similarities(distances, &self.chosen, self.width);
-        self.inverse_factor.apply(&mut features, similarities.as_ref());
+        let inverse_factor = cached(&self.inverse_factor, || Unmixer::new(self.factor.clone()));
+        inverse_factor.apply(&mut features, self.similarities(distances).as_ref());
         features
+    }
+
+    /// Those points' similarities to the chosen landmarks, which are the factor times the features.
+    pub fn similarities(&self, distances: &Mat<f64>) -> Mat<f64> {
+        similarities(distances, &self.chosen, self.width)
     }
 }
