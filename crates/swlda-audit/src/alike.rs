@@ -1,9 +1,10 @@
 //! Finds classes that cannot be told apart, as when one class has two names.
 
+use crate::leading::{Leading, MOST_LEADING};
 use std::collections::HashSet;
 use swlda_core::Prepared;
-use swlda_core::internal::{HeldOutScores, unit_of};
-use swlda_numeric::vector::add_scaled;
+use swlda_core::internal::unit_of;
+use swlda_numeric::passes::in_parallel;
 
 /// Two classes differ if their AUC is this many standard errors above a half.
 const CLEAR_DIFFERENCE: f64 = 2.5;
@@ -15,17 +16,24 @@ const FEWEST_UNITS: f64 = 20.0;
 /// Each class is tried with this many others: those that its rows resemble most.
 const PARTNERS: usize = 5;
 
-/// The pairs of classes that the `scores` sort no better than chance, in order and the lower class
-/// first.
-pub(crate) fn alike_classes(prepared: &Prepared, scores: &HeldOutScores) -> Vec<(usize, usize)> {
+/// The pairs of classes that the rows' scores sort no better than chance, in order and the lower
+/// class first.
+pub(crate) fn alike_classes(prepared: &Prepared, leading: &[Leading]) -> Vec<(usize, usize)> {
     let set = prepared.set();
     let mut pairs: Vec<(usize, usize)> = Vec::new();
     for (class, rows) in set.members().iter().enumerate() {
         let mut totals = vec![0.0; set.class_count()];
         for &row in rows {
-            add_scaled(&mut totals, 1.0, scores.row(row));
+            for leader in &leading[row].leaders()[1..] {
+                totals[leader.class as usize] +=
+                    f64::from(leader.log_probability) - leading[row].floor();
+            }
         }
-        let mut others: Vec<usize> = (0..totals.len()).filter(|&other| other != class).collect();
+        // A class that leads for none of these rows is unlike them, unless there are no others.
+        let is_candidate = |&other: &usize| {
+            other != class && (totals[other] > 0.0 || set.class_count() <= MOST_LEADING)
+        };
+        let mut others: Vec<usize> = (0..totals.len()).filter(is_candidate).collect();
         others.sort_by(|&a, &b| totals[b].total_cmp(&totals[a]));
         let pair = |other: usize| (class.min(other), class.max(other));
         pairs.extend(others.into_iter().take(PARTNERS).map(pair));
@@ -33,28 +41,31 @@ pub(crate) fn alike_classes(prepared: &Prepared, scores: &HeldOutScores) -> Vec<
     pairs.sort_unstable();
     pairs.dedup();
 
-    let unit_count = |class: usize| {
-        let units = set.members()[class].iter().map(|&row| unit_of(set.units(), row));
-        units.collect::<HashSet<_>>().len() as f64
-    };
-    pairs.retain(|&(first, second)| {
+    let unit_counts = in_parallel(set.members(), |rows| match set.units() {
+        None => rows.len() as f64,
+        units => rows.iter().map(|&row| unit_of(units, row)).collect::<HashSet<_>>().len() as f64,
+    });
+    let alike = in_parallel(pairs, |pair @ (first, second)| {
         let leads = |class: usize| -> Vec<f64> {
-            let lead = |&row: &usize| scores.row(row)[first] - scores.row(row)[second];
+            let lead = |&row: &usize| leading[row].at_most(first) - leading[row].at_most(second);
             set.members()[class].iter().map(lead).collect()
         };
-        let area = auc(&leads(first), leads(second));
-        let (first, second) = (unit_count(first), unit_count(second));
+        let area = auc(leads(first), leads(second));
+        let (first, second) = (unit_counts[first], unit_counts[second]);
         let standard_error = ((first + second + 1.0) / (12.0 * first * second)).sqrt();
         // Held-out scores of a few rows can do far worse than chance, which proves nothing more.
-        first.min(second) >= FEWEST_UNITS
+        let is_alike = first.min(second) >= FEWEST_UNITS
             && area < 0.5 + CLEAR_DIFFERENCE * standard_error
-            && area.max(0.5) + 2.0 * standard_error < USEFUL_AUC
+            && area.max(0.5) + 2.0 * standard_error < USEFUL_AUC;
+        is_alike.then_some(pair)
     });
-    pairs
+    alike.into_iter().flatten().collect()
 }
 
 /// The chance that one of `higher` exceeds one of `lower`. A tie counts half.
-fn auc(higher: &[f64], mut lower: Vec<f64>) -> f64 {
+fn auc(mut higher: Vec<f64>, mut lower: Vec<f64>) -> f64 {
+    // Searches for rising values stay in the cache.
+    higher.sort_unstable_by(f64::total_cmp);
     lower.sort_unstable_by(f64::total_cmp);
     let doubled_wins = |value: &f64| {
         lower.partition_point(|other| other < value) + lower.partition_point(|other| other <= value)

@@ -20,6 +20,7 @@
 mod alike;
 mod blend;
 mod findings;
+mod leading;
 mod pool;
 mod steps;
 mod verdicts;
@@ -31,5 +32,6 @@ pub use steps::{audit, audit_with};
 /// For the review, and the tests of the shortcuts. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::steps::{audit_prepared, audit_with_posteriors};
+    pub use crate::leading::{Leader, Leading, MOST_LEADING};
+    pub use crate::steps::{audit_prepared, audit_with_leading};
 }

@@ -3,10 +3,13 @@
 //! The views follow curved borders, but they saturate: a gross error looks no worse to them than
 //! honest overlap, and they blur many classes. The discriminant has neither fault.
 
+use crate::blend::Blend;
+use crate::views::anchors::Anchors;
+use faer::Mat;
 use rayon::prelude::*;
-use swlda_core::internal::{Examination, HeldOutScores, inlier_probability, likeliest_weight};
+use swlda_core::internal::{Examiner, HeldOutScores, inlier_probability, likeliest_weight};
 use swlda_core::{Error, Prepared};
-use swlda_numeric::vector::add_scaled;
+use swlda_numeric::summaries::log_softmax;
 
 /// A blended estimate becomes a log-likelihood through a straight part with this slope, and a
 /// logarithm with this factor. Calibration finds their common scale.
@@ -17,49 +20,76 @@ const SPREAD_PROBABILITY: f64 = 0.1;
 /// Real classes have heavier tails than a Gaussian's, so the discriminant's log-odds grow only as a
 /// logarithm beyond about this size.
 const TRUSTED_LOG_ODDS: f64 = 5.0;
-/// The discriminant scores about this many pairs of a row and a class at a time.
-const BLOCK_SCORES: usize = 1 << 23;
 
-/// Each row's pooled scores. The `blend` estimates each class's probability less its prior.
-pub(crate) fn pool(
-    prepared: &Prepared,
-    blend: HeldOutScores,
-    priors: &[f64],
-    examination: &Examination,
-) -> Result<HeldOutScores, Error> {
-    let mut pooled = as_log_likelihoods(blend, priors);
-    let discriminant = |rows: &[usize]| tempered_scores(examination, rows);
-    let weight = likeliest_weight(prepared, &pooled, &discriminant)?;
-    let rows: Vec<usize> = (0..prepared.set().row_count()).collect();
-    for block in rows.chunks(BLOCK_SCORES / priors.len()) {
-        let scores = discriminant(block)?;
-        for (at, &row) in block.iter().enumerate() {
-            add_scaled(pooled.row_mut(row), weight, scores.row(at));
-        }
+/// The discriminant's estimates of the anchors' targets, as a view would give them.
+pub(crate) fn discriminant_estimates(
+    examiner: &Examiner,
+    anchors: &Anchors,
+) -> Result<Mat<f64>, Error> {
+    let mut scores = examiner.scores(anchors.rows())?;
+    for scores in scores.rows_mut() {
+        scores.iter_mut().zip(&anchors.priors).for_each(|(score, prior)| *score += prior.ln());
+        log_softmax(scores);
     }
-    Ok(pooled)
+    let estimate = |class: usize, at: usize| scores.row(at)[class].exp() - anchors.priors[class];
+    Ok(Mat::from_fn(anchors.priors.len(), anchors.count, estimate))
 }
 
-fn as_log_likelihoods(mut blend: HeldOutScores, priors: &[f64]) -> HeldOutScores {
-    let floor = SPREAD_PROBABILITY / priors.len() as f64;
-    blend.par_rows_mut().for_each(|scores| {
-        for (score, prior) in scores.iter_mut().zip(priors) {
-            let ratio = ((prior + *score).max(0.0) + floor) / (prior + floor);
-            *score = SLOPE * *score + LOG_FACTOR * ratio.ln();
-        }
-    });
-    blend
+/// Gives the pooled scores of any rows.
+pub(crate) struct Pool<'a> {
+    /// It estimates each class's probability less its prior.
+    blend: Blend<'a>,
+    priors: &'a [f64],
+    examiner: Examiner<'a>,
+    /// Each row's log-odds of being an outlier.
+    outliers: &'a [f32],
+    /// The discriminant's weight beside the blend's 1.
+    weight: f64,
 }
 
-/// The discriminant's scores for some rows, as far as they are trusted. They say little about a row
-/// that is far from every class.
-fn tempered_scores(examination: &Examination, rows: &[usize]) -> Result<HeldOutScores, Error> {
-    let mut scores = examination.scores(rows)?;
-    scores.par_rows_mut().zip(rows).for_each(|(scores, &row)| {
-        let trust = inlier_probability(examination.outliers[row].into());
-        for score in scores {
-            *score = -TRUSTED_LOG_ODDS * (-trust * *score / TRUSTED_LOG_ODDS).ln_1p();
-        }
-    });
-    Ok(scores)
+impl<'a> Pool<'a> {
+    pub fn new(
+        prepared: &Prepared,
+        blend: Blend<'a>,
+        priors: &'a [f64],
+        examiner: Examiner<'a>,
+        outliers: &'a [f32],
+    ) -> Result<Self, Error> {
+        let pool = Self { blend, priors, examiner, outliers, weight: 0.0 };
+        let views = |rows: &[usize]| Ok(pool.log_likelihoods(rows));
+        let weight = likeliest_weight(prepared, &views, &|rows| pool.tempered_scores(rows))?;
+        Ok(Self { weight, ..pool })
+    }
+
+    pub fn scores(&self, rows: &[usize]) -> Result<HeldOutScores, Error> {
+        let mut scores = self.log_likelihoods(rows);
+        scores.add_scaled(self.weight, &self.tempered_scores(rows)?);
+        Ok(scores)
+    }
+
+    /// The blend's estimates for some rows, as log-likelihoods.
+    fn log_likelihoods(&self, rows: &[usize]) -> HeldOutScores {
+        let floor = SPREAD_PROBABILITY / self.priors.len() as f64;
+        let mut blend = self.blend.scores(rows);
+        blend.par_rows_mut().for_each(|scores| {
+            for (score, prior) in scores.iter_mut().zip(self.priors) {
+                let ratio = ((prior + *score).max(0.0) + floor) / (prior + floor);
+                *score = SLOPE * *score + LOG_FACTOR * ratio.ln();
+            }
+        });
+        blend
+    }
+
+    /// The discriminant's scores for some rows, as far as they are trusted. They say little about a
+    /// row that is far from every class.
+    fn tempered_scores(&self, rows: &[usize]) -> Result<HeldOutScores, Error> {
+        let mut scores = self.examiner.scores(rows)?;
+        scores.par_rows_mut().zip(rows).for_each(|(scores, &row)| {
+            let rate = inlier_probability(self.outliers[row].into()) / TRUSTED_LOG_ODDS;
+            for score in scores {
+                *score = -TRUSTED_LOG_ODDS * (1.0 - rate * *score).ln();
+            }
+        });
+        Ok(scores)
+    }
 }

@@ -1,8 +1,9 @@
 //! The audit's steps, in order.
 
-use crate::blend::{blend, blend_weights};
+use crate::blend::{Blend, blend_weights};
 use crate::findings::Audit;
-use crate::pool::pool;
+use crate::leading::Leading;
+use crate::pool::Pool;
 use crate::verdicts::judge;
 use crate::views::anchors::Anchors;
 use crate::views::given::{agreement, given_view};
@@ -10,8 +11,7 @@ use crate::views::make::make_views;
 use crate::views::spaces::{Spaces, ranked_features};
 use faer::MatRef;
 use swlda_core::internal::{
-    Examination, Gain, HeldOutScores, Plan, PlannedFit, is_outlier, plan_of, unskewing_with_gain,
-    with_plan,
+    Examination, Gain, Plan, PlannedFit, is_outlier, plan_of, unskewing_with_gain, with_plan,
 };
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
@@ -29,8 +29,7 @@ const FAR_ROW_LOG_ODDS: f32 = 3.0;
 /// 4. Compares each row's best other class with its own.
 ///
 /// # Errors
-/// If a value is not finite, no feature varies, the scores of so many rows and classes do not fit
-/// in memory, or the monitor cancels.
+/// If a value is not finite, no feature varies, the scores of large groups do not fit in memory, or the monitor cancels.
 pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
     audit_with(set, None, monitor)
 }
@@ -45,18 +44,18 @@ pub fn audit_with(
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
 ) -> Result<Audit, Error> {
-    Ok(audit_with_posteriors(set, probabilities, monitor)?.0)
+    Ok(audit_with_leading(set, probabilities, monitor)?.0)
 }
 
-/// As [`audit_with`], and also gives each row's log-probability for each class.
+/// As [`audit_with`], and also gives each row's leading classes.
 ///
 /// # Errors
 /// As that function.
-pub fn audit_with_posteriors(
+pub fn audit_with_leading(
     set: &TrainingSet,
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
-) -> Result<(Audit, HeldOutScores), Error> {
+) -> Result<(Audit, Vec<Leading>), Error> {
     let shape = (set.row_count(), set.class_count());
     if probabilities.is_some_and(|given| given.shape() != shape || !given.is_all_finite()) {
         return Err(Error::Invalid("each row needs a probability for each class".into()));
@@ -77,7 +76,7 @@ pub fn audit_with_posteriors(
     run_steps(&with_plan(prepared, plan), &far_rows.unwrap_or_default(), probabilities, monitor)
 }
 
-/// As [`audit_with_posteriors`], for rows that are already scaled.
+/// As [`audit_with_leading`], for rows that are already scaled.
 ///
 /// # Errors
 /// As [`audit`].
@@ -85,7 +84,7 @@ pub fn audit_prepared(
     prepared: &Prepared,
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
-) -> Result<(Audit, HeldOutScores), Error> {
+) -> Result<(Audit, Vec<Leading>), Error> {
     run_steps(prepared, &[], probabilities, monitor)
 }
 
@@ -95,8 +94,7 @@ fn run_steps(
     far_rows: &[usize],
     probabilities: Option<MatRef<'_, f64>>,
     monitor: Monitor,
-) -> Result<(Audit, HeldOutScores), Error> {
-    check_size(prepared)?;
+) -> Result<(Audit, Vec<Leading>), Error> {
     let mut examination = Examination::new(prepared)?;
     for &row in far_rows {
         examination.outliers[row] = examination.outliers[row].max(FAR_ROW_LOG_ODDS);
@@ -106,32 +104,34 @@ fn run_steps(
     let spaces = Spaces::new(prepared, outliers, ranks.as_ref(), monitor)?;
     let anchors = Anchors::new(&spaces.each[0], |row| !is_outlier(outliers[row]));
 
+    check_size(&anchors, spaces.each.len())?;
+
     let mut views = make_views(&spaces, &anchors, monitor)?;
     views.extend(probabilities.map(|given| given_view(given, &anchors)));
     let weights = blend_weights(&views, &anchors);
-    let blended = blend(&views, &weights, &anchors, monitor)?;
-    drop(views);
+    let blend = Blend::new(views, &weights, &anchors);
 
-    let mut pooled = pool(prepared, blended, &anchors.priors, &examination)?;
+    let pool = Pool::new(prepared, blend, &anchors.priors, &examination)?;
     let total_weight = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let probabilities_weight = probabilities.and(weights.last()).map(|last| last / total_weight);
     let probabilities_agreement = probabilities.map(|given| agreement(given, prepared.set()));
-    let audit = judge(prepared, &mut pooled, outliers);
-    Ok((Audit { probabilities_weight, probabilities_agreement, ..audit }, pooled))
+    let (audit, leading) = judge(prepared, &|rows| pool.scores(rows), outliers, monitor)?;
+    Ok((Audit { probabilities_weight, probabilities_agreement, ..audit }, leading))
 }
 
-fn check_size(prepared: &Prepared) -> Result<(), Error> {
-    let rows = prepared.set().row_count();
-    let classes = prepared.set().class_count();
-    let anchors = rows.min(plan_of(prepared).audit.anchor_rows);
-    // The blend has a score for every row, and each view has its own for the anchors.
-    let bytes = 8.0 * classes as f64 * (rows + 20 * anchors) as f64;
-    if can_hold(bytes, 8 << 30) {
+/// Each view keeps the scores of the anchors, and of all the rows that share a unit with one. Only
+/// large groups among many classes make those too many.
+fn check_size(anchors: &Anchors, spaces: usize) -> Result<(), Error> {
+    let rows = anchors.seen.len();
+    let classes = anchors.priors.len();
+    let bytes = 8.0 * classes as f64 * rows as f64 * (2 + 6 * spaces) as f64;
+    if rows == anchors.count || can_hold(bytes, u64::MAX) {
         return Ok(());
     }
     Err(Error::Invalid(format!(
-        "an audit scores each of {rows} rows for each of {classes} classes, which needs {} and \
-         the limit is 8 GiB; fit `adaptive` and use its row scores",
+        "to hold groups out, an audit scores {rows} of their rows at once for each of {classes} \
+         classes, which needs {}; audit without the groups, or fit `adaptive` and use its row \
+         scores",
         gibibytes(bytes)
     )))
 }

@@ -2,11 +2,14 @@
 
 use crate::alike::alike_classes;
 use crate::findings::{Audit, Finding, Verdict};
+use crate::leading::Leading;
 use rayon::prelude::*;
 use std::f64::consts::LN_2;
-use swlda_core::Prepared;
-use swlda_core::internal::{Calibration, HeldOutScores, classes_with_spare_rows, is_outlier};
+use swlda_core::internal::{Calibration, ScoresOf, classes_with_spare_rows, is_outlier, unit_of};
+use swlda_core::{Error, Monitor, Prepared, TrainingSet};
+use swlda_numeric::passes::{BLOCK_ROWS, blocks};
 use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
+use swlda_numeric::vector::vectorized;
 
 /// A label is doubted if another class leads it by this much in log-odds, once rarity is forgiven.
 const DOUBTFUL_LEAD: f64 = 0.2;
@@ -19,25 +22,32 @@ const RARE_ALLOWANCE: f64 = 0.5;
 /// at least this.
 const LEAST_NOISE: f64 = 0.04;
 
-/// Compares each row's label with its pooled `scores`, which it turns into log-probabilities.
-/// `outliers` are the rows' log-odds of being outliers.
-pub(crate) fn judge(prepared: &Prepared, scores: &mut HeldOutScores, outliers: &[f32]) -> Audit {
+/// Rows are scored in blocks of about this many pairs of a row and a class.
+const BLOCK_SCORES: usize = 1 << 19;
+
+/// Compares each row's label with its pooled scores, and keeps its leading classes. `outliers` are
+/// the rows' log-odds of being outliers.
+pub(crate) fn judge(
+    prepared: &Prepared,
+    scores_of: ScoresOf,
+    outliers: &[f32],
+    monitor: Monitor,
+) -> Result<(Audit, Vec<Leading>), Error> {
     let set = prepared.set();
-    let calibration = Calibration::of_all_rows(prepared, scores);
-    let separates = calibration.as_ref().is_some_and(Calibration::separates);
     let judge = Judge {
+        calibration: Calibration::of_all_rows(prepared, scores_of)?,
         log_priors: prepared.class_frequencies().into_iter().map(f64::ln).collect(),
         can_check: classes_with_spare_rows(prepared),
-        alike: if separates { alike_classes(prepared, scores) } else { Vec::new() },
-        calibration,
     };
-    scores.par_rows_mut().for_each(|scores| judge.to_log_posteriors(scores));
-    let finding = |row: usize| judge.finding(set.classes()[row], scores.row(row), outliers[row]);
+    let (comparisons, leading) = judge.compare_all(set, scores_of, monitor)?;
+    let separates = judge.calibration.as_ref().is_some_and(Calibration::separates);
+    let alike = if separates { alike_classes(prepared, &leading) } else { Vec::new() };
+    let finding = |row: usize| comparisons[row].finding(set.classes()[row], outliers[row], &alike);
     let mut audit = Audit {
         rows: (0..set.row_count()).into_par_iter().map(finding).collect(),
         separates,
         unchecked_classes: (0..set.class_count()).filter(|&at| !judge.can_check[at]).collect(),
-        alike_classes: judge.alike,
+        alike_classes: alike,
         probabilities_weight: None,
         probabilities_agreement: None,
     };
@@ -46,7 +56,44 @@ pub(crate) fn judge(prepared: &Prepared, scores: &mut HeldOutScores, outliers: &
             audit.rows[row].first_copy = Some(copies[0]);
         }
     }
-    audit
+    Ok((audit, leading))
+}
+
+/// A row's label beside the other classes, before it is known which classes are alike.
+#[derive(Clone, Copy, Default)]
+struct Comparison {
+    confidence: f64,
+    /// The log-odds of the best other class against the label.
+    lead: f64,
+    suggested: usize,
+    verdict: Option<Verdict>,
+}
+
+impl Comparison {
+    fn finding(self, class: usize, outlier_log_odds: f32, alike: &[(usize, usize)]) -> Finding {
+        let Self { confidence, lead, suggested, verdict } = self;
+        let pair = (class.min(suggested), class.max(suggested));
+        let verdict = verdict.filter(|_| alike.binary_search(&pair).is_err());
+        let outlier_score = squashed(outlier_log_odds.into());
+        // Doubted labels come first, then the other outliers, and then the sound rows.
+        let suspicion = squashed(if verdict.is_some() {
+            lead
+        } else if is_outlier(outlier_log_odds) {
+            DOUBTFUL_LEAD * outlier_score
+        } else {
+            -log_sum_exp(&[0.0, -lead])
+        });
+        let verdict = if is_outlier(outlier_log_odds) { Some(Verdict::Outlier) } else { verdict };
+        Finding {
+            class,
+            suspicion,
+            confidence,
+            suggested,
+            verdict,
+            outlier_score,
+            first_copy: None,
+        }
+    }
 }
 
 struct Judge {
@@ -54,51 +101,62 @@ struct Judge {
     calibration: Option<Calibration>,
     log_priors: Vec<f64>,
     can_check: Vec<bool>,
-    alike: Vec<(usize, usize)>,
 }
 
 impl Judge {
-    fn to_log_posteriors(&self, scores: &mut [f64]) {
+    fn compare_all(
+        &self,
+        set: &TrainingSet,
+        scores_of: ScoresOf,
+        monitor: Monitor,
+    ) -> Result<(Vec<Comparison>, Vec<Leading>), Error> {
+        let count = set.row_count();
+        // A unit that is cut in two would be held out twice.
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_by_key(|&row| unit_of(set.units(), row));
+        let mut comparisons = vec![Comparison::default(); count];
+        let mut leading = vec![Leading::default(); count];
+        for block in blocks(0..count, (BLOCK_SCORES / set.class_count()).max(2 * BLOCK_ROWS)) {
+            monitor.report("rows", block.start, count)?;
+            let rows = &order[block];
+            let mut scores = scores_of(rows)?;
+            let found = scores.par_rows_mut().zip(rows).map(|(scores, &row)| {
+                let class = set.classes()[row];
+                (self.compare(class, scores), Leading::new(class, scores))
+            });
+            for (&row, found) in rows.iter().zip(found.collect::<Vec<_>>()) {
+                (comparisons[row], leading[row]) = found;
+            }
+        }
+        monitor.report("rows", count, count)?;
+        Ok((comparisons, leading))
+    }
+
+    /// Compares a row's label with its `scores`, which it turns into log-probabilities.
+    fn compare(&self, class: usize, scores: &mut [f64]) -> Comparison {
         match &self.calibration {
             Some(calibration) => calibration.to_log_posteriors(scores, &self.log_priors),
             None => scores.copy_from_slice(&self.log_priors),
         }
-        log_softmax(scores);
-    }
-
-    fn finding(&self, class: usize, posterior: &[f64], outlier_log_odds: f32) -> Finding {
-        let mut finding = Finding { class, suggested: class, ..Finding::default() };
-        finding.confidence = self.log_priors[class].exp();
-        finding.outlier_score = squashed(outlier_log_odds.into());
-        let mut lead = 0.0;
-        if let Some(calibration) = self.calibration.as_ref().filter(|_| self.can_check[class]) {
-            let mut posterior = posterior.to_vec();
-            finding.confidence = posterior[class].exp();
-
-            let own = std::mem::replace(&mut posterior[class], f64::NEG_INFINITY);
-            let leads: Vec<f64> = posterior.into_iter().map(|other| other - own).collect();
-            let rival = first_largest(&leads);
-            lead = leads[rival];
-            if calibration.separates() && lead > 0.0 {
-                finding.suggested = rival;
-                if self.alike.binary_search(&(class.min(rival), class.max(rival))).is_err() {
-                    finding.verdict = self.verdict(calibration, class, leads);
-                }
-            }
+        vectorized(
+            #[inline(always)]
+            || log_softmax(scores),
+        );
+        let Some(calibration) = self.calibration.as_ref().filter(|_| self.can_check[class]) else {
+            let confidence = self.log_priors[class].exp();
+            return Comparison { confidence, suggested: class, ..Comparison::default() };
+        };
+        let mut leads: Vec<f64> = scores.iter().map(|other| other - scores[class]).collect();
+        leads[class] = f64::NEG_INFINITY;
+        let rival = first_largest(&leads);
+        let lead = leads[rival];
+        let is_behind = calibration.separates() && lead > 0.0;
+        Comparison {
+            confidence: scores[class].exp(),
+            lead,
+            suggested: if is_behind { rival } else { class },
+            verdict: is_behind.then(|| self.verdict(calibration, class, leads)).flatten(),
         }
-
-        // Doubted labels come first, then the other outliers, and then the sound rows.
-        finding.suspicion = squashed(if finding.verdict.is_some() {
-            lead
-        } else if is_outlier(outlier_log_odds) {
-            DOUBTFUL_LEAD * finding.outlier_score
-        } else {
-            -log_sum_exp(&[0.0, -lead])
-        });
-        if is_outlier(outlier_log_odds) {
-            finding.verdict = Some(Verdict::Outlier);
-        }
-        finding
     }
 
     /// The verdict on a label, given each other class's lead over it.

@@ -59,7 +59,7 @@ pub use unskew::transform::Unskewing;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::adaptive::evidence::inlier_probability;
-    pub use crate::adaptive::examination::Examination;
+    pub use crate::adaptive::examination::{Examination, Examiner};
     pub use crate::adaptive::fit::fit_adaptive_in;
     pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
@@ -70,7 +70,7 @@ pub mod internal {
     pub use crate::data::prepared::{plan_of, with_plan};
     pub use crate::data::units::{Units, places_by_unit, unit_of};
     pub use crate::held_out::sample::classes_with_spare_rows;
-    pub use crate::held_out::scores::{CrossValidation, HeldOutScores};
+    pub use crate::held_out::scores::{CrossValidation, HeldOutScores, ScoresOf};
     pub use crate::kernel::fit::fit_adaptive_kernel_in;
     pub use crate::kernel::heat::{HeatFeatures, squared_distances};
     pub use crate::kernel::pick::PickedLandmarks;

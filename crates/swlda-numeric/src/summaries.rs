@@ -24,6 +24,7 @@ pub fn log_sum_exp(values: &[f64]) -> f64 {
 }
 
 /// Replaces scores with log-probabilities.
+#[inline(always)]
 pub fn log_softmax(scores: &mut [f64]) {
     let top = scores[first_largest(scores)];
     for score in scores.iter_mut() {

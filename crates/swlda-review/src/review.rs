@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use swlda_audit::internal::audit_with_posteriors;
+use swlda_audit::internal::audit_with_leading;
 use swlda_core::{Error, Monitor, TrainingSet};
 
 /// A row without an answer keeps at least this weight in a fit, so that no class vanishes.
@@ -50,9 +50,9 @@ impl Review {
         if numbers.len() != set.class_count() || numbers.iter().any(|&at| at >= class_count) {
             return Err(Error::Invalid("each class needs a number below their count".into()));
         }
-        let (audit, posteriors) = audit_with_posteriors(set, probabilities, monitor)?;
-        let shortlists = Shortlists::new(&posteriors, set.classes(), numbers);
-        drop(posteriors);
+        let (audit, leading) = audit_with_leading(set, probabilities, monitor)?;
+        let shortlists = Shortlists::new(&leading, numbers);
+        drop(leading);
 
         let (_, rows) = set.features_and_rows();
         let is_ordinary = |at: &usize| audit.rows[*at].outlier_score <= 0.0;

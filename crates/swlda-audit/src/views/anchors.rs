@@ -5,7 +5,7 @@ use faer::Mat;
 use swlda_core::internal::{places_by_unit, plan_of, unit_of};
 use swlda_core::{Prepared, TrainingSet};
 
-/// Each class gives at least this many anchors, or all that it has.
+/// For a regression, each class gives at least this many anchors, or all that it has.
 const LEAST_IN_A_CLASS: usize = 20;
 
 /// The rows, divided by what a regression must do to score them fairly.
@@ -35,8 +35,9 @@ impl<'a> Anchors<'a> {
     pub fn new(prepared: &'a Prepared<'a>, eligible: impl Fn(usize) -> bool) -> Self {
         let set = prepared.set();
         let units = set.units();
-        let wanted = plan_of(prepared).audit.anchor_rows;
-        let mut seen = set.spread_rows(wanted, LEAST_IN_A_CLASS, eligible);
+        let plan = &plan_of(prepared).audit;
+        let least = if plan.uses_regressions { LEAST_IN_A_CLASS } else { 0 };
+        let mut seen = set.spread_rows(plan.anchor_rows, least, eligible);
         let count = seen.len();
 
         let mut is_anchor = vec![false; set.row_count()];
@@ -46,6 +47,10 @@ impl<'a> Anchors<'a> {
             is_anchor[row] = true;
             unit_has_anchor[unit_of(units, row)] = true;
             priors[set.classes()[row]] += 1.0 / count as f64;
+        }
+        if !plan.uses_regressions {
+            // The anchors may miss whole classes, and all the rows vote.
+            priors = prepared.class_frequencies();
         }
         let targets = Mat::from_fn(priors.len(), count, |class, at| {
             f64::from(set.classes()[seen[at]] == class) - priors[class]
@@ -59,7 +64,6 @@ impl<'a> Anchors<'a> {
                 unseen.push(row);
             }
         }
-        let ridge_rows = plan_of(prepared).audit.ridge_rows;
         Self {
             units: places_by_unit(units, &seen),
             set,
@@ -67,7 +71,7 @@ impl<'a> Anchors<'a> {
             count,
             is_anchor,
             unseen,
-            ridge_rows,
+            ridge_rows: plan.ridge_rows,
             priors,
             targets,
         }

@@ -29,6 +29,9 @@ pub(crate) fn make_views<'a>(
     }
     for space in &spaces.each {
         tasks.push(Box::new(move || vote_views(space, anchors, monitor)));
+        if !plan_of(space).audit.uses_regressions {
+            continue;
+        }
         let landmarks = Arc::new(pick_landmarks(space, anchors));
         for width in HEAT_WIDTHS {
             let landmarks = landmarks.clone();

@@ -40,7 +40,8 @@ impl Evidence {
             }
             options.probabilities = Some(swlda::matrix(&given.values, set.class_names.len())?);
         }
-        let outcome = console.with_progress("views", |monitor| work(&options, monitor));
+        let outcome =
+            console.with_stages(&["rounds", "views", "rows"], |monitor, _| work(&options, monitor));
         outcome.map_err(|error| match (error, self.probabilities.as_ref().zip(given.as_ref())) {
             (Error::BadProbabilities { row }, Some((path, given))) => {
                 let error = Error::BadProbabilities { row: given.row_numbers[row] - 1 };

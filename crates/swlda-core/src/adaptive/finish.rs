@@ -37,7 +37,8 @@ pub(crate) fn finish(
         parts.doubt = trial.calibration.noise.min(MOST_DOUBT);
     }
     if let Some(scores) = context.cross_validation.map(|found| &found.scores)
-        && let Some(calibration) = Calibration::of_all_rows(prepared, scores)
+        && let Some(calibration) =
+            Calibration::of_all_rows(prepared, &|rows| Ok(scores.select(rows)))?
     {
         judge_labels_again(&mut outcome.evidence, prepared, scores, &calibration);
         outcome.separates = calibration.separates();

@@ -4,8 +4,9 @@ use crate::calibration::model::{Calibration, MOST_NOISE};
 use crate::calibration::posterior::{LabelFit, ScoredSample};
 use crate::calibration::signal::has_signal;
 use crate::data::prepared::Prepared;
+use crate::error::Error;
 use crate::held_out::sample::Sample;
-use crate::held_out::scores::HeldOutScores;
+use crate::held_out::scores::ScoresOf;
 use std::ops::RangeInclusive;
 use swlda_numeric::vector::dot;
 
@@ -30,22 +31,22 @@ const WIDEST_SPREAD_WITHOUT_SIGNAL: f64 = 0.4;
 const NOISE_WITHOUT_SIGNAL: f64 = 0.015;
 
 impl Calibration {
-    /// Calibrates scores that are known for every row, and tests them for a signal. Returns `None`
+    /// Calibrates scores that can be had for any row, and tests them for a signal. Returns `None`
     /// if no row could have been held out.
-    pub fn of_all_rows(prepared: &Prepared, all_scores: &HeldOutScores) -> Option<Self> {
-        let classes = prepared.set.class_count();
+    ///
+    /// # Errors
+    /// Those of `scores_of`.
+    pub fn of_all_rows(prepared: &Prepared, scores_of: ScoresOf) -> Result<Option<Self>, Error> {
         let sample = Sample::of_size(prepared, prepared.plan.calibration_rows);
         if sample.rows.is_empty() {
-            return None;
+            return Ok(None);
         }
-        let mut scores = HeldOutScores::zeros(sample.rows.len(), classes);
-        for (at, &row) in sample.rows.iter().enumerate() {
-            scores.set_relative(at, all_scores.row(row));
-        }
+        let mut scores = scores_of(&sample.rows)?;
+        scores.make_relative();
         let scored = ScoredSample { sample: &sample, scores: &scores };
         let fitted = Self::fit(scored, 1.0);
         let separates = has_signal(scored, fitted.sharpness, prepared.units());
-        Some(if separates { fitted } else { Self::without_signal(scored) })
+        Ok(Some(if separates { fitted } else { Self::without_signal(scored) }))
     }
 
     /// The likeliest sharpness and flip rates, sought from the sharpness `start`. The labels share

@@ -5,10 +5,9 @@ use crate::calibration::posterior::ScoredSample;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
-use crate::held_out::scores::HeldOutScores;
+use crate::held_out::scores::ScoresOf;
 use crate::tune::grid::{GridPoint, walk_grid};
 use std::ops::RangeInclusive;
-use swlda_numeric::vector::add_scaled;
 
 /// The weight is this times 2 to the power of one of the [`STEPS`].
 const USUAL_WEIGHT: f64 = 0.4;
@@ -17,29 +16,26 @@ const STEPS: RangeInclusive<i32> = -4..=4;
 /// weight where the labels cannot tell the weights apart.
 const STEP_PENALTY: f64 = 0.25;
 
-/// The weight w at which `first` + w·`second`, once calibrated, makes the labels likeliest. `first`
-/// has every row's scores, and `second` gives those of some rows.
+/// The weight w at which `first` + w·`second`, once calibrated, makes the labels likeliest.
 ///
 /// # Errors
-/// Those of `second`.
+/// Those of `first` and `second`.
 pub fn likeliest_weight(
     prepared: &Prepared,
-    first: &HeldOutScores,
-    second: &dyn Fn(&[usize]) -> Result<HeldOutScores, Error>,
+    first: ScoresOf,
+    second: ScoresOf,
 ) -> Result<f64, Error> {
     let sample = Sample::of_size(prepared, prepared.plan.audit.weighing_rows);
     if sample.rows.is_empty() {
         return Ok(0.0);
     }
+    let first = first(&sample.rows)?;
     let second = second(&sample.rows)?;
     let weight_at = |step: i32| USUAL_WEIGHT * 2f64.powi(step);
     let likelihood_at = |step: i32| {
-        let mut scores = HeldOutScores::zeros(sample.rows.len(), sample.priors.len());
-        for (at, &row) in sample.rows.iter().enumerate() {
-            let mut sum = first.row(row).to_vec();
-            add_scaled(&mut sum, weight_at(step), second.row(at));
-            scores.set_relative(at, &sum);
-        }
+        let mut scores = first.clone();
+        scores.add_scaled(weight_at(step), &second);
+        scores.make_relative();
         let scored = ScoredSample { sample: &sample, scores: &scores };
         let calibration = Calibration::fit(scored, 1.0);
         calibration.log_likelihood(&scored.label_fits(calibration.sharpness))

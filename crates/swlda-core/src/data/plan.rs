@@ -80,7 +80,10 @@ pub struct KernelPlan {
 /// The part of a [`Plan`] that only the audit uses.
 #[derive(Debug, Clone)]
 pub struct AuditPlan {
-    /// The rows that the regressions learn from.
+    /// Whether there are regressions among the views. They blur very many classes, and would need
+    /// rows of each, with a score for each.
+    pub uses_regressions: bool,
+    /// The rows that the regressions learn from, and on which the views are weighed.
     pub anchor_rows: usize,
     /// The rows on which each regression's ridge is chosen.
     pub ridge_rows: usize,
@@ -170,8 +173,11 @@ impl AuditPlan {
     fn new(Shape { rows, features, dimension, classes, .. }: Shape) -> Self {
         const VALUES: usize = 1 << 23;
         const AXES: usize = 64;
+        let uses_regressions = classes <= 256;
+        let anchor_rows = (VALUES / dimension.max(1)).clamp(4000, 12_000);
         Self {
-            anchor_rows: (VALUES / dimension.max(1)).clamp(4000, 12_000),
+            uses_regressions,
+            anchor_rows: anchor_rows.min(VALUES / 2 / classes),
             ridge_rows: 1000,
             weighing_rows: 5000.min(VALUES / 2 / classes),
             uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,

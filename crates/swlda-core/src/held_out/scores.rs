@@ -1,7 +1,8 @@
 //! The one form in which held-out predictions pass from the models to whatever judges them.
 
+use crate::error::Error;
 use rayon::prelude::*;
-use swlda_numeric::vector::maximum_of;
+use swlda_numeric::vector::{add_scaled, maximum_of};
 
 /// Class scores that a model gave to rows which it had not seen.
 ///
@@ -13,6 +14,9 @@ pub struct HeldOutScores {
     /// The scores of one row after another.
     values: Vec<f64>,
 }
+
+/// Gives the scores of any rows, so that those of all need never be held.
+pub type ScoresOf<'a> = &'a (dyn Fn(&[usize]) -> Result<HeldOutScores, Error> + Sync);
 
 impl HeldOutScores {
     /// Scores that favour no class.
@@ -32,9 +36,33 @@ impl HeldOutScores {
         &mut self.values[row * self.class_count..][..self.class_count]
     }
 
+    /// Each row's scores, to be written in turn.
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        self.values.chunks_exact_mut(self.class_count)
+    }
+
     /// Each row's scores, to be written side by side.
     pub fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [f64]> {
         self.values.par_chunks_exact_mut(self.class_count)
+    }
+
+    /// Subtracts each row's largest score from it, so that none overflows as an exponent.
+    pub(crate) fn make_relative(&mut self) {
+        for scores in self.rows_mut() {
+            let largest = maximum_of(scores, |score| score);
+            scores.iter_mut().for_each(|score| *score -= largest);
+        }
+    }
+
+    /// Adds `weight` times the `other` scores of the same rows.
+    pub fn add_scaled(&mut self, weight: f64, other: &Self) {
+        add_scaled(&mut self.values, weight, &other.values);
+    }
+
+    /// A copy of the scores of these rows.
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
+        Self { class_count: self.class_count, values }
     }
 
     /// Sets one row to `scores` less the largest of them, so that none overflows as an exponent.

@@ -1,12 +1,11 @@
 //! The few classes that each row might belong to. They keep the memory linear in the rows.
 
-use crate::learning::points::lowest;
 use rayon::prelude::*;
-use swlda_core::internal::HeldOutScores;
-use swlda_numeric::summaries::{first_largest, log_sum_exp};
+use swlda_audit::internal::{Leading, MOST_LEADING};
+use swlda_numeric::summaries::first_largest;
 
 /// A row has at most this many candidates.
-pub(crate) const MOST_CANDIDATES: usize = 10;
+pub(crate) const MOST_CANDIDATES: usize = MOST_LEADING;
 /// The audit's log-odds grow only as a logarithm beyond about this size.
 const TRUSTED_LOG_ODDS: f64 = 8.0;
 
@@ -26,19 +25,16 @@ pub(crate) struct Shortlists {
 }
 
 impl Shortlists {
-    /// `posteriors` are the audit's log-probabilities. It numbers the classes as the `given` ones
-    /// are, and `numbers` has the number that each class gets here.
-    pub fn new(posteriors: &HeldOutScores, given: &[usize], numbers: &[usize]) -> Self {
+    /// `numbers` has the number that each of the audit's classes gets here.
+    pub fn new(leading: &[Leading], numbers: &[usize]) -> Self {
         let length = numbers.len().min(MOST_CANDIDATES);
-        let mut candidates = vec![Candidate::default(); given.len() * length];
-        candidates.par_chunks_mut(length).enumerate().for_each(|(row, shortlist)| {
-            let logs = posteriors.row(row);
-            let others = (0..logs.len()).filter(|&class| class != given[row]);
-            let mut classes = lowest(others, length - 1, |class| -logs[class]);
-            classes.insert(0, given[row]);
-            let mut chosen: Vec<f64> = classes.iter().map(|&class| logs[class]).collect();
-            let rest = (0..logs.len()).filter(|class| !classes[..length - 1].contains(class));
-            chosen[length - 1] = log_sum_exp(&rest.map(|class| logs[class]).collect::<Vec<_>>());
+        let mut candidates = vec![Candidate::default(); leading.len() * length];
+        candidates.par_chunks_mut(length).zip(leading).for_each(|(shortlist, leading)| {
+            let leaders = leading.leaders();
+            let classes = leaders.iter().map(|leader| leader.class as usize);
+            let mut chosen: Vec<f64> =
+                leaders.iter().map(|leader| leader.log_probability.into()).collect();
+            chosen[length - 1] = leading.log_rest.into();
 
             let best = chosen[first_largest(&chosen)];
             for ((candidate, class), log) in shortlist.iter_mut().zip(classes).zip(chosen) {
