@@ -13,10 +13,11 @@ pub(super) fn search(
     monitor: Monitor,
 ) -> Result<Vec<Neighbor>, Cancelled> {
     let all: Vec<usize> = (0..points.len()).collect();
-    let estimates = Estimates::new(points, &all);
+    let mut estimates = Estimates::new(points);
+    estimates.set_members(&all);
     let mut lists = vec![Neighbor::NONE; points.len() * k];
     lists.par_chunks_mut(BLOCK * k).zip(points.blocks()).try_for_each(|(lists, rows)| {
-        estimates.offer(rows, lists.chunks_exact_mut(k));
+        estimates.offer(rows, lists.chunks_exact_mut(k), &mut Vec::new());
         monitor.check()
     })?;
     Ok(lists)

@@ -21,9 +21,15 @@ pub(super) struct Estimates<'a> {
 }
 
 impl<'a> Estimates<'a> {
-    /// `members` must rise.
-    pub fn new(points: &'a Points, members: &'a [usize]) -> Self {
-        let mut values = Vec::with_capacity(members.len() * points.width);
+    /// It has no members yet.
+    pub fn new(points: &'a Points) -> Self {
+        Self { points, members: &[], values: Vec::new(), half_norms: Vec::new() }
+    }
+
+    /// Takes other `members`, which must rise, into the same memory.
+    pub fn set_members(&mut self, members: &'a [usize]) {
+        let Self { points, values, .. } = self;
+        values.clear();
         vectorized(
             #[inline(always)]
             || {
@@ -37,15 +43,22 @@ impl<'a> Estimates<'a> {
         let half_norm = |&member: &usize| {
             (points.squared_norm(member) / 2.0 * (1.0 - error_share) - 1e-30) as f32
         };
-        Self { points, members, values, half_norms: members.iter().map(half_norm).collect() }
+        self.half_norms = members.iter().map(half_norm).collect();
+        self.members = members;
     }
 
-    /// Offers all the members to the `lists` of those at these `places`.
-    pub fn offer<'l>(&self, places: Range<usize>, lists: impl Iterator<Item = &'l mut [Neighbor]>) {
+    /// Offers all the members to the next `lists`, which are those of the members at these
+    /// `places`. It overwrites `products`.
+    pub fn offer<'l>(
+        &self,
+        places: Range<usize>,
+        lists: impl Iterator<Item = &'l mut [Neighbor]>,
+        products: &mut Vec<f32>,
+    ) {
         let count = self.members.len();
         let all = MatRef::from_row_major_slice(&self.values, count, self.points.width);
-        let mut products = vec![0.0; count * places.len()];
-        let table = MatMut::from_column_major_slice_mut(&mut products, count, places.len());
+        products.resize(count * places.len(), 0.0);
+        let table = MatMut::from_column_major_slice_mut(products, count, places.len());
         if places.len() == count {
             gram_into(table, all);
         } else {
