@@ -7,7 +7,7 @@ use faer::{Mat, MatRef};
 use swlda_numeric::memory::can_hold;
 use swlda_numeric::monitor::{Cancelled, Monitor};
 use swlda_numeric::passes::{blocks, in_parallel};
-use swlda_numeric::vector::{add_scaled, dot, sum, vectorized};
+use swlda_numeric::vector::{add_scaled, dot_and_add, sum, vectorized};
 
 /// The Euclidean distances between all rows of `points`, as a symmetric matrix.
 ///
@@ -137,8 +137,8 @@ impl Pairs {
                     // Each column also stands for a row of the upper triangle.
                     let each_column = panel.chunks_exact(values.len()).take(columns.len());
                     for (at, column) in each_column.enumerate() {
-                        add_scaled(&mut part, values[at], column);
-                        part[at] += dot(column, values);
+                        let product = dot_and_add(column, values, values[at], &mut part);
+                        part[at] += product;
                     }
                 },
             );
@@ -180,6 +180,7 @@ impl Pairs {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use swlda_numeric::vector::dot;
 
     #[test]
     fn the_panels_act_as_the_whole_matrix() {

@@ -69,6 +69,25 @@ pub fn add_scaled<T: Copy + Into<f64>>(target: &mut [f64], factor: f64, values: 
     }
 }
 
+/// The inner product of `shared` and `other`, and target += factor · shared, in one reading of it.
+#[inline(always)]
+pub fn dot_and_add(shared: &[f64], other: &[f64], factor: f64, target: &mut [f64]) -> f64 {
+    // So many sums keep the processor from waiting on the last addition.
+    const WIDE: usize = 4 * LANES;
+    let (shared_chunks, shared_rest) = shared.as_chunks::<WIDE>();
+    let (other_chunks, other_rest) = other.as_chunks::<WIDE>();
+    let (target_chunks, target_rest) = target.as_chunks_mut::<WIDE>();
+    let mut lanes = [0.0; WIDE];
+    for ((&shared, &other), target) in shared_chunks.iter().zip(other_chunks).zip(target_chunks) {
+        for lane in 0..WIDE {
+            lanes[lane] += shared[lane] * other[lane];
+            target[lane] += factor * shared[lane];
+        }
+    }
+    add_scaled(target_rest, factor, shared_rest);
+    sum(&lanes) + dot(shared_rest, other_rest)
+}
+
 /// The largest value, or 0 if none is larger.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)

@@ -9,16 +9,15 @@ const TOLERANCE: f64 = 1e-14;
 /// The same for an approximate graph, where it is enough to pass the final check of the residual.
 const APPROXIMATE_TOLERANCE: f64 = 5e-11;
 
-/// Improves `solution` by at most `step_limit` steps, and returns how many it took.
+/// Improves `solution`, which leaves this `residual`, by at most `step_limit` steps, and returns how many it took.
 pub(crate) fn improve(
     system: &System,
     solution: &mut [f64],
+    mut residual: Vec<f64>,
     step_limit: usize,
     monitor: Monitor,
 ) -> Result<usize, Cancelled> {
     let tolerance = if system.graph.is_approximate() { APPROXIMATE_TOLERANCE } else { TOLERANCE };
-    let mut residual = system.right.clone();
-    add_scaled(&mut residual, -1.0, &system.multiply(solution));
     let mut direction = residual.clone();
     let mut squared_residual = dot(&residual, &residual);
     for step in 0..step_limit {

@@ -1,5 +1,6 @@
 //! Probabilistic saliency estimation: its settings, and the choice of solver and of ridge.
 
+use crate::conjugate::improve;
 use crate::error::SaliencyError;
 use crate::system::System;
 use faer::MatRef;
@@ -169,9 +170,8 @@ impl<'a> Pse<'a> {
             let solution = if solver == Cholesky {
                 crate::direct::solve(&system)
             } else {
-                let mut solution = piecewise_constant_start(&system, prior, components);
-                steps +=
-                    crate::conjugate::improve(&system, &mut solution, step_limit, self.monitor)?;
+                let (mut solution, residual) = piecewise_constant_start(&system, prior, components);
+                steps += improve(&system, &mut solution, residual, step_limit, self.monitor)?;
                 Some(solution)
             };
             let Some(solution) = solution else { continue };
@@ -185,12 +185,22 @@ impl<'a> Pse<'a> {
     }
 }
 
-/// The best solution that is constant on each component. Those are the directions in which
-/// conjugate gradients would be slowest.
-fn piecewise_constant_start(system: &System, prior: &[f64], components: &[usize]) -> Vec<f64> {
+/// The best solution that is constant on each component, and its residual. Those are the directions
+/// in which conjugate gradients would be slowest. The Laplacian of such a vector is 0, so the
+/// residual needs no product with the graph.
+fn piecewise_constant_start(
+    system: &System,
+    prior: &[f64],
+    components: &[usize],
+) -> (Vec<f64>, Vec<f64>) {
     let means = component_means(components, prior);
-    let nodes = system.right.iter().zip(&system.scale).zip(components);
-    nodes.map(|((right, scale), &component)| right / scale / (scale * means[component])).collect()
+    let of_node = |node: usize| {
+        let right = system.right[node];
+        let scale = system.scale[node];
+        let mean = means[components[node]];
+        (right / scale / (scale * mean), right * (1.0 - prior[node] / mean))
+    };
+    (0..system.len()).map(of_node).unzip()
 }
 
 /// The mean of `values` over the nodes of each connected component.

@@ -8,7 +8,10 @@ use rayon::prelude::*;
 use swlda_numeric::passes::in_parallel;
 use swlda_numeric::vector::vectorized;
 use swlda_saliency::graph::EXACT_LIMIT;
-use swlda_saliency::{AffinityGraph, GraphSettings, Pse};
+use swlda_saliency::{AffinityGraph, GraphKind, GraphSettings, Pse};
+
+/// The exact graphs of two larger classes would not share the processor's cache.
+const LIGHT_ROWS: usize = 1024;
 
 /// Each row's saliency p, which sums to 1 within each class.
 #[derive(Clone)]
@@ -82,9 +85,12 @@ pub(crate) fn class_saliency(
 
     let mut result = ClassSaliency { probabilities: vec![0.0; set.row_count()], approximated: 0 };
     let mut done = 0;
-    // Small classes run side by side. A large one uses every thread itself, and runs alone to
-    // bound the memory.
-    for batch in set.members().chunk_by(|a, b| a.len().max(b.len()) <= EXACT_LIMIT) {
+    // Classes run side by side. One whose graph or points take much memory runs alone, and uses
+    // every thread itself.
+    let uses_landmarks =
+        |rows| rows > EXACT_LIMIT && settings.kind == GraphKind::Full && !settings.exact;
+    let is_light = |rows: &Vec<usize>| rows.len() <= LIGHT_ROWS || uses_landmarks(rows.len());
+    for batch in set.members().chunk_by(|a, b| is_light(a) && is_light(b)) {
         monitor.report("class graphs", done, set.class_count())?;
         let outcomes = in_parallel(batch, one_class);
         for (rows, outcome) in batch.iter().zip(outcomes) {
