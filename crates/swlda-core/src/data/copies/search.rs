@@ -2,6 +2,7 @@
 
 use crate::data::copies::chance::{coinciding_share, crowded_share};
 use crate::data::copies::sketch::Sketch;
+use rayon::prelude::*;
 use std::cmp::Ordering;
 use swlda_numeric::rows::Rows;
 use swlda_saliency::graph::internal::PointTree;
@@ -55,8 +56,14 @@ fn first_rows(sets: &Sets) -> Vec<usize> {
 /// Sorts all rows into sets of equal ones. The order of the sets owes nothing to that of the rows.
 fn equal_rows(sketch: &Sketch) -> Sets {
     let points = &sketch.points;
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
+    // The first coordinate nearly always decides, and is carried along so that it is at hand.
+    let mut keyed: Vec<(f64, usize)> = points.iter().map(|point| point[0]).zip(0..).collect();
+    keyed.par_sort_by(|a, b| {
+        let order =
+            if a.0 == b.0 { points[a.1].partial_cmp(&points[b.1]) } else { a.0.partial_cmp(&b.0) };
+        order.unwrap_or(Ordering::Equal)
+    });
+    let order: Vec<usize> = keyed.into_iter().map(|(_, row)| row).collect();
     let sets = order.chunk_by(|&a, &b| points[a] == points[b] && sketch.are_equal(a, b));
     sets.map(<[usize]>::to_vec).collect()
 }
@@ -77,7 +84,11 @@ fn near_rows(sketch: &Sketch, equal: &Sets, classes: &[usize]) -> Option<(Sets, 
         own > 2.max(class_sizes[class] / 2)
     };
     let tree = PointTree::new(firsts.iter().map(|&row| sketch.points[row]).collect())?;
-    let mut candidates: Vec<usize> = (0..equal.len()).collect();
+    // Most rows have nothing near them, which can be seen side by side. They can join no set.
+    let has_company =
+        |at: &usize| tree.within(*at, MOST_STRETCH * RADII[0] * usual_distance).len() > 1;
+    let mut candidates: Vec<usize> =
+        (0..equal.len()).into_par_iter().with_min_len(256).filter(has_company).collect();
     for radius in RADII.map(|share| share * usual_distance) {
         let mut joined = join_within(sketch, &firsts, &tree, &candidates, radius);
         joined.retain(|places| !is_tight_class(places));

@@ -1,11 +1,11 @@
 //! A few coordinates for each row, in which rows that are near stay near.
 
-use rayon::prelude::*;
+use crate::data::scaler::rescale;
 use swlda_numeric::dense::generic_vectors;
-use swlda_numeric::passes::worth_a_thread;
+use swlda_numeric::passes::{in_parallel, worth_a_thread};
 use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::median;
-use swlda_numeric::vector::squared_distance;
+use swlda_numeric::vector::{add_scaled, squared_distance, vectorized};
 
 /// The number of coordinates, which is as many as a k-d tree can use.
 pub(super) const SKETCH_WIDTH: usize = 8;
@@ -41,30 +41,45 @@ impl<'a> Sketch<'a> {
         let generic = generic_vectors(features.width(), 1);
         let factor = |value: &f64| value + if *value > 0.5 { 0.0 } else { -1.0 };
         let factors: Vec<f64> = generic.col_as_slice(0).iter().map(factor).collect();
-        let point = |spare: &mut Vec<f64>, row: usize| {
-            let mut point = [0.0; SKETCH_WIDTH];
-            for (feature, (value, factor)) in sketch.values(row, spare).zip(&factors).enumerate() {
-                point[feature % SKETCH_WIDTH] += value * factor;
-            }
-            mixed(point)
-        };
-        let rows = (0..count).into_par_iter().with_min_len(1 + worth_a_thread(features.width()));
-        sketch.points = rows.map_init(Vec::new, point).collect();
+        let mut points = vec![[0.0; SKETCH_WIDTH]; count];
+        let task_rows = 1 + worth_a_thread(features.width());
+        in_parallel(points.chunks_mut(task_rows).enumerate(), |(task, points)| {
+            let mut spare = Vec::new();
+            let mut values = vec![0.0; factors.len().next_multiple_of(SKETCH_WIDTH)];
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, point) in (task * task_rows..).zip(points) {
+                        sketch.write_row(row, &mut spare, &mut values);
+                        for (value, factor) in values.iter_mut().zip(&factors) {
+                            *value *= factor;
+                        }
+                        for run in values.as_chunks::<SKETCH_WIDTH>().0 {
+                            add_scaled(point, 1.0, run);
+                        }
+                        *point = mixed(*point);
+                    }
+                },
+            );
+        });
+        sketch.points = points;
         sketch
     }
 
-    /// A row's standardised features.
-    fn values<'s>(&'s self, row: usize, spare: &'s mut Vec<f64>) -> impl Iterator<Item = f64> {
-        let given = self.features.row((self.source)(row), spare);
-        given.iter().zip(&self.means).zip(&self.scales).map(|((value, mean), scale)| {
-            let standardised = (value - mean) * scale;
-            if standardised.is_finite() { standardised.clamp(-1e100, 1e100) } else { 0.0 }
-        })
+    /// Writes a row's standardised features.
+    #[inline(always)]
+    fn write_row(&self, row: usize, spare: &mut Vec<f64>, out: &mut [f64]) {
+        rescale(self.features.row((self.source)(row), spare), &self.means, &self.scales, out);
+        for value in out {
+            *value = if value.is_finite() { value.clamp(-1e100, 1e100) } else { 0.0 };
+        }
     }
 
-    /// The same as a list.
+    /// A row's standardised features.
     pub fn row(&self, row: usize) -> Vec<f64> {
-        self.values(row, &mut Vec::new()).collect()
+        let mut values = vec![0.0; self.means.len()];
+        self.write_row(row, &mut Vec::new(), &mut values);
+        values
     }
 
     /// Whether two rows were given the same values, and the same gaps.
@@ -104,6 +119,7 @@ impl<'a> Sketch<'a> {
 
 /// Hadamard's rotation. It leaves no coordinate of a narrow table empty, which would keep the tree
 /// from pruning.
+#[inline(always)]
 fn mixed(point: [f64; SKETCH_WIDTH]) -> [f64; SKETCH_WIDTH] {
     std::array::from_fn(|axis| {
         let sign = |at: usize| if (axis & at).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
@@ -121,25 +137,31 @@ pub(super) fn spaced(count: usize, wanted: usize) -> impl Iterator<Item = usize>
 /// Each feature's mean, and the reciprocal of its mean absolute deviation.
 fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, Vec<f64>) {
     let mut spare = Vec::new();
-    let mut mean_of = |term: &dyn Fn(&[f64], &mut [f64])| {
-        let mut terms = vec![0.0; features.width()];
+    // Without `means`, it averages the values, and with them, the distances from them.
+    let mut mean_of = |means: Option<&[f64]>| {
         let mut sums = vec![0.0; features.width()];
         let mut counts = vec![0.0; features.width()];
-        for row in spaced(count, SAMPLED_ROWS) {
-            term(features.row(source(row), &mut spare), &mut terms);
-            for ((sum, count), term) in sums.iter_mut().zip(&mut counts).zip(&terms) {
-                *sum += if term.is_finite() { *term } else { 0.0 };
-                *count += f64::from(term.is_finite());
-            }
-        }
+        let zeros = vec![0.0; features.width()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in spaced(count, SAMPLED_ROWS) {
+                    let values = features.row(source(row), &mut spare).iter();
+                    let totals = sums.iter_mut().zip(&mut counts);
+                    for ((sum, count), (&value, mean)) in
+                        totals.zip(values.zip(means.unwrap_or(&zeros)))
+                    {
+                        let term = if means.is_some() { (value - mean).abs() } else { value };
+                        *sum += if term.is_finite() { term } else { 0.0 };
+                        *count += f64::from(term.is_finite());
+                    }
+                }
+            },
+        );
         sums.iter().zip(counts).map(|(sum, count)| sum / count.max(1.0)).collect::<Vec<f64>>()
     };
-    let means = mean_of(&|values, terms| terms.copy_from_slice(values));
-    let deviations = mean_of(&|values, terms| {
-        for ((term, value), mean) in terms.iter_mut().zip(values).zip(&means) {
-            *term = (value - mean).abs();
-        }
-    });
+    let means = mean_of(None);
+    let deviations = mean_of(Some(&means));
     let positive: Vec<f64> = deviations.iter().copied().filter(|&value| value > 0.0).collect();
     let least = if positive.is_empty() { 1.0 } else { median(positive) / MOST_MAGNIFICATION };
     (means, deviations.iter().map(|deviation| deviation.max(least).recip()).collect())
