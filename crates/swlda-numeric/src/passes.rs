@@ -37,6 +37,12 @@ fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().for_each(work);
 }
 
+/// Runs `work` on a thread of the pool. From outside it, each parallel step would first have to
+/// wake a thread, which in a small fit takes longer than the step.
+pub fn on_the_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
+}
+
 /// Runs `work` on each part in parallel. The error is that of the earliest part to fail.
 pub fn in_parts<T: Send, E: Send>(
     parts: Vec<Range<usize>>,

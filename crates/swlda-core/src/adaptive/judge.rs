@@ -90,7 +90,7 @@ impl Scoring {
                 let nearest = -maximum_of(held.distances, |distance| -distance);
                 self.bias.to_scores(held.distances, class, held.mean_variance);
                 let label = self.calibration.judge(class, held.distances, &self.log_priors);
-                let plain_distance = held_out.plain_distance(&held, label.likeliest);
+                let plain_distance = held_out.plain_distance(held, label.likeliest);
                 Observation::new(label, nearest, plain_distance)
             },
         )

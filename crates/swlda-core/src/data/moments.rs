@@ -11,7 +11,7 @@ use std::sync::Arc;
 use swlda_numeric::dense::{add_outer, parallelism};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::scatter::summed_outer;
-use swlda_numeric::vector::{add_scaled, largest, mirror_lower};
+use swlda_numeric::vector::{largest, mirror_lower};
 
 /// If a subtraction leaves less than this share of a value, it has cancelled too many digits.
 const LEAST_LEFT: f64 = 1e-5;
@@ -144,13 +144,8 @@ impl<'a> Prepared<'a> {
             self.residuals(rows[block].iter().copied(), |row| lost(row).sqrt(), values);
         };
         let mut scatter = summed_outer(dimension, rows.len(), &fill, self.monitor)?;
-        let mut shifts = Mat::zeros(dimension, totals.len());
-        let mut values = Vec::new();
-        for &row in rows {
-            let class = self.set.classes()[row];
-            self.residuals([row].into_iter(), |row| lost(row) / totals[class].sqrt(), &mut values);
-            add_scaled(shifts.col_as_slice_mut(class), 1.0, &values);
-        }
+        let share = |row: usize| lost(row) / totals[self.set.classes()[row]].sqrt();
+        let shifts = self.residual_sums_of(rows.len(), |at| rows[at], share)?;
         let par = parallelism(dimension, dimension, totals.len());
         add_outer(scatter.as_mut(), 1.0, shifts.as_ref(), par);
         mirror_lower(&mut scatter);

@@ -214,9 +214,19 @@ impl<'a> Prepared<'a> {
         &self,
         factor: impl Fn(usize) -> f64 + Sync,
     ) -> Result<Mat<f64>, Error> {
+        self.residual_sums_of(self.set.row_count(), |row| row, factor)
+    }
+
+    /// As [`residual_sums`](Self::residual_sums), over the `count` rows that `row_at` gives.
+    pub(crate) fn residual_sums_of(
+        &self,
+        count: usize,
+        row_at: impl Fn(usize) -> usize + Sync,
+        factor: impl Fn(usize) -> f64 + Sync,
+    ) -> Result<Mat<f64>, Error> {
         let (dimension, classes) = self.means.shape();
         let least_rows = worth_a_thread(dimension).max(2 * classes);
-        let partial = in_parts(parts(self.set.row_count(), least_rows), |rows| {
+        let partial = in_parts(parts(count, least_rows), |rows| {
             let mut sums = Mat::<f64>::zeros(dimension, classes);
             let mut point = vec![0.0; dimension];
             let mut spare = Vec::new();
@@ -225,7 +235,7 @@ impl<'a> Prepared<'a> {
                 vectorized(
                     #[inline(always)]
                     || {
-                        for row in block {
+                        for row in block.map(&row_at) {
                             let class = self.set.classes()[row];
                             let factor = factor(row);
                             self.fill_point(row, &mut spare, &mut point);

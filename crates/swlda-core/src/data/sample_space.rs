@@ -3,7 +3,7 @@
 use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
-use faer::{Col, Mat, MatRef};
+use faer::{Mat, MatRef};
 use swlda_numeric::dense::{Cholesky, LowRank, add_outer, parallelism, product, select_rows};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks};
@@ -38,13 +38,19 @@ impl SampleSpace {
         let typical = median(lengths.clone());
         let excess =
             |row: usize| if typical > 0.0 { (lengths[row] / typical).max(1.0) } else { 1.0 };
-        let excess = Col::from_fn(count, excess);
-        let shortening = Col::from_fn(count, |row| excess[row].recip());
-        let mut span = LowRank::new(
-            shortening.as_diagonal() * gram * shortening.as_diagonal(),
-            SPAN_TOLERANCE,
-        )?;
-        span.factor = excess.as_diagonal() * span.factor;
+        let excesses: Vec<f64> = (0..count).map(excess).collect();
+        let shortenings: Vec<f64> = excesses.iter().map(|excess| excess.recip()).collect();
+        for (column, own) in shortenings.iter().enumerate() {
+            for (entry, other) in gram.col_as_slice_mut(column).iter_mut().zip(&shortenings) {
+                *entry *= own * other;
+            }
+        }
+        let mut span = LowRank::new(gram, SPAN_TOLERANCE)?;
+        for column in 0..span.rank() {
+            for (entry, excess) in span.factor.col_as_slice_mut(column).iter_mut().zip(&excesses) {
+                *entry *= excess;
+            }
+        }
         let factor = span.leading();
         let independent = span.order[..span.rank()].to_vec();
         Ok(Self { coordinates: span.factor.transpose().to_owned(), independent, factor })

@@ -52,7 +52,7 @@ pub(crate) struct HeldOut<'a> {
 pub(crate) struct HeldOutRow<'s> {
     pub row: usize,
     /// The row less its class mean, in the model that includes it.
-    pub residual: &'s [f64],
+    pub residual: &'s mut [f64],
     /// Its squared distance to each class mean.
     pub distances: &'s mut [f64],
     /// The variance of its own class's mean, as a share of a row's.
@@ -139,17 +139,19 @@ impl<'a> HeldOut<'a> {
         variance.clamp(0.0, 1.0)
     }
 
-    /// The squared Euclidean distance from a row to a class's mean.
+    /// The squared Euclidean distance from a row to a class's mean. It uses up the residual.
     #[inline(always)]
-    pub fn plain_distance(&self, held: &HeldOutRow, class: usize) -> f64 {
+    pub fn plain_distance(&self, held: HeldOutRow, class: usize) -> f64 {
         let own = self.prepared.set.classes()[held.row];
         if class == own {
             return dot(held.residual, held.residual);
         }
         let means = &self.prepared.means;
         let pairs = means.col_as_slice(own).iter().zip(means.col_as_slice(class));
-        let terms = held.residual.iter().zip(pairs);
-        terms.map(|(residual, (own, other))| (residual + own - other).powi(2)).sum()
+        for (residual, (own, other)) in held.residual.iter_mut().zip(pairs) {
+            *residual += own - other;
+        }
+        dot(held.residual, held.residual)
     }
 
     /// The weight that a class keeps once it has lost `taken`.
@@ -200,6 +202,10 @@ impl<'a> HeldOut<'a> {
             self.whitener.apply(whitened, residuals);
             multiply_into(table.as_mut(), 1.0, self.means.transpose(), whitened.as_ref(), Par::Seq);
         }
+        let in_plane = match &self.plane {
+            Some(plane) => plane.coordinates(whitened.as_ref()),
+            None => Mat::zeros(0, rows.len()),
+        };
         let (mean_products, own_columns) = self.mean_products_for(rows);
         vectorized(
             #[inline(always)]
@@ -209,10 +215,11 @@ impl<'a> HeldOut<'a> {
                     let weight = self.within.row_weights[row];
                     let distances = table.col_as_slice_mut(at);
                     let with_own = mean_products.col_as_slice(own_columns[at]);
-                    self.products_to_distances(row, whitened.col_as_slice(at), with_own, distances);
+                    let residual = (whitened.col_as_slice(at), in_plane.col_as_slice(at));
+                    self.products_to_distances(row, residual, with_own, distances);
                     *result = visit(HeldOutRow {
                         row,
-                        residual: &values[at * dimension..][..dimension],
+                        residual: &mut values[at * dimension..][..dimension],
                         distances,
                         mean_variance: self.mean_variance(class, weight, weight * weight),
                     });
@@ -281,7 +288,7 @@ impl<'a> HeldOut<'a> {
     fn products_to_distances(
         &self,
         row: usize,
-        residual: &[f64],
+        (residual, in_plane): (&[f64], &[f64]),
         with_own: &[f64],
         values: &mut [f64],
     ) {
@@ -290,7 +297,7 @@ impl<'a> HeldOut<'a> {
         let Leverage { growth, stretch } = self.leverage(row, length);
         let removed = self.within.row_weights[row] * growth;
         let outside = match &self.plane {
-            Some(plane) => plane.held_out_height(residual, own, growth, removed),
+            Some(plane) => plane.held_out_height((length, in_plane), own, growth, removed),
             None => 0.0,
         };
         let along_own = values[own];

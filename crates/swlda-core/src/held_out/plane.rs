@@ -1,7 +1,7 @@
 //! The affine subspace that holds the class means, in which the discriminant measures distances.
 
-use faer::{Mat, MatRef};
-use swlda_numeric::dense::{Cholesky, orthonormal_columns, outer, product, trace};
+use faer::{Mat, MatRef, Par};
+use swlda_numeric::dense::{Cholesky, orthonormal_columns, outer, product, product_with, trace};
 use swlda_numeric::vector::dot;
 
 /// The affine subspace through some points.
@@ -34,26 +34,34 @@ impl Plane {
 
     /// The squared length of the part of a vector that leaves the plane.
     pub fn height(&self, vector: &[f64]) -> f64 {
-        let along: f64 = self.coordinates(vector).map(|value| value.powi(2)).sum();
+        let along = self.coordinates(MatRef::from_column_major_slice(vector, vector.len(), 1));
+        let along = along.squared_norm_l2();
         (dot(vector, vector) - along).max(0.0)
     }
 
     /// The squared distance from a row to the plane of the model fitted without it. The row's
     /// residual grows by the factor `growth`, and S_w loses `removed` times its outer product.
     ///
-    /// That distance is the minimum of a quadratic under one linear constraint.
-    pub fn held_out_height(&self, residual: &[f64], own: usize, growth: f64, removed: f64) -> f64 {
-        let along: Vec<f64> = self.coordinates(residual).collect();
-        let height = (dot(residual, residual) - dot(&along, &along)).max(0.0);
+    /// That distance is the minimum of a quadratic under one linear constraint. The residual has
+    /// this squared `length`, and these [`coordinates`](Self::coordinates) `along` the plane.
+    #[inline(always)]
+    pub fn held_out_height(
+        &self,
+        (length, along): (f64, &[f64]),
+        own: usize,
+        growth: f64,
+        removed: f64,
+    ) -> f64 {
+        let height = (length - dot(along, along)).max(0.0);
         let dual = self.duals.col_as_slice(own);
         let shift = growth - 1.0;
-        let tilt = (1.0 - shift * dot(dual, &along)).powi(2);
+        let tilt = (1.0 - shift * dot(dual, along)).powi(2);
         let divisor = tilt + height * (shift * shift * dot(dual, dual) - removed);
         growth * growth * height / divisor.max(1e-12)
     }
 
-    /// A vector's coordinates in the plane's basis.
-    fn coordinates(&self, vector: &[f64]) -> impl Iterator<Item = f64> {
-        (0..self.basis.ncols()).map(move |at| dot(self.basis.col_as_slice(at), vector))
+    /// The coordinates of some vectors in the plane's basis, one vector in each column.
+    pub fn coordinates(&self, vectors: MatRef<'_, f64>) -> Mat<f64> {
+        product_with(self.basis.transpose(), vectors, Par::Seq)
     }
 }

@@ -60,7 +60,7 @@ impl HeldOut<'_> {
             }
             visit(HeldOutRow {
                 row,
-                residual: &values[at * dimension..][..dimension],
+                residual: &mut values[at * dimension..][..dimension],
                 distances: &mut distances,
                 mean_variance: self.mean_variance(own, lost_weights[own], lost_squares[own]),
             });

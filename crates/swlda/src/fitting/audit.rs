@@ -6,6 +6,7 @@ use crate::input::encoded::Encoded;
 use swlda_audit::{Audit, Finding};
 use swlda_core::faer::{Mat, MatRef};
 use swlda_core::{Error, Monitor};
+use swlda_numeric::passes::on_the_pool;
 
 /// A row's probabilities may miss a sum of 1 by this much, as they do once they are rounded.
 const SUM_TOLERANCE: f64 = 0.1;
@@ -64,7 +65,9 @@ pub fn audit_with(data: &Data, options: &AuditOptions, monitor: Monitor) -> Resu
     let probabilities = probabilities_of(&subset, options)?;
     let table = subset.table(options.fill_missing);
     let set = subset.training_set(table.rows())?;
-    let found = swlda_audit::audit_with(&set, probabilities.as_ref().map(Mat::as_ref), monitor)?;
+    let found = on_the_pool(|| {
+        swlda_audit::audit_with(&set, probabilities.as_ref().map(Mat::as_ref), monitor)
+    })?;
     Ok(for_all_rows(found, data, &rows, &subset.classes))
 }
 

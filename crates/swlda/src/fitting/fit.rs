@@ -9,6 +9,7 @@ use crate::input::encoded::Encoded;
 use crate::input::settings::{Settings, Unskew};
 use crate::model::fitted::{Estimates, Model};
 use swlda_core::{Discriminant, Error, Monitor, Prepared, Space};
+use swlda_numeric::passes::on_the_pool;
 
 /// Fits several models to the same data, sharing the standardisation, graphs, saliency and
 /// scatters that they have in common. Each equals the one that [`Settings::fit`] gives.
@@ -20,7 +21,7 @@ pub fn fit_each(data: &Data, settings: &[Settings], monitor: Monitor) -> Result<
     let data = &*encoded.data();
     let mut fits = Vec::new();
     let keep = |_, fit: Result<Fit, Error>| fit.map(|fit| fits.push(fit));
-    fit_rows(&Subset::new(data, |_| true), settings, Purpose::Keep, monitor, keep)?;
+    on_the_pool(|| fit_rows(&Subset::new(data, |_| true), settings, Purpose::Keep, monitor, keep))?;
     Ok(fits)
 }
 
