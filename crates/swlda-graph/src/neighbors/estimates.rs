@@ -4,7 +4,7 @@
 use crate::neighbors::nearest::{Nearest, Neighbor};
 use crate::points::Points;
 use faer::{MatMut, MatRef};
-use std::ops::Range;
+use std::slice::ChunksExactMut;
 use swlda_numeric::single::{gram_into, products_into};
 use swlda_numeric::vector::vectorized;
 
@@ -47,34 +47,40 @@ impl<'a> Estimates<'a> {
         self.members = members;
     }
 
-    /// Offers all the members to the next `lists`, which are those of the members at these
-    /// `places`. It overwrites `products`.
-    pub fn offer<'l>(
+    /// Offers all the members to the `lists` of the members at these `places`, which rise. It
+    /// overwrites `products`.
+    pub fn offer(
         &self,
-        places: Range<usize>,
-        lists: impl Iterator<Item = &'l mut [Neighbor]>,
+        places: &[usize],
+        lists: ChunksExactMut<Neighbor>,
         products: &mut Vec<f32>,
     ) {
         let count = self.members.len();
-        let all = MatRef::from_row_major_slice(&self.values, count, self.points.width);
-        products.resize(count * places.len(), 0.0);
-        let table = MatMut::from_column_major_slice_mut(products, count, places.len());
+        let width = self.points.width;
+        let all = MatRef::from_row_major_slice(&self.values, count, width);
+        // Columns that lie a power of two apart would crowd each other out of the cache.
+        let stride = count.next_multiple_of(32) + 16;
+        products.resize(stride * places.len(), 0.0);
+        let table = MatMut::from_column_major_slice_mut(products, stride, places.len());
+        let table = table.subrows_mut(0, count);
         if places.len() == count {
             gram_into(table, all);
         } else {
-            products_into(table, all, all.subrows(places.start, places.len()));
+            let rows = places.iter().flat_map(|place| &self.values[place * width..][..width]);
+            let rows: Vec<f32> = rows.copied().collect();
+            products_into(table, all, MatRef::from_row_major_slice(&rows, places.len(), width));
         }
         vectorized(
             #[inline(always)]
             || {
-                let columns = products.chunks_exact_mut(count);
-                for ((place, list), floors) in places.zip(lists).zip(columns) {
+                let columns = products.chunks_exact_mut(stride);
+                for ((&place, list), floors) in places.iter().zip(lists).zip(columns) {
                     let own = self.half_norms[place];
                     for (value, other) in floors.iter_mut().zip(&self.half_norms) {
                         *value = 2.0 * (own + other - *value);
                     }
                     floors[place] = f32::INFINITY;
-                    self.offer_to(self.members[place], Nearest(list), floors);
+                    self.offer_to(self.members[place], Nearest(list), &floors[..count]);
                 }
             },
         );

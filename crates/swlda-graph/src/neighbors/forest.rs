@@ -6,8 +6,9 @@ use crate::neighbors::nearest::Neighbor;
 use crate::points::{Points, generator};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
+use std::ops::Range;
 use swlda_numeric::monitor::{Cancelled, Monitor};
-use swlda_numeric::passes::{in_parallel, parts};
+use swlda_numeric::passes::{blocks, in_parallel, parts};
 use swlda_numeric::vector::{dot, vectorized};
 
 const TREES: usize = 6;
@@ -15,36 +16,64 @@ const LEAF_SIZE: usize = 512;
 /// The number of points that one thread projects at a time.
 const TASK: usize = 512;
 
-/// The `k` nearest neighbours that any tree finds for each point, one list after another.
+/// The `k` nearest neighbours that any tree finds for each of the `wanted` points, one list after
+/// another.
 pub(super) fn search(
     points: &Points,
+    wanted: &[usize],
     k: usize,
     monitor: Monitor,
 ) -> Result<Vec<Neighbor>, Cancelled> {
     let leaves = grow(points, (points.len() / LEAF_SIZE.max(4 * k)).max(1), monitor)?;
-    let mut lists = vec![Neighbor::NONE; points.len() * k];
+    let mut lists = vec![Neighbor::NONE; wanted.len() * k];
     for tree in 0..TREES {
         let leaves: Vec<&Node> = leaves.iter().filter(|leaf| leaf.tree == tree).collect();
-        let mut free: Vec<&mut [Neighbor]> = lists.chunks_exact_mut(k).collect();
-        let tasks = parts(leaves.len(), 1).into_iter().map(|part| {
-            let members = leaves[part.clone()].iter().flat_map(|leaf| &leaf.members);
-            let own: Vec<_> = members.map(|&point| std::mem::take(&mut free[point])).collect();
-            (&leaves[part], own)
+        let mut free: Vec<Option<&mut [Neighbor]>> = (0..points.len()).map(|_| None).collect();
+        for (&point, list) in wanted.iter().zip(lists.chunks_exact_mut(k)) {
+            free[point] = Some(list);
+        }
+        let mut with_lists = leaves.iter().map(|Node { members, .. }| {
+            let take = |(place, &point): (usize, &usize)| Some((place, free[point].take()?));
+            let (places, lists) = members.iter().enumerate().filter_map(take).unzip();
+            Leaf { members, places, lists }
         });
-        let done = in_parallel(tasks, |(leaves, lists)| {
-            let mut lists = lists.into_iter();
-            let mut estimates = Estimates::new(points);
-            let mut products = Vec::new();
-            for Node { members, .. } in leaves {
-                monitor.check()?;
-                estimates.set_members(members);
-                estimates.offer(0..members.len(), &mut lists, &mut products);
-            }
-            Ok(())
-        });
+        let task = |part: Range<usize>| with_lists.by_ref().take(part.len()).collect();
+        let tasks = parts(leaves.len(), 1).into_iter().map(task);
+        let done = in_parallel(tasks, |leaves| search_leaves(points, leaves, k, monitor));
         done.into_iter().collect::<Result<(), Cancelled>>()?;
     }
     Ok(lists)
+}
+
+/// A leaf's points, and the lists of those at some places among them.
+struct Leaf<'a> {
+    members: &'a [usize],
+    places: Vec<usize>,
+    lists: Vec<&'a mut [Neighbor]>,
+}
+
+fn search_leaves(
+    points: &Points,
+    leaves: Vec<Leaf>,
+    k: usize,
+    monitor: Monitor,
+) -> Result<(), Cancelled> {
+    let mut estimates = Estimates::new(points);
+    let mut products = Vec::new();
+    let mut nearby = Vec::new();
+    for Leaf { members, places, lists } in leaves.into_iter().filter(|leaf| !leaf.places.is_empty())
+    {
+        monitor.check()?;
+        // The lists lie all over the memory, and are fetched far sooner in one go.
+        nearby.clear();
+        lists.iter().for_each(|list| nearby.extend_from_slice(list));
+        estimates.set_members(members);
+        estimates.offer(&places, nearby.chunks_exact_mut(k), &mut products);
+        for (list, found) in lists.into_iter().zip(nearby.chunks_exact(k)) {
+            list.copy_from_slice(found);
+        }
+    }
+    Ok(())
 }
 
 /// Some points of one tree, in rising order so that ties still go by index.
@@ -78,26 +107,30 @@ fn grow(points: &Points, leaves: usize, monitor: Monitor) -> Result<Vec<Node>, C
 
 /// Draws a direction for each of the `nodes`, and gives each point's position along that of its
 /// node in each tree.
-fn project(points: &Points, nodes: &mut [Node]) -> Vec<[f64; TREES]> {
+fn project(points: &Points, nodes: &mut [Node]) -> [Vec<f64>; TREES] {
     let mut directions: Vec<Vec<f64>> = Vec::new();
-    let mut nodes_of = vec![[u32::MAX; TREES]; points.len()];
+    let mut nodes_of = [(); TREES].map(|()| vec![u32::MAX; points.len()]);
     for (number, Node { tree, members, random, .. }) in (0..).zip(nodes) {
         let [from, to] =
             [(); 2].map(|()| points.row(members[random.random_range(0..members.len())]));
         directions.push(from.iter().zip(to).map(|(from, to)| to - from).collect());
         for &member in members.iter() {
-            nodes_of[member][*tree] = number;
+            nodes_of[*tree][member] = number;
         }
     }
-    let mut positions = vec![[0.0; TREES]; points.len()];
-    in_parallel(positions.chunks_mut(TASK).enumerate(), |(task, positions)| {
+    let mut positions = [(); TREES].map(|()| vec![0.0; points.len()]);
+    let mut chunks = positions.each_mut().map(|positions| positions.chunks_mut(TASK));
+    let task = |rows: Range<usize>| {
+        (rows, chunks.each_mut().map(|chunks| chunks.next().unwrap_or_default()))
+    };
+    in_parallel(blocks(0..points.len(), TASK).map(task), |(rows, mut positions)| {
         vectorized(
             #[inline(always)]
             || {
-                for (point, positions) in (task * TASK..).zip(positions) {
-                    for (position, &node) in positions.iter_mut().zip(&nodes_of[point]) {
-                        if let Some(direction) = directions.get(node as usize) {
-                            *position = dot(points.row(point), direction);
+                for (at, point) in rows.enumerate() {
+                    for (positions, nodes) in positions.iter_mut().zip(&nodes_of) {
+                        if let Some(direction) = directions.get(nodes[point] as usize) {
+                            positions[at] = dot(points.row(point), direction);
                         }
                     }
                 }
@@ -109,9 +142,9 @@ fn project(points: &Points, nodes: &mut [Node]) -> Vec<[f64; TREES]> {
 
 impl Node {
     /// Cuts the members in two by their `positions`, in proportion to the leaves on each side.
-    fn split(mut self, positions: &[[f64; TREES]]) -> [Self; 2] {
+    fn split(mut self, positions: &[Vec<f64>; TREES]) -> [Self; 2] {
         let places: Vec<(f64, usize)> =
-            self.members.iter().map(|&member| (positions[member][self.tree], member)).collect();
+            self.members.iter().map(|&member| (positions[self.tree][member], member)).collect();
         let compare = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         let lower_leaves = self.leaves / 2;
         let lower_size = places.len() * lower_leaves / self.leaves;

@@ -35,7 +35,8 @@ pub(crate) fn neighbor_graph(
     if k == 0 {
         return Ok(Sparse::new(points.len(), std::iter::empty()));
     }
-    let lists = find_lists(points, k, approximate, monitor)?;
+    let all: Vec<usize> = (0..points.len()).collect();
+    let lists = find_lists(points, &all, k, approximate, monitor)?;
     let sigma = if approximate {
         sampled_mean_distance((points.len(), points.width), |row, out| {
             out.copy_from_slice(points.row(row))
@@ -58,19 +59,21 @@ pub(crate) fn neighbor_graph(
     Ok(Sparse::new(points.len(), edges.iter().copied()))
 }
 
-/// The `k` nearest neighbours of each point, one list after another. A k-d tree is used wherever it
-/// can be, because it is both exact and fast.
+/// The `k` nearest neighbours of each of the `wanted` points, one list after another. A k-d tree is
+/// used wherever it can be, because it is both exact and fast.
 fn find_lists(
     points: &Points,
+    wanted: &[usize],
     k: usize,
     approximate: bool,
     monitor: Monitor,
 ) -> Result<Vec<Neighbor>, Cancelled> {
     let by_tree = if points.groups.is_empty() { tree::search(points, k, monitor)? } else { None };
     match by_tree {
-        Some(lists) => Ok(lists),
-        None if approximate => forest::search(points, k, monitor),
-        None => blocked::search(points, k, monitor),
+        Some(all) if wanted.len() == points.len() => Ok(all),
+        Some(all) => Ok(wanted.iter().flat_map(|point| &all[point * k..][..k]).copied().collect()),
+        None if approximate => forest::search(points, wanted, k, monitor),
+        None => blocked::search(points, wanted, k, monitor),
     }
 }
 
@@ -91,14 +94,17 @@ pub fn nearest_neighbors(
     monitor: Monitor,
 ) -> Result<Vec<Vec<u32>>, GraphError> {
     let approximate = shape.0 > 4 * EXACT_LIMIT;
-    nearest_neighbors_by(shape, fill, k, groups, approximate, monitor)
+    let all: Vec<usize> = (0..shape.0).collect();
+    nearest_neighbors_by(shape, fill, &all, k, groups, approximate, monitor)
 }
 
-/// As [`nearest_neighbors`], but the caller decides whether the search may be `approximate`.
+/// As [`nearest_neighbors`], for only the `wanted` points, which rise. The caller decides whether
+/// the search may be `approximate`.
 /// Ungrouped points of up to eight features are searched exactly either way, by a k-d tree.
 pub fn nearest_neighbors_by(
     (count, features): (usize, usize),
     fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+    wanted: &[usize],
     k: usize,
     groups: Option<&[u32]>,
     approximate: bool,
@@ -108,9 +114,9 @@ pub fn nearest_neighbors_by(
     points.groups = groups.unwrap_or_default().to_vec();
     let k = k.min(points.len() - 1);
     if k == 0 {
-        return Ok(vec![Vec::new(); points.len()]);
+        return Ok(vec![Vec::new(); wanted.len()]);
     }
-    let lists = find_lists(&points, k, approximate, monitor)?;
+    let lists = find_lists(&points, wanted, k, approximate, monitor)?;
     let indices = |list: &[Neighbor]| {
         list.iter()
             .filter(|&&found| found != Neighbor::NONE)
@@ -134,12 +140,59 @@ mod tests {
         Points::new(count, width, fill).unwrap()
     }
 
+    fn all(points: &Points) -> Vec<usize> {
+        (0..points.len()).collect()
+    }
+
+    /// The last two tables are beyond single precision: tight clusters far apart, and one wild row.
+    #[test]
+    fn estimates_lose_no_neighbour_at_any_scale() {
+        let changes: [fn(usize, f64) -> f64; 3] = [
+            |_, value| value,
+            |row, value| 1e-6 * value + (row % 3) as f64 * 1e3,
+            |row, value| if row == 7 { 1e40 } else { value },
+        ];
+        for change in changes {
+            let plain = random_points(300, 12, 50);
+            let fill = |row: usize, out: &mut [f64]| {
+                out.iter_mut()
+                    .zip(plain.row(row))
+                    .for_each(|(out, &value)| *out = change(row, value));
+            };
+            let points = Points::new(300, 12, fill).unwrap();
+            let found = blocked::search(&points, &all(&points), 6, Monitor::default()).unwrap();
+            for (row, found) in found.chunks(6).enumerate() {
+                let others = (0..300).filter(|&other| other != row);
+                let mut truth: Vec<_> =
+                    others.map(|other| Neighbor::measure(&points, row, other)).collect();
+                truth.sort_by(|a, b| a.partial_cmp(b).unwrap());
+                assert_eq!(found, &truth[..6]);
+            }
+        }
+    }
+
+    #[test]
+    fn some_points_get_the_lists_that_they_have_among_all() {
+        let some = [3, 4, 900, 1999];
+        for (width, approximate) in [(3, false), (30, false), (30, true)] {
+            let points = random_points(2000, width, 1000);
+            let search =
+                |wanted| find_lists(&points, wanted, 5, approximate, Monitor::default()).unwrap();
+            let everyone = all(&points);
+            let of_all = search(&everyone);
+            assert_eq!(search(&some), some.map(|point| &of_all[5 * point..][..5]).concat());
+        }
+    }
+
     #[test]
     fn tree_and_blocked_searches_agree_under_heavy_ties() {
         for (width, levels) in [(1, 3), (2, 2), (3, 5), (5, 1), (8, 1000)] {
             let points = random_points(700, width, levels);
             let by_tree = tree::search(&points, 4, Monitor::default()).unwrap().unwrap();
-            assert_eq!(by_tree, blocked::search(&points, 4, Monitor::default()).unwrap());
+            assert_eq!(
+                by_tree,
+                blocked::search(&points, &all(&points), 4, Monitor::default()).unwrap()
+            );
         }
     }
 
@@ -149,7 +202,16 @@ mod tests {
         let shape = (points.len(), points.width);
         let fill = |row: usize, out: &mut [f64]| out.copy_from_slice(points.row(row));
         let search = |approximate| {
-            nearest_neighbors_by(shape, &fill, 5, None, approximate, Monitor::default()).unwrap()
+            nearest_neighbors_by(
+                shape,
+                &fill,
+                &all(&points),
+                5,
+                None,
+                approximate,
+                Monitor::default(),
+            )
+            .unwrap()
         };
         let by_default = nearest_neighbors(shape, &fill, 5, None, Monitor::default()).unwrap();
         assert_eq!(search(false), by_default);
@@ -159,8 +221,8 @@ mod tests {
     #[test]
     fn forest_finds_most_true_neighbours() {
         let points = random_points(5000, 12, 1000);
-        let found = forest::search(&points, 5, Monitor::default()).unwrap();
-        let truth = blocked::search(&points, 5, Monitor::default()).unwrap();
+        let found = forest::search(&points, &all(&points), 5, Monitor::default()).unwrap();
+        let truth = blocked::search(&points, &all(&points), 5, Monitor::default()).unwrap();
         let lists = found.chunks(5).zip(truth.chunks(5));
         let hits: usize =
             lists.map(|(found, truth)| found.iter().filter(|n| truth.contains(n)).count()).sum();

@@ -35,14 +35,16 @@ impl Nearest<'_> {
         self.0.iter().fold(false, |found, held| found | (held.index == index))
     }
 
-    /// Puts the candidate in its place, unless it is too far or already in the list.
+    /// Puts the candidate in its place, unless it is too far. It must not be in the list.
+    #[inline(always)]
     pub fn offer(&mut self, candidate: Neighbor) {
         if candidate < self.farthest() {
-            let place = self.0.partition_point(|held| *held < candidate);
-            if self.0[place].index != candidate.index {
-                self.0.copy_within(place..self.0.len() - 1, place + 1);
-                self.0[place] = candidate;
+            let mut place = self.0.len() - 1;
+            while place > 0 && candidate < self.0[place - 1] {
+                self.0[place] = self.0[place - 1];
+                place -= 1;
             }
+            self.0[place] = candidate;
         }
     }
 }
