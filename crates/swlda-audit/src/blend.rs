@@ -2,14 +2,16 @@
 
 use crate::views::anchors::{Anchors, RowMap, View};
 use faer::{Mat, Scale};
-use rayon::prelude::*;
-use swlda_core::internal::HeldOutScores;
+use swlda_core::Error;
+use swlda_core::internal::{HeldOutScores, Margin, beats};
 use swlda_numeric::passes::{BLOCK_ROWS, in_parallel};
 use swlda_numeric::vector::{add_scaled, dot};
 
 /// A small ridge shares weight among views that nearly agree, where least squares would pick one
 /// of them by chance.
 const BLEND_RIDGE: f64 = 0.1;
+/// A view on trial stays if the others do worse without it by this much.
+const WORTH_ITS_TIME: Margin = Margin::standard_errors(1.0);
 /// Coordinate descent passes over the weights this many times.
 const SWEEPS: usize = 2000;
 
@@ -24,7 +26,7 @@ pub(crate) struct Blend<'a> {
 }
 
 impl<'a> Blend<'a> {
-    pub fn new(views: Vec<View<'a>>, weights: &[f64], anchors: &Anchors) -> Self {
+    pub fn new(views: Vec<View<'a>>, weights: &[f64], anchors: &Anchors) -> Result<Self, Error> {
         let mut places = vec![None; anchors.set.row_count()];
         for (place, &row) in (0..).zip(&anchors.seen) {
             places[row] = Some(place);
@@ -33,9 +35,9 @@ impl<'a> Blend<'a> {
         let mut unseen = Vec::new();
         for (view, &weight) in views.into_iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
             seen += view.seen * Scale(weight);
-            unseen.push((weight, view.unseen));
+            unseen.push((weight, (view.unseen)()?));
         }
-        Self { seen, places, unseen }
+        Ok(Self { seen, places, unseen })
     }
 
     /// The estimates for some rows.
@@ -61,21 +63,72 @@ impl<'a> Blend<'a> {
     }
 }
 
-/// Each view's weight, by coordinate descent on the normal equations.
+/// Each view's weight.
 pub(crate) fn blend_weights(views: &[View], anchors: &Anchors) -> Vec<f64> {
-    let inner = |a: &Mat<f64>, b: &Mat<f64>| {
-        (0..anchors.count).map(|at| dot(a.col_as_slice(at), b.col_as_slice(at))).sum::<f64>()
-    };
-    let gram: Vec<Vec<f64>> = views
-        .par_iter()
-        .map(|view| views.iter().map(|other| inner(&view.seen, &other.seen)).collect())
-        .collect();
-    let goals: Vec<f64> = views.iter().map(|view| inner(&view.seen, &anchors.targets)).collect();
-    let mut weights = vec![0.0; views.len()];
-    for at in (0..SWEEPS).flat_map(|_| 0..views.len()).filter(|&at| gram[at][at] > 0.0) {
-        weights[at] = 0.0;
-        let unexplained = goals[at] - dot(&gram[at], &weights);
-        weights[at] = (unexplained / (gram[at][at] * (1.0 + BLEND_RIDGE))).max(0.0);
+    let estimates: Vec<&Mat<f64>> = views.iter().map(|view| &view.seen).collect();
+    NormalEquations::new(&estimates, anchors).solve(&vec![true; views.len()], BLEND_RIDGE)
+}
+
+/// Drops each view that is on trial, unless the anchors show that it adds to the others and to the
+/// `discriminant`, whose estimates for them are given.
+pub(crate) fn drop_needless(views: &mut Vec<View>, discriminant: &Mat<f64>, anchors: &Anchors) {
+    let estimates: Vec<&Mat<f64>> =
+        views.iter().map(|view| &view.seen).chain([discriminant]).collect();
+    let equations = NormalEquations::new(&estimates, anchors);
+    // With the ridge, even a view that repeats another would seem to help.
+    let losses =
+        |is_used: &[bool]| anchor_losses(&estimates, &equations.solve(is_used, 0.0), anchors);
+    let weights = vec![1.0; anchors.count];
+    let mut is_used = vec![true; estimates.len()];
+    let with_all = losses(&is_used);
+    for at in (0..views.len()).filter(|&at| views[at].is_on_trial) {
+        is_used[at] = false;
+        is_used[at] = beats(&with_all, &losses(&is_used), &weights, WORTH_ITS_TIME);
     }
-    weights
+    let mut is_used = is_used.into_iter();
+    views.retain(|_| is_used.next() == Some(true));
+}
+
+/// Each anchor's squared error in a blend.
+fn anchor_losses(estimates: &[&Mat<f64>], weights: &[f64], anchors: &Anchors) -> Vec<f64> {
+    let loss = |at: usize| {
+        let mut errors = anchors.targets.col_as_slice(at).to_vec();
+        for (estimate, weight) in estimates.iter().zip(weights) {
+            add_scaled(&mut errors, -weight, estimate.col_as_slice(at));
+        }
+        dot(&errors, &errors)
+    };
+    (0..anchors.count).map(loss).collect()
+}
+
+/// The views' inner products on the anchors: with each other, and with the targets.
+struct NormalEquations {
+    gram: Vec<Vec<f64>>,
+    goals: Vec<f64>,
+}
+
+impl NormalEquations {
+    fn new(estimates: &[&Mat<f64>], anchors: &Anchors) -> Self {
+        let inner = |a: &Mat<f64>, b: &Mat<f64>| {
+            (0..anchors.count).map(|at| dot(a.col_as_slice(at), b.col_as_slice(at))).sum::<f64>()
+        };
+        let with_each = |own: &&Mat<f64>| estimates.iter().map(|other| inner(own, other)).collect();
+        Self {
+            gram: in_parallel(estimates, with_each),
+            goals: estimates.iter().map(|own| inner(own, &anchors.targets)).collect(),
+        }
+    }
+
+    /// The weights of the views that are used, by coordinate descent. The others have none.
+    fn solve(&self, is_used: &[bool], ridge: f64) -> Vec<f64> {
+        let Self { gram, goals } = self;
+        let mut weights = vec![0.0; goals.len()];
+        let is_free = |&at: &usize| is_used[at] && gram[at][at] > 0.0;
+        for at in (0..SWEEPS).flat_map(|_| 0..goals.len()).filter(is_free) {
+            weights[at] = 0.0;
+            let unexplained = goals[at] - dot(&gram[at], &weights);
+            weights[at] = (unexplained / (gram[at][at] * (1.0 + ridge))).max(0.0);
+        }
+        weights
+    }
 }

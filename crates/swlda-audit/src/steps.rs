@@ -1,9 +1,9 @@
 //! The audit's steps, in order.
 
-use crate::blend::{Blend, blend_weights};
+use crate::blend::{Blend, blend_weights, drop_needless};
 use crate::findings::Audit;
 use crate::leading::Leading;
-use crate::pool::Pool;
+use crate::pool::{Pool, discriminant_estimates};
 use crate::verdicts::judge;
 use crate::views::anchors::Anchors;
 use crate::views::given::{agreement, given_view};
@@ -107,11 +107,15 @@ fn run_steps(
     check_size(&anchors, spaces.each.len())?;
 
     let mut views = make_views(&spaces, &anchors, monitor)?;
+    let examiner = examination.examiner()?;
+    if plan_of(prepared).audit.tests_votes {
+        drop_needless(&mut views, &discriminant_estimates(&examiner, &anchors)?, &anchors);
+    }
     views.extend(probabilities.map(|given| given_view(given, &anchors)));
     let weights = blend_weights(&views, &anchors);
-    let blend = Blend::new(views, &weights, &anchors);
+    let blend = Blend::new(views, &weights, &anchors)?;
 
-    let pool = Pool::new(prepared, blend, &anchors.priors, &examination)?;
+    let pool = Pool::new(prepared, blend, &anchors.priors, examiner, outliers)?;
     let total_weight = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let probabilities_weight = probabilities.and(weights.last()).map(|last| last / total_weight);
     let probabilities_agreement = probabilities.map(|given| agreement(given, prepared.set()));

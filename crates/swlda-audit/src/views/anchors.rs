@@ -3,7 +3,7 @@
 
 use faer::Mat;
 use swlda_core::internal::{places_by_unit, plan_of, unit_of};
-use swlda_core::{Prepared, TrainingSet};
+use swlda_core::{Error, Prepared, TrainingSet};
 
 /// For a regression, each class gives at least this many anchors, or all that it has.
 const LEAST_IN_A_CLASS: usize = 20;
@@ -95,8 +95,11 @@ pub(crate) type RowMap<'a> = Box<dyn Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a
 pub(crate) struct View<'a> {
     /// The estimates for [`Anchors::seen`].
     pub seen: Mat<f64>,
-    /// Makes the estimates for any of [`Anchors::unseen`].
-    pub unseen: RowMap<'a>,
+    /// Whether it is left out unless it proves its worth on the anchors.
+    pub is_on_trial: bool,
+    /// Makes the map that gives the estimates for any of [`Anchors::unseen`]. That may take long, and
+    /// is done only for a view that has some weight.
+    pub unseen: Box<dyn FnOnce() -> Result<RowMap<'a>, Error> + Send + Sync + 'a>,
 }
 
 impl<'a> View<'a> {
@@ -105,6 +108,11 @@ impl<'a> View<'a> {
         anchors: &Anchors,
         estimates: impl Fn(&[usize]) -> Mat<f64> + Send + Sync + 'a,
     ) -> Self {
-        Self { seen: estimates(&anchors.seen), unseen: Box::new(estimates) }
+        Self::of_parts(estimates(&anchors.seen), Box::new(estimates))
+    }
+
+    /// The view of a model that is ready for the unseen rows.
+    pub fn of_parts(seen: Mat<f64>, unseen: RowMap<'a>) -> Self {
+        Self { seen, is_on_trial: false, unseen: Box::new(|| Ok(unseen)) }
     }
 }

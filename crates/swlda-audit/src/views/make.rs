@@ -21,7 +21,7 @@ type Task<'t, 'a> = Box<dyn Fn() -> Result<Vec<View<'a>>, Error> + Sync + 't>;
 pub(crate) fn make_views<'a>(
     spaces: &'a Spaces<'a>,
     anchors: &'a Anchors<'a>,
-    monitor: Monitor,
+    monitor: Monitor<'a>,
 ) -> Result<Vec<View<'a>>, Error> {
     let mut tasks: Vec<Task> = Vec::new();
     if let Some(ranks) = spaces.ranks {

@@ -32,7 +32,7 @@ pub(crate) fn ridge_view<'a>(
     let unseen = move |rows: &[usize]| {
         product(coefficients.as_ref(), centred(features(rows), &center).as_ref())
     };
-    Ok(Some(View { seen, unseen: Box::new(unseen) }))
+    Ok(Some(View::of_parts(seen, Box::new(unseen))))
 }
 
 /// The anchors' features, from which any ridge can be fitted.

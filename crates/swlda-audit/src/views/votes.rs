@@ -1,9 +1,9 @@
 //! The labels of each row's neighbours, on a graph across the classes.
 
-use crate::views::anchors::{Anchors, View};
+use crate::views::anchors::{Anchors, RowMap, View};
 use faer::Mat;
 use rayon::prelude::*;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use swlda_core::internal::plan_of;
 use swlda_core::{Error, Monitor, Prepared};
 use swlda_graph::internal::nearest_neighbors_by;
@@ -14,47 +14,82 @@ use swlda_numeric::vector::{add_scaled, dot};
 /// Each of these numbers of neighbours gives one view.
 const VOTERS: [usize; 2] = [5, 20];
 
+/// Some rows, in rising order, and the nearest rows outside the unit of each.
+struct Neighbors {
+    rows: Vec<usize>,
+    lists: Vec<Vec<u32>>,
+}
+
 /// The shares of the classes among each row's nearest rows outside its own unit.
 pub(crate) fn vote_views<'a>(
-    space: &Prepared,
+    space: &'a Prepared<'a>,
     anchors: &'a Anchors<'a>,
-    monitor: Monitor,
+    monitor: Monitor<'a>,
 ) -> Result<Vec<View<'a>>, Error> {
+    let search =
+        move |rows: Vec<usize>| find_neighbors(space, anchors, rows, monitor).map(Arc::new);
+    let of_all = Arc::new(OnceLock::new());
+    let search_all =
+        move || of_all.get_or_init(|| search((0..anchors.set.row_count()).collect())).clone();
+    let is_on_trial = plan_of(space).audit.tests_votes;
+    let of_seen = if is_on_trial { search(anchors.seen.clone())? } else { search_all()? };
+    let view = |voters: usize| {
+        let search_all = search_all.clone();
+        let unseen = move || -> Result<RowMap, Error> {
+            let neighbors = search_all()?;
+            Ok(Box::new(move |rows| count_votes(anchors, &neighbors, voters, rows)))
+        };
+        View {
+            seen: count_votes(anchors, &of_seen, voters, &anchors.seen),
+            is_on_trial,
+            unseen: Box::new(unseen),
+        }
+    };
+    Ok(VOTERS.map(view).into())
+}
+
+fn find_neighbors(
+    space: &Prepared,
+    anchors: &Anchors,
+    mut rows: Vec<usize>,
+    monitor: Monitor,
+) -> Result<Neighbors, Error> {
     let set = anchors.set;
     let plan = &plan_of(space).audit;
-    let points = search_points(space, anchors)?;
-    let width = points.len() / set.row_count();
+    let projected = plan.neighbor_axes.map(|axes| along_axes(space, anchors, axes)).transpose()?;
+    let width =
+        projected.as_ref().map_or(space.dimension(), |values| values.len() / set.row_count());
     let fill = |row: usize, out: &mut [f64]| {
-        out.copy_from_slice(&points[row * width..][..width]);
-        let length = dot(out, out).sqrt();
-        if plan.neighbors_by_angle && length > 0.0 {
+        match &projected {
+            Some(values) => out.copy_from_slice(&values[row * width..][..width]),
+            None => space.fill_point(row, &mut Vec::new(), out),
+        }
+        let length = if plan.neighbors_by_angle { dot(out, out).sqrt() } else { 0.0 };
+        if length > 0.0 {
             for value in out {
                 *value /= length;
             }
         }
     };
+    rows.sort_unstable();
     let shape = (set.row_count(), width);
     let units = set.units().map(|units| &units.numbers[..]);
     let approximate = plan.approximates_neighbors;
-    let neighbors = nearest_neighbors_by(shape, &fill, VOTERS[1], units, approximate, monitor)?;
-    let neighbors = Arc::new(neighbors);
-    let view = |voters: usize| {
-        let neighbors = neighbors.clone();
-        View::new(anchors, move |rows| count_votes(anchors, &neighbors, voters, rows))
-    };
-    Ok(VOTERS.map(view).into())
+    let lists = nearest_neighbors_by(shape, &fill, &rows, VOTERS[1], units, approximate, monitor)?;
+    Ok(Neighbors { rows, lists })
 }
 
 /// For each of `rows`, the classes' shares of its first `voters` neighbours, less the priors.
 fn count_votes(
     anchors: &Anchors,
-    neighbors: &[Vec<u32>],
+    neighbors: &Neighbors,
     voters: usize,
     rows: &[usize],
 ) -> Mat<f64> {
     let mut table = Mat::zeros(anchors.set.class_count(), rows.len());
     for (at, &row) in rows.iter().enumerate() {
-        let nearest = &neighbors[row][..voters.min(neighbors[row].len())];
+        let list = &neighbors.lists[neighbors.rows.partition_point(|&other| other < row)];
+        let nearest = &list[..voters.min(list.len())];
         if nearest.is_empty() {
             continue;
         }
@@ -67,25 +102,16 @@ fn count_votes(
     table
 }
 
-/// The coordinates in which neighbours are sought, for one row after another.
-fn search_points(space: &Prepared, anchors: &Anchors) -> Result<Vec<f64>, Error> {
+/// The coordinates along so many principal axes, for one row after another.
+fn along_axes(space: &Prepared, anchors: &Anchors, axis_count: usize) -> Result<Vec<f64>, Error> {
     let count = anchors.set.row_count();
-    let dimension = space.dimension();
-    let axes = if let Some(axis_count) = plan_of(space).audit.neighbor_axes {
-        let scatter = outer(space.points(anchors.rows()).as_ref());
-        Some(leading_eigenpairs(scatter, axis_count)?.1)
-    } else {
-        None
-    };
-    let width = axes.as_ref().map_or(dimension, Mat::ncols);
+    let (_, axes) = leading_eigenpairs(outer(space.points(anchors.rows()).as_ref()), axis_count)?;
+    let width = axes.ncols();
     let mut values = vec![0.0; count * width];
     values.par_chunks_mut(BLOCK_ROWS * width).enumerate().for_each(|(number, out)| {
         let first = number * BLOCK_ROWS;
         let rows: Vec<usize> = (first..first + out.len() / width).collect();
-        let mut points = space.points(&rows);
-        if let Some(axes) = &axes {
-            points = product_with(axes.transpose(), points.as_ref(), faer::Par::Seq);
-        }
+        let points = product_with(axes.transpose(), space.points(&rows).as_ref(), faer::Par::Seq);
         for (at, out) in out.chunks_exact_mut(width).enumerate() {
             out.copy_from_slice(points.col_as_slice(at));
         }

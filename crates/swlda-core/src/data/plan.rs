@@ -85,6 +85,8 @@ pub struct AuditPlan {
     pub uses_regressions: bool,
     /// The rows that the regressions learn from, and on which the views are weighed.
     pub anchor_rows: usize,
+    /// Whether a view that adds nothing on the anchors is dropped, and so spared the other rows.
+    pub drops_views: bool,
     /// The rows on which each regression's ridge is chosen.
     pub ridge_rows: usize,
     /// The rows on which the discriminant is weighed against the views.
@@ -173,11 +175,16 @@ impl AuditPlan {
     fn new(Shape { rows, features, dimension, classes, .. }: Shape) -> Self {
         const VALUES: usize = 1 << 23;
         const AXES: usize = 64;
-        let uses_regressions = classes <= 256;
+        let uses_regressions = classes <= 256 || rows * classes <= 2 * VALUES;
         let anchor_rows = (VALUES / dimension.max(1)).clamp(4000, 12_000);
         Self {
             uses_regressions,
-            anchor_rows: anchor_rows.min(VALUES / 2 / classes),
+            anchor_rows: if uses_regressions {
+                anchor_rows
+            } else {
+                anchor_rows.min(VALUES / 2 / classes)
+            },
+            drops_views: rows > 50_000,
             ridge_rows: 1000,
             weighing_rows: 5000.min(VALUES / 2 / classes),
             uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,
