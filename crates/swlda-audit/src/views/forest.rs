@@ -16,7 +16,7 @@ use swlda_numeric::vector::add_scaled;
 
 /// The trees are grown in this many batches, side by side.
 const BATCHES: u64 = 4;
-const TREES_IN_A_BATCH: u64 = 40;
+const TREES_IN_A_BATCH: u64 = 20;
 /// Each tree leaves out one unit in this many.
 const LEFT_OUT_ONE_IN: u64 = 3;
 /// A leaf of one row would repeat that row's label, right or wrong.

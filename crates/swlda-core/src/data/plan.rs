@@ -85,8 +85,9 @@ pub struct AuditPlan {
     pub uses_regressions: bool,
     /// The rows that the regressions learn from, and on which the views are weighed.
     pub anchor_rows: usize,
-    /// Whether a view that adds nothing on the anchors is dropped, and so spared the other rows.
-    pub drops_views: bool,
+    /// Whether the neighbours' votes must prove their worth on the anchors, before the neighbours
+    /// of all the other rows are sought.
+    pub tests_votes: bool,
     /// The rows on which each regression's ridge is chosen.
     pub ridge_rows: usize,
     /// The rows on which the discriminant is weighed against the views.
@@ -177,6 +178,9 @@ impl AuditPlan {
         const AXES: usize = 64;
         let uses_regressions = classes <= 256 || rows * classes <= 2 * VALUES;
         let anchor_rows = (VALUES / dimension.max(1)).clamp(4000, 12_000);
+        let uses_ranks = features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES;
+        // Where there are ranks, there are two or three times as many kernels to share the work.
+        let landmarks = if uses_ranks { (rows / 8).max(125) } else { (rows / 4).max(250) };
         Self {
             uses_regressions,
             anchor_rows: if uses_regressions {
@@ -184,11 +188,11 @@ impl AuditPlan {
             } else {
                 anchor_rows.min(VALUES / 2 / classes)
             },
-            drops_views: rows > 50_000,
+            tests_votes: uses_regressions && rows > 50_000,
             ridge_rows: 1000,
             weighing_rows: 5000.min(VALUES / 2 / classes),
-            uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,
-            landmarks: (rows / 4).clamp(250, 500),
+            uses_ranks,
+            landmarks: landmarks.min(500),
             neighbors_by_angle: features > 50,
             neighbor_axes: (rows * dimension > VALUES && dimension > AXES).then_some(AXES),
             approximates_neighbors: rows > 8000,
