@@ -12,6 +12,7 @@ use crate::model::typicality::{Distances, Typicality};
 use crate::solve::scatters::{Form, Scatters};
 use crate::solve::solver::ridge_for;
 use std::collections::BTreeMap;
+use swlda_numeric::passes::{in_parallel, parts, worth_a_thread};
 use swlda_numeric::summaries::first_largest;
 use swlda_numeric::vector::{add_scaled, dot, vectorized};
 
@@ -70,17 +71,26 @@ pub(crate) fn calibrate_typicality(
     let in_own_class =
         |&row: &usize| Distances { class: prepared.set.classes()[row], ..Distances::default() };
     let mut distances = projected.unwrap_or_else(|| rows.iter().map(in_own_class).collect());
-    for places in places_by_unit(prepared.units(), rows) {
+    let units = places_by_unit(prepared.units(), rows);
+    let least_units = worth_a_thread(prepared.feature_count() + 64);
+    let plain = in_parallel(parts(units.len(), least_units), |part| {
         vectorized(
             #[inline(always)]
             || {
-                let mut without = WithoutUnit::new(prepared, rows[places[0]]);
-                for &place in &places {
-                    let row = &mut distances[place];
-                    row.plain = without.plain_distance(rows[place], row.class);
+                let mut without = WithoutUnit::new(prepared);
+                let mut found = Vec::new();
+                for places in &units[part] {
+                    without.take_out(rows[places[0]]);
+                    for &place in places {
+                        found.push(without.plain_distance(rows[place], distances[place].class));
+                    }
                 }
+                found
             },
-        );
+        )
+    });
+    for (&place, plain) in units.iter().flatten().zip(plain.into_iter().flatten()) {
+        distances[place].plain = plain;
     }
     let strangeness = cross_validation.map(|found| &found.strangeness[..]);
     Ok(Typicality::new(&distances, prepared.set.class_count(), has_projected, strangeness))
@@ -125,41 +135,49 @@ struct WithoutUnit<'a> {
 }
 
 impl<'a> WithoutUnit<'a> {
-    /// Takes out the unit that `member` belongs to.
+    fn new(prepared: &'a Prepared<'a>) -> Self {
+        let width = prepared.feature_count();
+        let precisions = vec![1.0; width];
+        Self {
+            prepared,
+            taken: BTreeMap::new(),
+            precisions,
+            point: vec![0.0; width],
+            spare: Vec::new(),
+        }
+    }
+
+    /// Takes out the unit that `member` belongs to, in place of any other.
     #[inline(always)]
-    fn new(prepared: &'a Prepared<'a>, member: usize) -> Self {
+    fn take_out(&mut self, member: usize) {
+        let Self { prepared, taken, precisions: squares, point, spare } = self;
         let set = &prepared.set;
         let width = prepared.feature_count();
         let total = set.row_count() as f64;
         let alone = [member];
         let unit = prepared.units().map_or(&alone[..], |units| units.of(member));
 
-        let mut point = vec![0.0; width];
-        let mut spare = Vec::new();
-        let mut taken = BTreeMap::new();
+        taken.clear();
         // A scaled feature's sum of squares is the total weight.
-        let mut squares = vec![total; width];
+        squares.fill(total);
         for &row in unit {
-            prepared.fill_features(row, &mut spare, &mut point);
+            prepared.fill_features(row, spare, point);
             let weight = set.weight(row);
             let (sum, class_weight) =
                 taken.entry(set.classes()[row]).or_insert_with(|| (vec![0.0; width], 0.0));
-            add_scaled(sum, weight, &point);
+            add_scaled(sum, weight, point);
             *class_weight += weight;
             let share = weight * total / (total - weight).max(1e-9);
-            for (square, value) in squares.iter_mut().zip(&point) {
+            for (square, value) in squares.iter_mut().zip(&*point) {
                 *square -= share * value * value;
             }
         }
         let left = total - taken.values().map(|(_, weight)| weight).sum::<f64>();
         // A feature that varies only in the unit would have been dropped.
         let precision = |square: f64| if square > 1e-6 * total { left / square } else { 0.0 };
-        let precisions = if prepared.standardize {
-            squares.into_iter().map(precision).collect()
-        } else {
-            vec![1.0; width]
-        };
-        Self { prepared, taken, precisions, point, spare }
+        for square in squares {
+            *square = if prepared.standardize { precision(*square) } else { 1.0 };
+        }
     }
 
     /// The squared Euclidean distance from one of the unit's rows to the mean of `class`.
