@@ -54,6 +54,16 @@ impl Cells {
         self.ends.push(self.text.len());
     }
 
+    /// Adds empty cells until there are at least this many.
+    pub fn pad(&mut self, count: usize) {
+        if !self.spaced {
+            self.ends.resize(count.max(self.len()), self.text.len());
+        }
+        while self.len() < count {
+            self.push("");
+        }
+    }
+
     /// About how many bytes the cells take.
     pub fn size(&self) -> usize {
         self.text.len() + size_of_val(&self.ends[..])

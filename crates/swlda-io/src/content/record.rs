@@ -109,9 +109,7 @@ impl Record {
 
     /// Adds empty cells until there are at least this many.
     pub fn pad(&mut self, cells: usize) {
-        while self.cells.len() < cells {
-            self.cells.push("");
-        }
+        self.cells.pad(cells);
     }
 }
 

@@ -28,6 +28,8 @@ const MOST_KEYS: usize = 8;
 pub(crate) struct PlainNumbers {
     /// The column of each feature, with its decimal mark.
     features: Vec<(usize, Decimal)>,
+    /// The number of columns in the table.
+    width: usize,
 }
 
 impl PlainNumbers {
@@ -36,11 +38,15 @@ impl PlainNumbers {
     pub fn parse(&self, records: &[Record]) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(records.iter().map(|record| record.cells.len()).sum());
         for record in records {
+            let columns = self.features.iter().take(record.cells.len());
+            if record.numbers.len() >= self.width {
+                numbers.extend(columns.map(|&(column, _)| record.numbers[column]));
+                continue;
+            }
             let plain = |&(column, decimal): &(usize, Decimal)| match record.numbers.get(column) {
                 Some(&stored) => Some(stored),
                 None => parse_plain(record.cells.get(column)?, decimal),
             };
-            let columns = self.features.iter().take(record.cells.len());
             numbers.extend(columns.map(|column| plain(column).unwrap_or(f64::NAN)));
         }
         numbers
@@ -186,7 +192,8 @@ impl<'a> Rows<'a> {
 
     pub fn plain_numbers(&self) -> PlainNumbers {
         let with_mark = |&column: &usize| (column, self.decimals.of_columns[column]);
-        PlainNumbers { features: self.roles.features.iter().map(with_mark).collect() }
+        let features = self.roles.features.iter().map(with_mark).collect();
+        PlainNumbers { features, width: self.layout.kinds.len() }
     }
 
     /// Adds these records. `plain` is what [`PlainNumbers::parse`] gives for them.
@@ -342,7 +349,10 @@ impl<'a> Rows<'a> {
         self.options.check_values(start + width + self.text_bytes / 8)?;
         self.draft.data.values.extend_from_slice(plain);
         self.draft.data.values.resize(start + width, f64::NAN);
-        for at in 0..width {
+        // A search that cannot stop early vectorises.
+        let has_gap =
+            self.draft.data.values[start..].iter().fold(false, |any, value| any | value.is_nan());
+        for at in (0..width).take_while(|_| has_gap) {
             if self.draft.data.values[start + at].is_nan() {
                 let value = self.number(record, self.roles.features[at])?;
                 self.draft.data.values[start + at] = value;

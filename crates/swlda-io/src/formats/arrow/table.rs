@@ -9,11 +9,12 @@ use crate::formats::arrow::decoder::{Batches, Decoder};
 use crate::formats::arrow::values::{cells, flattened, numbers};
 use crate::options::ReadOptions;
 use arrow_array::{ArrayRef, RecordBatch};
+use std::ops::Range;
 
-/// Rows are converted in blocks of about this many values.
+/// Numbers are converted in blocks of about this many values.
 const BLOCK_VALUES: usize = 1 << 16;
-/// A block of text has fewer rows, as one long value may be stored once and repeated in them all.
-const MOST_BLOCK_ROWS: usize = 256;
+/// Text is converted in fewer rows, as one long value may be stored once and repeated in them all.
+const TEXT_ROWS: usize = 256;
 
 pub(crate) struct ArrowTable {
     decoder: Box<dyn Decoder>,
@@ -25,16 +26,28 @@ pub(crate) struct ArrowTable {
     batches: Batches,
     /// What is left of the current batch.
     rest: Option<RecordBatch>,
-    /// Each column's part of the current block.
-    block: Vec<Converted>,
-    /// The rows of the block that are still to be given.
-    block_rows: std::ops::Range<usize>,
+    block: Block,
     rows_given: usize,
 }
 
-/// Some rows of one column. Either part is empty if it is not needed.
+/// Some rows of a batch.
 #[derive(Default)]
-struct Converted {
+struct Block {
+    /// One row after another. It is NaN for a null, and wherever no number is needed.
+    numbers: Vec<f64>,
+    /// The columns whose cells are needed, in order.
+    texts: Vec<Text>,
+    /// The rows that are still to be given.
+    rows: Range<usize>,
+}
+
+/// One column of a block, with the cells of the [`TEXT_ROWS`] rows that are being given.
+struct Text {
+    column: usize,
+    /// Its places in a record.
+    places: Range<usize>,
+    array: ArrayRef,
+    is_absent: Vec<bool>,
     numbers: Vec<f64>,
     cells: Cells,
 }
@@ -50,8 +63,7 @@ impl ArrowTable {
             roots: Vec::new(),
             batches: Box::new(std::iter::empty()),
             rest: None,
-            block: Vec::new(),
-            block_rows: 0..0,
+            block: Block::default(),
             rows_given: 0,
         };
         table.narrow(&vec![Need::Cell; table.fields.len()])?;
@@ -74,50 +86,78 @@ impl ArrowTable {
     }
 
     fn next_block(&mut self) -> Result<()> {
-        let most = (BLOCK_VALUES / self.fields.len().max(1)).clamp(1, MOST_BLOCK_ROWS);
-        let Some(batch) = self.take_rows(most)? else { return Ok(()) };
-        self.block.clear();
-        for (column, &need) in self.columns.iter().zip(&self.needs) {
-            self.block.push(match need {
-                Need::Nothing => Converted::default(),
-                _ => convert(column, column.array(&batch, &self.roots), need)?,
-            });
+        let width = self.fields.len();
+        let Some(batch) = self.take_rows((BLOCK_VALUES / width.max(1)).max(1))? else {
+            return Ok(());
+        };
+        let block = &mut self.block;
+        block.texts.clear();
+        block.numbers.clear();
+        block.numbers.resize(batch.num_rows() * width, f64::NAN);
+        let mut places = 0..0;
+        for (at, (column, &need)) in self.columns.iter().zip(&self.needs).enumerate() {
+            places = places.end..places.end + column.width();
+            if need == Need::Nothing {
+                continue;
+            }
+            let (array, is_absent) = column.array(&batch, &self.roots);
+            let numbers = numbers_of(column, &array, &is_absent)?;
+            for (offset, place) in places.clone().enumerate() {
+                let values = numbers.iter().skip(offset).step_by(places.len());
+                for (row, &value) in block.numbers.chunks_exact_mut(width).zip(values) {
+                    row[place] = value;
+                }
+            }
+            if need != Need::Number || numbers.is_empty() {
+                let places = places.clone();
+                let cells = Cells::default();
+                block.texts.push(Text { column: at, places, array, is_absent, numbers, cells });
+            }
         }
-        self.block_rows = 0..batch.num_rows();
+        block.rows = 0..batch.num_rows();
         Ok(())
     }
 }
 
-fn convert(
-    column: &Column,
-    (array, is_absent): (ArrayRef, Vec<bool>),
-    need: Need,
-) -> Result<Converted> {
+/// A column's values, one row after another. There are none if it does not hold numbers.
+fn numbers_of(column: &Column, array: &ArrayRef, is_absent: &[bool]) -> Result<Vec<f64>> {
     let width = column.width();
     let mut values = Vec::new();
     if let Form::Lists(_) = column.form {
-        let (items, offsets) = flattened(&array);
+        let (items, offsets) = flattened(array);
         let items = numbers(&items)?;
         for (row, span) in offsets.windows(2).enumerate() {
             values.extend_from_slice(&items[span[0]..span[1]]);
             values.resize((row + 1) * width, f64::NAN);
         }
     } else if matches!(column.field.holds, Type::Numbers | Type::Booleans | Type::Levels(_)) {
-        values = numbers(&array)?;
+        values = numbers(array)?;
     }
-    for (row, _) in values.chunks_mut(width).zip(&is_absent).filter(|(_, is_absent)| **is_absent) {
-        row.fill(f64::NAN);
-    }
-    let cells = match &column.form {
-        _ if need == Need::Number && !values.is_empty() => Cells::default(),
-        Form::Single => cells(&array, &is_absent)?,
-        Form::Codes(names) => {
-            let name = |&code: &f64| names.get(code as usize).filter(|_| code >= 0.0);
-            values.iter().map(|code| name(code).map_or("", String::as_str)).collect()
+    if is_absent.contains(&true) {
+        for (row, _) in values.chunks_mut(width).zip(is_absent).filter(|(_, is_absent)| **is_absent)
+        {
+            row.fill(f64::NAN);
         }
-        Form::Lists(_) => Cells::of_numbers(&values),
-    };
-    Ok(Converted { numbers: values, cells })
+    }
+    Ok(values)
+}
+
+impl Text {
+    /// Makes the cells of the rows from `first` on.
+    fn convert(&mut self, form: &Form, first: usize) -> Result<()> {
+        let rows = first..self.is_absent.len().min(first + TEXT_ROWS);
+        let width = self.places.len();
+        let numbers = self.numbers.get(rows.start * width..rows.end * width).unwrap_or_default();
+        self.cells = match form {
+            Form::Single => cells(&self.array.slice(first, rows.len()), &self.is_absent[rows])?,
+            Form::Codes(names) => {
+                let name = |&code: &f64| names.get(code as usize).filter(|_| code >= 0.0);
+                numbers.iter().map(|code| name(code).map_or("", String::as_str)).collect()
+            }
+            Form::Lists(_) => Cells::of_numbers(numbers),
+        };
+        Ok(())
+    }
 }
 
 impl Records for ArrowTable {
@@ -141,7 +181,7 @@ impl Records for ArrowTable {
             roots_of(columns.filter(|(_, need)| **need != Need::Nothing).map(|(of, _)| of));
         self.batches = Box::new(std::iter::empty());
         self.rest = None;
-        self.block_rows = 0..0;
+        self.block = Block::default();
         guarded(|| {
             self.batches = self.decoder.batches(&self.roots)?;
             let mut to_skip = self.rows_given;
@@ -155,19 +195,25 @@ impl Records for ArrowTable {
     }
 
     fn next(&mut self, record: &mut Record) -> Result<bool> {
-        if self.block_rows.is_empty() {
+        if self.block.rows.is_empty() {
             guarded(|| self.next_block())?;
         }
-        let Some(row) = self.block_rows.next() else { return Ok(false) };
+        let Some(row) = self.block.rows.next() else { return Ok(false) };
         self.rows_given += 1;
-        record.cells.clear();
+        let width = self.fields.len();
         record.numbers.clear();
-        for (column, converted) in self.columns.iter().zip(&self.block) {
-            for at in row * column.width()..(row + 1) * column.width() {
-                record.numbers.push(converted.numbers.get(at).copied().unwrap_or(f64::NAN));
-                record.cells.push(converted.cells.get(at).unwrap_or_default());
+        record.numbers.extend_from_slice(&self.block.numbers[row * width..][..width]);
+        record.cells.clear();
+        for text in &mut self.block.texts {
+            if row % TEXT_ROWS == 0 {
+                guarded(|| text.convert(&self.columns[text.column].form, row))?;
+            }
+            record.pad(text.places.start);
+            for at in (row % TEXT_ROWS * text.places.len()..).take(text.places.len()) {
+                record.cells.push(text.cells.get(at).unwrap_or_default());
             }
         }
+        record.pad(width);
         Ok(true)
     }
 }
