@@ -12,6 +12,8 @@ pub struct ReadError {
     pub place: String,
     /// What is wrong, and often what to do about it.
     pub cause: String,
+    /// Whether the data is merely past the size limit, so that it might be read in batches.
+    pub is_too_large: bool,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, ReadError>;
@@ -26,7 +28,12 @@ impl Display for ReadError {
 
 /// An error whose file and place are not yet known. Callers add them on the way out.
 pub(crate) fn fault(cause: impl Display) -> ReadError {
-    ReadError { file: String::new(), place: String::new(), cause: cause.to_string() }
+    ReadError {
+        file: String::new(),
+        place: String::new(),
+        cause: cause.to_string(),
+        is_too_large: false,
+    }
 }
 
 /// An error for a file that breaks the rules of its own format.

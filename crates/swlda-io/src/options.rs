@@ -1,6 +1,6 @@
 //! What the caller can say about a file.
 
-use crate::error::{Result, fault};
+use crate::error::{ReadError, Result, fault};
 use crate::remedy::{Remedy, Wording};
 use std::path::PathBuf;
 pub use swlda_cells::Category;
@@ -131,12 +131,13 @@ impl ReadOptions {
             return Ok(());
         }
         let mebibytes = |bytes: u64| bytes as f64 / f64::from(1 << 20);
-        Err(fault(format!(
+        let error = fault(format!(
             "the data unpacks to {:.1} MiB or more, past the limit of {:.1} MiB; {} raises it",
             mebibytes(bytes),
             mebibytes(self.size_limit),
             self.wording.of(Remedy::SizeLimit)
-        )))
+        ));
+        Err(ReadError { is_too_large: true, ..error })
     }
 
     /// Fails if a reader needs this many bytes at one time to get at the data. It may have a few

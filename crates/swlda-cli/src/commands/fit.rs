@@ -5,10 +5,14 @@ use crate::flags::method::method_parser;
 use crate::steps::decisions::DecisionsFlag;
 use crate::steps::output::write_text;
 use crate::steps::training::Training;
-use anyhow::Result;
+use anyhow::{Result, anyhow, bail};
 use std::path::PathBuf;
-use swlda::Method;
+use swlda::{Method, Model};
+use swlda_io::ReadError;
 use swlda_report::counted;
+
+const READ_WHOLE: &str = "this data cannot be read in batches. That takes delimited text, ARFF, \
+     Parquet or .npy, with a sample in each row, few enough features, and no --text or --categories";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -23,7 +27,7 @@ pub struct Arguments {
     /// The method
     #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M")]
     method: Method,
-    /// Read the whole file into memory, where lda would take a large one in batches
+    /// Read the whole file into memory, where a large one would be fitted in passes over its batches
     #[arg(long)]
     in_memory: bool,
     #[command(flatten)]
@@ -32,18 +36,38 @@ pub struct Arguments {
     training: Training,
 }
 
-pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
+/// Plain `lda` loses nothing in batches, so it always takes them. Other fits do so only if the data
+/// proves to be past the limit on memory.
+fn fit(arguments: &Arguments, console: Console) -> Result<Model> {
     let Arguments { output, method, in_memory, decisions, training } = arguments;
-    training.warn_unused(&[*method]);
-    let model = if training.settings(*method)?.fits_in_batches()
-        && !in_memory
-        && decisions.decisions.is_none()
-    {
-        training.fit_in_batches(output, console)?
-    } else {
-        let (set, decisions) = training.read_decided(decisions, Some(output), console)?;
-        training.fit(*method, &set, decisions.as_deref(), console)?.model
+    let may_take_batches = !in_memory && decisions.decisions.is_none();
+    if may_take_batches && training.settings(*method)?.fits_in_batches() {
+        return training.fit_in_passes(*method, output, console);
+    }
+    let is_too_large = |error: &anyhow::Error| {
+        error.downcast_ref::<ReadError>().is_some_and(|error| error.is_too_large)
     };
+    match training.read_decided(decisions, Some(output), console) {
+        Ok((set, decisions)) => {
+            Ok(training.fit(*method, &set, decisions.as_deref(), console)?.model)
+        }
+        Err(error) if may_take_batches && is_too_large(&error) => {
+            if let Some(reason) = training.bar_to_passes(*method)? {
+                bail!("{error}; {reason}");
+            }
+            console.note("the data is past the limit on memory, so it is fitted in passes");
+            training.fit_in_passes(*method, output, console).map_err(|error| {
+                if is_too_large(&error) { anyhow!("{error}; {READ_WHOLE}") } else { error }
+            })
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
+    let Arguments { output, method, training, .. } = arguments;
+    training.warn_unused(&[*method]);
+    let model = fit(arguments, console)?;
     write_text(Some(output), &model.to_json())?;
     if let Some(found) =
         model.training().adaptation.as_ref().filter(|found| found.wrong_labels + found.outliers > 0)

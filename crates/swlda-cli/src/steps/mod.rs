@@ -7,6 +7,7 @@ pub(crate) mod destinations;
 pub(crate) mod evidence;
 pub(crate) mod input;
 pub(crate) mod output;
+pub(crate) mod passes;
 pub(crate) mod reading;
 pub(crate) mod test_set;
 pub(crate) mod training;

@@ -6,11 +6,12 @@ use crate::flags::reading::ReadFlags;
 use crate::steps::cautions::show_caution;
 use crate::steps::decisions::{DecisionsFlag, decided};
 use crate::steps::destinations::check_destinations;
-use crate::steps::input::{in_file, labelled};
-use crate::steps::reading::{read_batches, read_data};
-use anyhow::{Context, Result};
+use crate::steps::input::in_file;
+use crate::steps::passes::{Outcome, Source, fit_in_passes};
+use crate::steps::reading::read_data;
+use anyhow::Result;
 use std::path::{Path, PathBuf};
-use swlda::{Caution, Decision, Fit, Method, Model, Monitor, Settings, Summary};
+use swlda::{Caution, Decision, Fit, Method, Model, Monitor, Settings};
 use swlda_io::{Dataset, Missing, ReadOptions};
 use swlda_report::some_of;
 
@@ -91,14 +92,23 @@ impl Labelled {
     ) -> Result<Dataset> {
         self.check_destination(destination)?;
         let mut set = read_data(&self.data, options, console)?;
+        self.finish_reading(&mut set, destination, console)?;
+        Ok(set)
+    }
+
+    fn finish_reading(
+        &self,
+        set: &mut Dataset,
+        destination: Option<&Path>,
+        console: Console,
+    ) -> Result<()> {
         if self.contiguous {
             let stretches = swlda::stretches(&set.classes);
             let count = stretches.last().map_or(0, |last| last + 1);
             console.note(&format!("  unbroken stretches, which serve as groups: {count}"));
             set.groups = Some(stretches);
         }
-        check_destinations(&[destination], set.files.iter().flatten())?;
-        Ok(set)
+        check_destinations(&[destination], set.files.iter().flatten())
     }
 }
 
@@ -154,60 +164,57 @@ impl Training {
         Ok(fit)
     }
 
-    /// Fits `lda` without holding a large file in memory.
-    pub fn fit_in_batches(&self, destination: &Path, console: Console) -> Result<Model> {
-        let path = &self.source.data;
-        let options = self.options();
+    /// Fits without holding a large file in memory.
+    pub fn fit_in_passes(
+        &self,
+        method: Method,
+        destination: &Path,
+        console: Console,
+    ) -> Result<Model> {
         self.source.check_destination(Some(destination))?;
-
-        // A small file comes whole. Of a large one, the last batch stays to place any error.
-        let mut last_read: Option<Dataset> = None;
-        let mut summary: Option<Summary> = None;
-        read_batches(path, &options, console, |mut set| {
-            if set.starts_over {
-                summary = None;
+        let Labelled { data: path, contiguous, .. } = &self.source;
+        let source = Source { path, options: self.options(), contiguous: *contiguous };
+        match fit_in_passes(&source, &self.settings(method)?, console)? {
+            Outcome::Whole(mut set) => {
+                self.source.finish_reading(&mut set, Some(destination), console)?;
+                Ok(self.fit(method, &set, None, console)?.model)
             }
-            if set.is_batch {
-                let summary = match &mut summary {
-                    Some(summary) => summary,
-                    None => summary.insert(Summary::new(set.width)?),
-                };
-                add_batch(summary, &set).map_err(|error| in_file(error, path, &set))?;
-                set.values = Vec::new();
+            Outcome::Fitted(model) => {
+                if self.has_groups() {
+                    console.note(
+                        "  groups cannot be held out in batches, so the model gives no typicality \
+                         (--in-memory reads the file whole)",
+                    );
+                }
+                describe_fit(&model, console);
+                Ok(*model)
             }
-            last_read = Some(set);
-            Ok(())
-        })?;
-        let set = last_read.context("there are no rows")?;
-        let Some(mut summary) = summary.filter(|_| set.is_batch) else {
-            check_destinations(&[Some(destination)], set.files.iter().flatten())?;
-            return Ok(self.fit(Method::Lda, &set, None, console)?.model);
-        };
-
-        let settings = self.settings(Method::Lda)?;
-        for (old, new) in &set.renamed_classes {
-            summary = summary.with_class_renamed(old, new)?;
         }
-        let order = swlda_io::sorted_class_names(summary.class_names());
-        let model = summary
-            .with_class_order(order)
-            .and_then(|summary| summary.fit(&settings))
-            .map_err(|error| in_file(error, path, &set))?;
-        console.note(
-            "  a model fitted in batches gives no typicality (--in-memory reads the file whole)",
-        );
-        describe_fit(&model, console);
-        Ok(model)
     }
-}
 
-/// A batch may have no row that counts, and is then skipped.
-fn add_batch(summary: &mut Summary, set: &Dataset) -> Result<(), swlda::Error> {
-    let has_rows = match &set.weights {
-        Some(weights) => weights.iter().any(|&weight| weight > 0.0),
-        None => set.row_count() > 0,
-    };
-    if has_rows { summary.update(&labelled(set)?, Monitor::default()) } else { Ok(()) }
+    /// Why this fit cannot be made in passes over the file, if there is a reason.
+    pub fn bar_to_passes(&self, method: Method) -> Result<Option<&'static str>> {
+        let path = &self.source.data;
+        let can_be_read_again = path != Path::new("-") && (path.is_file() || path.is_dir());
+        Ok(if !self.settings(method)?.fits_in_passes() || self.has_groups() {
+            Some(
+                "only `adaptive` and `lda` can be fitted past that limit, and not with --select, \
+                 --unskew, --missing mean, --group, --contiguous or a choice of graph",
+            )
+        } else if !can_be_read_again {
+            Some(
+                "past that limit this fit must read the rows again, which a pipe does not allow. \
+                 Save them to a file, or use `--method lda` without `--shrinkage auto`, which \
+                 reads them once",
+            )
+        } else {
+            None
+        })
+    }
+
+    fn has_groups(&self) -> bool {
+        self.source.group.is_some() || self.source.contiguous
+    }
 }
 
 fn describe_fit(model: &Model, console: Console) {
