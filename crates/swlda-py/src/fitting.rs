@@ -44,7 +44,7 @@ pub fn fit<'py>(
     Ok((Model(model), scores.map(|scores| columns(py, &scores.rows)).transpose()?, varies))
 }
 
-fn columns<'py>(py: Python<'py>, rows: &[RowScore]) -> PyResult<Bound<'py, PyDict>> {
+pub fn columns<'py>(py: Python<'py>, rows: &[RowScore]) -> PyResult<Bound<'py, PyDict>> {
     let columns = PyDict::new(py);
     let each = || rows.iter();
     columns.set_item("saliency", PyArray1::from_iter(py, each().map(|row| row.saliency)))?;
@@ -64,7 +64,7 @@ fn columns<'py>(py: Python<'py>, rows: &[RowScore]) -> PyResult<Bound<'py, PyDic
 }
 
 #[pyclass(frozen, module = "swlda._native")]
-pub struct Summary(swlda::Summary);
+pub struct Summary(pub swlda::Summary);
 
 #[pymethods]
 impl Summary {

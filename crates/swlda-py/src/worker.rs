@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use swlda::Monitor;
@@ -40,7 +40,25 @@ pub fn run<T: Send>(
     threads: usize,
     work: impl FnOnce(Monitor) -> PyResult<T> + Send,
 ) -> PyResult<T> {
+    run_asking(py, threads, |_, ()| Ok(()), |monitor, _| work(monitor))
+}
+
+/// What the work sends to the thread that waits for it.
+enum Message<Q, A, T> {
+    Question(Q, Sender<A>),
+    Done(PyResult<T>),
+}
+
+/// As [`run`], for work that has questions for Python. They are answered on the calling thread,
+/// which has the caller's context and hears Ctrl-C.
+pub fn run_asking<Q: Send, A: Send, T: Send>(
+    py: Python<'_>,
+    threads: usize,
+    answer: impl Fn(Python<'_>, Q) -> PyResult<A> + Sync,
+    work: impl FnOnce(Monitor, &dyn Fn(Q) -> PyResult<A>) -> PyResult<T> + Send,
+) -> PyResult<T> {
     let pool = pool(py, threads)?;
+    let failed = || PyRuntimeError::new_err("the worker thread failed");
     py.detach(|| {
         let cancelled = AtomicBool::new(false);
         let (sender, receiver) = channel();
@@ -53,15 +71,29 @@ pub fn run<T: Send>(
         };
         let monitor = Monitor::new(&listen);
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(monitor))));
+            scope.spawn(move |_| {
+                let ask = |question: Q| {
+                    let (reply, replies) = channel();
+                    drop(sender.send(Message::Question(question, reply)));
+                    replies.recv().map_err(|_| failed())
+                };
+                drop(sender.send(Message::Done(work(monitor, &ask))));
+            });
+            // The receiver goes when this thread stops waiting, so that no question waits for ever.
+            let receiver = receiver;
+            let cancel = |_: &PyErr| cancelled.store(true, Ordering::Relaxed);
             loop {
                 match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                    Ok(result) => return result,
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Err(PyRuntimeError::new_err("the worker thread failed"));
+                    Ok(Message::Done(result)) => return result,
+                    Ok(Message::Question(question, reply)) => {
+                        let answered =
+                            Python::attach(|py| answer(py, question)).inspect_err(cancel)?;
+                        drop(reply.send(answered));
                     }
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| cancelled.store(true, Ordering::Relaxed))?,
+                    Err(RecvTimeoutError::Disconnected) => return Err(failed()),
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals()).inspect_err(cancel)?;
+                    }
                 }
             }
         })

@@ -28,6 +28,13 @@ from ._threads import threads
 _NATIVE: dict[str, Any] = {"_model": _native.Model, "_summary": _native.Summary}
 # Pickles of earlier releases lack these.
 _ADDED = {"select": None, "missing": None, "categories": None, "text": None, "unskew": None}
+# A fit in passes holds several matrices of features x features, where one in memory need not.
+_WIDEST = 2048
+_GATHERED = (
+    'only "adaptive" and "lda" are fitted on the workers, for up to 2048 columns of numbers, and '
+    "not with groups, select, unskew, missing, categories, text or a choice of graph; the rows "
+    "are gathered into memory"
+)
 
 
 def _fits_in_batches(estimator: SwLDA) -> bool:
@@ -120,6 +127,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
     saliency_, weights_, suspicion_, suggested_, reasons_ : arrays of shape (n_samples,)
         For each training row: its share of its class; that scaled so that 1 is typical; a score
         that is higher for worse rows; its likeliest class; and "wrong label", "outlier" or "".
+        After a fit on Dask's workers they are Dask arrays, which a pickle leaves out.
 
     Examples
     --------
@@ -201,7 +209,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
     ) -> SwLDA:
-        """Fits the model to an array, a data frame, a sparse matrix or a Dask array.
+        """Fits the model to an array, a data frame, a sparse matrix, or Dask's array or frame.
 
         Only the ratios of the weights matter, and 0 removes a row. Rows of one group, such as a
         subject, are held out together wherever the fit holds rows out.
@@ -209,13 +217,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         settings = to_settings(self)
         self._forget()
         if _dask.is_dask(X):
-            if _fits_in_batches(self):
-                return self._fit_dask(X, y, sample_weight)
-            warnings.warn(
-                'only "lda" without automatic shrinkage, selection, missing values or categories '
-                "is fitted on the workers; the array is gathered into memory",
-                stacklevel=2,
-            )
+            if self._fit_on_workers(X, y, sample_weight, groups):
+                return self
+            X, y, sample_weight, groups = _dask.gathered(X, y, sample_weight, groups)
         data = self._training_data(X, y, sample_weight, groups)
         model, scores, varies = _native.fit(data, settings, threads(self.n_jobs))
         indices = data.indices.view(np.intp)
@@ -354,7 +358,9 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     def __getstate__(self) -> dict[str, Any]:
         """Holds the model as the text of its file, which skops can store too."""
-        state = dict(super().__getstate__())
+        # Scores that lie on a cluster would take its whole table along.
+        items = super().__getstate__().items()
+        state = {name: value for name, value in items if not _dask.is_dask(value)}
         return state | {name: state[name].__getnewargs__()[0] for name in _NATIVE if name in state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -401,12 +407,37 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             rows, labels, names, weights, groups, design=design, missing=self.missing
         )
 
-    def _fit_dask(self, X: Any, y: Any, weights: Any) -> SwLDA:
-        summary, classes = _dask.summarize(X, y, weights)
-        if summary is None or not self._adopt_summary(summary, classes):
-            raise ValueError("the rows must hold at least two classes whose means differ")
+    def _fit_on_workers(self, X: Any, y: Any, weights: Any, groups: Any) -> bool:
+        """It gives False if the rows have to be gathered, or are so few that they may as well."""
+        settings = to_settings(self)
+        is_plain_lda = _fits_in_batches(self)
+        is_raw = any(value is not None for value in (self.missing, self.categories, self.text))
+        is_suitable = _native.fits_in_passes(settings) and not is_raw and _dask.has_only_numbers(X)
+        if not is_suitable or (not is_plain_lda and (groups is not None or X.shape[-1] > _WIDEST)):
+            warnings.warn(_GATHERED, stacklevel=3)
+            return False
+        table = _dask.Table(X, y, weights)
+        if not is_plain_lda and table.rows.shape[0] <= _native.sample_rows(table.rows.shape[1]):
+            return False
+
+        model, summary, classes, scorer = table.fit(settings, threads(self.n_jobs))
+        if is_plain_lda:
+            self._summary = summary
+        if groups is not None:
+            # Groups cannot be held out here, and this model claims no typicality.
+            self._adopt_summary(summary, classes)
+        else:
+            facts = self._adopt_among(model, classes)
+            if scorer is not None:
+                present = classes if self._seen is None else classes[self._seen]
+                self.__dict__.update(table.row_attributes(scorer, present))
+            if self.store_covariance:
+                if scorer is not None:
+                    shares = self.weights_ * (1.0 if weights is None else table.weights)
+                    summary = _dask.Table(X, y, shares).fit('{"method": "lda"}', 1).summary
+                self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
         _cautions.warn(self._model.cautions(), stacklevel=3)
-        return self
+        return True
 
     def _finished(
         self, model: _native.Model, classes: NDArray[Any], is_whole: bool
@@ -427,6 +458,13 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.__dict__.update(_attributes.model_attributes(facts, seen, len(classes)))
         return facts
 
+    def _adopt_among(self, model: _native.Model, classes: NDArray[Any]) -> dict[str, Any]:
+        """Adopts a model that may have seen only some of the `classes`."""
+        names = [_labels.name(label) for label in classes]
+        seen = np.flatnonzero(np.isin(names, model.describe()["classes"]))
+        model = self._finished(model, classes[seen], False)
+        return self._adopt(model, classes, None if len(seen) == len(classes) else seen)
+
     def _adopt_summary(self, summary: _native.Summary, classes: NDArray[Any]) -> bool:
         """Fits the summary. It gives False while the rows are too few for a model."""
         names = [_labels.name(label) for label in classes]
@@ -435,9 +473,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         self.classes_ = classes
         if model is None:
             return False
-        seen = np.flatnonzero(np.isin(names, model.describe()["classes"]))
-        model = self._finished(model, classes[seen], False)
-        facts = self._adopt(model, classes, None if len(seen) == len(classes) else seen)
+        facts = self._adopt_among(model, classes)
         if self.store_covariance:
             self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
         return True
