@@ -1,6 +1,6 @@
 """Times one peer and prints JSON.
 
-bench.py versions | read_csv FILE | PEER FILE FEATURES CLASSES TYPE
+bench.py versions | TASK FILE | PEER FILE FEATURES CLASSES TYPE
 """
 
 import json
@@ -9,11 +9,14 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import sklearn
 from cleanlab.filter import find_label_issues
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -62,6 +65,24 @@ def svm(rows: Any, labels: Any) -> object:
     return GridSearchCV(SVC(), grid, cv=3, n_jobs=jobs).fit(scale(rows), labels)
 
 
+def our_lda(rows: Any, labels: Any) -> object:
+    return import_module("swlda").SwLDA("lda").fit(rows, labels)
+
+
+def read_matrix(path: str) -> object:
+    """What an estimator needs of the file: its features in one array, and its labels."""
+    table = pq.read_table(path)
+    return table.drop_columns("class").to_pandas().to_numpy(), table["class"].dictionary_encode()
+
+
+FILE_TASKS: dict[str, Callable[[str], object]] = {
+    "read_csv": pd.read_csv,
+    "read_matrix": read_matrix,
+    "read_table": pq.read_table,
+    "write_parquet": lambda path: pd.read_csv(path).to_parquet(Path(path).with_suffix(".parquet")),
+}
+
+
 def fit(peer: str, path: str, features: str, classes: str, dtype: str) -> Measurement | None:
     """`peer` is a search, or a solver perhaps followed by +auto. None where it refuses the data."""
     idle = memory("VmRSS:")
@@ -70,7 +91,7 @@ def fit(peer: str, path: str, features: str, classes: str, dtype: str) -> Measur
         for block in np.array_split(rows, 100):
             block[:] = np.fromfile(file, count=block.size).reshape(block.shape)
     labels = np.arange(len(rows)) % int(classes)
-    if search := {"cleanlab": cleanlab, "svm": svm}.get(peer):
+    if search := {"cleanlab": cleanlab, "svm": svm, "swlda": our_lda}.get(peer):
         return measure(lambda: search(rows, labels), idle)
     solver, _, shrinkage = peer.partition("+")
     model = LinearDiscriminantAnalysis(solver=solver, shrinkage=shrinkage or None)
@@ -88,9 +109,10 @@ def main(task: str, *arguments: str) -> object:
     if task == "versions":
         kernels = {pool.get("architecture") for pool in threadpool_info()} - {None}
         blas = ", ".join(sorted(kernels))
-        return f"scikit-learn {sklearn.__version__} (BLAS kernel {blas}), pandas {pd.__version__}"
-    if task == "read_csv":
-        return measure(lambda: pd.read_csv(arguments[0]), memory("VmRSS:"))
+        readers = f"pandas {pd.__version__}, pyarrow {pa.__version__}"
+        return f"scikit-learn {sklearn.__version__} (BLAS kernel {blas}), {readers}"
+    if task in FILE_TASKS:
+        return measure(lambda: FILE_TASKS[task](arguments[0]), memory("VmRSS:"))
     return fit(task, *arguments)
 
 

@@ -1,6 +1,6 @@
 //! The checks that `.ci/run` makes after the Rust tests, quickest first.
 
-use crate::python::{environment, run as run_command};
+use crate::python::{environment, install_package, run as run_command};
 use crate::{in_project, reproduce};
 use anyhow::{Result, ensure};
 use std::fs;
@@ -19,7 +19,7 @@ const PYTHON_TOOLS: &[&str] = &[
     "pyarrow",
     "matplotlib",
     "statsmodels",
-    "dask[array,distributed]",
+    "dask[array,dataframe,distributed]",
     "skl2onnx",
     "onnxruntime",
     "skops",
@@ -59,7 +59,7 @@ pub fn run() -> Result<()> {
     cargo("clippy --release --locked --workspace --all-targets --all-features -- -D warnings")?;
     cargo("doc --release --workspace --no-deps")?;
     reproduce::run(&reproduce::Arguments::quick_check())?;
-    python("pip install --quiet --force-reinstall --no-deps ./crates/swlda-py")?;
+    install_package(&interpreter)?;
     python("pytest --quiet crates/swlda-py/tests")?;
     python("pytest --quiet tests/page")?;
     python("pytest --quiet tests/docs")

@@ -35,9 +35,20 @@ pub fn environment(name: &str, packages: &[&str]) -> Result<PathBuf> {
     Ok(python)
 }
 
+/// The interpreter that has the peers.
+pub fn peers() -> Result<PathBuf> {
+    environment("peers", &["scikit-learn", "cleanlab", "pandas", "pyarrow"])
+}
+
+/// Builds our own Python package, and installs it for this interpreter.
+pub fn install_package(interpreter: &Path) -> Result<()> {
+    let arguments = "-m pip install --quiet --force-reinstall --no-deps ./crates/swlda-py";
+    run(Command::new(interpreter).args(arguments.split(' ')))
+}
+
 /// A command that runs a script of `xtask/peers`, with OpenBLAS free to pick its best kernel.
 pub fn peer(script: &str, threads: usize) -> Result<Command> {
-    let mut command = Command::new(environment("peers", &["scikit-learn", "cleanlab", "pandas"])?);
+    let mut command = Command::new(peers()?);
     command
         .arg(in_project("xtask/peers").join(script))
         .env_remove("OPENBLAS_CORETYPE")

@@ -4,6 +4,9 @@
 
 mod approximation;
 mod extremes;
+mod from_python;
+mod graphs;
+mod past_memory;
 mod reading;
 mod review;
 mod scaling;
@@ -24,6 +27,10 @@ use timer::Timer;
 enum Part {
     /// Fit, predict and memory beside scikit-learn
     Speed,
+    /// The paper's method on exact and k-NN graphs
+    Graphs,
+    /// `lda` through the Python package, which this builds
+    Python,
     /// `audit` beside cleanlab, and `adaptive-kernel` beside an SVM
     Searches,
     /// From an answer in a review to the next row
@@ -36,8 +43,10 @@ enum Part {
     Extremes,
     /// Approximate graphs against exact ones
     Approximation,
-    /// A 100 MB CSV file beside pandas
+    /// A 100 MB CSV file beside pandas, and the same as Parquet beside pyarrow
     Reading,
+    /// `adaptive` in passes over a file, and the audit of 1,000 classes
+    PastMemory,
 }
 
 #[derive(clap::Args)]
@@ -65,6 +74,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for part in parts {
         match part {
             Part::Speed => speed::run(&mut timer, &mut document)?,
+            Part::Graphs => graphs::run(&mut timer, &mut document)?,
+            Part::Python => from_python::run(&mut timer, &mut document)?,
+            Part::PastMemory => past_memory::run(&mut timer, &mut document)?,
             Part::Searches => searches::run(&mut timer, &mut document)?,
             Part::Review => review::run(&mut timer, &mut document)?,
             Part::Text => text::run(&mut timer, &mut document)?,

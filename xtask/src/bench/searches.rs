@@ -8,8 +8,12 @@ use crate::document::{Document, Table};
 use anyhow::Result;
 use swlda::{Method, Settings};
 
-const AUDIT_SHAPES: [Shape; 3] =
-    [Shape::new(1000, 50, 5), Shape::new(5000, 384, 10), Shape::new(100_000, 384, 10)];
+const AUDIT_SHAPES: [Shape; 4] = [
+    Shape::new(1000, 50, 5),
+    Shape::new(5000, 384, 10),
+    Shape::new(100_000, 384, 10),
+    Shape::new(1_000_000, 50, 10),
+];
 const KERNEL_SHAPES: [Shape; 2] = [Shape::new(5000, 50, 5), Shape::new(100_000, 50, 10)];
 /// On the larger shape the SVM would take hours.
 const MOST_SVM_ROWS: usize = 5000;

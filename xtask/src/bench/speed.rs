@@ -2,10 +2,10 @@
 
 use super::shapes::{ORL, Shape};
 use super::timer::Timer;
-use super::worker::{Job, Measurement};
+use super::worker::Job;
 use super::{beside, seconds};
 use crate::document::{Document, Table};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use swlda::{Method, Settings};
 
 const SHAPES: [Shape; 8] = [
@@ -38,8 +38,8 @@ pub fn run(timer: &mut Timer, document: &mut Document) -> Result<()> {
 
     for shape in SHAPES {
         let floor = timer.ours(shape, "floor", &Job::Floor(shape))?;
-        let plain_peer = fastest(timer, shape, &["svd", "lsqr", "eigen"])?;
-        let shrunk_peer = fastest(timer, shape, &["lsqr+auto", "eigen+auto"])?;
+        let plain_peer = timer.plain_lda(shape)?;
+        let shrunk_peer = timer.fastest(shape, &["lsqr+auto", "eigen+auto"])?;
         let lda = timer.fit(shape, Settings::new(Method::Lda))?;
         let swlda = timer.fit(shape, Settings::new(Method::Swlda42))?;
         let adaptive = timer.fit(shape, Settings::new(Method::Adaptive))?;
@@ -77,14 +77,4 @@ pub fn run(timer: &mut Timer, document: &mut Document) -> Result<()> {
         memory_table,
     );
     Ok(())
-}
-
-/// The measurement of the fastest of scikit-learn's solvers.
-fn fastest(timer: &mut Timer, shape: Shape, solvers: &[&str]) -> Result<Measurement> {
-    let mut measurements = Vec::new();
-    for solver in solvers {
-        measurements.extend(timer.peer(shape, solver)?);
-    }
-    let fastest = measurements.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    fastest.context("every solver refused the data")
 }

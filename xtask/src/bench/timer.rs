@@ -5,7 +5,7 @@ use super::seconds;
 use super::shapes::Shape;
 use super::worker::{Job, Measurement};
 use crate::python;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::path::Path;
@@ -38,7 +38,7 @@ impl Timer {
 
     /// Runs one of our jobs on data of this shape, and logs it under `subject`.
     pub fn ours(&mut self, shape: Shape, subject: &str, job: &Job) -> Result<Measurement> {
-        if !matches!(job, Job::Read(_)) {
+        if !matches!(job, Job::Read(_) | Job::FitFile { .. }) {
             // Were the worker to make the data, that would count towards its peak memory.
             shape.file()?;
         }
@@ -56,14 +56,29 @@ impl Timer {
         command.arg(shape.file()?).arg(shape.features.to_string()).arg(shape.classes.to_string());
         command.arg(if shape.single { "float32" } else { "float64" });
         let measurement = answer(&mut command)?;
-        self.record(shape, &format!("scikit-learn {name}"), measurement);
+        self.record(shape, &format!("Python, {name}"), measurement);
         Ok(measurement)
     }
 
-    /// Times pandas on a CSV file of this shape.
-    pub fn pandas(&mut self, shape: Shape, path: &Path) -> Result<Measurement> {
-        let measurement = answer(self.peer_command("read_csv")?.arg(path))?;
-        self.record(shape, "pandas.read_csv", Some(measurement));
+    /// The measurement of the fastest of these solvers of scikit-learn.
+    pub fn fastest(&mut self, shape: Shape, solvers: &[&str]) -> Result<Measurement> {
+        let mut measurements = Vec::new();
+        for solver in solvers {
+            measurements.extend(self.peer(shape, solver)?);
+        }
+        let fastest = measurements.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        fastest.context("every solver refused the data")
+    }
+
+    /// The measurement of scikit-learn's fastest LDA without shrinkage.
+    pub fn plain_lda(&mut self, shape: Shape) -> Result<Measurement> {
+        self.fastest(shape, &["svd", "lsqr", "eigen"])
+    }
+
+    /// Times a task of `peers/bench.py` on a file of this shape.
+    pub fn on_file(&mut self, shape: Shape, task: &str, path: &Path) -> Result<Measurement> {
+        let measurement = answer(self.peer_command(task)?.arg(path))?;
+        self.record(shape, task, Some(measurement));
         Ok(measurement)
     }
 

@@ -1,5 +1,6 @@
 //! The process that times one job of ours, so that its peak memory is that of the job alone.
 
+use super::past_memory::fit_file;
 use super::shapes::Shape;
 use anyhow::Result;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
@@ -8,8 +9,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::Instant;
-use swlda::{Answer, Data, Decision, Output, Rows, Settings, audit, matrix};
+use swlda::{Answer, Data, Decision, Method, Output, Rows, Settings, audit, matrix};
 use swlda_decisions::{DecisionsFile, Roster};
+use swlda_numeric::vector::{decay, sum, vectorized};
 
 /// Work is repeated for this many seconds, or until it has run [`MOST_RUNS`] times.
 const BUDGET: f64 = 2.0;
@@ -33,7 +35,16 @@ pub enum Job {
     Review(Shape),
     /// The one matrix product that no LDA can do without.
     Floor(Shape),
+    /// One value of the paper's kernel for each pair of rows in a class.
+    KernelFloor(Shape),
     Read(PathBuf),
+    /// Reads the `data` and fits it, and then saves the `model`.
+    FitFile {
+        data: PathBuf,
+        method: Method,
+        in_passes: bool,
+        model: PathBuf,
+    },
 }
 
 /// The best times in seconds, and the peak memory beyond that of the idle process.
@@ -73,6 +84,12 @@ pub fn serve(job: &str) -> Result<()> {
         }
         Job::Review(shape) => review(&meter, shape)?,
         Job::Floor(shape) => floor(&meter, shape)?,
+        Job::KernelFloor(shape) => meter.measure(|| Ok(kernel_values(shape)))?.0,
+        Job::FitFile { data, method, in_passes, model: path } => {
+            let (measurement, model) = meter.measure(|| fit_file(&data, method, in_passes))?;
+            model.save(path)?;
+            measurement
+        }
         Job::Read(path) => {
             meter.measure(|| Ok(swlda_io::read(&path, &Default::default())?.row_count()))?.0
         }
@@ -179,6 +196,26 @@ fn floor(meter: &Meter, shape: Shape) -> Result<Measurement> {
         Ok(parts.map(|part| gram(part, 512, Par::Seq)).collect::<Vec<_>>())
     })?;
     Ok(if at_once.seconds < in_blocks.seconds { at_once } else { in_blocks })
+}
+
+/// The sum of as many kernel values as there are pairs within the classes.
+fn kernel_values(shape: Shape) -> f64 {
+    let size = shape.rows / shape.classes;
+    let squared: Vec<f64> = (0..size).map(|at| at as f64).collect();
+    let of_row = |values: &mut Vec<f64>, row: usize| {
+        let values = &mut values[..row % size];
+        let rate = -1e-3 / (1 + row) as f64;
+        vectorized(
+            #[inline(always)]
+            || {
+                for (value, squared) in values.iter_mut().zip(&squared) {
+                    *value = decay(rate * squared.sqrt());
+                }
+                sum(values)
+            },
+        )
+    };
+    (0..shape.rows).into_par_iter().map_init(|| vec![0.0; size], of_row).sum()
 }
 
 /// The lower triangle of a matrix times its transpose, summed over blocks of so many columns.
