@@ -18,10 +18,12 @@ pub struct Trace {
 }
 
 /// How delimited text is split into cells.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Dialect {
     /// A space stands for any run of spaces and tabs.
     pub delimiter: u8,
     /// The number of columns, if the rows have spare tabs that only align them.
     pub aligned_width: Option<usize>,
+    /// The lines, in order, whose quotation marks are stray ones and quote nothing.
+    pub unquoted_lines: Vec<usize>,
 }

@@ -23,6 +23,11 @@ fn only_the_labels_and_the_dropped_rows_change() {
             "",
         ),
         (
+            "note\tgirth\tkind\n\"a\t1\tash\nb\t2\télm, red\n\"c\t3\tash\nd\t4\tash\n",
+            "note\tgirth\tkind\n\"a\t1\télm, red\nb\t2\télm, red\nd\t4\tash\n",
+            "",
+        ),
+        (
             "kind;girth\rash;1,5\rélm, red;2,5\rash;3,5\rash;4,5\r",
             "kind;girth\rélm, red;1,5\rélm, red;2,5\rash;4,5\r",
             " --label kind",

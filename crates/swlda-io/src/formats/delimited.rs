@@ -32,6 +32,8 @@ pub(crate) struct Delimited<'a> {
     ahead: String,
     /// The number of cells in the last record.
     last_width: usize,
+    /// As in [`Dialect`].
+    unquoted_lines: Vec<usize>,
     /// Whether each line is one cell, whatever it holds.
     is_verbatim: bool,
     lines_read: usize,
@@ -111,6 +113,7 @@ impl<'a> Delimited<'a> {
             line: String::new(),
             ahead: String::new(),
             last_width: 0,
+            unquoted_lines: Vec::new(),
             is_verbatim: false,
             lines_read: 0,
             guess: Guess::default(),
@@ -182,7 +185,11 @@ impl Records for Delimited<'_> {
     }
 
     fn dialect(&self) -> Option<Dialect> {
-        Some(Dialect { delimiter: self.delimiter, aligned_width: self.aligned_width })
+        Some(Dialect {
+            delimiter: self.delimiter,
+            aligned_width: self.aligned_width,
+            unquoted_lines: self.unquoted_lines.clone(),
+        })
     }
 
     fn notes(&self) -> Vec<String> {
@@ -218,7 +225,9 @@ impl Delimited<'_> {
             return Ok(false);
         }
         self.text.read_line(&mut self.ahead).map_err(unreadable)?;
-        Ok(self.ahead.is_empty() || is_whole(&self.ahead))
+        let is_stray = self.ahead.is_empty() || is_whole(&self.ahead);
+        self.unquoted_lines.extend(is_stray.then_some(self.lines_read));
+        Ok(is_stray)
     }
 
     /// Whether two stray quotation marks have swallowed the rows between them.

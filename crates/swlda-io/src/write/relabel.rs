@@ -26,7 +26,8 @@ pub fn relabelled(
     options: &ReadOptions,
 ) -> std::result::Result<Option<Vec<u8>>, ReadError> {
     let trace = data.trace.as_ref().filter(|trace| !trace.label_columns.is_empty());
-    let Some((trace, dialect)) = trace.and_then(|trace| Some((trace, trace.dialect?))) else {
+    let Some((trace, dialect)) = trace.and_then(|trace| Some((trace, trace.dialect.as_ref()?)))
+    else {
         return Ok(None);
     };
     let rewrite = || {
@@ -83,14 +84,15 @@ fn edited(
     text: &[u8],
     data: &Dataset,
     trace: &Trace,
-    dialect: Dialect,
+    dialect: &Dialect,
     labels: &[Option<usize>],
 ) -> Result<Vec<u8>> {
     let starts = line_starts(text);
     let changed = || fault("it has changed since it was read");
     let record = |row: usize| {
-        let start = starts.get(trace.lines[data.row_numbers[row] - 1] - 1).ok_or_else(changed)?;
-        Ok(record_at(text, *start, dialect))
+        let line = trace.lines[data.row_numbers[row] - 1];
+        let start = starts.get(line - 1).ok_or_else(changed)?;
+        Ok(record_at(text, *start, line, dialect))
     };
     let mut examples = vec![None; data.class_names.len()];
     for (row, &class) in data.classes.iter().enumerate() {
@@ -130,7 +132,7 @@ fn edited(
 fn check_copy(
     copy: &[u8],
     data: &Dataset,
-    dialect: Dialect,
+    dialect: &Dialect,
     labels: &[Option<usize>],
     options: &ReadOptions,
 ) -> Result<()> {

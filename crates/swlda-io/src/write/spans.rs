@@ -19,14 +19,15 @@ pub(super) fn line_starts(text: &[u8]) -> Vec<usize> {
     [first].into_iter().chain(ends.map(|end| end + 1)).collect()
 }
 
-/// The record that begins at `start`.
-pub(super) fn record_at(text: &[u8], start: usize, dialect: Dialect) -> Spans {
-    let Dialect { delimiter, aligned_width } = dialect;
+/// The record that begins at `start`, which is that of this `line`.
+pub(super) fn record_at(text: &[u8], start: usize, line: usize, dialect: &Dialect) -> Spans {
+    let Dialect { delimiter, aligned_width, .. } = *dialect;
+    let has_quotes = dialect.unquoted_lines.binary_search(&line).is_err();
     let separates = |byte: u8| byte == delimiter || delimiter == b' ' && byte == b'\t';
     let mut cells = Vec::new();
     let (mut cell_start, mut at, mut in_quotes) = (start, start, false);
     while let Some(&byte) = text.get(at).filter(|byte| in_quotes || !b"\r\n".contains(byte)) {
-        if byte == b'"' && text[cell_start] == b'"' {
+        if has_quotes && byte == b'"' && text[cell_start] == b'"' {
             in_quotes = !in_quotes;
         } else if !in_quotes && separates(byte) {
             cells.push(cell_start..at);
