@@ -18,6 +18,7 @@ mod graphs;
 mod honest_fits;
 mod kernel;
 mod model_files;
+mod passes;
 mod properties;
 mod read_arrays;
 mod read_batches;

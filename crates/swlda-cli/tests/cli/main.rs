@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod folder;
 mod nothing_lost;
+mod passes;
 mod relabel;
 mod releases;
 mod review;

@@ -46,7 +46,7 @@ fn requests_that_cannot_fit_name_their_limit() {
 #[test]
 fn a_file_larger_than_the_memory_cap_is_read_in_batches() {
     let folder = Folder::new();
-    folder.refuses("fit digits.csv -o model.json --max-memory 200KB", 1, "limit");
+    folder.refuses("fit digits.csv -o model.json --max-memory 200KB --in-memory", 1, "limit");
 
     let notes = folder.notes("fit digits.csv --method lda -o parts.json --max-memory 200KB");
     assert_contains(&notes, "1797 rows in");
@@ -150,8 +150,11 @@ fn a_label_that_is_respelt_in_a_later_batch_is_one_class() {
         format!("{:.4},{label}\n", (row as f64).sin() + (row % 2) as f64)
     };
     folder.write("long.csv", "x,label\n".to_string() + &(0..24_000).map(line).collect::<String>());
-    assert_contains(&folder.notes("fit long.csv -m lda --max-memory 200KB -o m.json"), "batches");
-    let facts = folder.json("inspect m.json --json");
-    assert_eq!(facts["classes"], serde_json::json!(["-1", "1"]));
-    assert_eq!(facts["class_rows"], serde_json::json!([12_000, 12_000]));
+    for method in ["lda", "adaptive"] {
+        let fit = format!("fit long.csv -m {method} --max-memory 100KB -o m.json");
+        assert_contains(&folder.notes(&fit), "batches");
+        let facts = folder.json("inspect m.json --json");
+        assert_eq!(facts["classes"], serde_json::json!(["-1", "1"]));
+        assert_eq!(facts["class_rows"], serde_json::json!([12_000, 12_000]));
+    }
 }

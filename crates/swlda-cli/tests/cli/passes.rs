@@ -1,0 +1,62 @@
+//! `swlda fit` on a file that is past the limit on memory.
+
+use crate::folder::{Folder, finish};
+use crate::text::assert_contains;
+use std::fs::File;
+
+const FIT: &str = "fit digits.csv -o parts.json --max-memory 200KB";
+
+#[test]
+fn adaptive_is_fitted_in_passes_and_predicts_as_from_the_whole_file() {
+    let folder = Folder::new();
+    let notes = folder.notes(FIT);
+    assert_contains(&notes, "fitted in passes");
+    assert_contains(&notes, "pass 2 over the rows");
+    folder.output("fit digits.csv -o whole.json");
+    let [parts, whole] =
+        ["parts", "whole"].map(|model| folder.output(&format!("predict {model}.json digits.csv")));
+    let differences = parts.lines().zip(whole.lines()).filter(|(ours, theirs)| ours != theirs);
+    assert_eq!(parts.lines().count(), 1798);
+    assert!(differences.count() < 18);
+}
+
+#[test]
+fn both_methods_give_typicality() {
+    let folder = Folder::new();
+    for method in ["lda", "adaptive"] {
+        folder.output(&format!("{FIT} --method {method}"));
+        assert_contains(&folder.output("predict parts.json digits.csv --typicality"), "typicality");
+    }
+    let notes = folder.notes(&format!("{FIT} --method lda --contiguous"));
+    assert_contains(&notes, "gives no typicality");
+    folder.refuses("predict parts.json digits.csv --typicality", 1, "typicality");
+}
+
+#[test]
+fn a_pipe_serves_lda_and_says_why_it_cannot_serve_adaptive() {
+    let folder = Folder::new();
+    let from_stdin = |method: &str| {
+        let mut command =
+            folder.command(&format!("fit - -o m.json --max-memory 200KB -m {method}"));
+        command.stdin(File::open(folder.0.path().join("digits.csv")).unwrap());
+        finish(command.spawn().unwrap())
+    };
+    let refused = from_stdin("adaptive");
+    assert_eq!(refused.code, Some(1));
+    assert_contains(&refused.err, "which a pipe does not allow");
+    assert!(!folder.0.path().join("m.json").exists());
+    assert_eq!(from_stdin("lda").code, Some(0));
+}
+
+#[test]
+fn a_fit_that_needs_all_the_rows_says_so() {
+    let folder = Folder::new();
+    for flags in ["-m swlda-42", "--select 5", "--missing mean", "--contiguous", "--graph knn"] {
+        folder.refuses(
+            &format!("{FIT} {flags}"),
+            1,
+            "only `adaptive` and `lda` can be fitted past",
+        );
+    }
+    folder.refuses("fit orl.npz -o m.json --max-memory 200KB", 1, "cannot be read in batches");
+}
