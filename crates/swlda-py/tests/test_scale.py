@@ -1,13 +1,11 @@
-"""Batches, Dask, sparse input and export."""
+"""Batches, sparse input and export."""
 
 import pickle
 
-import dask.array
 import numpy as np
 import onnxruntime
 import pytest
 import skops.io
-from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from skl2onnx import to_onnx
@@ -35,15 +33,6 @@ def test_only_lda_offers_partial_fit():
     assert hasattr(SwLDA("lda"), "partial_fit") and not any(
         hasattr(each, "partial_fit") for each in others
     )
-
-
-def test_a_dask_array_is_summarised_on_two_worker_processes(wine, tmp_path):
-    X, y = (part.to_numpy() for part in wine)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster):
-        model = SwLDA("lda").fit(dask.array.from_array(X, chunks=(40, 7)), y)
-    assert not hasattr(model, "weights_")
-    assert_allclose(model.predict_proba(X), SwLDA("lda").fit(X, y).predict_proba(X), atol=1e-10)
 
 
 @pytest.mark.parametrize("layout", [sparse.csr_array, sparse.csc_matrix, sparse.coo_array])

@@ -1,0 +1,131 @@
+"""Fits on the workers of a real cluster on this machine."""
+
+import os
+import pickle
+import signal
+import sys
+
+import cloudpickle
+import dask.array
+import dask.dataframe
+import numpy as np
+import pandas as pd
+import pytest
+from dask.distributed import Client, LocalCluster
+from numpy.testing import assert_allclose, assert_array_equal
+
+from swlda import SwLDA
+
+ROWS = 40_000
+CHUNK = 5_000
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {"host": "127.0.0.1", "dashboard_address": None}
+    folder = tmp_path_factory.mktemp("cluster")
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def noisy():
+    """Rows, labels of which a fifth are wrong, and the right labels."""
+    random = np.random.default_rng(0)
+    truth = np.arange(ROWS) % 3
+    X = random.normal(size=(ROWS, 6)) + 1.5 * random.normal(size=(3, 6))[truth]
+    names = np.array(["ash", "elm", "oak"])
+    return X, names[(truth + (random.random(ROWS) < 0.2)) % 3], names[truth]
+
+
+def chunked(values):
+    return dask.array.from_array(values, chunks=(CHUNK, 4)[: values.ndim])
+
+
+def test_lda_equals_the_fit_in_memory_and_gives_typicality(client, wine):
+    X, y = (part.to_numpy() for part in wine)
+    model = SwLDA("lda").fit(dask.array.from_array(X, chunks=(40, 7)), y)
+    whole = SwLDA("lda").fit(X, y)
+    assert not hasattr(model, "weights_")
+    assert_allclose(model.predict_proba(X), whole.predict_proba(X), atol=1e-10)
+    assert_allclose(model.typicality(X), whole.typicality(X), atol=0.02)
+
+
+def test_adaptive_resists_wrong_labels_and_leaves_the_scores_on_the_workers(client, noisy):
+    X, y, truth = noisy
+    model = SwLDA(store_covariance=True).fit(chunked(X), chunked(y))
+    whole = SwLDA(store_covariance=True).fit(X, y)
+    assert model.score(X, truth) > whole.score(X, truth) - 0.002
+    assert_allclose(model.covariance_, whole.covariance_, atol=0.05)
+    assert isinstance(model.weights_, dask.array.Array)
+    assert model.weights_.chunks == ((CHUNK,) * 8,)
+    assert (model.reasons_ == whole.reasons_).mean().compute() > 0.98
+    assert (model.suggested_ == whole.suggested_).mean().compute() > 0.99
+    assert_allclose(model.weights_[y == "elm"].mean().compute(), 1)
+
+    saved = pickle.dumps(model)
+    assert len(saved) < X.nbytes / 20
+    assert_array_equal(pickle.loads(saved).typicality(X[:50]), model.typicality(X[:50]))
+
+
+def test_a_frame_gives_the_model_of_an_array_with_its_names(client, noisy):
+    X, y, _ = noisy
+    frame = pd.DataFrame(X, columns=list("abcdef"))
+    parts = dask.dataframe.from_pandas(frame.assign(kind=y), npartitions=3)
+    model = SwLDA().fit(parts.drop(columns="kind"), parts["kind"])
+    assert list(model.feature_names_in_) == list("abcdef")
+    expected = SwLDA().fit(chunked(X), y).predict_proba(X)
+    assert_allclose(model.predict_proba(frame), expected, atol=1e-6)
+
+
+def test_rows_of_no_weight_do_not_count_and_keep_their_labels(client, noisy):
+    X, y, _ = noisy
+    weights = (np.arange(ROWS) >= CHUNK + 10).astype(float)
+    y = np.where(weights > 0, y, "fir")
+    model = SwLDA().fit(chunked(X), y, sample_weight=weights)
+    assert_array_equal(model.predict_proba(X[:5])[:, list(model.classes_).index("fir")], 0)
+    suggested = model.suggested_.compute()
+    assert_array_equal(suggested == "fir", weights == 0)
+    assert_array_equal(model.weights_.compute() > 0, weights > 0)
+
+
+def _die_in_the_second_pass(block, folder, block_id=None):
+    """Kills the worker that reads one block for the second time."""
+    if block_id == (5, 0):
+        readings = len(list(folder.iterdir()))
+        (folder / f"{readings}-{os.getpid()}").touch()
+        if readings == 1:
+            os.kill(os.getpid(), signal.SIGKILL)
+    return block
+
+
+def test_a_worker_that_is_killed_during_the_fit_changes_nothing(client, noisy, tmp_path):
+    X, y, _ = noisy
+    rows = dask.array.from_array(X, chunks=(CHUNK, -1))
+    # The function goes by value, since the workers cannot import this module.
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    doomed = rows.map_blocks(_die_in_the_second_pass, tmp_path, meta=X[:0])
+    model = SwLDA().fit(doomed, y)
+
+    readers = [path.name.split("-")[1] for path in sorted(tmp_path.iterdir())]
+    assert len(readers) >= 3 and readers[2] != readers[1]
+    assert_array_equal(model.predict_proba(X), SwLDA().fit(rows, y).predict_proba(X))
+
+
+def test_an_error_names_the_row_of_the_whole_table(client, noisy):
+    X, y, _ = noisy
+    X = X.copy()
+    X[12_345, 2] = np.nan
+    with pytest.raises(ValueError, match="row 12345"):
+        SwLDA().fit(chunked(X), y)
+
+
+def test_few_rows_are_fitted_in_memory_and_other_methods_warn(client, wine):
+    X, y = (part.to_numpy() for part in wine)
+    rows = dask.array.from_array(X, chunks=(40, 7))
+    assert_array_equal(SwLDA().fit(rows, y).weights_, SwLDA().fit(X, y).weights_)
+    with pytest.warns(UserWarning, match="gathered into memory"):
+        assert SwLDA("swlda-42").fit(rows, y).score(X, y) > 0.95
