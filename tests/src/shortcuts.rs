@@ -102,6 +102,12 @@ fn the_plan_changes_where_the_docs_say() {
     assert_eq!([80_000, 400_000].map(|rows| plan_for(rows, 10, 2).kernel.landmarks), [1000, 200]);
     let is_approximate = |rows| plan_for(rows, 10, 2).audit.approximates_neighbors;
     assert_eq!([8000, 8001].map(is_approximate), [false, true]);
+    assert_eq!([50_000, 50_001].map(|rows| plan_for(rows, 10, 2).audit.tests_votes), [false, true]);
+    let regresses = |(rows, classes)| plan_for(rows, 10, classes).audit.uses_regressions;
+    assert_eq!(
+        [(1 << 20, 256), (1 << 20, 257), (1 << 14, 1024)].map(regresses),
+        [true, false, true]
+    );
     let shapes = [(900, 299, 100), (900, 300, 2), (900, 10, 101), (90_000, 100, 2)];
     let uses_ranks = |(rows, features, classes)| plan_for(rows, features, classes).audit.uses_ranks;
     assert_eq!(shapes.map(uses_ranks), [true, false, false, false]);
@@ -248,6 +254,35 @@ fn an_audit_with_approximate_neighbours() {
     let quick = audit(&table, |plan| plan.audit.approximates_neighbors = true);
     assert_ne!(quick, exact);
     assert_audits_agree(&quick, &exact);
+}
+
+#[test]
+fn an_audit_without_regressions_or_without_needless_votes() {
+    let table = Noisy::new(1500, 12, 30, 1.6).train;
+    let exact = audit(&table, EXACT);
+    let shortcuts: [Shortcut; 2] =
+        [|plan| plan.audit.uses_regressions = false, |plan| plan.audit.tests_votes = true];
+    for shortcut in shortcuts {
+        let quick = audit(&table, shortcut);
+        assert_ne!(quick, exact);
+        assert_audits_agree(&quick, &exact);
+    }
+}
+
+/// The classes alternate along a line, more finely than any of the kernels can follow.
+#[test]
+fn an_audit_that_tests_the_votes_keeps_them_where_they_are_needed() {
+    let values: Vec<f64> = (0..3000).map(f64::from).collect();
+    let classes: Vec<usize> =
+        (0..3000).map(|row| (row / 100 + usize::from(row % 11 == 0)) % 2).collect();
+    let quick = audit(&Table::of(&values, &classes), |plan| {
+        plan.audit.tests_votes = true;
+        plan.audit.uses_ranks = false;
+        plan.audit.anchor_rows = 200;
+        plan.audit.landmarks = 5;
+    });
+    let recall = share(quick.rows.iter().step_by(11).map(|row| row.verdict.is_some()));
+    assert!(recall > 0.9, "recall {recall}");
 }
 
 #[track_caller]
