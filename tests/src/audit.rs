@@ -27,6 +27,18 @@ fn labels_taken_from_a_similar_class_are_found() {
     );
 }
 
+/// Most rows' labels are not among their leading classes. Classes 0 and 1 are one in truth.
+#[test]
+fn among_many_faint_classes_only_twins_are_called_alike() {
+    let mut table = Table::blobs(2, (12_000, 12), 60, 0.25);
+    let twins = |row: usize| row % 60 == 0;
+    table = table.map(|row, _, value| value + if twins(row) { 1.0 } else { 0.0 });
+    table.classes.iter_mut().for_each(|class| *class += usize::from(*class > 0));
+    table.classes.iter_mut().step_by(120).for_each(|class| *class = 1);
+    let alike = audit(&table.data()).unwrap().alike_classes;
+    assert!(alike.contains(&(0, 1)) && alike.len() < 40, "{alike:?}");
+}
+
 #[test]
 fn a_rarely_inked_pixel_makes_no_outlier_but_noise_does() {
     let clean = digits().0;

@@ -24,9 +24,10 @@ pub(crate) fn alike_classes(prepared: &Prepared, leading: &[Leading]) -> Vec<(us
     for (class, rows) in set.members().iter().enumerate() {
         let mut totals = vec![0.0; set.class_count()];
         for &row in rows {
-            for leader in &leading[row].leaders()[1..] {
-                totals[leader.class as usize] +=
-                    f64::from(leader.log_probability) - leading[row].floor();
+            let rivals = &leading[row].leaders()[1..];
+            let lowest = rivals[rivals.len() - 1].log_probability;
+            for rival in rivals {
+                totals[rival.class as usize] += f64::from(rival.log_probability - lowest);
             }
         }
         // A class that leads for none of these rows is unlike them, unless there are no others.
@@ -46,12 +47,18 @@ pub(crate) fn alike_classes(prepared: &Prepared, leading: &[Leading]) -> Vec<(us
         units => rows.iter().map(|&row| unit_of(units, row)).collect::<HashSet<_>>().len() as f64,
     });
     let alike = in_parallel(pairs, |pair @ (first, second)| {
-        let leads = |class: usize| -> Vec<f64> {
-            let lead = |&row: &usize| leading[row].at_most(first) - leading[row].at_most(second);
-            set.members()[class].iter().map(lead).collect()
+        // A row for which neither class leads says nothing about the two.
+        let lead = |&row: &usize| {
+            let floor = leading[row].floor(set.class_count());
+            let [ours, theirs] = [first, second].map(|class| leading[row].at_least(floor, class));
+            (ours.max(theirs) > floor).then_some(f64::from(ours - theirs))
         };
-        let area = auc(leads(first), leads(second));
-        let (first, second) = (unit_counts[first], unit_counts[second]);
+        let leads =
+            [first, second].map(|class| set.members()[class].iter().filter_map(lead).collect());
+        let units = |class: usize, leads: &Vec<f64>| unit_counts[class].min(leads.len() as f64);
+        let (first, second) = (units(first, &leads[0]), units(second, &leads[1]));
+        let [higher, lower] = leads;
+        let area = auc(higher, lower);
         let standard_error = ((first + second + 1.0) / (12.0 * first * second)).sqrt();
         // Held-out scores of a few rows can do far worse than chance, which proves nothing more.
         let is_alike = first.min(second) >= FEWEST_UNITS

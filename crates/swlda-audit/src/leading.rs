@@ -58,15 +58,20 @@ impl Leading {
         &self.leaders[..self.length.into()]
     }
 
-    /// The last leader's log-probability, which no class that is left out exceeds.
-    pub(crate) fn floor(&self) -> f64 {
-        self.leaders[usize::from(self.length) - 1].log_probability.into()
+    /// Of all `classes`, those below this log-probability may have been left out. It owes nothing
+    /// to the row's label, as the last leader's would.
+    pub(crate) fn floor(&self, classes: usize) -> f32 {
+        if classes <= MOST_LEADING {
+            return f32::NEG_INFINITY;
+        }
+        let [given, .., last_but_one, last] = self.leaders.map(|leader| leader.log_probability);
+        given.max(last).min(last_but_one)
     }
 
-    /// A class's log-probability, or the [`floor`](Self::floor) if it is left out.
-    pub(crate) fn at_most(&self, class: usize) -> f64 {
+    /// A class's log-probability, or `floor` if that is higher or the class is left out.
+    pub(crate) fn at_least(&self, floor: f32, class: usize) -> f32 {
         let leader = self.leaders().iter().find(|leader| leader.class as usize == class);
-        leader.map_or(self.floor(), |leader| leader.log_probability.into())
+        leader.map_or(floor, |leader| leader.log_probability.max(floor))
     }
 }
 
