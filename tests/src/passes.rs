@@ -69,7 +69,11 @@ fn a_table_that_the_sample_covers_gets_the_model_that_it_gets_in_memory() {
         assert!(whole.model.training().adaptation.as_ref().unwrap().rounds > 0, "{what}");
         let scores = scorer.scores(&batch(table, weights, 0, 300), Monitor::default()).unwrap();
         for (found, expected) in scores.iter().zip(whole.scores.unwrap().rows) {
-            assert!((found.weight - expected.weight).abs() < 1e-4, "{what}");
+            // The usual distance is a median of every other row, and the sample has its own order.
+            assert!(
+                (found.weight - expected.weight).abs() < 2e-3,
+                "{what}: {found:?}, {expected:?}"
+            );
         }
     }
 }
@@ -111,9 +115,12 @@ fn the_model_owes_nothing_to_how_the_rows_are_cut_or_sent() {
 
 #[test]
 fn one_new_row_in_twenty_has_a_typicality_under_five_percent() {
-    let all = Table::blobs(5, (60_000, 8), 3, 2.0);
-    let (train, test) = (all.select(0..40_000), all.select(40_000..60_000));
-    for method in [Method::Lda, Method::Adaptive] {
+    // The sample has about five rows of each of the many classes.
+    for (method, features, classes) in
+        [(Method::Adaptive, 8, 3), (Method::Lda, 8, 3), (Method::Lda, 256, 800)]
+    {
+        let all = Table::blobs(5, (44_000, features), classes, 2.0);
+        let (train, test) = (all.select(0..40_000), all.select(40_000..44_000));
         let model = in_passes(&Settings::new(method), &train, None, 9000).model;
         let typicality = model.apply(test.rows.as_ref().into(), Output::Typicality).unwrap();
         let low = share(typicality.iter().map(|&value| value < 0.05));
@@ -132,6 +139,12 @@ fn lda_takes_one_pass_and_equals_the_fit_in_memory() {
     let found =
         test.probabilities(&settings.fit_in_passes(once, Monitor::default()).unwrap().model);
     assert_close(found.as_ref(), test.probabilities(&train.fit(&settings)).as_ref(), 1e-9, "lda");
+
+    // Only the ratios of the weights matter, and the ridge is that of the whole table's scatter.
+    let shrunk = settings.shrinkage(Shrinkage::Fixed(0.3));
+    let ridge =
+        in_passes(&shrunk, &train, Some(&[1e-170; 30_000]), 4000).model.discriminant().ridge();
+    assert!((ridge / train.fit(&shrunk).discriminant().ridge() - 1.0).abs() < 1e-9);
 }
 
 #[test]

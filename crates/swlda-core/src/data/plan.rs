@@ -41,6 +41,9 @@ pub struct Plan {
     pub calibration_rows: usize,
     /// The rows on which typicality is calibrated.
     pub typicality_rows: usize,
+    /// Those rows are drawn from this many of the first. In a table's sample, the rest are extra
+    /// rows of its rare classes.
+    pub uniform_rows: usize,
     /// The rows from which each feature's span is estimated, to find wild values.
     pub span_rows: usize,
     /// The rows of each class from which its usual distance is estimated, to find outliers.
@@ -119,6 +122,7 @@ impl Plan {
             calibration_rows: 20_000.min((1 << 24) / classes),
             // This many rows place the 5% point of typicality to within 0.7%.
             typicality_rows: 1024,
+            uniform_rows: rows,
             span_rows: 256,
             median_rows: 512,
             summary_rows: ((1 << 22) / features.max(1)).clamp(100, 4096),
@@ -135,8 +139,8 @@ impl Plan {
     }
 
     /// The plan for a table that is read in passes, and of which only a sample is at hand.
-    pub(crate) fn for_passes(shape: Shape) -> Self {
-        Self { seeks_copies: false, judges_last_round: false, ..Self::new(shape) }
+    pub(crate) fn for_passes(shape: Shape, uniform_rows: usize) -> Self {
+        Self { uniform_rows, seeks_copies: false, judges_last_round: false, ..Self::new(shape) }
     }
 
     /// The same plan with this many tuning rows, and with all that follows from their number.
@@ -178,9 +182,6 @@ impl AuditPlan {
         const AXES: usize = 64;
         let uses_regressions = classes <= 256 || rows * classes <= 2 * VALUES;
         let anchor_rows = (VALUES / dimension.max(1)).clamp(4000, 12_000);
-        let uses_ranks = features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES;
-        // Where there are ranks, there are two or three times as many kernels to share the work.
-        let landmarks = if uses_ranks { (rows / 8).max(125) } else { (rows / 4).max(250) };
         Self {
             uses_regressions,
             anchor_rows: if uses_regressions {
@@ -191,8 +192,8 @@ impl AuditPlan {
             tests_votes: uses_regressions && rows > 50_000,
             ridge_rows: 1000,
             weighing_rows: 5000.min(VALUES / 2 / classes),
-            uses_ranks,
-            landmarks: landmarks.min(500),
+            uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,
+            landmarks: (rows / 4).clamp(250, 500),
             neighbors_by_angle: features > 50,
             neighbor_axes: (rows * dimension > VALUES && dimension > AXES).then_some(AXES),
             approximates_neighbors: rows > 8000,

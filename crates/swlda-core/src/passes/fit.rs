@@ -38,6 +38,9 @@ pub fn fit_lda_in_passes(
     shrinkage: Shrinkage,
     monitor: Monitor,
 ) -> Result<Discriminant, Error> {
+    if shrinkage == Shrinkage::Auto {
+        totals.check_squares()?;
+    }
     let ones = vec![1.0; survey.sample.len()];
     let sampled = Sampled::new(survey);
     let prepared = sampled.prepare(totals, &ones, standardize, monitor)?;
@@ -60,6 +63,7 @@ pub fn fit_adaptive_in_passes(
     (options, context): (&AdaptiveOptions, FitContext),
     monitor: Monitor,
 ) -> Result<(AdaptiveFit, Scorer), Error> {
+    totals.check_squares()?;
     let factors = vec![1.0; survey.sample.len()];
     let sampled = Sampled::new(survey);
     let class_rows = totals.statistics.class_rows().to_vec();

@@ -100,7 +100,7 @@ impl Fitted {
         }
         let scaler = Scaler::new(self.center.clone(), self.scale.clone(), Vec::new())?;
         let rows = Prepared::assemble(set.clone(), false, scaler, self.means.clone(), monitor);
-        let rows = with_plan(rows, Plan::for_passes(self.shape));
+        let rows = with_plan(rows, Plan::for_passes(self.shape, 0));
         let own_weights = weights.iter().map(|weight| weight * self.weight_unit).collect();
         let total_weight = self.class_weights.totals.iter().sum();
         let within = Within {

@@ -7,7 +7,7 @@ use crate::data::training::TrainingSet;
 use crate::data::within::ClassWeights;
 use crate::error::Error;
 use crate::passes::part::Part;
-use crate::passes::survey::Survey;
+use crate::passes::survey::{Survey, sample_rows};
 use crate::passes::weighing::Counts;
 use faer::MatRef;
 use swlda_numeric::monitor::Monitor;
@@ -19,6 +19,20 @@ pub struct Totals {
     pub statistics: ClassStatistics,
     /// For the same classes.
     pub counts: Counts,
+}
+
+impl Totals {
+    /// Fails unless the weights could be squared, which tuning needs.
+    pub(crate) fn check_squares(&self) -> Result<(), Error> {
+        if self.counts.squared_weights.iter().all(|square| square.is_normal()) {
+            return Ok(());
+        }
+        Err(Error::Invalid(
+            "the weights are too large or too small to be added up in passes; scale them to lie \
+             near 1"
+                .into(),
+        ))
+    }
 }
 
 /// The rows of a [`Survey`] as one matrix.
@@ -59,13 +73,6 @@ impl Sampled {
         let class_weights = totals.statistics.class_weights();
         let squares = &totals.counts.squared_weights;
         Error::check_length("classes", part.set.class_count(), class_weights.len())?;
-        if !squares.iter().all(|square| square.is_normal()) {
-            return Err(Error::Invalid(
-                "the weights are too large or too small to be added up in passes; scale them to \
-                 lie near 1"
-                    .into(),
-            ));
-        }
         // Each class's sampled rows share its whole weight, so the class frequencies are right.
         let own = part.weights_times(factors);
         let in_sample = part.set.class_totals(|row| own[row]);
@@ -85,12 +92,12 @@ impl Sampled {
 
         let prepared = moments.prepare(set, &scaler, standardize, monitor)?;
         let class_rows = totals.statistics.class_rows();
-        let plan = Plan::for_passes(Shape {
+        let shape = Shape {
             rows: class_rows.iter().sum(),
             largest_class: class_rows.iter().copied().max().unwrap_or(0),
             ..prepared.plan.shape
-        });
-        Ok(with_plan(prepared, plan))
+        };
+        Ok(with_plan(prepared, Plan::for_passes(shape, sample_rows(self.ranges.len()))))
     }
 }
 

@@ -51,7 +51,9 @@ pub fn with_typicality_from(
 pub(crate) fn typicality_rows(prepared: &Prepared, eligible: impl Fn(usize) -> bool) -> Vec<usize> {
     let set = &prepared.set;
     let can_hold_out = classes_with_spare_rows(prepared);
-    let is_usable = |row: usize| can_hold_out[set.classes()[row]] && eligible(row);
+    let is_usable = |row: usize| {
+        row < prepared.plan.uniform_rows && can_hold_out[set.classes()[row]] && eligible(row)
+    };
     set.spread_rows(prepared.plan.typicality_rows, 0, is_usable)
 }
 
@@ -77,7 +79,7 @@ pub(crate) fn calibrate_typicality(
         vectorized(
             #[inline(always)]
             || {
-                let mut without = WithoutUnit::new(prepared);
+                let mut without = WithoutUnit::new(prepared, &scatters.within);
                 let mut found = Vec::new();
                 for places in &units[part] {
                     without.take_out(rows[places[0]]);
@@ -126,6 +128,8 @@ pub(crate) fn projected_distances(
 /// The class means and the features' scales as they would be without one unit.
 struct WithoutUnit<'a> {
     prepared: &'a Prepared<'a>,
+    /// The rows' weights in the means, where the rows are a sample that stands for many more.
+    sampled_weights: Option<&'a [f64]>,
     /// For each class that has rows in the unit, their weighted sum and their total weight.
     taken: BTreeMap<usize, (Vec<f64>, f64)>,
     /// One over each feature's variance, in the units in which it is prepared.
@@ -135,11 +139,12 @@ struct WithoutUnit<'a> {
 }
 
 impl<'a> WithoutUnit<'a> {
-    fn new(prepared: &'a Prepared<'a>) -> Self {
+    fn new(prepared: &'a Prepared<'a>, within: &'a Within) -> Self {
         let width = prepared.feature_count();
         let precisions = vec![1.0; width];
         Self {
             prepared,
+            sampled_weights: within.all_rows.as_ref().map(|_| &within.row_weights[..]),
             taken: BTreeMap::new(),
             precisions,
             point: vec![0.0; width],
@@ -150,7 +155,7 @@ impl<'a> WithoutUnit<'a> {
     /// Takes out the unit that `member` belongs to, in place of any other.
     #[inline(always)]
     fn take_out(&mut self, member: usize) {
-        let Self { prepared, taken, precisions: squares, point, spare } = self;
+        let Self { prepared, sampled_weights, taken, precisions: squares, point, spare } = self;
         let set = &prepared.set;
         let width = prepared.feature_count();
         let total = set.row_count() as f64;
@@ -162,7 +167,7 @@ impl<'a> WithoutUnit<'a> {
         squares.fill(total);
         for &row in unit {
             prepared.fill_features(row, spare, point);
-            let weight = set.weight(row);
+            let weight = sampled_weights.map_or(set.weight(row), |weights| weights[row]);
             let (sum, class_weight) =
                 taken.entry(set.classes()[row]).or_insert_with(|| (vec![0.0; width], 0.0));
             add_scaled(sum, weight, point);
