@@ -29,7 +29,8 @@ const FAR_ROW_LOG_ODDS: f32 = 3.0;
 /// 4. Compares each row's best other class with its own.
 ///
 /// # Errors
-/// If a value is not finite, no feature varies, the scores of large groups do not fit in memory, or the monitor cancels.
+/// If a value is not finite, no feature varies, the scores of large groups do not fit in memory, or
+/// the monitor cancels.
 pub fn audit(set: &TrainingSet, monitor: Monitor) -> Result<Audit, Error> {
     audit_with(set, None, monitor)
 }

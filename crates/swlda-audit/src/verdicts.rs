@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use std::f64::consts::LN_2;
 use swlda_core::internal::{Calibration, ScoresOf, classes_with_spare_rows, is_outlier, unit_of};
 use swlda_core::{Error, Monitor, Prepared, TrainingSet};
-use swlda_numeric::passes::{BLOCK_ROWS, blocks};
+use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
 use swlda_numeric::vector::vectorized;
 
@@ -111,14 +111,19 @@ impl Judge {
         monitor: Monitor,
     ) -> Result<(Vec<Comparison>, Vec<Leading>), Error> {
         let count = set.row_count();
-        // A unit that is cut in two would be held out twice.
+        // Blocks hold whole units, or a unit would be held out once for each of its parts.
+        let unit = |row: usize| unit_of(set.units(), row);
         let mut order: Vec<usize> = (0..count).collect();
-        order.sort_by_key(|&row| unit_of(set.units(), row));
+        order.sort_by_key(|&row| unit(row));
         let mut comparisons = vec![Comparison::default(); count];
         let mut leading = vec![Leading::default(); count];
-        for block in blocks(0..count, (BLOCK_SCORES / set.class_count()).max(2 * BLOCK_ROWS)) {
-            monitor.report("rows", block.start, count)?;
-            let rows = &order[block];
+        let block_rows = (BLOCK_SCORES / set.class_count()).max(2 * BLOCK_ROWS);
+        let mut rest = &order[..];
+        while !rest.is_empty() {
+            monitor.report("rows", count - rest.len(), count)?;
+            let last_unit = unit(rest[block_rows.min(rest.len()) - 1]);
+            let rows;
+            (rows, rest) = rest.split_at(rest.partition_point(|&row| unit(row) <= last_unit));
             let mut scores = scores_of(rows)?;
             let found = scores.par_rows_mut().zip(rows).map(|(scores, &row)| {
                 let class = set.classes()[row];

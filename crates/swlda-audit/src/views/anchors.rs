@@ -97,8 +97,8 @@ pub(crate) struct View<'a> {
     pub seen: Mat<f64>,
     /// Whether it is left out unless it proves its worth on the anchors.
     pub is_on_trial: bool,
-    /// Makes the map that gives the estimates for any of [`Anchors::unseen`]. That may take long, and
-    /// is done only for a view that has some weight.
+    /// Makes the map that gives the estimates for any of [`Anchors::unseen`]. That may take long,
+    /// and is done only for a view that has some weight.
     pub unseen: Box<dyn FnOnce() -> Result<RowMap<'a>, Error> + Send + Sync + 'a>,
 }
 

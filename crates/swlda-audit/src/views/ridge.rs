@@ -234,6 +234,28 @@ mod tests {
     use swlda_core::{Monitor, Prepared, Space, TrainingSet};
 
     #[test]
+    fn mixed_features_give_the_view_of_the_unmixed_ones() {
+        let value = |row: usize, column: usize| ((row * 4 + column) as f64).powi(2).sin();
+        let table =
+            Mat::from_fn(90, 4, |row, column| value(row, column) + (row % 3 * column) as f64);
+        let set = TrainingSet::new(table.as_ref(), None, (0..90).map(|row| row % 3).collect());
+        let prepared = Prepared::new(set.unwrap(), true, Space::Auto, Monitor::default()).unwrap();
+        let anchors = Anchors::new(&prepared, |row| row < 70);
+        let mixing =
+            Cholesky::new(outer(Mat::from_fn(4, 6, value).as_ref()).as_ref(), 0.1).unwrap();
+        let lower = mixing.lower();
+        let mixed = |rows: &[usize]| product(lower.as_ref(), prepared.points(rows).as_ref());
+        let [plain, mixed] = [
+            ridge_view(Box::new(|rows| prepared.points(rows)), None, &anchors),
+            ridge_view(Box::new(mixed), Some(mixing), &anchors),
+        ]
+        .map(|view| view.unwrap().unwrap());
+        assert!((&plain.seen - &mixed.seen).norm_max() < 1e-9);
+        let [plain, mixed] = [plain, mixed].map(|view| (view.unseen)().unwrap()(&anchors.unseen));
+        assert!(plain.norm_max() > 0.3 && (plain - mixed).norm_max() < 1e-9);
+    }
+
+    #[test]
     fn a_rows_score_owes_nothing_to_the_labels_of_its_group() {
         let table = Mat::from_fn(60, 4, |row, column| {
             ((row * 4 + column) as f64).powi(2).sin() + (row % 3 * column) as f64
