@@ -25,7 +25,9 @@ def client(tmp_path_factory):
     options = {"host": "127.0.0.1", "dashboard_address": None}
     folder = tmp_path_factory.mktemp("cluster")
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **options) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, local_directory=folder, **options
+        ) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -57,14 +59,19 @@ def test_lda_equals_the_fit_in_memory_and_gives_typicality(client, wine):
 def test_adaptive_resists_wrong_labels_and_leaves_the_scores_on_the_workers(client, noisy):
     X, y, truth = noisy
     model = SwLDA(store_covariance=True).fit(chunked(X), chunked(y))
-    whole = SwLDA(store_covariance=True).fit(X, y)
+    whole = SwLDA().fit(X, y)
     assert model.score(X, truth) > whole.score(X, truth) - 0.002
-    assert_allclose(model.covariance_, whole.covariance_, atol=0.05)
     assert isinstance(model.weights_, dask.array.Array)
     assert model.weights_.chunks == ((CHUNK,) * 8,)
     assert (model.reasons_ == whole.reasons_).mean().compute() > 0.98
     assert (model.suggested_ == whole.suggested_).mean().compute() > 0.99
     assert_allclose(model.weights_[y == "elm"].mean().compute(), 1)
+
+    weights = model.weights_.compute()
+    residuals = X - model.means_[np.searchsorted(model.classes_, y)]
+    pooled = np.cov(residuals.T, aweights=weights)
+    off_diagonal = ~np.eye(6, dtype=bool)
+    assert_allclose(model.covariance_[off_diagonal], pooled[off_diagonal], atol=1e-3)
 
     saved = pickle.dumps(model)
     assert len(saved) < X.nbytes / 20
@@ -86,7 +93,7 @@ def test_rows_of_no_weight_do_not_count_and_keep_their_labels(client, noisy):
     weights = (np.arange(ROWS) >= CHUNK + 10).astype(float)
     y = np.where(weights > 0, y, "fir")
     model = SwLDA().fit(chunked(X), y, sample_weight=weights)
-    assert_array_equal(model.predict_proba(X[:5])[:, list(model.classes_).index("fir")], 0)
+    assert list(model.classes_) == ["ash", "elm", "oak"]
     suggested = model.suggested_.compute()
     assert_array_equal(suggested == "fir", weights == 0)
     assert_array_equal(model.weights_.compute() > 0, weights > 0)
@@ -121,6 +128,8 @@ def test_an_error_names_the_row_of_the_whole_table(client, noisy):
     X[12_345, 2] = np.nan
     with pytest.raises(ValueError, match="row 12345"):
         SwLDA().fit(chunked(X), y)
+    with pytest.raises(ValueError, match="component"):
+        SwLDA(n_components=5).fit(chunked(noisy[0]), y)
 
 
 def test_few_rows_are_fitted_in_memory_and_other_methods_warn(client, wine):

@@ -9,7 +9,8 @@ const TOLERANCE: f64 = 1e-14;
 /// The same for an approximate graph, where it is enough to pass the final check of the residual.
 const APPROXIMATE_TOLERANCE: f64 = 5e-11;
 
-/// Improves `solution`, which leaves this `residual`, by at most `step_limit` steps, and returns how many it took.
+/// Improves `solution`, which leaves this `residual`, by at most `step_limit` steps, and returns
+/// how many it took.
 pub(crate) fn improve(
     system: &System,
     solution: &mut [f64],

@@ -5,14 +5,14 @@ use crate::flags::method::method_parser;
 use crate::steps::decisions::DecisionsFlag;
 use crate::steps::output::write_text;
 use crate::steps::training::Training;
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use std::path::PathBuf;
 use swlda::{Method, Model};
 use swlda_io::ReadError;
 use swlda_report::counted;
 
-const READ_WHOLE: &str = "this data cannot be read in batches. That takes delimited text, ARFF, \
-     Parquet or .npy, with a sample in each row, few enough features, and no --text or --categories";
+const PASSES_NEED: &str = "a fit in passes needs delimited text, ARFF, Parquet or .npy, with a \
+     sample in each row, few enough features, and no --text or --categories";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,7 +27,7 @@ pub struct Arguments {
     /// The method
     #[arg(long, short, default_value_t, value_parser = method_parser(), value_name = "M")]
     method: Method,
-    /// Read the whole file into memory, where a large one would be fitted in passes over its batches
+    /// Read the whole file into memory, and never fit it in passes
     #[arg(long)]
     in_memory: bool,
     #[command(flatten)]
@@ -51,13 +51,14 @@ fn fit(arguments: &Arguments, console: Console) -> Result<Model> {
         Ok((set, decisions)) => {
             Ok(training.fit(*method, &set, decisions.as_deref(), console)?.model)
         }
-        Err(error) if may_take_batches && is_too_large(&error) => {
+        Err(error) if !in_memory && is_too_large(&error) => {
+            ensure!(may_take_batches, "{error}; a fit with --decisions needs all the rows at once");
             if let Some(reason) = training.bar_to_passes(*method)? {
                 bail!("{error}; {reason}");
             }
             console.note("the data is past the limit on memory, so it is fitted in passes");
             training.fit_in_passes(*method, output, console).map_err(|error| {
-                if is_too_large(&error) { anyhow!("{error}; {READ_WHOLE}") } else { error }
+                if is_too_large(&error) { anyhow!("{error}; {PASSES_NEED}") } else { error }
             })
         }
         Err(error) => Err(error),

@@ -9,10 +9,11 @@ const FIT: &str = "fit digits.csv -o parts.json --max-memory 200KB";
 #[test]
 fn adaptive_is_fitted_in_passes_and_predicts_as_from_the_whole_file() {
     let folder = Folder::new();
-    let notes = folder.notes(FIT);
+    // Whether to scale these pixels is a close call, which two samples may make differently.
+    let notes = folder.notes(&format!("{FIT} --standardize"));
     assert_contains(&notes, "fitted in passes");
     assert_contains(&notes, "pass 2 over the rows");
-    folder.output("fit digits.csv -o whole.json");
+    folder.output("fit digits.csv -o whole.json --standardize");
     let [parts, whole] =
         ["parts", "whole"].map(|model| folder.output(&format!("predict {model}.json digits.csv")));
     let differences = parts.lines().zip(whole.lines()).filter(|(ours, theirs)| ours != theirs);
@@ -58,5 +59,5 @@ fn a_fit_that_needs_all_the_rows_says_so() {
             "only `adaptive` and `lda` can be fitted past",
         );
     }
-    folder.refuses("fit orl.npz -o m.json --max-memory 200KB", 1, "cannot be read in batches");
+    folder.refuses("fit orl.npz -o m.json --max-memory 200KB", 1, "a fit in passes needs");
 }

@@ -112,7 +112,8 @@ impl Usual {
     }
 }
 
-/// Each class's median of `map(value(row))`, shrunk towards the sample's as if by `prior_rows` rows.
+/// Each class's median of `map(value(row))`, shrunk towards the sample's as if by `prior_rows`
+/// rows.
 fn class_medians(
     prepared: &Prepared,
     sample: &[usize],

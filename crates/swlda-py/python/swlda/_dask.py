@@ -17,7 +17,7 @@ class Fit(NamedTuple):
     summary: _native.Summary
     """Of the first pass, in which the rows have their own weights."""
     classes: NDArray[Any]
-    """Every label, also those whose rows have no weight."""
+    """The labels in the blocks that have any weight."""
     scorer: bytes | None
 
 
@@ -132,7 +132,9 @@ class _Block:
         try:
             data = _data.checked(self.rows, self.labels, weights=self.weights)
         except ValueError as error:
-            raise ValueError(f"in the block that starts at row {self.first_row}: {error}") from error
+            raise ValueError(
+                f"in the block that starts at row {self.first_row}: {error}"
+            ) from error
         return data._replace(feature_names=self.names)
 
 
@@ -157,7 +159,9 @@ def _types(classes: NDArray[Any]) -> dict[str, Any]:
 def _scores(block: _Block, scorer: bytes, classes: NDArray[Any]) -> dict[str, Any]:
     data = block.data()
     if data is None:
-        blank = {name: np.zeros(len(block.labels), dtype) for name, dtype in _types(classes).items()}
+        blank = {
+            name: np.zeros(len(block.labels), dtype) for name, dtype in _types(classes).items()
+        }
         return blank | {"suggested_": block.labels}
     scores = _native.row_scores(scorer, data)
     # A row without a suggestion keeps its label, which comes after the model's classes here.

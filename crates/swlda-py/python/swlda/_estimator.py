@@ -49,6 +49,12 @@ def _fits_in_batches(estimator: SwLDA) -> bool:
     return str(estimator.method).lower() == "lda" and not needs_all_rows
 
 
+def _seen_by(model: _native.Model, classes: NDArray[Any]) -> NDArray[np.intp]:
+    """The places of those `classes` that the model has had rows of."""
+    names = [_labels.name(label) for label in classes]
+    return np.flatnonzero(np.isin(names, model.describe()["classes"]))
+
+
 class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator):
     """Linear discriminant analysis that resists bad rows and points them out.
 
@@ -423,19 +429,20 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         model, summary, classes, scorer = table.fit(settings, threads(self.n_jobs))
         if is_plain_lda:
             self._summary = summary
-        if groups is not None:
-            # Groups cannot be held out here, and this model claims no typicality.
-            self._adopt_summary(summary, classes)
-        else:
             facts = self._adopt_among(model, classes)
-            if scorer is not None:
-                present = classes if self._seen is None else classes[self._seen]
-                self.__dict__.update(table.row_attributes(scorer, present))
+            if groups is not None:
+                # Groups cannot be held out here, and this model claims no typicality.
+                self._adopt_summary(summary, classes)
+        else:
+            classes = classes[_seen_by(model, classes)]
+            facts = self._adopt(self._finished(model, classes, True), classes)
+        if scorer is not None:
+            self.__dict__.update(table.row_attributes(scorer, classes))
             if self.store_covariance:
-                if scorer is not None:
-                    shares = self.weights_ * (1.0 if weights is None else table.weights)
-                    summary = _dask.Table(X, y, shares).fit('{"method": "lda"}', 1).summary
-                self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
+                shares = self.weights_ if table.weights is None else self.weights_ * table.weights
+                summary = _dask.Table(X, y, shares).fit('{"method": "lda"}', 1).summary
+        if self.store_covariance:
+            self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
         _cautions.warn(self._model.cautions(), stacklevel=3)
         return True
 
@@ -460,8 +467,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
 
     def _adopt_among(self, model: _native.Model, classes: NDArray[Any]) -> dict[str, Any]:
         """Adopts a model that may have seen only some of the `classes`."""
-        names = [_labels.name(label) for label in classes]
-        seen = np.flatnonzero(np.isin(names, model.describe()["classes"]))
+        seen = _seen_by(model, classes)
         model = self._finished(model, classes[seen], False)
         return self._adopt(model, classes, None if len(seen) == len(classes) else seen)
 

@@ -38,7 +38,7 @@ impl Settings {
     /// Fits `lda` or `adaptive` to a table that need not fit in memory, or lie on one machine.
     ///
     /// `read` is called once for each pass: once for `lda`, and usually two or three times for
-    /// `adaptive`. It must give the merged [tallies](Pass::tally) of all the table's batches. How
+    /// `adaptive`. It must give the merged [tallies](Pass::tally) of the same rows each time. How
     /// the rows are cut into batches changes the model only by rounding.
     ///
     /// ```
@@ -65,8 +65,9 @@ impl Settings {
     ///
     /// # Errors
     /// Those of [`fit`](Self::fit), and the first of `read`. It also fails unless the settings
-    /// [allow passes](Self::fits_in_passes), and if the rows change between them. Groups cannot be
-    /// held out, so with them `lda` gives no typicality, and a fit that must be tuned fails.
+    /// [allow passes](Self::fits_in_passes), and if the size of a class changes between them.
+    /// Groups cannot be held out, so with them `lda` gives no typicality, and a fit that must be
+    /// tuned fails.
     pub fn fit_in_passes<E: From<Error>>(
         &self,
         mut read: impl FnMut(&Pass) -> Result<Tally, E>,

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use swlda_core::Error;
 use swlda_core::internal::{Counts, Survey};
 
-/// What one [`Pass`](crate::Pass) keeps of some batches. Tallies merge, in any order, to that of all
-/// their rows.
+/// What one [`Pass`](crate::Pass) keeps of some batches. Tallies merge, in any order, to that of
+/// all their rows.
 ///
 /// Its size does not grow with the rows, though that of the first pass holds a sample of them. It
 /// can be serialised for another process of the same version, but is no format to keep.
