@@ -88,6 +88,16 @@ pub fn dot_and_add(shared: &[f64], other: &[f64], factor: f64, target: &mut [f64
     sum(&lanes) + dot(shared_rest, other_rest)
 }
 
+/// out = (raw − center)·reciprocal, entry by entry.
+#[inline(always)]
+pub fn rescale(raw: &[f64], center: &[f64], reciprocal: &[f64], out: &mut [f64]) {
+    for ((out, value), (center, reciprocal)) in
+        out.iter_mut().zip(raw).zip(center.iter().zip(reciprocal))
+    {
+        *out = (value - center) * reciprocal;
+    }
+}
+
 /// The largest value, or 0 if none is larger.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)

@@ -4,6 +4,7 @@
 
 mod approximation;
 mod extremes;
+mod fit_file;
 mod from_python;
 mod graphs;
 mod past_memory;

@@ -1,5 +1,6 @@
 //! `adaptive` on a file that it does not hold, and the audit of very many rows and classes.
 
+use super::fit_file::SIZE_LIMIT;
 use super::reading::write_csv;
 use super::seconds;
 use super::shapes::Shape;
@@ -11,14 +12,11 @@ use crate::statistics::share;
 use anyhow::Result;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use std::path::Path;
-use swlda::{Data, Method, Model, Monitor, Pass, Settings, Tally, matrix};
-use swlda_io::{Dataset, ReadOptions};
+use swlda::{Method, Model, matrix};
 
 const FILE: Shape = Shape::new(1_500_000, 60, 10);
 const TEST_ROWS: usize = 200_000;
 const FLIPPED: f64 = 0.2;
-const SIZE_LIMIT: u64 = 200 << 20;
 /// The size of ImageNet, and a tenth of it.
 const AUDITS: [Shape; 2] = [Shape::new(120_000, 32, 1000), Shape::new(1_200_000, 32, 1000)];
 
@@ -75,36 +73,4 @@ fn passes(timer: &mut Timer, document: &mut Document) -> Result<()> {
 
 fn megabytes(found: Measurement) -> String {
     found.peak_bytes.map_or_else(|| "unknown".into(), |peak| format!("{:.0}", peak / 1e6))
-}
-
-/// Reads a file and fits it, in passes or whole.
-pub fn fit_file(path: &Path, method: Method, in_passes: bool) -> Result<Model> {
-    fn labelled(set: &Dataset) -> Result<Data<'_>, swlda::Error> {
-        Data::from_classes(
-            matrix(&set.values, set.width)?,
-            set.classes.clone(),
-            set.class_names.clone(),
-        )
-    }
-    let settings = Settings::new(method);
-    let mut options = ReadOptions::default();
-    if !in_passes {
-        return Ok(settings.fit(&labelled(&swlda_io::read(path, &options)?)?)?.model);
-    }
-    options.size_limit = SIZE_LIMIT;
-    let read = |pass: &Pass| -> Result<Tally> {
-        let mut total: Option<Tally> = None;
-        let mut rows = 0;
-        swlda_io::read_in_batches(path, &options, |set| -> Result<()> {
-            let tally = pass.tally(&labelled(&set)?, rows, Monitor::default())?;
-            rows += set.row_count();
-            match &mut total {
-                Some(total) => total.merge(tally)?,
-                None => total = Some(tally),
-            }
-            Ok(())
-        })?;
-        Ok(total.ok_or(swlda::Error::NoRows)?)
-    };
-    Ok(settings.fit_in_passes(read, Monitor::default())?.model)
 }

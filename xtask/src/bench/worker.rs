@@ -1,6 +1,6 @@
 //! The process that times one job of ours, so that its peak memory is that of the job alone.
 
-use super::past_memory::fit_file;
+use super::fit_file::fit_file;
 use super::shapes::Shape;
 use anyhow::Result;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};

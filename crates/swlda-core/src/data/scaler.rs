@@ -6,7 +6,7 @@ use faer::Mat;
 use std::ops::Range;
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parts, parts, worth_a_thread};
-use swlda_numeric::vector::{add_scaled, largest, vectorized};
+use swlda_numeric::vector::{add_scaled, largest, rescale, vectorized};
 
 /// Variances outside this range would overflow or underflow in the scatters.
 const USABLE_VARIANCE: Range<f64> = 1e-280..1e280;
@@ -171,16 +171,6 @@ impl Scaler {
             );
             written += run.len();
         }
-    }
-}
-
-/// out = (raw − center)·reciprocal, entry by entry.
-#[inline(always)]
-pub(crate) fn rescale(raw: &[f64], center: &[f64], reciprocal: &[f64], out: &mut [f64]) {
-    for ((out, value), (center, reciprocal)) in
-        out.iter_mut().zip(raw).zip(center.iter().zip(reciprocal))
-    {
-        *out = (value - center) * reciprocal;
     }
 }
 

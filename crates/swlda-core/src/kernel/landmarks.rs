@@ -1,6 +1,5 @@
 //! The part of a fitted kernel model that comes before its discriminant.
 
-use crate::data::scaler::rescale;
 use crate::error::Error;
 use crate::kernel::heat::{similarities, squared_distances};
 use crate::model::discriminant::Discriminant;
@@ -10,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use swlda_numeric::passes::{BLOCK_ROWS, blocks, in_parallel};
 use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::first_largest;
-use swlda_numeric::vector::{maximum_of, vectorized};
+use swlda_numeric::vector::{maximum_of, rescale, vectorized};
 
 /// Training rows that new rows are compared with.
 ///

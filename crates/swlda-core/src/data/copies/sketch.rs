@@ -1,11 +1,10 @@
 //! A few coordinates for each row, in which rows that are near stay near.
 
-use crate::data::scaler::rescale;
 use swlda_numeric::dense::generic_vectors;
 use swlda_numeric::passes::{in_parallel, worth_a_thread};
 use swlda_numeric::rows::Rows;
 use swlda_numeric::summaries::median;
-use swlda_numeric::vector::{add_scaled, squared_distance, vectorized};
+use swlda_numeric::vector::{add_scaled, rescale, squared_distance, vectorized};
 
 /// The number of coordinates, which is as many as a k-d tree can use.
 pub(super) const SKETCH_WIDTH: usize = 8;
