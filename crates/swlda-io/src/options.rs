@@ -151,6 +151,20 @@ impl ReadOptions {
         self.check_size((count as u64).saturating_mul(8))
     }
 
+    /// Makes room for `more` values, which must be within the size limit. The room doubles, but
+    /// never past the limit, so that a process whose address space is capped near it can still go
+    /// on.
+    pub(crate) fn reserve(&self, values: &mut Vec<f64>, more: usize) -> Result<()> {
+        if values.len() + more <= values.capacity() {
+            return Ok(());
+        }
+        let allowed = ((self.size_limit / 8) as usize).saturating_sub(values.len());
+        values.try_reserve_exact(values.len().min(allowed).max(more)).map_err(|_| ReadError {
+            is_too_large: true,
+            ..fault("the data does not fit in the memory that is free")
+        })
+    }
+
     /// Whether the user has said that this label means "unknown".
     pub(crate) fn is_missing_label(&self, label: &str) -> bool {
         self.missing_labels.iter().any(|unknown| unknown == label)
@@ -248,4 +262,20 @@ pub enum Axis {
     Rows,
     /// The last: D×N, or H×W×N.
     Columns,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn room_grows_up_to_the_limit_and_no_further() {
+        let options = ReadOptions { size_limit: 8 * 1000, ..ReadOptions::default() };
+        let mut values = Vec::new();
+        for _ in 0..100 {
+            options.reserve(&mut values, 10).unwrap();
+            values.extend([0.0; 10]);
+        }
+        assert_eq!(values.capacity(), 1000);
+    }
 }

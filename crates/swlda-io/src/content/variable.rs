@@ -1,7 +1,7 @@
 //! Named arrays, and the limit on the memory that they may take together.
 
 use crate::bytes::binary::EXACT_WHOLE;
-use crate::error::{Result, damaged, fault, quoted};
+use crate::error::{ReadError, Result, damaged, fault, quoted};
 use crate::options::{Axis, ReadOptions};
 
 /// A named array from a NumPy or MATLAB file.
@@ -38,7 +38,8 @@ impl<'a> Budget<'a> {
         // An empty array must not pass with other sides that are absurd.
         let bound = shape.iter().fold(1usize, |count, &side| count.saturating_mul(side.max(1)));
         self.options.check_values(self.values.saturating_add(bound)).map_err(|error| {
-            fault(format!("its header claims {} values: {}", sides(shape), error.cause))
+            let cause = format!("its header claims {} values: {}", sides(shape), error.cause);
+            ReadError { cause, ..error }
         })?;
         self.values += bound;
         Ok(if shape.contains(&0) { 0 } else { bound })

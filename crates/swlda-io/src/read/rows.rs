@@ -347,6 +347,7 @@ impl<'a> Rows<'a> {
         let start = self.draft.data.values.len();
         let width = self.roles.features.len();
         self.options.check_values(start + width + self.text_bytes / 8)?;
+        self.options.reserve(&mut self.draft.data.values, width)?;
         self.draft.data.values.extend_from_slice(plain);
         self.draft.data.values.resize(start + width, f64::NAN);
         // A search that cannot stop early vectorises.
