@@ -31,7 +31,7 @@ fn labels_taken_from_a_similar_class_are_found() {
 #[test]
 fn among_many_faint_classes_only_twins_are_called_alike() {
     let mut table = Table::blobs(2, (12_000, 12), 60, 0.25);
-    let twins = |row: usize| row % 60 == 0;
+    let twins = |row: usize| row.is_multiple_of(60);
     table = table.map(|row, _, value| value + if twins(row) { 1.0 } else { 0.0 });
     table.classes.iter_mut().for_each(|class| *class += usize::from(*class > 0));
     table.classes.iter_mut().step_by(120).for_each(|class| *class = 1);

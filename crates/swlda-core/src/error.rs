@@ -48,8 +48,8 @@ pub enum Error {
     TooManyComponents { asked: usize, maximum: usize },
     #[error(
         "this model cannot give typicality, which is calibrated on held-out training rows: it \
-         was saved in format 1, fitted in batches, or had no rows to spare; fit it again \
-         on all rows at once"
+         was saved in format 1, fitted from a summary or to groups in batches, or had no rows to \
+         spare; fit it again on all rows at once"
     )]
     NoTypicality,
     #[error("{0}")]

@@ -12,7 +12,8 @@ use swlda_io::ReadError;
 use swlda_report::counted;
 
 const PASSES_NEED: &str = "a fit in passes needs delimited text, ARFF, Parquet or .npy, with a \
-     sample in each row, few enough features, and no --text or --categories";
+     sample in each row, few enough features, and no --text, --categories or table of \
+     --labels; Parquet cannot come from a pipe";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -40,13 +41,19 @@ pub struct Arguments {
 /// proves to be past the limit on memory.
 fn fit(arguments: &Arguments, console: Console) -> Result<Model> {
     let Arguments { output, method, in_memory, decisions, training } = arguments;
-    let may_take_batches = !in_memory && decisions.decisions.is_none();
-    if may_take_batches && training.settings(*method)?.fits_in_batches() {
-        return training.fit_in_passes(*method, output, console);
-    }
     let is_too_large = |error: &anyhow::Error| {
         error.downcast_ref::<ReadError>().is_some_and(|error| error.is_too_large)
     };
+    let in_passes = || {
+        let model = training.fit_in_passes(*method, output, console);
+        model.map_err(
+            |error| if is_too_large(&error) { anyhow!("{error}; {PASSES_NEED}") } else { error },
+        )
+    };
+    let may_take_batches = !in_memory && decisions.decisions.is_none();
+    if may_take_batches && training.settings(*method)?.fits_in_batches() {
+        return in_passes();
+    }
     match training.read_decided(decisions, Some(output), console) {
         Ok((set, decisions)) => {
             Ok(training.fit(*method, &set, decisions.as_deref(), console)?.model)
@@ -57,9 +64,7 @@ fn fit(arguments: &Arguments, console: Console) -> Result<Model> {
                 bail!("{error}; {reason}");
             }
             console.note("the data is past the limit on memory, so it is fitted in passes");
-            training.fit_in_passes(*method, output, console).map_err(|error| {
-                if is_too_large(&error) { anyhow!("{error}; {PASSES_NEED}") } else { error }
-            })
+            in_passes()
         }
         Err(error) => Err(error),
     }

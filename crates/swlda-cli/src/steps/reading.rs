@@ -24,6 +24,7 @@ pub fn read_batches(
     let mut batches = 0;
     let mut rows = 0;
     let mut dropped = 0;
+    let mut classes = HashSet::new();
     let mut warned = HashSet::new();
     quietly(path, || {
         swlda_io::read_in_batches(path, options, |mut set| {
@@ -39,7 +40,9 @@ pub fn read_batches(
                     "  a column that was empty so far has values, so the earlier rows are dropped",
                 );
                 dropped += std::mem::take(&mut rows);
+                classes.clear();
             }
+            classes.extend(set.class_names.iter().cloned());
             batches += 1;
             rows += set.row_count();
             dropped += set.dropped_rows;
@@ -47,8 +50,12 @@ pub fn read_batches(
         })
     })?;
     if batches > 1 {
+        let of_classes = match classes.len() {
+            0 => String::new(),
+            count => format!(", with {}", counted(count, "class")),
+        };
         console.note(&format!(
-            "  in all, {} in {batches} batches; {dropped} dropped for missing values",
+            "  in all, {} in {batches} batches{of_classes}; {dropped} dropped for missing values",
             counted(rows, "row")
         ));
     }

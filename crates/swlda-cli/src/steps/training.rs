@@ -196,11 +196,15 @@ impl Training {
     pub fn bar_to_passes(&self, method: Method) -> Result<Option<&'static str>> {
         let path = &self.source.data;
         let can_be_read_again = path != Path::new("-") && (path.is_file() || path.is_dir());
-        Ok(if !self.settings(method)?.fits_in_passes() || self.has_groups() {
+        Ok(if !matches!(method, Method::Adaptive | Method::Lda) {
+            Some("only `adaptive` and `lda` can be fitted past that limit")
+        } else if !self.settings(method)?.fits_in_passes() {
             Some(
-                "only `adaptive` and `lda` can be fitted past that limit, and not with --select, \
-                 --unskew, --missing mean, --group, --contiguous or a choice of graph",
+                "--select, --unskew, --missing mean, --exact and k-NN graphs need all the rows at \
+                 once",
             )
+        } else if self.has_groups() {
+            Some("this fit holds groups out, which needs all the rows at once")
         } else if !can_be_read_again {
             Some(
                 "past that limit this fit must read the rows again, which a pipe does not allow. \

@@ -12,6 +12,7 @@ fn adaptive_is_fitted_in_passes_and_predicts_as_from_the_whole_file() {
     // Whether to scale these pixels is a close call, which two samples may make differently.
     let notes = folder.notes(&format!("{FIT} --standardize"));
     assert_contains(&notes, "fitted in passes");
+    assert_contains(&notes, "batches, with 10 classes");
     assert_contains(&notes, "pass 2 over the rows");
     folder.output("fit digits.csv -o whole.json --standardize");
     let [parts, whole] =
@@ -19,6 +20,16 @@ fn adaptive_is_fitted_in_passes_and_predicts_as_from_the_whole_file() {
     let differences = parts.lines().zip(whole.lines()).filter(|(ours, theirs)| ours != theirs);
     assert_eq!(parts.lines().count(), 1798);
     assert!(differences.count() < 18);
+}
+
+#[test]
+fn an_array_is_fitted_in_passes_too() {
+    let folder = Folder::new();
+    folder.output("fit digits.csv -o whole.json");
+    folder.output("predict whole.json digits.csv -o labels.csv");
+    folder.output("transform whole.json digits.csv -o rows.npy");
+    let notes = folder.notes("fit rows.npy --labels labels.csv -o m.json --max-memory 50KB");
+    assert_contains(&notes, "pass 2 over the rows");
 }
 
 #[test]
@@ -52,12 +63,15 @@ fn a_pipe_serves_lda_and_says_why_it_cannot_serve_adaptive() {
 #[test]
 fn a_fit_that_needs_all_the_rows_says_so() {
     let folder = Folder::new();
-    for flags in ["-m swlda-42", "--select 5", "--missing mean", "--contiguous", "--graph knn"] {
-        folder.refuses(
-            &format!("{FIT} {flags}"),
-            1,
-            "only `adaptive` and `lda` can be fitted past",
-        );
+    for (flags, cause) in [
+        ("-m swlda-42", "only `adaptive` and `lda`"),
+        ("--select 5", "--select"),
+        ("--missing mean", "--missing mean"),
+        ("--graph knn", "k-NN graphs"),
+        ("--contiguous", "holds groups out"),
+        ("--decisions d.csv", "--decisions"),
+    ] {
+        folder.refuses(&format!("{FIT} {flags}"), 1, cause);
     }
     folder.refuses("fit orl.npz -o m.json --max-memory 200KB", 1, "a fit in passes needs");
 }
