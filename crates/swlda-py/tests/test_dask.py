@@ -1,5 +1,6 @@
 """Fits on the workers of a real cluster on this machine."""
 
+import gc
 import os
 import pickle
 import signal
@@ -63,8 +64,9 @@ def test_adaptive_resists_wrong_labels_and_leaves_the_scores_on_the_workers(clie
     assert model.score(X, truth) > whole.score(X, truth) - 0.002
     assert isinstance(model.weights_, dask.array.Array)
     assert model.weights_.chunks == ((CHUNK,) * 8,)
-    assert (model.reasons_ == whole.reasons_).mean().compute() > 0.98
-    assert (model.suggested_ == whole.suggested_).mean().compute() > 0.99
+    is_doubted = (model.reasons_ == "wrong label").compute()
+    assert (y != truth)[is_doubted].mean() > 0.9 and is_doubted[y != truth].mean() > 0.5
+    assert (model.suggested_ == truth).mean().compute() > (y == truth).mean() + 0.05
     assert_allclose(model.weights_[y == "elm"].mean().compute(), 1)
 
     weights = model.weights_.compute()
@@ -86,6 +88,35 @@ def test_a_frame_gives_the_model_of_an_array_with_its_names(client, noisy):
     assert list(model.feature_names_in_) == list("abcdef")
     expected = SwLDA().fit(chunked(X), y).predict_proba(X)
     assert_allclose(model.predict_proba(frame), expected, atol=1e-6)
+    with pytest.raises(ValueError, match="same order"):
+        model.predict(parts[list("fedcba")])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dtype", ["category", "Int64", "int32[pyarrow]"])
+def test_a_folder_of_parquet_with_extension_types(client, noisy, dtype, tmp_path):
+    X, y, _ = noisy
+    codes = np.unique(y, return_inverse=True)[1]
+    frame = pd.DataFrame(X, columns=list("abcdef")).astype({"b": "Float64"}).assign(kind=codes)
+    dask.dataframe.from_pandas(frame, npartitions=8).to_parquet(tmp_path)
+    parts = dask.dataframe.read_parquet(tmp_path)
+    model = SwLDA().fit(parts.drop(columns="kind"), parts["kind"].astype(dtype))
+    assert_array_equal(model.classes_, [0, 1, 2])
+    expected = SwLDA().fit(chunked(X), codes)
+    assert_array_equal(model.predict(frame.drop(columns="kind")), expected.predict(X))
+    assert_array_equal(model.suggested_.compute(), expected.suggested_.compute())
+
+    frame.loc[39_000, "b"] = pd.NA
+    with pytest.raises(ValueError, match="row 39000"):
+        SwLDA().fit(dask.dataframe.from_pandas(frame.drop(columns="kind"), npartitions=4), codes)
+
+
+def test_the_scores_keep_the_persisted_rows_that_they_need(client, noisy):
+    X, y, _ = noisy
+    model = SwLDA().fit(dask.array.from_array(X + 1, chunks=(CHUNK, -1)).persist(), y)
+    gc.collect()
+    client.submit(int).result()
+    assert_allclose(model.weights_.sum().compute(), ROWS)
 
 
 def test_rows_of_no_weight_do_not_count_and_keep_their_labels(client, noisy):

@@ -25,8 +25,12 @@ def is_dask(X: Any) -> bool:
     return type(X).__module__.startswith(("dask.array", "dask.dataframe", "dask_expr"))
 
 
+def _is_frame(values: Any) -> bool:
+    return hasattr(values, "columns") and values.ndim == 2
+
+
 def has_only_numbers(X: Any) -> bool:
-    return not hasattr(X, "columns") or not _tables.has_text(X._meta)
+    return not _is_frame(X) or not _tables.has_text(X._meta)
 
 
 def gathered(*values: Any) -> Any:
@@ -38,8 +42,13 @@ def _array(values: Any) -> Any:
     """A Dask array whose chunks have known sizes."""
     if not is_dask(values):
         return import_module("dask.array").from_array(np.asarray(values), chunks=-1)
-    if hasattr(values, "to_dask_array"):
-        return values.to_dask_array(lengths=True)
+    if _is_frame(values):
+        # A null of an extension type becomes NaN, and Booleans become numbers.
+        is_uniform = set(values.dtypes) == {np.dtype(np.float32)}
+        values = (values if is_uniform else values.astype(np.float64)).to_dask_array()
+    elif hasattr(values, "to_dask_array"):
+        is_plain = isinstance(values.dtype, np.dtype)
+        values = (values if is_plain else values.astype(object)).to_dask_array()
     return values.copy().compute_chunk_sizes() if np.isnan(values.shape).any() else values
 
 
@@ -47,7 +56,7 @@ class Table:
     """Rows, labels and weights, cut alike into blocks that stay where they are."""
 
     def __init__(self, X: Any, y: Any, weights: Any) -> None:
-        self.names = _tables.column_names(X)
+        self.names = _tables.column_names(X) if _is_frame(X) else None
         self.rows = _array(X)
         if self.rows.ndim != 2:
             raise ValueError(f"X must be 2-dimensional, but has shape {self.rows.shape}")
@@ -55,19 +64,23 @@ class Table:
         self.weights = None if weights is None else self._beside("sample_weight", weights)
 
     def _beside(self, name: str, values: Any) -> Any:
+        if _is_frame(values) and len(values.columns) == 1:
+            values = values[values.columns[0]]
         values = _array(values)
+        if values.shape[1:] == (1,):
+            values = values[:, 0]
         count = self.rows.shape[0]
         if values.shape != (count,):
             raise ValueError(f"{name} has shape {values.shape}, but X has {count} rows")
         return values.rechunk(self.rows.chunks[:1])
 
-    def _blocks(self) -> list[Any]:
+    def _blocks(self, optimize: bool = True) -> list[Any]:
         delayed = import_module("dask").delayed
         sizes = self.rows.chunks[0]
         blocks = zip(
-            self.rows.rechunk({1: -1}).to_delayed().ravel(),
-            self.labels.to_delayed(),
-            [None] * len(sizes) if self.weights is None else self.weights.to_delayed(),
+            self.rows.rechunk({1: -1}).to_delayed(optimize).ravel(),
+            self.labels.to_delayed(optimize),
+            [None] * len(sizes) if self.weights is None else self.weights.to_delayed(optimize),
             np.cumsum([0, *sizes[:-1]]).tolist(),
             strict=True,
         )
@@ -102,7 +115,8 @@ class Table:
         delayed = import_module("dask").delayed
         array = import_module("dask.array")
         shared = delayed(scorer)
-        blocks = [delayed(_scores)(block, shared, classes) for block in self._blocks()]
+        # An optimised graph would let go of any persisted blocks that it starts from.
+        blocks = [delayed(_scores)(block, shared, classes) for block in self._blocks(False)]
 
         def joined(name: str, dtype: Any) -> Any:
             pieces = zip(blocks, self.rows.chunks[0], strict=True)
@@ -120,7 +134,9 @@ class _Block:
         self, rows: Any, labels: Any, weights: Any, first_row: int, names: list[str] | None
     ) -> None:
         self.rows = rows
-        self.labels = labels
+        # The numbers of a categorical or nullable column come as objects.
+        are_boxed = labels.dtype == object and not any(isinstance(label, str) for label in labels)
+        self.labels = np.array(labels.tolist()) if are_boxed and len(labels) else labels
         self.weights = weights
         self.first_row = first_row
         self.names = names
@@ -133,7 +149,7 @@ class _Block:
             data = _data.checked(self.rows, self.labels, weights=self.weights)
         except ValueError as error:
             raise ValueError(
-                f"in the block that starts at row {self.first_row}: {error}"
+                f"in the block that starts at row {self.first_row}, and counting from it: {error}"
             ) from error
         return data._replace(feature_names=self.names)
 

@@ -490,7 +490,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             if "_summary" in state:
                 raise NotFittedError("partial_fit has not yet seen two classes whose means differ")
             check_is_fitted(self)
-        return _applying.rows_for(self, X)
+        return _applying.rows_for(self, _dask.gathered(X)[0] if _dask.is_dask(X) else X)
 
     def _apply(self, operation: str, X: Table) -> Floats:
         features = _data.features(self._rows(X))
