@@ -38,6 +38,13 @@ def _selected(facts: dict[str, Any]) -> Any:
     return facts["selection"][0] if facts["selection"] else None
 
 
+def _product(left: Floats, right: Floats) -> Floats:
+    """BLAS leaves its threads spinning, which can halve the speed of the next fit."""
+    is_small = left.size * right.shape[1] < 1 << 25
+    product: Floats = np.einsum("ij,jk->ik", left, right) if is_small else left @ right
+    return product
+
+
 def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str, Any]:
     """`seen` has the places of the model's classes, where some have no rows yet."""
     width = facts["width"]
@@ -64,8 +71,8 @@ def model_attributes(facts: dict[str, Any], seen: Any, classes: int) -> dict[str
     if not facts["is_linear"]:
         return found
     scalings = spread(facts["scalings"], chosen, width, 0)
-    coef = spread(facts["sharpness"] * facts["centroids"] @ scalings.T, seen, classes, 0)
-    intercept = spread(facts["intercepts"], seen, classes, 0, -np.inf) - coef @ center
+    coef = spread(_product(facts["sharpness"] * facts["centroids"], scalings.T), seen, classes, 0)
+    intercept = spread(facts["intercepts"], seen, classes, 0, -np.inf) - (coef * center).sum(axis=1)
     return found | {
         "scalings_": scalings,
         "means_": spread(spread(facts["means"], chosen, width, 1), seen, classes, 0),
