@@ -71,7 +71,7 @@ def test_adaptive_resists_wrong_labels_and_leaves_the_scores_on_the_workers(clie
 
     weights = model.weights_.compute()
     residuals = X - model.means_[np.searchsorted(model.classes_, y)]
-    pooled = np.cov(residuals.T, aweights=weights)
+    pooled = np.cov(residuals.T, aweights=weights) / (1 + model.shrinkage_)
     off_diagonal = ~np.eye(6, dtype=bool)
     assert_allclose(model.covariance_[off_diagonal], pooled[off_diagonal], atol=1e-3)
 
