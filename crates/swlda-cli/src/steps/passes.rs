@@ -25,7 +25,8 @@ pub struct Source<'a> {
 
 pub fn fit_in_passes(source: &Source, settings: &Settings, console: Console) -> Result<Outcome> {
     let mut reader = Reader { source, console, skipped_batches: 0, last_batch: None };
-    match settings.fit_in_passes(|pass| reader.read(pass), Monitor::default()) {
+    // Each thread that multiplies matrices reserves a large buffer, so this one is kept out of it.
+    match rayon::scope(|_| settings.fit_in_passes(|pass| reader.read(pass), Monitor::default())) {
         Ok(fit) => Ok(Outcome::Fitted(Box::new(fit.model))),
         Err(Stop::Whole(set)) => Ok(Outcome::Whole(set)),
         Err(Stop::Reading(error)) => Err(error),
