@@ -152,14 +152,20 @@ impl ReadOptions {
     }
 
     /// Makes room for `more` values, which must be within the size limit. The room doubles, but
-    /// never past the limit, so that a process whose address space is capped near it can still go
-    /// on.
-    pub(crate) fn reserve(&self, values: &mut Vec<f64>, more: usize) -> Result<()> {
+    /// never past the limit and only slowly past the `expected` number, so that a process whose
+    /// address space is capped can still go on.
+    pub(crate) fn reserve(
+        &self,
+        values: &mut Vec<f64>,
+        more: usize,
+        expected: usize,
+    ) -> Result<()> {
         if values.len() + more <= values.capacity() {
             return Ok(());
         }
         let allowed = ((self.size_limit / 8) as usize).saturating_sub(values.len());
-        values.try_reserve_exact(values.len().min(allowed).max(more)).map_err(|_| ReadError {
+        let growth = expected.saturating_sub(values.len()).clamp(values.len() / 16, values.len());
+        values.try_reserve_exact(growth.min(allowed).max(more)).map_err(|_| ReadError {
             is_too_large: true,
             ..fault("the data does not fit in the memory that is free")
         })
@@ -271,11 +277,15 @@ mod tests {
     #[test]
     fn room_grows_up_to_the_limit_and_no_further() {
         let options = ReadOptions { size_limit: 8 * 1000, ..ReadOptions::default() };
-        let mut values = Vec::new();
-        for _ in 0..100 {
-            options.reserve(&mut values, 10).unwrap();
-            values.extend([0.0; 10]);
-        }
-        assert_eq!(values.capacity(), 1000);
+        let room = |rows: usize, expected: usize| {
+            let mut values = Vec::new();
+            for _ in 0..rows {
+                options.reserve(&mut values, 10, expected).unwrap();
+                values.extend([0.0; 10]);
+            }
+            values.capacity()
+        };
+        assert_eq!(room(100, usize::MAX), 1000);
+        assert_eq!([room(33, usize::MAX), room(33, 350)], [640, 350]);
     }
 }

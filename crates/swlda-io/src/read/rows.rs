@@ -83,6 +83,8 @@ pub(crate) struct Rows<'a> {
     pub has_had_values: Vec<bool>,
     /// The place of the first row, once it has been handed over.
     pub first_place: String,
+    /// About how many cells a draft will have, or `usize::MAX` if the table is read whole.
+    pub batch_cells: usize,
     /// The bytes of text that the draft holds.
     pub text_bytes: usize,
     /// The number of comment lines among the rows.
@@ -121,6 +123,7 @@ impl<'a> Rows<'a> {
             labels_are_words: None,
             has_had_values: Vec::new(),
             first_place: String::new(),
+            batch_cells: usize::MAX,
             text_bytes: 0,
             comments: 0,
             blank_lines: Vec::new(),
@@ -347,7 +350,7 @@ impl<'a> Rows<'a> {
         let start = self.draft.data.values.len();
         let width = self.roles.features.len();
         self.options.check_values(start + width + self.text_bytes / 8)?;
-        self.options.reserve(&mut self.draft.data.values, width)?;
+        self.options.reserve(&mut self.draft.data.values, width, self.batch_cells)?;
         self.draft.data.values.extend_from_slice(plain);
         self.draft.data.values.resize(start + width, f64::NAN);
         // A search that cannot stop early vectorises.

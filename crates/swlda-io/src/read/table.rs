@@ -93,6 +93,7 @@ fn read_records(
         .filter(|&values| suits_batches(&layout, &roles, values, options))
         .unwrap_or(usize::MAX);
     let mut rows = Rows::new(layout, roles, decimals, options, source.omits_empty_cells());
+    rows.batch_cells = batch_cells;
     rows.judge_labels(&body);
     if more {
         source.narrow(&rows.needs())?;
