@@ -73,7 +73,7 @@ impl Pass {
 
 impl RowScorer {
     /// A score for each row of a batch of the table, as in [`Fit::scores`](crate::Fit::scores), but
-    /// suggested classes index [`Model::classes`](crate::Model::classes).
+    /// suggested classes index [`class_names`](crate::Model::class_names).
     ///
     /// # Errors
     /// As [`Pass::tally`].
