@@ -49,12 +49,6 @@ pub fn sum(values: &[f64]) -> f64 {
     sum_pairs(values, values, |value, _| value)
 }
 
-/// Σ weightᵢ·valueᵢ².
-#[inline(always)]
-pub fn weighted_squares(values: &[f64], weights: &[f64]) -> f64 {
-    sum_pairs(values, weights, |value, weight| weight * value * value)
-}
-
 /// The squared Euclidean distance.
 #[inline(always)]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
