@@ -83,6 +83,15 @@ pub fn outer(columns: MatRef<'_, f64>) -> Mat<f64> {
     out
 }
 
+/// Multiplies each row of a square matrix, and the column of the same number, by its factor.
+pub fn scale_rows_and_columns(matrix: &mut Mat<f64>, factors: &[f64]) {
+    for (column, own) in factors.iter().enumerate() {
+        for (entry, other) in matrix.col_as_slice_mut(column).iter_mut().zip(factors) {
+            *entry *= own * other;
+        }
+    }
+}
+
 /// The sum of the diagonal.
 pub fn trace(matrix: MatRef<'_, f64>) -> f64 {
     matrix.diagonal().column_vector().sum()

@@ -8,7 +8,7 @@ use crate::data::within::{ClassWeights, Within};
 use crate::error::Error;
 use faer::Mat;
 use std::sync::Arc;
-use swlda_numeric::dense::{add_outer, parallelism};
+use swlda_numeric::dense::{add_outer, parallelism, scale_rows_and_columns};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::scatter::summed_outer;
 use swlda_numeric::vector::{largest, mirror_lower};
@@ -59,11 +59,7 @@ impl Moments {
         for (means, ratio) in self.means.row_iter_mut().zip(&ratios) {
             means.iter_mut().for_each(|mean| *mean *= ratio);
         }
-        for (column, ratio) in ratios.iter().enumerate() {
-            for (entry, other) in self.scatter.col_as_slice_mut(column).iter_mut().zip(&ratios) {
-                *entry *= ratio * other;
-            }
-        }
+        scale_rows_and_columns(&mut self.scatter, &ratios);
         let (own_weights, all_rows) = self.sampled.unzip();
         let row_weights = own_weights
             .unwrap_or_else(|| (0..set.row_count()).map(|row| set.weight(row)).collect());

@@ -4,7 +4,9 @@ use crate::data::scaler::Scaler;
 use crate::data::training::TrainingSet;
 use crate::error::Error;
 use faer::{Mat, MatRef};
-use swlda_numeric::dense::{Cholesky, LowRank, add_outer, parallelism, product, select_rows};
+use swlda_numeric::dense::{
+    Cholesky, LowRank, add_outer, parallelism, product, scale_rows_and_columns, select_rows,
+};
 use swlda_numeric::monitor::Monitor;
 use swlda_numeric::passes::{BLOCK_ROWS, blocks};
 use swlda_numeric::summaries::median;
@@ -40,11 +42,7 @@ impl SampleSpace {
             |row: usize| if typical > 0.0 { (lengths[row] / typical).max(1.0) } else { 1.0 };
         let excesses: Vec<f64> = (0..count).map(excess).collect();
         let shortenings: Vec<f64> = excesses.iter().map(|excess| excess.recip()).collect();
-        for (column, own) in shortenings.iter().enumerate() {
-            for (entry, other) in gram.col_as_slice_mut(column).iter_mut().zip(&shortenings) {
-                *entry *= own * other;
-            }
-        }
+        scale_rows_and_columns(&mut gram, &shortenings);
         let mut span = LowRank::new(gram, SPAN_TOLERANCE)?;
         for column in 0..span.rank() {
             for (entry, excess) in span.factor.col_as_slice_mut(column).iter_mut().zip(&excesses) {
