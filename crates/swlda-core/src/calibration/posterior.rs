@@ -9,7 +9,7 @@ use swlda_numeric::vector::{decay, dot, vectorized};
 #[derive(Clone, Copy)]
 pub(crate) struct ScoredSample<'a> {
     pub sample: &'a Sample,
-    /// One row for each of the sample's, written by [`HeldOutScores::set_relative`].
+    /// One row for each of the sample's, after [`HeldOutScores::make_relative`].
     pub scores: &'a HeldOutScores,
 }
 

@@ -47,6 +47,7 @@ impl HeldOutScores {
     }
 
     /// Subtracts each row's largest score from it, so that none overflows as an exponent.
+    #[inline(always)]
     pub(crate) fn make_relative(&mut self) {
         for scores in self.rows_mut() {
             let largest = maximum_of(scores, |score| score);
@@ -63,15 +64,6 @@ impl HeldOutScores {
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         let values = rows.iter().flat_map(|&row| self.row(row)).copied().collect();
         Self { class_count: self.class_count, values }
-    }
-
-    /// Sets one row to `scores` less the largest of them, so that none overflows as an exponent.
-    #[inline(always)]
-    pub(crate) fn set_relative(&mut self, row: usize, scores: &[f64]) {
-        let largest = maximum_of(scores, |score| score);
-        for (out, score) in self.row_mut(row).iter_mut().zip(scores) {
-            *out = score - largest;
-        }
     }
 
     /// The scores of one row after another.

@@ -77,10 +77,12 @@ impl Trial {
         vectorized(
             #[inline(always)]
             || {
-                for (at, (mut values, variance)) in rows.into_iter().enumerate() {
-                    bias.to_scores(&mut values, sample.classes[at], variance);
-                    scores.set_relative(at, &values);
+                for (at, (distances, variance)) in rows.into_iter().enumerate() {
+                    let row = scores.row_mut(at);
+                    row.copy_from_slice(&distances);
+                    bias.to_scores(row, sample.classes[at], variance);
                 }
+                scores.make_relative();
             },
         );
         let scored = ScoredSample { sample, scores: &scores };
@@ -96,11 +98,10 @@ impl Trial {
         for _ in 0..STEPS {
             let step = self.calibration.shift_step(self.scored(sample), &shifts);
             add_scaled(&mut shifts, 1.0, &step);
-            for at in 0..sample.rows.len() {
-                let mut scores = self.scores.row(at).to_vec();
-                add_scaled(&mut scores, 1.0, &step);
-                self.scores.set_relative(at, &scores);
+            for scores in self.scores.rows_mut() {
+                add_scaled(scores, 1.0, &step);
             }
+            self.scores.make_relative();
             self.calibration = Calibration::fit(self.scored(sample), self.calibration.sharpness);
         }
         self.losses = self.calibration.losses(self.scored(sample));
