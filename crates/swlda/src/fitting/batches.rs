@@ -170,7 +170,7 @@ impl Summary {
     }
 
     /// The statistics with these classes in this order. A class that is new has no rows.
-    pub(crate) fn in_order(&self, classes: &[String]) -> Result<ClassStatistics, Error> {
+    fn in_order(&self, classes: &[String]) -> Result<ClassStatistics, Error> {
         self.statistics.reordered(&places_in(&self.classes, classes))
     }
 }
@@ -184,10 +184,11 @@ pub(crate) fn places_in(list: &[String], names: &[String]) -> Vec<Option<usize>>
 impl Settings {
     /// Whether a [`Summary`] is enough to fit this.
     pub fn fits_in_batches(&self) -> bool {
-        self.method == Method::Lda
-            && self.shrinkage != Some(Shrinkage::Auto)
-            && self.select.is_none()
-            && self.unskew_or_default() == Unskew::No
-            && !self.fill_missing
+        self.method == Method::Lda && self.shrinkage != Some(Shrinkage::Auto) && !self.has_stages()
+    }
+
+    /// Whether a stage before the method is asked for. Each is learned from all rows at once.
+    pub(crate) fn has_stages(&self) -> bool {
+        self.select.is_some() || self.unskew_or_default() != Unskew::No || self.fill_missing
     }
 }

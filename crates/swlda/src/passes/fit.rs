@@ -3,7 +3,7 @@
 use crate::fitting::batches::{Summary, places_in};
 use crate::fitting::learn::{Purpose, adaptive_options};
 use crate::input::method::Method;
-use crate::input::settings::{Priors, Settings, Unskew};
+use crate::input::settings::{Priors, Settings};
 use crate::model::fitted::{Estimates, Model};
 use crate::passes::pass::{Known, Pass, RowScorer, changed_rows};
 use crate::passes::tally::Tally;
@@ -29,9 +29,7 @@ impl Settings {
         let graph = self.graph_settings();
         let needs_no_graph = !graph.exact && graph.kind == GraphKind::Full;
         (self.method == Method::Lda || self.method == Method::Adaptive && needs_no_graph)
-            && self.select.is_none()
-            && self.unskew_or_default() == Unskew::No
-            && !self.fill_missing
+            && !self.has_stages()
             && self.ablation.is_none()
     }
 
