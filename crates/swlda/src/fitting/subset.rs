@@ -189,15 +189,8 @@ impl<'a> Subset<'a> {
                 (estimates, scores)
             }
             Learned::Adaptive(fit, landmarks) => {
-                let estimates = Estimates {
-                    fills,
-                    landmarks,
-                    discriminant: fit.discriminant,
-                    adaptation: Some(fit.adaptation),
-                    approximated_classes: fit.scores.approximated_classes,
-                    standardized: Some(fit.standardized),
-                };
-                (estimates, Some(fit.scores))
+                let (estimates, scores) = Estimates::of_adaptive(fit, landmarks, fills);
+                (estimates, Some(scores))
             }
         };
         let model = Model { unskewing, ..Model::new(settings, self.source(), estimates)? };

@@ -7,7 +7,7 @@ use crate::model::metadata::{Metadata, described_by, describing};
 use crate::model::stages::Selection;
 use crate::model::stages::{Fills, Stage};
 use serde::{Deserialize, Serialize};
-use swlda_core::{Adaptation, Discriminant, Error, Landmarks, Unskewing};
+use swlda_core::{Adaptation, AdaptiveFit, Discriminant, Error, Landmarks, RowScores, Unskewing};
 use swlda_text::TextMap;
 
 /// A fitted model, with its class and feature names.
@@ -93,6 +93,23 @@ impl Estimates {
             approximated_classes: 0,
             standardized: None,
         }
+    }
+
+    /// Those of an adaptive method, and apart from them the scores of its rows.
+    pub fn of_adaptive(
+        fit: AdaptiveFit,
+        landmarks: Option<Landmarks>,
+        fills: Option<Vec<f64>>,
+    ) -> (Self, RowScores) {
+        let estimates = Self {
+            fills,
+            landmarks,
+            discriminant: fit.discriminant,
+            adaptation: Some(fit.adaptation),
+            approximated_classes: fit.scores.approximated_classes,
+            standardized: Some(fit.standardized),
+        };
+        (estimates, fit.scores)
     }
 }
 

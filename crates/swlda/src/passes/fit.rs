@@ -139,11 +139,7 @@ impl Settings {
             (&adaptive_options(self, Purpose::Keep), context),
             monitor,
         )?;
-        let estimates = Estimates {
-            adaptation: Some(fit.adaptation),
-            standardized: Some(fit.standardized),
-            ..Estimates::new(fit.discriminant, None)
-        };
+        let (estimates, _) = Estimates::of_adaptive(fit, None, None);
         let model = Model::new(self, source, estimates)?.checked()?;
         Ok(PassFit { model, scorer: Some(RowScorer { known, scorer }) })
     }
