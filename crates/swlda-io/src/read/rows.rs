@@ -356,10 +356,12 @@ impl<'a> Rows<'a> {
         // A search that cannot stop early vectorises.
         let has_gap =
             self.draft.data.values[start..].iter().fold(false, |any, value| any | value.is_nan());
-        for at in (0..width).take_while(|_| has_gap) {
-            if self.draft.data.values[start + at].is_nan() {
-                let value = self.number(record, self.roles.features[at])?;
-                self.draft.data.values[start + at] = value;
+        if has_gap {
+            for at in 0..width {
+                if self.draft.data.values[start + at].is_nan() {
+                    let value = self.number(record, self.roles.features[at])?;
+                    self.draft.data.values[start + at] = value;
+                }
             }
         }
         self.layout.marks.clear(&mut self.draft.data.values[start..]);
