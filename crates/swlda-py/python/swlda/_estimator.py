@@ -440,7 +440,8 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             self.__dict__.update(table.row_attributes(scorer, classes))
             if self.store_covariance:
                 shares = self.weights_ if table.weights is None else self.weights_ * table.weights
-                summary = _dask.Table(X, y, shares).fit('{"method": "lda"}', 1).summary
+                weighted = _dask.Table(table.rows, table.labels, shares)
+                summary = weighted.fit('{"method": "lda"}', 1).summary
         if self.store_covariance:
             self.covariance_ = _attributes.with_ridge(summary.covariance(), facts)
         _cautions.warn(self._model.cautions(), stacklevel=3)
