@@ -1,7 +1,7 @@
 //! The ROC curve and the precision–recall curve, side by side.
 
 use crate::error::Result;
-use crate::pictures::canvas::{Area, FONT, svg};
+use crate::pictures::canvas::{Area, faint_grid, svg};
 use plotters::prelude::*;
 use swlda::Curves;
 
@@ -47,18 +47,7 @@ fn draw(
         .x_label_area_size(44)
         .y_label_area_size(52)
         .build_cartesian_2d(0.0..1.0, 0.0..1.0)?;
-    chart
-        .configure_mesh()
-        .x_labels(6)
-        .y_labels(6)
-        .max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.07))
-        .axis_style(BLACK.mix(0.4))
-        .label_style((FONT, 14))
-        .x_desc(x_title)
-        .y_desc(y_title)
-        .axis_desc_style((FONT, 16))
-        .draw()?;
+    faint_grid(&mut chart, 6, 14).x_desc(x_title).y_desc(y_title).draw()?;
     chart
         .plotting_area()
         .draw(&PathElement::new([(0.0, chance[0]), (1.0, chance[1])], BLACK.mix(0.35)))?;

@@ -1,11 +1,10 @@
 //! The rows in the discriminant plane, or along the one direction that there is.
 
 use crate::error::{ReportError, Result, drawing};
-use crate::pictures::canvas::{Area, FONT, svg};
+use crate::pictures::canvas::{Area, Chart, FONT, faint_grid, svg};
 use crate::pictures::geometry::{Arrow, Point, class_ellipses};
 use crate::pictures::labeller::{FONT_SIZE, Labeller};
 use crate::text::wording::shortened;
-use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::ops::Range;
@@ -28,8 +27,6 @@ const PALETTE: [u32; MOST_IN_LEGEND] = [
     0x0072b2, 0xe69f00, 0x009e73, 0xcc3311, 0x8856a7, 0x56b4e9, 0x8c564b, 0xee77bb, 0x999933,
     0x666666, 0x223377, 0x44cc44,
 ];
-
-type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// The rows in the model's first two components, with class ellipses and `arrows`, as SVG. With one
 /// component it is a histogram.
@@ -109,19 +106,11 @@ fn axes<'a, 'b>(
         .build_cartesian_2d(x_range, y_range)?;
     // The rounding hides the error of adding up steps, and adding 0 turns −0 into 0.
     let tick = |value: &f64| format!("{}", ((value * 1e9).round() / 1e9 + 0.0) as f32);
-    chart
-        .configure_mesh()
-        .x_labels(8)
-        .y_labels(8)
-        .max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.07))
-        .axis_style(BLACK.mix(0.4))
-        .label_style((FONT, FONT_SIZE))
+    faint_grid(&mut chart, 8, FONT_SIZE)
         .x_label_formatter(&tick)
         .y_label_formatter(&tick)
         .x_desc(x_title)
         .y_desc(y_title)
-        .axis_desc_style((FONT, FONT_SIZE + 2))
         .draw()?;
     Ok(chart)
 }
