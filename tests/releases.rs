@@ -7,3 +7,5 @@
 mod release_0_1_0;
 #[path = "releases/24093ea/program.rs"]
 mod release_24093ea;
+#[path = "releases/dc26532/program.rs"]
+mod release_dc26532;

@@ -72,6 +72,13 @@ fn models_with_selection_landmarks_categories_and_fills_open_whole() {
     }
 }
 
+#[test]
+fn models_with_text_and_unskewing_or_fitted_in_passes_open_whole() {
+    for name in ["text", "unskewed", "combined", "passes"] {
+        assert_opens_whole(&data_path(&format!("../releases/dc26532/{name}.json")));
+    }
+}
+
 fn sound_file() -> String {
     Table::blobs(1, (30, 3), 3, 1.0).fit(&Settings::default()).to_json()
 }

@@ -1,5 +1,10 @@
-//! The shell scripts that were written against earlier releases.
+//! The shell scripts that were written against earlier releases, and a program that serves a page.
 #![cfg(unix)]
+
+// It is never edited, so it cannot follow a newer lint or a deprecation.
+#[allow(clippy::all, deprecated)]
+#[path = "../../../../tests/releases/dc26532/server.rs"]
+mod server_dc26532;
 
 use std::path::Path;
 use std::process::Command;
@@ -27,4 +32,9 @@ fn a_script_written_for_the_first_release_still_works() {
 #[test]
 fn a_script_written_for_release_24093ea_still_works() {
     assert_script_works("24093ea");
+}
+
+#[test]
+fn a_script_written_for_release_dc26532_still_works() {
+    assert_script_works("dc26532");
 }
