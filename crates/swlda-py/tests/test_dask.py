@@ -7,6 +7,7 @@ import signal
 import sys
 
 import cloudpickle
+import dask
 import dask.array
 import dask.dataframe
 import numpy as np
@@ -15,6 +16,7 @@ import pytest
 from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
+import swlda
 from swlda import SwLDA
 
 ROWS = 40_000
@@ -169,3 +171,149 @@ def test_few_rows_are_fitted_in_memory_and_other_methods_warn(client, wine):
     assert_array_equal(SwLDA().fit(rows, y).weights_, SwLDA().fit(X, y).weights_)
     with pytest.warns(UserWarning, match="gathered into memory"):
         assert SwLDA("swlda-42").fit(rows, y).score(X, y) > 0.95
+
+
+FEATURES = ["a", "b"]
+unordered = pytest.mark.filterwarnings("ignore:Dask gives rows in no fixed order")
+
+
+@pytest.fixture(scope="module")
+def table():
+    """The classes lie far apart, and a tenth of the rows are wild but have no weight."""
+    random = np.random.default_rng(0)
+    rows = 20_000
+    label = random.integers(0, 2, rows)
+    weight = random.uniform(1, 2, rows) * (random.random(rows) > 0.1)
+    a = random.normal(size=rows) + np.where(weight > 0, 12 * label, 50 - 100 * label)
+    columns = {"a": a, "b": random.normal(size=rows), "label": label, "weight": weight}
+    return pd.DataFrame(columns).assign(
+        uid=random.permutation(rows), site=random.integers(0, 40, rows)
+    )
+
+
+@pytest.fixture(params=["synchronous disk", "threads disk", "threads tasks", "cluster p2p"])
+def method(request):
+    """A way to shuffle, on a scheduler that has it."""
+    scheduler, method = request.param.split()
+    if scheduler == "cluster":
+        scheduler = request.getfixturevalue("client")
+    with dask.config.set(scheduler=scheduler):
+        yield method
+
+
+def reordered(table, step, method):
+    whole = dask.dataframe.from_pandas(table, npartitions=4)
+    if step != "merge":
+        return getattr(whole, step)("site", shuffle_method=method)
+    labels = dask.dataframe.from_pandas(table[["uid", "label"]][::-1], npartitions=3, sort=False)
+    return whole.drop(columns="label").merge(labels, on="uid", shuffle_method=method)
+
+
+def columns_of(frame):
+    return frame[FEATURES], frame["label"], frame["weight"]
+
+
+@unordered
+@pytest.mark.parametrize("step", ["merge", "shuffle", "set_index"])
+def test_shuffled_rows_keep_their_labels_and_weights(table, step, method):
+    given = columns_of(reordered(table, step, method))
+    model = SwLDA("lda").fit(*given)
+    assert_allclose(model.means_, SwLDA("lda").fit(*columns_of(table)).means_)
+    assert model.score(*given) == 1
+
+
+@unordered
+def test_every_pass_over_shuffled_rows_pairs_them(table, method):
+    model = SwLDA(store_covariance=True).fit(*columns_of(reordered(table, "merge", method)))
+    assert_allclose(model.means_, [[0, 0], [12, 0]], atol=0.05)
+    assert_allclose(model.covariance_, np.eye(2), atol=0.1)
+
+
+@unordered
+def test_shuffled_rows_that_are_gathered_keep_their_labels_weights_and_groups(table, method):
+    few = table[:600]
+    frame = reordered(few, "merge", method)
+    model = SwLDA().fit(*columns_of(frame))
+    assert_allclose(model.means_, [[0, 0], [12, 0]], atol=0.3)
+
+    expected = SwLDA("lda").fit(*columns_of(few)).means_
+    with pytest.warns(UserWarning, match="gathered into memory"):
+        model = SwLDA("lda", missing="mean").fit(*columns_of(frame), groups=frame["site"])
+    assert_allclose(model.means_, expected)
+    X, y, weights = columns_of(frame)
+    assert_allclose(SwLDA("lda").partial_fit(X, y, [0, 1], weights).means_, expected)
+    assert_allclose(swlda.stats(X, y).eigenvalues, swlda.stats(*columns_of(few)[:2]).eigenvalues)
+
+
+@unordered
+def test_slices_of_one_array_of_shuffled_rows_stay_paired(table, method):
+    values = reordered(table, "merge", method)[[*FEATURES, "label", "weight"]].values
+    given = values[:, :2], values[:, 2], values[:, 3]
+    model = SwLDA("lda").fit(*given)
+    assert_allclose(model.means_, SwLDA("lda").fit(*columns_of(table)).means_)
+    assert model.score(*given) == 1
+
+
+@pytest.mark.parametrize("step", ["merge", "shuffle", "set_index"])
+def test_values_that_are_shuffled_apart_are_refused(table, step, method):
+    frame = reordered(table, step, method)
+    X, y, _ = columns_of(frame)
+    held = table["label"].to_numpy()
+    for given in [
+        (X.values, y.values),
+        (X.to_dask_array(), y),
+        (X, held),
+        (table[FEATURES], y),
+        (X, y, held),
+        (X, y, None, held),
+    ]:
+        with pytest.raises(ValueError, match="cannot be paired.*persist"):
+            SwLDA("lda").fit(*given)
+    with pytest.raises(ValueError, match="cannot be paired"):
+        SwLDA("lda").fit(*columns_of(table)).score(X, held)
+
+
+def test_results_for_single_rows_come_with_a_caution_if_the_rows_have_no_order(table, method):
+    X, y, _ = columns_of(reordered(table[:300], "merge", method))
+    plain = columns_of(table[:300])[:2]
+    for use in [
+        lambda: swlda.audit(X, y),
+        lambda: swlda.Review(X, y),
+        lambda: swlda.evaluate(X, y),
+        lambda: swlda.evaluate(*plain, test=(X, y)),
+        lambda: SwLDA().fit(X, y),
+        lambda: SwLDA("lda").fit(*plain).predict(X),
+    ]:
+        with pytest.warns(swlda.Caution, match="cannot be matched.*persist"):
+            use()
+
+
+@pytest.mark.filterwarnings("error:Dask gives rows in no fixed order")
+@pytest.mark.parametrize("remedy", ["persist", "unique index"])
+def test_rows_whose_order_is_fixed_get_their_own_scores(table, remedy, method):
+    frame = reordered(table, "shuffle", method)
+    frame = (
+        frame.persist() if remedy == "persist" else frame.set_index("uid", shuffle_method=method)
+    )
+    X, y, weights = columns_of(frame)
+    held = frame.compute()
+    model = SwLDA().fit(X, held["label"], weights)
+    assert_array_equal(model.weights_.compute() > 0, held["weight"] > 0)
+    assert_array_equal(model.suggested_.compute(), held["label"])
+    assert_array_equal(model.predict(X) == y.compute(), held["weight"] > 0)
+
+
+def test_a_random_step_is_run_once_for_all_columns_and_partitions_may_be_empty(table):
+    frame = dask.dataframe.from_pandas(table, npartitions=4)
+    frame = frame[frame.index >= 5_000].map_partitions(pd.DataFrame.sample, frac=1)
+    with dask.config.set(scheduler="synchronous"):
+        model = SwLDA("lda").fit(*columns_of(frame))
+        assert model.score(*columns_of(frame)) == 1
+    assert_allclose(model.means_, SwLDA("lda").fit(*columns_of(table[5_000:])).means_)
+
+
+def test_an_audit_of_a_frame_has_its_index(table):
+    few = table[:300].set_index("uid").sort_index()
+    X, y, _ = columns_of(dask.dataframe.from_pandas(few, npartitions=3))
+    found = swlda.audit(X, y).to_frame()
+    pd.testing.assert_frame_equal(found, swlda.audit(*columns_of(few)[:2]).to_frame())

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cautions, _data, _labels, _native
 from ._checks import Floats, floats
+from ._pairing import gathered
 from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
@@ -95,6 +96,7 @@ def audit(
         Your own model's held-out probabilities, as from `cross_val_predict`. The columns follow
         the sorted classes, unless they are named after them.
     """
+    X, y, groups, probabilities = gathered(X, y, groups, probabilities)
     data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
     data = data.in_stretches(contiguous)
     index = index_of(X, y)

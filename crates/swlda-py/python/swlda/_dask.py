@@ -2,11 +2,13 @@
 
 from importlib import import_module
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _attributes, _data, _labels, _native, _tables
+from ._pairing import is_dask
 
 # A tally, unless no row counts, and the labels that occur.
 Part = tuple[bytes | None, NDArray[Any]]
@@ -21,10 +23,6 @@ class Fit(NamedTuple):
     scorer: bytes | None
 
 
-def is_dask(X: Any) -> bool:
-    return type(X).__module__.startswith(("dask.array", "dask.dataframe", "dask_expr"))
-
-
 def _is_frame(values: Any) -> bool:
     return hasattr(values, "columns") and values.ndim == 2
 
@@ -33,23 +31,55 @@ def has_only_numbers(X: Any) -> bool:
     return not _is_frame(X) or not _tables.has_text(X._meta)
 
 
-def gathered(*values: Any) -> Any:
-    """The same values, with those of Dask in memory."""
-    return import_module("dask").compute(*values, traverse=False)
-
-
 def _array(values: Any) -> Any:
-    """A Dask array whose chunks have known sizes."""
+    """A Dask array that is made by the very tasks of `values`, and so keeps its rows' order."""
+    array = import_module("dask.array")
     if not is_dask(values):
-        return import_module("dask.array").from_array(np.asarray(values), chunks=-1)
+        return array.from_array(np.asarray(values), chunks=-1)
+    if isinstance(values, array.Array):
+        return values
     if _is_frame(values):
         # A null of an extension type becomes NaN, and Booleans become numbers.
         is_uniform = set(values.dtypes) == {np.dtype(np.float32)}
-        values = (values if is_uniform else values.astype(np.float64)).to_dask_array()
-    elif hasattr(values, "to_dask_array"):
-        is_plain = isinstance(values.dtype, np.dtype)
-        values = (values if is_plain else values.astype(object)).to_dask_array()
-    return values.copy().compute_chunk_sizes() if np.isnan(values.shape).any() else values
+        values = values if is_uniform else values.astype(np.float64)
+    elif not isinstance(values.dtype, np.dtype):
+        values = values.astype(object)
+    # `to_dask_array` would optimise the frame.
+    parts = values.to_delayed(optimize_graph=False)
+    meta = np.asarray(values._meta)
+    name = f"rows-{uuid4().hex}"
+    tasks = {(name, at, 0)[: 1 + meta.ndim]: (np.asarray, p.key) for at, p in enumerate(parts)}
+    graph = import_module("dask.highlevelgraph").HighLevelGraph
+    chunks = ((np.nan,) * len(parts), *meta.shape[1:])
+    return array.Array(graph.from_collections(name, tasks, parts[:1]), name, chunks, meta=meta)
+
+
+def _measured(arrays: list[Any]) -> list[Any]:
+    """The same arrays, with the sizes that one computation finds for their chunks."""
+    dask = import_module("dask")
+
+    def lengths(array: Any) -> Any:
+        if not np.isnan(array.shape[0]):
+            return array.chunks[0]
+        blocks = array.to_delayed(optimize_graph=False).reshape(array.numblocks[0], -1)
+        return [dask.delayed(len)(block) for block in blocks[:, 0]]
+
+    cut = [
+        type(array)(array.dask, array.name, (tuple(sizes), *array.chunks[1:]), meta=array)
+        for array, sizes in zip(arrays, dask.compute(*map(lengths, arrays)), strict=True)
+    ]
+    return [array.compute_chunk_sizes() if np.isnan(array.shape).any() else array for array in cut]
+
+
+def _column(name: str, values: Any) -> Any:
+    if _is_frame(values) and len(values.columns) == 1:
+        values = values[values.columns[0]]
+    values = _array(values)
+    if values.shape[1:] == (1,):
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise ValueError(f"{name} has shape {values.shape}, but needs one value for each row")
+    return values
 
 
 class Table:
@@ -57,30 +87,30 @@ class Table:
 
     def __init__(self, X: Any, y: Any, weights: Any) -> None:
         self.names = _tables.column_names(X) if _is_frame(X) else None
-        self.rows = _array(X)
-        if self.rows.ndim != 2:
-            raise ValueError(f"X must be 2-dimensional, but has shape {self.rows.shape}")
-        self.labels = self._beside("y", y)
-        self.weights = None if weights is None else self._beside("sample_weight", weights)
+        rows = _array(X)
+        if rows.ndim != 2:
+            raise ValueError(f"X must be 2-dimensional, but has shape {rows.shape}")
+        columns = [_column("y", y)]
+        if weights is not None:
+            columns.append(_column("sample_weight", weights))
+        self.rows, *columns = _measured([rows, *columns])
+        self.labels = self._beside("y", columns[0])
+        self.weights = None if weights is None else self._beside("sample_weight", columns[1])
 
     def _beside(self, name: str, values: Any) -> Any:
-        if _is_frame(values) and len(values.columns) == 1:
-            values = values[values.columns[0]]
-        values = _array(values)
-        if values.shape[1:] == (1,):
-            values = values[:, 0]
         count = self.rows.shape[0]
         if values.shape != (count,):
             raise ValueError(f"{name} has shape {values.shape}, but X has {count} rows")
         return values.rechunk(self.rows.chunks[:1])
 
-    def _blocks(self, optimize: bool = True) -> list[Any]:
+    def _blocks(self) -> list[Any]:
         delayed = import_module("dask").delayed
         sizes = self.rows.chunks[0]
+        # Optimised graphs would share no tasks, and let go of any persisted blocks.
         blocks = zip(
-            self.rows.rechunk({1: -1}).to_delayed(optimize).ravel(),
-            self.labels.to_delayed(optimize),
-            [None] * len(sizes) if self.weights is None else self.weights.to_delayed(optimize),
+            self.rows.rechunk({1: -1}).to_delayed(False).ravel(),
+            self.labels.to_delayed(False),
+            [None] * len(sizes) if self.weights is None else self.weights.to_delayed(False),
             np.cumsum([0, *sizes[:-1]]).tolist(),
             strict=True,
         )
@@ -115,8 +145,7 @@ class Table:
         delayed = import_module("dask").delayed
         array = import_module("dask.array")
         shared = delayed(scorer)
-        # An optimised graph would let go of any persisted blocks that it starts from.
-        blocks = [delayed(_scores)(block, shared, classes) for block in self._blocks(False)]
+        blocks = [delayed(_scores)(block, shared, classes) for block in self._blocks()]
 
         def joined(name: str, dtype: Any) -> Any:
             pieces = zip(blocks, self.rows.chunks[0], strict=True)

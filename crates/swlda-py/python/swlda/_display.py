@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _data, _native, _tables
 from ._checks import Floats, refuse_missing
 from ._estimator import SwLDA
+from ._pairing import gathered
 from ._tables import Table
 
 _MOST_IN_LEGEND = 12
@@ -69,6 +70,7 @@ class DiscriminantDisplay:
         An ellipse holds about 95% of a class. Arrows are features' correlations with the axes.
         `kwargs` go to matplotlib's `scatter`, or with one component to its `hist`.
         """
+        X, y = gathered(X, y, any_order=True)
         projection = np.asarray(estimator.transform(X))[:, :2].copy()
         refuse_missing("label", y)
         labels = estimator.predict(X) if y is None else np.asarray(y)

@@ -19,7 +19,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
-from . import _applying, _attributes, _cautions, _dask, _data, _labels, _native, _tables
+from . import _applying, _attributes, _cautions, _dask, _data, _labels, _native, _pairing, _tables
 from ._checks import Floats, count, refuse_missing
 from ._settings import to_parameters, to_settings
 from ._tables import Categories, Missing, Table, Text
@@ -222,28 +222,10 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         """
         settings = to_settings(self)
         self._forget()
-        if _dask.is_dask(X):
-            if self._fit_on_workers(X, y, sample_weight, groups):
-                return self
-            X, y, sample_weight, groups = _dask.gathered(X, y, sample_weight, groups)
-        data = self._training_data(X, y, sample_weight, groups)
-        model, scores, varies = _native.fit(data, settings, threads(self.n_jobs))
-        indices = data.indices.view(np.intp)
-        present = np.bincount(indices, data.weights) > 0
-        classes = data.classes[present]
-        facts = self._adopt(self._finished(model, classes, varies), classes)
-        self.__dict__.update(_attributes.row_attributes(scores, data))
-        if self.store_covariance and facts["is_linear"]:
-            shares = self.weights_ if data.positions is None else self.weights_[data.positions]
-            pooled = _attributes.pooled_covariance(
-                self._model.append_text(data.features, data.texts) if data.texts else data.rows,
-                np.cumsum(present)[indices] - 1,
-                shares if data.weights is None else shares * data.weights,
-                self.means_,
-                _attributes.fills(facts),
-            )
-            self.covariance_ = _attributes.with_ridge(pooled, facts)
-        _cautions.warn(model.cautions())
+        given = (X, y, sample_weight, groups)
+        _pairing.check(*given)
+        if not (_pairing.is_dask(X) and self._fit_on_workers(*given)):
+            self._fit_in_memory(settings, *_pairing.computed(*given))
         return self
 
     @available_if(_fits_in_batches)  # type: ignore[untyped-decorator]
@@ -260,6 +242,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         `text`. The first call needs `classes`. A batch may lack some, and a class has probability 0
         until it has rows.
         """
+        X, y, sample_weight = _pairing.gathered(X, y, sample_weight, any_order=True)
         refuse_missing("label", y)
         refuse_missing("class", classes)
         is_first = "classes_" not in vars(self)
@@ -315,6 +298,11 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         """
         return self._apply("typicality", X)[:, 0]
 
+    def score(self, X: Table, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The share of the rows, or of their weight, that is predicted rightly."""
+        X, y, sample_weight = _pairing.gathered(X, y, sample_weight, any_order=True)
+        return float(super().score(X, y, sample_weight))
+
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[Any]:
         """The names of the columns that `transform` gives."""
         # A pipeline passes the names of the raw columns, which are not those of the indicators.
@@ -366,7 +354,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         """Holds the model as the text of its file, which skops can store too."""
         # Scores that lie on a cluster would take its whole table along.
         items = super().__getstate__().items()
-        state = {name: value for name, value in items if not _dask.is_dask(value)}
+        state = {name: value for name, value in items if not _pairing.is_dask(value)}
         return state | {name: state[name].__getnewargs__()[0] for name in _NATIVE if name in state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -402,7 +390,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             accepted = _data.accepted(design)
             rows, labels = check_X_y(design.values(), y, ensure_min_samples=2, **accepted)
             names = design.feature_names()
-            _tables.warn_if_label_is_a_column(X, y, stacklevel=3)
+            _tables.warn_if_label_is_a_column(X, y, stacklevel=4)
         elif _data.has_plain_labels(X, y):
             rows = X
             labels = y
@@ -412,6 +400,26 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
         return _data.labelled(
             rows, labels, names, weights, groups, design=design, missing=self.missing
         )
+
+    def _fit_in_memory(self, settings: str, X: Any, y: Any, weights: Any, groups: Any) -> None:
+        data = self._training_data(X, y, weights, groups)
+        model, scores, varies = _native.fit(data, settings, threads(self.n_jobs))
+        indices = data.indices.view(np.intp)
+        present = np.bincount(indices, data.weights) > 0
+        classes = data.classes[present]
+        facts = self._adopt(self._finished(model, classes, varies), classes)
+        self.__dict__.update(_attributes.row_attributes(scores, data))
+        if self.store_covariance and facts["is_linear"]:
+            shares = self.weights_ if data.positions is None else self.weights_[data.positions]
+            pooled = _attributes.pooled_covariance(
+                self._model.append_text(data.features, data.texts) if data.texts else data.rows,
+                np.cumsum(present)[indices] - 1,
+                shares if data.weights is None else shares * data.weights,
+                self.means_,
+                _attributes.fills(facts),
+            )
+            self.covariance_ = _attributes.with_ridge(pooled, facts)
+        _cautions.warn(model.cautions(), stacklevel=3)
 
     def _fit_on_workers(self, X: Any, y: Any, weights: Any, groups: Any) -> bool:
         """It gives False if the rows have to be gathered, or are so few that they may as well."""
@@ -491,7 +499,7 @@ class SwLDA(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, 
             if "_summary" in state:
                 raise NotFittedError("partial_fit has not yet seen two classes whose means differ")
             check_is_fitted(self)
-        return _applying.rows_for(self, _dask.gathered(X)[0] if _dask.is_dask(X) else X)
+        return _applying.rows_for(self, _pairing.gathered(X)[0])
 
     def _apply(self, operation: str, X: Table) -> Floats:
         features = _data.features(self._rows(X))

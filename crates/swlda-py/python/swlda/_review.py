@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _cautions, _data, _labels, _native
 from ._audit import index_of, matched_probabilities
 from ._checks import Floats
+from ._pairing import gathered
 from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
@@ -81,6 +82,7 @@ class Review:
         random_state: int | None = None,
         n_jobs: int | None = None,
     ) -> None:
+        X, y, groups, probabilities = gathered(X, y, groups, probabilities)
         data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
         self._data = data._replace(labels=data.labels.copy())
         kept = np.arange(len(data.labels)) if data.positions is None else data.positions
@@ -205,7 +207,7 @@ class Review:
         return self._data.for_all_rows(self._data.classes[classes], self._data.labels)
 
     def _shown(self, name: str, column: Iterable[Any]) -> tuple[str, list[str]]:
-        cells = [str(cell) for cell in column]
+        cells = [str(cell) for cell in gathered(column)[0]]
         if len(cells) != len(self._data.labels):
             raise ValueError(f"show: {name!r} has {len(cells)} rows, not {len(self._data.labels)}")
         return str(name), [cells[position] for position in self._positions]

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from . import _native
 from ._checks import Floats, choice, count, floats
+from ._pairing import gathered
 from ._threads import threads
 
 
@@ -45,6 +46,7 @@ def pse(
     """
     choice("graph", graph, "full", "knn", "precomputed")
     choice("kernel", kernel, "paper", "gaussian")
+    X, prior = gathered(X, prior)
     values = floats("prior", prior, 1)
     if graph != "precomputed":
         points = floats("X", X, 2)

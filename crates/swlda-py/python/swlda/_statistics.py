@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cautions, _data, _native
 from ._checks import Floats
+from ._pairing import gathered
 from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
 
@@ -62,6 +63,7 @@ def stats(
     `missing`, `categories` and `text` are as for `SwLDA`. The tests take the rows as independent,
     so `groups` changes no figure, and only brings a caution.
     """
+    X, y, groups = gathered(X, y, groups, any_order=True)
     data = _data.checked(X, y, groups, missing=missing, categories=categories, text=text)
     described, summary, cautions = _native.statistics(data, threads(n_jobs))
     _cautions.warn(cautions)

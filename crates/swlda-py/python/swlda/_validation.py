@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _cautions, _data, _native
 from ._checks import Floats, count
 from ._estimator import SwLDA
+from ._pairing import gathered
 from ._settings import to_settings
 from ._tables import Categories, Missing, Table, Text
 from ._threads import threads
@@ -133,6 +134,10 @@ def evaluate(
     """
     methods = [methods] if isinstance(methods, str | SwLDA) else methods
     estimators = [_estimator(method) for method in methods]
+    if test is not None:
+        test_rows, test_labels = gathered(test[0], test[1])
+        test = (test_rows, test_labels)
+    X, y, groups, sample_weight = gathered(X, y, groups, sample_weight)
     data = _data.checked(
         X,
         y,
@@ -186,6 +191,7 @@ def report(
     arguments are as for `evaluate`.
     """
     estimator = _estimator(method)
+    X, y, groups, sample_weight = gathered(X, y, groups, sample_weight)
     data = _data.checked(
         X,
         y,
