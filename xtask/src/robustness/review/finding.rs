@@ -10,7 +10,8 @@ use crate::statistics::{margin, mean, range};
 use anyhow::Result;
 use swlda_review::internal::{Terms, set_terms};
 
-const LOOP: &str = "`review`";
+const LOOP: &str = "`review` without spot checks";
+const PAGE: &str = "`review` with one row in five a spot check, as on its page";
 const FIXED_LIST: &str = "`audit`'s fixed list";
 const REFITTED_PEER: &str = "cleanlab, refitted after each batch";
 
@@ -36,15 +37,15 @@ pub(super) fn measure(
         ("without either graph", Terms { graph: false, class_graphs: false, ..all }, ROUNDS, 0.0),
         ("with only the graphs", Terms { graph: true, class_graphs: true, ..none }, ROUNDS, 0.0),
         ("with none of the four", none, ROUNDS, 0.0),
-        ("with one row in five a spot check", all, ROUNDS, 0.2),
         ("learning after every answer", all, errors, 0.0),
+        (PAGE, all, ROUNDS, 0.2),
         (LOOP, all, ROUNDS, 0.0),
     ] {
         set_terms(&mut reviewer.review, terms);
         reviewer.check(errors, rounds, spot_share)?;
         found.push((name.into(), reviewer.review.status().found as f64 / errors as f64));
     }
-    found.rotate_right(1);
+    found.rotate_right(2);
     Ok(found)
 }
 
@@ -56,7 +57,7 @@ pub(super) fn tables(scores: &[Score], document: &mut Document) {
     let groups = by_group(scores);
     let headings = groups.iter().map(|(heading, _)| heading.as_str());
     let mut summary =
-        Table::new("rows chosen by", headings.clone().chain(["all", "`review`'s lead"]));
+        Table::new("rows chosen by", headings.clone().chain(["all", "lead without spot checks"]));
     let mut headline = Table::new("rows chosen by", headings);
     for (method, _) in &scores[0].found {
         let in_group = |(_, members): &(String, Vec<&Score>)| {
@@ -70,14 +71,14 @@ pub(super) fn tables(scores: &[Score], document: &mut Document) {
         let overall = decimal(mean(scores.iter().map(|score| share_found(score, method))), 3);
         let last = [overall, if method == LOOP { String::new() } else { lead }];
         summary.push(method, groups.iter().map(in_group).chain(last));
-        if [LOOP, FIXED_LIST, REFITTED_PEER].contains(&method.as_str()) {
+        if [PAGE, LOOP, FIXED_LIST, REFITTED_PEER].contains(&method.as_str()) {
             headline.push(method, groups.iter().map(in_group));
         }
     }
     let caption = "The share of the real errors that is found by checking as many rows as there \
                    are errors, as a mean over the sets with its range.";
     let details = "The lead is a mean over all the sets ± a 95% interval. The lines below \
-                   cleanlab's are variants of `review`.";
+                   cleanlab's are variants of `review` without spot checks.";
     document.table("review-found", &format!("{caption} {details}"), summary);
     document.readme_table("review", caption, headline);
 
