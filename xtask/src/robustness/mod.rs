@@ -19,6 +19,8 @@ mod skew;
 mod splits;
 mod text;
 mod typicality;
+mod wide;
+mod worst;
 
 use crate::document::Document;
 use crate::progress_bar;
@@ -36,6 +38,10 @@ enum Part {
     Review,
     /// `adaptive` beside other linear models
     Accuracy,
+    /// The worst that `adaptive` does on many made-up tables
+    Worst,
+    /// `adaptive` beside a ridge classifier, on tables of many features
+    Wide,
     /// Every method on tables that come with a rare class
     Rare,
     /// What `--unskew` gains and costs
@@ -84,6 +90,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Detection => detection::run(&sets, arguments)?,
             Part::Review => review::run(&sets, arguments)?,
             Part::Accuracy => accuracy::run(&sets, arguments)?,
+            Part::Worst => worst::run(arguments)?,
+            Part::Wide => wide::run(&sets, arguments)?,
             Part::Rare => rare::run(&sets, arguments)?,
             Part::Skew => skew::run(&sets, arguments)?,
             Part::Few => few::run(&sets, arguments)?,

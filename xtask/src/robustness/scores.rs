@@ -3,10 +3,10 @@
 use super::conditions::Condition;
 use super::sets::{Group, Set};
 use super::splits::Split;
-use crate::statistics::{auroc, distinct, mean};
+use crate::statistics::{auroc, distinct, mean, share};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use swlda::{Confusion, Fit};
+use swlda::{Confusion, Fit, Reason};
 
 /// As in scikit-learn's log-loss, one row cannot cost without bound.
 const LEAST_PROBABILITY: f64 = f64::EPSILON;
@@ -22,6 +22,8 @@ pub struct Outcome {
     probabilities: Vec<Vec<f64>>,
     /// For each training row, a score that is higher for worse rows.
     suspicion: Option<Vec<f64>>,
+    /// The share of the training labels that it calls wrong.
+    called_wrong: Option<f64>,
     /// How many features the model uses.
     features: Option<usize>,
 }
@@ -42,11 +44,14 @@ impl Outcome {
                 row[class] = probability;
             }
         }
+        let rows = || scores.as_ref().map(|scores| scores.rows.iter());
         Ok(Self {
             method: method.into(),
             predicted: model.predict_indices(test)?.iter().map(|&index| classes[index]).collect(),
             probabilities,
-            suspicion: scores.map(|scores| scores.rows.iter().map(|row| row.suspicion).collect()),
+            suspicion: rows().map(|rows| rows.map(|row| row.suspicion).collect()),
+            called_wrong: rows()
+                .map(|rows| share(rows.map(|row| row.reason == Some(Reason::WrongLabel)))),
             features: Some(model.feature_count()),
         })
     }
@@ -64,6 +69,8 @@ pub struct Score {
     pub log_loss: f64,
     /// How well the method's row scores rank the spoiled training rows first.
     pub auroc: f64,
+    /// The mean share of the training labels that it calls wrong.
+    pub called_wrong: f64,
     /// The mean number of features used.
     pub features: f64,
 }
@@ -95,6 +102,7 @@ struct Tally {
     actual_and_predicted: Vec<(usize, usize)>,
     losses: Vec<f64>,
     aurocs: Vec<f64>,
+    called_wrong: Vec<f64>,
     feature_counts: Vec<f64>,
 }
 
@@ -106,6 +114,7 @@ impl Tally {
             actual_and_predicted: Vec::new(),
             losses: Vec::new(),
             aurocs: Vec::new(),
+            called_wrong: Vec::new(),
             feature_counts: Vec::new(),
         }
     }
@@ -118,6 +127,7 @@ impl Tally {
             self.losses.push(-probability.max(LEAST_PROBABILITY).ln());
         }
         self.aurocs.extend(outcome.suspicion.map(|scores| auroc(&scores, &split.is_spoiled)));
+        self.called_wrong.extend(outcome.called_wrong);
         self.feature_counts.extend(outcome.features.map(|count| count as f64));
     }
 
@@ -136,6 +146,7 @@ impl Tally {
             },
             log_loss: mean(self.losses),
             auroc: mean(self.aurocs),
+            called_wrong: mean(self.called_wrong),
             features: mean(self.feature_counts),
         })
     }

@@ -1,6 +1,5 @@
 //! `--select auto` beside nearest shrunken centroids, on tables with far more features than rows.
 
-use super::conditions::Condition;
 use super::peers::Peer;
 use super::scores::{Outcome, Score, Scores, score_splits};
 use super::sets::Set;
@@ -54,11 +53,7 @@ fn measure(set: &Set, peer: &Peer, first_seed: u64) -> Result<Vec<Score>> {
     if let Some(truth) = &set.truth {
         data.classes.clone_from(truth);
     }
-    let data = &data;
-    let splits = (first_seed..first_seed + REPEATS).flat_map(|seed| {
-        (0..FOLDS).map(move |fold| Split::new(data, Condition::Clean, seed, fold))
-    });
-    score_splits(set, splits, |split| {
+    score_splits(set, Split::repeated(&data, first_seed..first_seed + REPEATS), |split| {
         let train = split.train.data()?;
         let with_all = Settings::default().fit(&train)?;
         let with_selected = Settings::default().select(Select::Auto).fit(&train)?;

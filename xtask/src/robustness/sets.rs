@@ -13,11 +13,12 @@ const EXTENSIONS: [&str; 5] = ["csv", "tsv", "npz", "mat", "xlsx"];
 /// The sets that the constants of `audit`, `adaptive` and `adaptive-kernel` were chosen on.
 /// Whoever tunes a constant on another set must add its name here.
 #[rustfmt::skip]
-const DEVELOPMENT_SETS: [&str; 20] = [
+const DEVELOPMENT_SETS: [&str; 26] = [
     "digits", "orl", "wine", "ar", "kanade", "yaleb",
     "ionosphere", "movement_libras", "segment", "sonar", "vehicle", "wdbc",
     "amazon_isbook", "cifar10n", "colon", "income94", "labelme", "labelme_resnet", "mideast",
     "weather",
+    "arcene", "forages", "glioma", "gravier", "nakayama", "srbct",
 ];
 
 /// The further sets on which constants of `audit` alone were chosen.

@@ -6,6 +6,7 @@ use anyhow::Result;
 use rand::SeedableRng;
 use rand::seq::index;
 use rand_chacha::ChaCha8Rng;
+use std::ops::Range;
 use swlda::Folds;
 use swlda_io::Dataset;
 
@@ -40,6 +41,13 @@ impl<'a> Split<'a> {
         let mut train = Rows::of(set, positions);
         let is_spoiled = train.spoil(condition, &mut random);
         Ok(Self { condition, train, is_spoiled, test: Rows::of(set, folds.test_rows(fold)) })
+    }
+
+    /// Every fold of the rows as they are, for each of the `seeds`.
+    pub fn repeated(set: &'a Dataset, seeds: Range<u64>) -> impl Iterator<Item = Result<Self>> {
+        seeds.flat_map(move |seed| {
+            (0..FOLDS).map(move |fold| Self::new(set, Condition::Clean, seed, fold))
+        })
     }
 
     /// Keeps a random sample of the training rows, if there are more than `count`.
