@@ -1,7 +1,7 @@
 //! Rows that are copies of each other, exact or near, and rows that only coincide.
 
 use crate::support::*;
-use swlda::{Folds, audit};
+use swlda::{Folds, Settings, audit};
 
 /// Each row three times in a row, with noise of this deviation.
 fn in_triplicate(table: &Table, jitter: f64) -> Table {
@@ -82,4 +82,44 @@ fn rows_that_are_only_close_are_no_copies() {
 fn many_equal_rows_do_not_hide_near_copies() {
     let replicates = in_triplicate(&pure_noise(10, (50, 6)), 1e-6);
     assert_eq!(copied_rows(&replicates.select((0..150).chain([0; 600]))), 750);
+}
+
+#[test]
+fn noisy_copies_of_digits_are_found_up_to_two_percent_of_the_usual_distance() {
+    let originals = Table::bundled("digits.csv").select(0..300);
+    let copies = originals.select((0..1200).map(|row| row / 4));
+    let noise = normal(0, 1200, 64);
+    let deviation = |column: usize| {
+        let values = originals.rows.col(column);
+        (values.squared_norm_l2() / 300.0 - (values.sum() / 300.0).powi(2)).sqrt()
+    };
+    let deviations: Vec<f64> = (0..64).map(deviation).collect();
+    // Two digits of one class lie about 35 apart, which is 4.4 for each pixel.
+    for (what, sizes) in [("on blank pixels too", vec![4.4; 64]), ("by spread", deviations)] {
+        for share in [0.001, 0.006, 0.02] {
+            let table = copies
+                .map(|row, column, value| value + share * sizes[column] * noise[(row, column)]);
+            let found = audit(&table.data()).unwrap();
+            let is_found = |row: usize| found.rows[row].first_copy == Some(row / 4 * 4);
+            let recall = crate::support::share((0..1200).map(is_found));
+            assert!(recall > 0.98, "{share} {what}: {recall}");
+        }
+    }
+}
+
+#[test]
+fn copies_are_found_in_a_table_of_many_rows_but_few_different_ones() {
+    let all = Table::blobs(3, (5141, 50), 3, 0.35);
+    let (mut originals, test) = (all.select(0..141), all.select(141..5141));
+    originals.classes.iter_mut().step_by(10).for_each(|class| *class = (*class + 1) % 3);
+    let figures = |rows: usize| {
+        let model = originals.select((0..rows).map(|row| row % 141)).fit(&Settings::default());
+        [test.accuracy(&model), test.log_loss(&model), test.false_alarms(&model)]
+    };
+    let once = figures(141);
+    for rows in [7000, 7001, 28_200] {
+        let found = figures(rows);
+        let is_alike = found.iter().zip(once).all(|(found, once)| (found - once).abs() < 0.03);
+        assert!(is_alike, "{found:?} with {rows} rows, and {once:?} without the copies");
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::support::{Table, data_path};
 use serde_json::Value;
-use swlda::{Folds, GraphKind, Method, Monitor, Settings, cross_validate};
+use swlda::{Ablation, Folds, GraphKind, Method, Monitor, Settings, Shrinkage, cross_validate};
 
 #[track_caller]
 fn assert_matches(found: impl IntoIterator<Item = f64>, expected: &Value, what: &str) {
@@ -63,4 +63,34 @@ fn unshuffled_accuracy_on_the_orl_faces() {
     let results = cross_validate(&faces.data(), &settings, &folds, Monitor::default()).unwrap();
     let accuracies: Vec<f64> = results.iter().map(|result| result.confusion.accuracy()).collect();
     assert_eq!(accuracies, [0.98, 0.9825, 0.98, 0.985, 0.985]);
+}
+
+/// The values come from `tests/data/expected/adaptive.py`. The product ends its searches within 2%.
+#[test]
+fn one_round_of_adaptive() {
+    let text = std::fs::read_to_string(data_path("expected/adaptive.json")).unwrap();
+    let expected: Value = serde_json::from_str(&text).unwrap();
+    let number = |value: &Value| value.as_f64().unwrap();
+    let mut wine = Table::bundled("wine.csv");
+    wine.classes.iter_mut().step_by(8).for_each(|class| *class = (*class + 1) % 3);
+    let settings = Settings::default().shrinkage(Shrinkage::Fixed(0.1)).standardize(true);
+    let fit = wine.try_fit(&settings.ablation(Ablation::UniformWeights)).unwrap();
+
+    let noise = fit.model.training().adaptation.as_ref().unwrap().label_noise;
+    for (name, found) in
+        [("sharpness", fit.model.discriminant().sharpness()), ("label_noise", noise)]
+    {
+        assert!((found / number(&expected[name]) - 1.0).abs() < 0.03, "{name}: {found}");
+    }
+    let probabilities = wine.probabilities(&fit.model);
+    for (row, score) in fit.scores.unwrap().rows.iter().enumerate() {
+        let found = probabilities[(row, wine.classes[row])];
+        assert!((found - number(&expected["probabilities"][row])).abs() < 0.01, "row {row}");
+        // Smaller odds are lost in those of being an outlier, and larger ones are capped.
+        let log_odds = number(&expected["log_odds"][row]);
+        if (-2.0..12.0).contains(&log_odds) {
+            let error = score.prior.ln() - log_odds;
+            assert!(error.abs() < 0.03 * (log_odds + 5.0), "row {row}: off by {error}");
+        }
+    }
 }

@@ -86,7 +86,7 @@ fn plan_for(rows: usize, features: usize, classes: usize) -> Plan {
 
 #[test]
 fn the_plan_changes_where_the_docs_say() {
-    assert!(plan_for(3000, 10, 2).seeks_copies && !plan_for(3001, 10, 2).seeks_copies);
+    assert_eq!(plan_for(9000, 10, 2).distinct_rows, 3000);
     assert!(plan_for(200, 10, 2).uses_class_graphs && !plan_for(202, 10, 2).uses_class_graphs);
     assert!(plan_for(1024, 10, 2).judges_last_round && !plan_for(1025, 10, 2).judges_last_round);
     let tuning_rows = [5000, 32_000, 1_000_000].map(|rows| plan_for(rows, 10, 2).tuning_rows);
@@ -99,6 +99,7 @@ fn the_plan_changes_where_the_docs_say() {
         assert!(!plan_for(rows, features, classes).screens_classes);
     }
     assert_eq!([2048, 2049].map(|features| plan_for(5000, features, 2).most_rounds), [3, 2]);
+    assert_eq!(plan_for(900, 1000, 2).audit.forest_features, 300);
     assert_eq!([80_000, 400_000].map(|rows| plan_for(rows, 10, 2).kernel.landmarks), [1000, 200]);
     let is_approximate = |rows| plan_for(rows, 10, 2).audit.approximates_neighbors;
     assert_eq!([8000, 8001].map(is_approximate), [false, true]);
@@ -108,9 +109,6 @@ fn the_plan_changes_where_the_docs_say() {
         [(1 << 20, 256), (1 << 20, 257), (1 << 14, 1024)].map(regresses),
         [true, false, true]
     );
-    let shapes = [(900, 299, 100), (900, 300, 2), (900, 10, 101), (90_000, 100, 2)];
-    let uses_ranks = |(rows, features, classes)| plan_for(rows, features, classes).audit.uses_ranks;
-    assert_eq!(shapes.map(uses_ranks), [true, false, false, false]);
 }
 
 #[test]
@@ -160,7 +158,7 @@ fn medians_and_spans_from_a_few_rows() {
 fn copies_that_are_not_sought() {
     let mut data = usual_data();
     data.train = data.train.select((0..200).chain([0, 1, 2, 3]));
-    assert_as_good_as_exact(&data, |plan| plan.seeks_copies = false);
+    assert_as_good_as_exact(&data, |plan| plan.distinct_rows = 0);
 }
 
 #[test]
@@ -219,7 +217,7 @@ fn an_audit_on_fewer_rows_landmarks_and_axes() {
     let exact = audit(&table, |plan| plan.audit.landmarks = 400);
     let shortcuts: [Shortcut; 8] = [
         |plan| plan.audit.weighing_rows = 16,
-        |plan| plan.audit.uses_ranks = false,
+        |plan| plan.audit.forest_features = 8,
         |plan| plan.audit.anchor_rows = 160,
         |plan| plan.audit.ridge_rows = 40,
         |plan| plan.audit.landmarks = 50,
@@ -277,7 +275,7 @@ fn an_audit_that_tests_the_votes_keeps_them_where_they_are_needed() {
         (0..3000).map(|row| (row / 100 + usize::from(row % 11 == 0)) % 2).collect();
     let quick = audit(&Table::of(&values, &classes), |plan| {
         plan.audit.tests_votes = true;
-        plan.audit.uses_ranks = false;
+        plan.audit.forest_features = 0;
         plan.audit.anchor_rows = 200;
         plan.audit.landmarks = 5;
     });

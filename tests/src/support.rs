@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use swlda::{Data, Error, Fit, Method, Model, Settings};
+use swlda::{Data, Error, Fit, Method, Model, Reason, Settings};
 use swlda_io::{Dataset, ReadError, ReadOptions};
 
 /// Gives the path of a file in `tests/data`.
@@ -69,6 +69,18 @@ impl Table {
         }
     }
 
+    /// Draws a row for each of `classes`. `value(row, class, column, noise)` makes each value from
+    /// standard normal noise.
+    pub fn drawn(
+        seed: u64,
+        classes: Vec<usize>,
+        features: usize,
+        value: impl Fn(usize, usize, usize, f64) -> f64,
+    ) -> Self {
+        let noise = Self { rows: normal(seed, classes.len(), features), classes };
+        noise.map(|row, column, drawn| value(row, noise.classes[row], column, drawn))
+    }
+
     /// Makes a table from values that are listed row by row.
     pub fn of(values: &[f64], classes: &[usize]) -> Self {
         Self {
@@ -127,6 +139,11 @@ impl Table {
         share(predicted.iter().zip(&self.classes).map(|(found, given)| found == given))
     }
 
+    /// Gives the share of these rows whose typicality is under 5%.
+    pub fn false_alarms(&self, model: &Model) -> f64 {
+        share(model.typicality(self.rows.as_ref()).unwrap().iter().map(|&value| value < 0.05))
+    }
+
     pub fn log_loss(&self, model: &Model) -> f64 {
         let logs = model.predict_log_proba(self.rows.as_ref()).unwrap();
         let of_own_class = self.classes.iter().enumerate().map(|(row, &class)| logs[(row, class)]);
@@ -155,6 +172,12 @@ pub fn every_method() -> impl Iterator<Item = Settings> {
 pub fn share(rows: impl Iterator<Item = bool>) -> f64 {
     let rows: Vec<bool> = rows.collect();
     rows.iter().filter(|&&holds| holds).count() as f64 / rows.len() as f64
+}
+
+/// Gives, for each row, whether a fit calls its label wrong.
+pub fn called_wrong(fit: &Fit) -> Vec<bool> {
+    let rows = &fit.scores.as_ref().unwrap().rows;
+    rows.iter().map(|row| row.reason == Some(Reason::WrongLabel)).collect()
 }
 
 /// Views values as a matrix of one column.

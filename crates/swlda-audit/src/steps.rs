@@ -8,10 +8,10 @@ use crate::verdicts::judge;
 use crate::views::anchors::Anchors;
 use crate::views::given::{agreement, given_view};
 use crate::views::make::make_views;
-use crate::views::spaces::{Spaces, ranked_features};
 use faer::MatRef;
 use swlda_core::internal::{
     Examination, Gain, Plan, PlannedFit, is_outlier, plan_of, unskewing_with_gain, with_plan,
+    without_outliers,
 };
 use swlda_core::{Error, Monitor, Prepared, Space, TrainingSet};
 use swlda_numeric::memory::{can_hold, gibibytes};
@@ -73,7 +73,7 @@ pub fn audit_with_leading(
     };
     let prepared = Prepared::new(set, true, Space::Auto, monitor)?;
     // The views hold copies out together in a table of any size, so `adaptive` must too.
-    let plan = Plan { seeks_copies: true, ..plan_of(&prepared).clone() };
+    let plan = Plan { distinct_rows: usize::MAX, ..plan_of(&prepared).clone() };
     run_steps(&with_plan(prepared, plan), &far_rows.unwrap_or_default(), probabilities, monitor)
 }
 
@@ -101,11 +101,13 @@ fn run_steps(
         examination.outliers[row] = examination.outliers[row].max(FAR_ROW_LOG_ODDS);
     }
     let outliers = &examination.outliers;
-    let ranks = plan_of(prepared).audit.uses_ranks.then(|| ranked_features(prepared));
-    let spaces = Spaces::new(prepared, outliers, ranks.as_ref(), monitor)?;
-    let anchors = Anchors::new(&spaces.each[0], |row| !is_outlier(outliers[row]));
+    // The views see the features scaled, and as given if that differs. Outliers set no scale.
+    let scaled = without_outliers(prepared, outliers)?;
+    let unscaled = scaled.scaling_matters().then(|| scaled.rescaled(false)).transpose()?;
+    let spaces: Vec<Prepared> = [scaled].into_iter().chain(unscaled).collect();
+    let anchors = Anchors::new(&spaces[0], |row| !is_outlier(outliers[row]));
 
-    check_size(&anchors, spaces.each.len())?;
+    check_size(&anchors, spaces.len())?;
 
     let mut views = make_views(&spaces, &anchors, monitor)?;
     let examiner = examination.examiner()?;

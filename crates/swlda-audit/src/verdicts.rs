@@ -4,8 +4,10 @@ use crate::alike::alike_classes;
 use crate::findings::{Audit, Finding, Verdict};
 use crate::leading::Leading;
 use rayon::prelude::*;
-use std::f64::consts::LN_2;
-use swlda_core::internal::{Calibration, ScoresOf, classes_with_spare_rows, is_outlier, unit_of};
+use swlda_core::internal::{
+    Calibration, ScoresOf, WRONG_LEAD, classes_with_spare_rows, forgiving_leads, is_outlier,
+    unit_of,
+};
 use swlda_core::{Error, Monitor, Prepared, TrainingSet};
 use swlda_numeric::passes::BLOCK_ROWS;
 use swlda_numeric::summaries::{first_largest, log_softmax, log_sum_exp};
@@ -13,14 +15,8 @@ use swlda_numeric::vector::vectorized;
 
 /// A label is doubted if another class leads it by this much in log-odds, once rarity is forgiven.
 const DOUBTFUL_LEAD: f64 = 0.2;
-/// It is called wrong only if that lead is over this, which is odds of 20 to 1.
-const WRONG_LEAD: f64 = 3.0;
-/// A rare class is known from few rows. So as it falls below half the size of its rival, its labels
-/// are forgiven up to this much beyond its rarity.
-const RARE_ALLOWANCE: f64 = 0.5;
-/// Few wrong labels pass for overlap, and their share is then estimated too low. It is taken to be
-/// at least this.
-const LEAST_NOISE: f64 = 0.04;
+/// A rival class is credible if its probability is over this.
+const CREDIBLE_RIVAL: f64 = 1.0 / 3.0;
 
 /// Rows are scored in blocks of about this many pairs of a row and a class.
 const BLOCK_SCORES: usize = 1 << 19;
@@ -39,7 +35,8 @@ pub(crate) fn judge(
         log_priors: prepared.class_frequencies().into_iter().map(f64::ln).collect(),
         can_check: classes_with_spare_rows(prepared),
     };
-    let (comparisons, leading) = judge.compare_all(set, scores_of, monitor)?;
+    let (mut comparisons, leading) = judge.compare_all(set, scores_of, monitor)?;
+    limit_doubts(&mut comparisons);
     let separates = judge.calibration.as_ref().is_some_and(Calibration::separates);
     let alike = if separates { alike_classes(prepared, &leading) } else { Vec::new() };
     let finding = |row: usize| comparisons[row].finding(set.classes()[row], outliers[row], &alike);
@@ -59,19 +56,34 @@ pub(crate) fn judge(
     Ok((audit, leading))
 }
 
+/// Among many classes that overlap, some other class leads nearly every label. So only as many are
+/// doubted as have a credible rival, and they are those that are furthest behind.
+fn limit_doubts(comparisons: &mut [Comparison]) {
+    let doubted = || comparisons.iter().filter(|row| row.verdict.is_some());
+    let mut leads: Vec<f64> = doubted().map(|row| row.lead).collect();
+    leads.sort_unstable_by(|a, b| b.total_cmp(a));
+    let Some(&too_short) = leads.get(doubted().filter(|row| row.has_credible_rival).count()) else {
+        return;
+    };
+    for row in comparisons.iter_mut().filter(|row| row.lead <= too_short) {
+        row.verdict.take_if(|verdict| *verdict == Verdict::Doubtful);
+    }
+}
+
 /// A row's label beside the other classes, before it is known which classes are alike.
 #[derive(Clone, Copy, Default)]
 struct Comparison {
     confidence: f64,
     /// The log-odds of the best other class against the label.
     lead: f64,
+    has_credible_rival: bool,
     suggested: usize,
     verdict: Option<Verdict>,
 }
 
 impl Comparison {
     fn finding(self, class: usize, outlier_log_odds: f32, alike: &[(usize, usize)]) -> Finding {
-        let Self { confidence, lead, suggested, verdict } = self;
+        let Self { confidence, lead, suggested, verdict, .. } = self;
         let pair = (class.min(suggested), class.max(suggested));
         let verdict = verdict.filter(|_| alike.binary_search(&pair).is_err());
         let outlier_score = squashed(outlier_log_odds.into());
@@ -139,6 +151,8 @@ impl Judge {
 
     /// Compares a row's label with its `scores`, which it turns into log-probabilities.
     fn compare(&self, class: usize, scores: &mut [f64]) -> Comparison {
+        let calls_wrong = |found: &Calibration| found.calls_wrong(class, scores, &self.log_priors);
+        let is_wrong = self.calibration.as_ref().is_some_and(calls_wrong);
         match &self.calibration {
             Some(calibration) => calibration.to_log_posteriors(scores, &self.log_priors),
             None => scores.copy_from_slice(&self.log_priors),
@@ -156,33 +170,17 @@ impl Judge {
         let rival = first_largest(&leads);
         let lead = leads[rival];
         let is_behind = calibration.separates() && lead > 0.0;
+        let is_doubtful = || {
+            let leads = forgiving_leads(class, scores, &self.log_priors);
+            leads[first_largest(&leads)] > DOUBTFUL_LEAD
+        };
+        let verdict = if is_wrong { Verdict::WrongLabel } else { Verdict::Doubtful };
         Comparison {
             confidence: scores[class].exp(),
             lead,
+            has_credible_rival: scores[rival].exp() > CREDIBLE_RIVAL,
             suggested: if is_behind { rival } else { class },
-            verdict: is_behind.then(|| self.verdict(calibration, class, leads)).flatten(),
-        }
-    }
-
-    /// The verdict on a label, given each other class's lead over it.
-    fn verdict(
-        &self,
-        calibration: &Calibration,
-        class: usize,
-        mut leads: Vec<f64>,
-    ) -> Option<Verdict> {
-        // Belonging to a rare class is no evidence against a label.
-        for (lead, log_prior) in leads.iter_mut().zip(&self.log_priors) {
-            let rarity = (log_prior - self.log_priors[class]).max(0.0);
-            *lead -= rarity + (rarity - LN_2).clamp(0.0, RARE_ALLOWANCE);
-        }
-        let lead = leads[first_largest(&leads)];
-        let least_flip_rate = LEAST_NOISE / (leads.len() - 1) as f64;
-        let prior_log_odds = calibration.prior_log_odds(class).max(least_flip_rate.ln());
-        if lead > WRONG_LEAD && log_sum_exp(&leads) + prior_log_odds > 0.0 {
-            Some(Verdict::WrongLabel)
-        } else {
-            (lead > DOUBTFUL_LEAD).then_some(Verdict::Doubtful)
+            verdict: (is_behind && (is_wrong || is_doubtful())).then_some(verdict),
         }
     }
 }

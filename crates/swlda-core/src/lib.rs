@@ -63,6 +63,7 @@ pub mod internal {
     pub use crate::adaptive::fit::fit_adaptive_in;
     pub use crate::adaptive::options::FitContext;
     pub use crate::adaptive::outliers::{is_outlier, without_outliers};
+    pub use crate::calibration::leads::{WRONG_LEAD, forgiving_leads};
     pub use crate::calibration::mixture::likeliest_weight;
     pub use crate::calibration::model::Calibration;
     pub use crate::data::copies::search::find_copies;

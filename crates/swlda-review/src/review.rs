@@ -56,7 +56,8 @@ impl Review {
 
         let (_, rows) = set.features_and_rows();
         let is_ordinary = |at: &usize| audit.rows[*at].outlier_score <= 0.0;
-        let ordinary: Vec<usize> = (0..rows.len()).filter(is_ordinary).map(|at| rows[at]).collect();
+        let ordinary: Vec<usize> =
+            set.drawing_order().filter(is_ordinary).map(|at| rows[at]).collect();
         let points = Points::new(set, &ordinary, monitor)?;
         let given: Vec<usize> = set.classes().iter().map(|&class| numbers[class]).collect();
         let mut review = Self {

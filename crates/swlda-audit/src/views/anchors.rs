@@ -64,8 +64,11 @@ impl<'a> Anchors<'a> {
                 unseen.push(row);
             }
         }
+        let mut places = places_by_unit(units, &seen);
+        // The anchors are in the order of their drawing, and the units' numbers are not.
+        places.sort_unstable_by_key(|unit| unit[0]);
         Self {
-            units: places_by_unit(units, &seen),
+            units: places,
             set,
             seen,
             count,

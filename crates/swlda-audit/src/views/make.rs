@@ -3,7 +3,6 @@
 use crate::views::anchors::{Anchors, View};
 use crate::views::forest::forest_view;
 use crate::views::ridge::ridge_view;
-use crate::views::spaces::Spaces;
 use crate::views::votes::vote_views;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -17,17 +16,18 @@ const HEAT_WIDTHS: [f64; 3] = [0.125, 0.5, 2.0];
 /// A piece of work that gives some views. A regression gives none if its features do not vary.
 type Task<'t, 'a> = Box<dyn Fn() -> Result<Vec<View<'a>>, Error> + Sync + 't>;
 
-/// The views of the rows in all the `spaces`.
+/// The views of the rows in all the `spaces`, of which the first has the scaled features.
 pub(crate) fn make_views<'a>(
-    spaces: &'a Spaces<'a>,
+    spaces: &'a [Prepared<'a>],
     anchors: &'a Anchors<'a>,
     monitor: Monitor<'a>,
 ) -> Result<Vec<View<'a>>, Error> {
     let mut tasks: Vec<Task> = Vec::new();
-    if let Some(ranks) = spaces.ranks {
-        tasks.push(Box::new(move || Ok(vec![forest_view(ranks, anchors, monitor)?])));
+    let scaled = &spaces[0];
+    if plan_of(scaled).audit.uses_regressions {
+        tasks.push(Box::new(move || Ok(vec![forest_view(scaled, anchors, monitor)?])));
     }
-    for space in &spaces.each {
+    for space in spaces {
         tasks.push(Box::new(move || vote_views(space, anchors, monitor)));
         if !plan_of(space).audit.uses_regressions {
             continue;

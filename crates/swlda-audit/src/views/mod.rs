@@ -5,5 +5,5 @@ mod forest;
 pub(crate) mod given;
 pub(crate) mod make;
 mod ridge;
-pub(crate) mod spaces;
+mod tree;
 mod votes;

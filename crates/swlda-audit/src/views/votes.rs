@@ -14,11 +14,8 @@ use swlda_numeric::vector::{add_scaled, dot};
 /// Each of these numbers of neighbours gives one view.
 const VOTERS: [usize; 2] = [5, 20];
 
-/// Some rows, in rising order, and the nearest rows outside the unit of each.
-struct Neighbors {
-    rows: Vec<usize>,
-    lists: Vec<Vec<u32>>,
-}
+/// For each row, the nearest rows outside its unit, if they were sought.
+type Neighbors = Vec<Vec<u32>>;
 
 /// The shares of the classes among each row's nearest rows outside its own unit.
 pub(crate) fn vote_views<'a>(
@@ -51,7 +48,7 @@ pub(crate) fn vote_views<'a>(
 fn find_neighbors(
     space: &Prepared,
     anchors: &Anchors,
-    mut rows: Vec<usize>,
+    rows: Vec<usize>,
     monitor: Monitor,
 ) -> Result<Neighbors, Error> {
     let set = anchors.set;
@@ -59,7 +56,10 @@ fn find_neighbors(
     let projected = plan.neighbor_axes.map(|axes| along_axes(space, anchors, axes)).transpose()?;
     let width =
         projected.as_ref().map_or(space.dimension(), |values| values.len() / set.row_count());
-    let fill = |row: usize, out: &mut [f64]| {
+    // Places in the search break ties and guide its shortcuts, so they must not be the table's.
+    let drawn: Vec<usize> = set.drawing_order().collect();
+    let fill = |place: usize, out: &mut [f64]| {
+        let row = drawn[place];
         match &projected {
             Some(values) => out.copy_from_slice(&values[row * width..][..width]),
             None => space.fill_point(row, &mut Vec::new(), out),
@@ -71,12 +71,21 @@ fn find_neighbors(
             }
         }
     };
-    rows.sort_unstable();
+    let mut is_wanted = vec![false; drawn.len()];
+    rows.iter().for_each(|&row| is_wanted[row] = true);
+    let places: Vec<usize> = (0..drawn.len()).filter(|&place| is_wanted[drawn[place]]).collect();
+    let units: Option<Vec<u32>> =
+        set.units().map(|units| drawn.iter().map(|&row| units.numbers[row]).collect());
     let shape = (set.row_count(), width);
-    let units = set.units().map(|units| &units.numbers[..]);
-    let approximate = plan.approximates_neighbors;
-    let lists = nearest_neighbors_by(shape, &fill, &rows, VOTERS[1], units, approximate, monitor)?;
-    Ok(Neighbors { rows, lists })
+    let (units, approximate) = (units.as_deref(), plan.approximates_neighbors);
+    let found =
+        nearest_neighbors_by(shape, &fill, &places, VOTERS[1], units, approximate, monitor)?;
+    let mut lists = vec![Vec::new(); drawn.len()];
+    for (place, mut list) in places.into_iter().zip(found) {
+        list.iter_mut().for_each(|other| *other = drawn[*other as usize] as u32);
+        lists[drawn[place]] = list;
+    }
+    Ok(lists)
 }
 
 /// For each of `rows`, the classes' shares of its first `voters` neighbours, less the priors.
@@ -88,7 +97,7 @@ fn count_votes(
 ) -> Mat<f64> {
     let mut table = Mat::zeros(anchors.set.class_count(), rows.len());
     for (at, &row) in rows.iter().enumerate() {
-        let list = &neighbors.lists[neighbors.rows.partition_point(|&other| other < row)];
+        let list = &neighbors[row];
         let nearest = &list[..voters.min(list.len())];
         if nearest.is_empty() {
             continue;

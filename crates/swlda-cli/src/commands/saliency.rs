@@ -18,7 +18,7 @@ Columns:
   weight     the same, scaled so that 1 is typical
   suspicion  higher is worse; for adaptive, 0.69 is even odds that the row is bad
   suggested  the likeliest class for the row, by a model fitted without it
-  reason     wrong label or outlier, where the row is more likely bad than good
+  reason     wrong label or outlier, where the evidence for that is strong
   prior      the evidence against the row that went into the graph
 
 Examples:

@@ -20,18 +20,30 @@ pub(crate) struct Evidence {
     /// The odds of either, up to [`PRIOR_CAP`].
     odds: f32,
     likeliest: u32,
+    is_wrong: bool,
 }
 
 impl Evidence {
     /// The evidence against a row that cannot be held out.
-    pub const NONE: Self =
-        Self { wrong_label: f32::MIN, outlier: f32::MIN, odds: 0.0, likeliest: NO_CLASS };
+    pub const NONE: Self = Self {
+        wrong_label: f32::MIN,
+        outlier: f32::MIN,
+        odds: 0.0,
+        likeliest: NO_CLASS,
+        is_wrong: false,
+    };
 
     /// Joins the evidence on a row's label with its log-odds of being an `outlier`.
     pub fn new(label: LabelEvidence, outlier: f32) -> Self {
         let wrong_label = label.wrong_label as f32;
         let odds = (wrong_label.exp() + outlier.exp()).min(PRIOR_CAP as f32);
-        Self { wrong_label, outlier, odds, likeliest: label.likeliest as u32 }
+        Self {
+            wrong_label,
+            outlier,
+            odds,
+            likeliest: label.likeliest as u32,
+            is_wrong: label.is_wrong,
+        }
     }
 
     /// The odds that the row is mislabelled or an outlier.
@@ -61,12 +73,13 @@ impl Evidence {
         (self.likeliest != NO_CLASS).then_some(self.likeliest as usize)
     }
 
-    /// Why the row is more likely bad than good, if it is. A row far from every class says nothing
-    /// about its label, so being an outlier comes first.
+    /// Why the row is called bad, if it is. A row far from every class says nothing about its
+    /// label, so being an outlier comes first.
     pub fn reason(self) -> Option<Reason> {
-        let is_outlier = self.outlier > self.wrong_label.min(0.0);
-        let reason = if is_outlier { Reason::Outlier } else { Reason::WrongLabel };
-        (self.odds() > 1.0).then_some(reason)
+        if self.outlier > 0.0 {
+            return Some(Reason::Outlier);
+        }
+        self.is_wrong.then_some(Reason::WrongLabel)
     }
 
     /// Fills in the part of a row's score that does not depend on its weight.
@@ -88,6 +101,7 @@ pub fn inlier_probability(outlier_log_odds: f64) -> f64 {
 pub(crate) struct Observation {
     wrong_label: f32,
     likeliest: u32,
+    is_wrong: bool,
     /// The logarithm of its held-out squared distance to the nearest class mean.
     pub log_distance: f32,
     /// The logarithm of its squared Euclidean distance to the mean of its likeliest class.
@@ -101,12 +115,17 @@ impl Observation {
         Self {
             wrong_label: label.wrong_label as f32,
             likeliest: label.likeliest as u32,
+            is_wrong: label.is_wrong,
             log_distance: distance.max(1e-6).ln() as f32,
             log_plain_distance: plain_distance.max(f64::MIN_POSITIVE).ln() as f32,
         }
     }
 
     pub fn label(&self) -> LabelEvidence {
-        LabelEvidence { likeliest: self.likeliest as usize, wrong_label: self.wrong_label.into() }
+        LabelEvidence {
+            likeliest: self.likeliest as usize,
+            wrong_label: self.wrong_label.into(),
+            is_wrong: self.is_wrong,
+        }
     }
 }

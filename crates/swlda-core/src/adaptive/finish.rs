@@ -12,18 +12,15 @@ use crate::model::discriminant::Discriminant;
 use crate::model::parts::Parts;
 use crate::model::scores::{Reason, RowScores};
 
-/// However noisy the labels, at most this share of a new row's probability is spread evenly.
-const MOST_DOUBT: f64 = 0.02;
-/// Evening out the priors may cost at most this much log-loss.
-const MOST_PRIOR_COST: f64 = 0.05;
-/// With few rows it may cost this many times as much.
-const FEW_ROWS_LEEWAY: f64 = 2.0;
+/// Among N rows, an imbalance with a G statistic of up to this over N is taken to be chance. Few
+/// rows give blunt scores, which chance frequencies would outweigh too often.
+const FEW_ROWS_IMBALANCE: f64 = 60.0;
 
 /// Calibrates `discriminant`, which was solved from the weighted rows of `outcome`. `prepared`
 /// holds the rows as they were given.
 pub(crate) fn finish(
     prepared: &Prepared,
-    mut outcome: Outcome,
+    outcome: &mut Outcome,
     discriminant: Discriminant,
     context: FitContext,
 ) -> Result<AdaptiveFit, Error> {
@@ -34,7 +31,7 @@ pub(crate) fn finish(
         let stretch = 1.0 + gamma_of(&outcome.weighted, &within, trial.ridge);
         parts.sharpness = trial.calibration.sharpness * stretch;
         parts.offsets = trial.bias.by_class.iter().map(|bias| bias.max(0.0) / stretch).collect();
-        parts.doubt = trial.calibration.noise.min(MOST_DOUBT);
+        parts.doubt = trial.calibration.doubt;
     }
     if let Some(scores) = context.cross_validation.map(|found| &found.scores)
         && let Some(calibration) =
@@ -42,20 +39,18 @@ pub(crate) fn finish(
     {
         judge_labels_again(&mut outcome.evidence, prepared, scores, &calibration);
         outcome.separates = calibration.separates();
-        outcome.label_noise = calibration.noise;
+        outcome.label_noise = calibration.shown_noise();
         parts.sharpness *= calibration.sharpness;
-        parts.doubt = calibration.noise.min(MOST_DOUBT);
+        parts.doubt = calibration.doubt;
     }
-    if context.has_empirical_priors && (!outcome.separates || prepared.plan.has_few_rows) {
-        let sharpness =
-            outcome.round.trial.as_ref().map_or(1.0, |trial| trial.calibration.sharpness);
-        even_out_priors(&mut parts, prepared, if outcome.separates { sharpness } else { 0.0 });
+    if context.has_empirical_priors {
+        even_out_priors(&mut parts, prepared);
     }
 
     let count = |reason| outcome.evidence.iter().filter(|row| row.reason() == Some(reason)).count();
     Ok(AdaptiveFit {
         discriminant: Discriminant::try_from(parts)?,
-        scores: row_scores(prepared, &outcome),
+        scores: row_scores(prepared, outcome),
         adaptation: Adaptation {
             rounds: outcome.reweightings,
             label_noise: outcome.label_noise,
@@ -85,27 +80,17 @@ fn judge_labels_again(
     }
 }
 
-/// A model without a signal, or of few rows, has faint scores, which the class frequencies would
-/// outweigh too often. Its offsets therefore raise those priors to a power from `least_power` to 1,
-/// which moves them towards equality by about as much as their sampling error allows.
-fn even_out_priors(parts: &mut Parts, prepared: &Prepared, least_power: f64) {
+/// The class frequencies are estimates too. The offsets shrink their logarithms towards equality,
+/// in the manner of James and Stein, by the share of their imbalance that chance would explain.
+fn even_out_priors(parts: &mut Parts, prepared: &Prepared) {
     let priors = prepared.class_frequencies();
-    // This is the Kullback–Leibler divergence from the priors to their normalised powers.
-    let cost = |power: f64| {
-        let terms = priors.iter().map(|prior| (1.0 - power) * prior * prior.ln());
-        let normalizer: f64 = priors.iter().map(|prior| prior.powf(power)).sum();
-        terms.sum::<f64>() + normalizer.ln()
-    };
-    let sampling_error = 0.7 * (priors.len() - 1) as f64 / prepared.plan.shape.rows as f64;
-    let leeway = if prepared.plan.has_few_rows { FEW_ROWS_LEEWAY } else { 1.0 };
-    let allowed = leeway * sampling_error.min(MOST_PRIOR_COST);
-    let mut powers = (0..20).map(|step| f64::from(step) / 20.0);
-    let Some(power) = powers.find(|&power| power >= least_power && cost(power) <= allowed) else {
-        return;
-    };
+    let (rows, classes) = (prepared.distinct_rows() as f64, priors.len() as f64);
+    let divergence: f64 = priors.iter().map(|prior| prior * (prior * classes).ln()).sum();
+    let by_chance = (classes - 1.0) / 2.0 + FEW_ROWS_IMBALANCE / rows;
+    let shrinkage = by_chance / by_chance.max(2.0 * rows * divergence);
     if parts.sharpness > 0.0 {
         for (offset, prior) in parts.offsets.iter_mut().zip(&priors) {
-            *offset -= 2.0 * (1.0 - power) * prior.ln() / parts.sharpness;
+            *offset -= 2.0 * shrinkage * prior.ln() / parts.sharpness;
         }
     }
 }

@@ -74,20 +74,21 @@ pub fn fit_adaptive_in(
 /// The model of an outcome whose rows have the user's own features.
 pub(crate) fn finish_linear(
     prepared: &Prepared,
-    outcome: Outcome,
+    mut outcome: Outcome,
     options: &AdaptiveOptions,
     context: FitContext,
 ) -> Result<AdaptiveFit, Error> {
-    let weighted = &outcome.weighted;
-    let scatters = Scatters::plain(weighted)?;
-    let mut discriminant = solve(weighted, &scatters, outcome.round.shrinkage())?;
+    let scatters = Scatters::plain(&outcome.weighted)?;
+    let discriminant = solve(&outcome.weighted, &scatters, outcome.round.shrinkage())?;
+    let mut fit = finish(prepared, &mut outcome, discriminant, context)?;
     if options.typicality {
+        let weighted = &outcome.weighted;
         let rows = ordinary_rows(weighted, &outcome.evidence);
-        let folds = context.cross_validation;
-        discriminant.parts.typicality =
-            calibrate_typicality(&discriminant, weighted, &scatters, &rows, folds)?;
+        let (priors, folds) = (context.priors_of(prepared), context.cross_validation);
+        fit.discriminant.parts.typicality =
+            calibrate_typicality(&fit.discriminant, &priors, weighted, &scatters, &rows, folds)?;
     }
-    finish(prepared, outcome, discriminant, context)
+    Ok(fit)
 }
 
 /// The rows on which typicality is calibrated, which leave out the plain outliers.

@@ -9,7 +9,8 @@ use crate::data::training::TrainingSet;
 use crate::error::Error;
 use crate::held_out::distances::HeldOut;
 use crate::held_out::sample::{Sample, classes_with_spare_rows};
-use crate::tune::trial::{MeanBias, Trial};
+use crate::tune::bias::MeanBias;
+use crate::tune::trial::Trial;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use swlda_numeric::vector::maximum_of;
@@ -54,6 +55,7 @@ pub(crate) fn joined_evidence(
             let mut label = observations[row].label();
             if set.is_trusted(row) {
                 label.wrong_label = f32::MIN.into();
+                label.is_wrong = false;
             }
             Evidence::new(label, outliers[row])
         } else {
@@ -89,6 +91,7 @@ impl Scoring {
                 let class = held_out.prepared.set.classes()[held.row];
                 let nearest = -maximum_of(held.distances, |distance| -distance);
                 self.bias.to_scores(held.distances, class, held.mean_variance);
+                self.bias.forgive(held.distances, class);
                 let label = self.calibration.judge(class, held.distances, &self.log_priors);
                 let plain_distance = held_out.plain_distance(held, label.likeliest);
                 Observation::new(label, nearest, plain_distance)

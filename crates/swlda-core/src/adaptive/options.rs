@@ -1,5 +1,6 @@
 //! What `adaptive` is asked to do, and what it reports.
 
+use crate::data::prepared::Prepared;
 use crate::held_out::scores::CrossValidation;
 use crate::model::discriminant::Discriminant;
 use crate::model::scores::RowScores;
@@ -25,10 +26,10 @@ pub struct Adaptation {
     /// How many times the rows were reweighted for the model that was kept. At 0 the weights are
     /// equal, but for rows with a wild value.
     pub rounds: usize,
-    /// The share of labels that look wrong at random. Mistakes between similar classes look like
-    /// overlap, so the true share is at least about this.
+    /// The share of labels that are clearly wrong at random. Mistakes between similar classes look
+    /// like overlap, so the true share is at least about this.
     pub label_noise: f64,
-    /// How many rows are more likely mislabelled than sound.
+    /// How many labels are called wrong.
     pub wrong_labels: usize,
     /// How many rows are more likely outliers than sound.
     pub outliers: usize,
@@ -89,6 +90,17 @@ pub struct FitContext<'a> {
     pub has_empirical_priors: bool,
     /// The model's priors, up to a common factor, if it is to be tuned for them.
     pub priors: Option<&'a [f64]>,
+}
+
+impl FitContext<'_> {
+    /// The priors that the model of these rows will have, up to a common factor.
+    pub fn priors_of(&self, prepared: &Prepared) -> Vec<f64> {
+        match self.priors {
+            Some(priors) => priors.to_vec(),
+            None if self.has_empirical_priors => prepared.class_frequencies(),
+            None => vec![1.0; prepared.set.class_count()],
+        }
+    }
 }
 
 /// Models of format 1 were never tested for a signal, and are taken to have one.

@@ -40,12 +40,24 @@ struct Usual {
     deviations: Vec<f64>,
 }
 
+/// The rows from which medians are taken.
+struct MedianRows<'r> {
+    classes: &'r [usize],
+    /// These stand for the whole table.
+    sample: &'r [usize],
+    by_class: Vec<&'r [usize]>,
+}
+
 impl UsualDistances {
     /// There is one of the `observations` for each row. The rows of `sample` stand for the table.
     pub fn new(prepared: &Prepared, sample: &[usize], observations: &[Observation]) -> Self {
+        let classes = prepared.set.classes();
+        let drawn = prepared.set.spread_rows(0, prepared.plan.median_rows, |_| true);
+        let by_class: Vec<&[usize]> = drawn.chunk_by(|&a, &b| classes[a] == classes[b]).collect();
+        let rows = MedianRows { classes, sample, by_class };
         let (held_out, plain) = rayon::join(
-            || Usual::new(prepared, sample, &|row| observations[row].log_distance),
-            || Usual::new(prepared, sample, &|row| observations[row].log_plain_distance),
+            || Usual::new(&rows, &|row| observations[row].log_distance),
+            || Usual::new(&rows, &|row| observations[row].log_plain_distance),
         );
         Self { held_out, plain }
     }
@@ -96,12 +108,10 @@ pub fn is_outlier(log_odds: f32) -> bool {
 }
 
 impl Usual {
-    fn new(prepared: &Prepared, sample: &[usize], log_distance: &dyn Fn(usize) -> f32) -> Self {
-        let classes = prepared.set.classes();
-        let medians =
-            class_medians(prepared, sample, log_distance, |value| value, MEDIAN_PRIOR_ROWS);
-        let excess = |row: usize| log_distance(row) - medians[classes[row]] as f32;
-        let spreads = class_medians(prepared, sample, &excess, f32::abs, DEVIATION_PRIOR_ROWS);
+    fn new(rows: &MedianRows, log_distance: &dyn Fn(usize) -> f32) -> Self {
+        let medians = class_medians(rows, log_distance, |value| value, MEDIAN_PRIOR_ROWS);
+        let excess = |row: usize| log_distance(row) - medians[rows.classes[row]] as f32;
+        let spreads = class_medians(rows, &excess, f32::abs, DEVIATION_PRIOR_ROWS);
         let deviation = |spread: f64| (spread / NORMAL_MAD).max(LEAST_DEVIATION);
         Self { deviations: spreads.into_iter().map(deviation).collect(), medians }
     }
@@ -115,27 +125,25 @@ impl Usual {
 /// Each class's median of `map(value(row))`, shrunk towards the sample's as if by `prior_rows`
 /// rows.
 fn class_medians(
-    prepared: &Prepared,
-    sample: &[usize],
+    rows: &MedianRows,
     value: &dyn Fn(usize) -> f32,
     map: fn(f32) -> f32,
     prior_rows: f64,
 ) -> Vec<f64> {
     // Equal values count once, or a class that is half copies would have no spread.
     let distinct_values = |rows: &[usize]| -> Vec<f64> {
-        let stride = rows.len().div_ceil(prepared.plan.median_rows);
-        let mut taken: Vec<f32> = rows.iter().step_by(stride).map(|&row| value(row)).collect();
+        let mut taken: Vec<f32> = rows.iter().map(|&row| value(row)).collect();
         taken.sort_unstable_by(f32::total_cmp);
         taken.dedup_by(|a, b| (*a - *b).abs() < 1e-5);
         taken.into_iter().map(|value| map(value).into()).collect()
     };
-    let overall = median(distinct_values(sample));
-    let shrunk_median = |rows: &Vec<usize>| {
+    let overall = median(distinct_values(rows.sample));
+    let shrunk_median = |rows: &&[usize]| {
         let own = distinct_values(rows);
         let count = own.len() as f64;
         (count * median(own) + prior_rows * overall) / (count + prior_rows)
     };
-    prepared.set.members().iter().map(shrunk_median).collect()
+    rows.by_class.iter().map(shrunk_median).collect()
 }
 
 /// `excess` is the logarithm of a row's squared distance over its class's median. The odds are

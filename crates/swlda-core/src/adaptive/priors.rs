@@ -6,7 +6,6 @@
 use crate::adaptive::options::AdaptiveOptions;
 use crate::adaptive::round::Round;
 use crate::adaptive::rounds::Outcome;
-use crate::calibration::model::Calibration;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
@@ -68,8 +67,9 @@ impl<'a> Outcome<'a> {
         let Some(trial) = &mut round.trial else { return Ok(()) };
         if self.separates {
             trial.shift_classes(sample);
+            trial.tell_flips_from_misfit(sample);
         } else {
-            trial.calibration = Calibration::without_signal(trial.scored(sample));
+            trial.claim_nothing(sample, weighted.units());
         }
         self.round = round;
         self.weighted = weighted;

@@ -1,7 +1,6 @@
 //! One round of `adaptive`: LDA on weighted rows, scored on the held-out sample.
 
-use crate::calibration::model::Calibration;
-use crate::calibration::signal::has_signal;
+use crate::calibration::signal::CLEAR_SIGNAL;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
 use crate::held_out::sample::Sample;
@@ -15,6 +14,8 @@ use crate::tune::typicality::workable_ridge;
 
 /// Unscaled features must beat scaled ones by this much.
 pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
+/// If this share of the labels may be either flips or misfit, a large table is asked for more rows.
+const UNSETTLED_NOISE: f64 = 0.03;
 
 /// The ridge for some weighted rows, and how their model did.
 pub(crate) struct Round {
@@ -95,34 +96,42 @@ impl Round {
         Ok(wins.then_some((unscaled, round)))
     }
 
-    /// Tests whether the model tells the classes apart. If not, the calibration becomes one that
-    /// claims nothing. `base` holds the rows that the sample was drawn from.
-    pub fn test_signal(
+    /// Settles what the calibration may claim, and tells whether the model separates the classes.
+    /// That `is_known` once an earlier round has. `base` holds the rows that were sampled.
+    pub fn settle(
         &mut self,
         weighted: &Prepared,
         base: &Prepared,
         sample: &Sample,
+        is_known: bool,
     ) -> Result<bool, Error> {
         let Some(trial) = &mut self.trial else { return Ok(true) };
         let separates = |trial: &Trial, sample: &Sample| {
-            has_signal(trial.scored(sample), trial.calibration.sharpness, weighted.units())
+            is_known || trial.signal_strength(sample, weighted.units()) > CLEAR_SIGNAL
         };
-        if separates(trial, sample) {
-            return Ok(true);
+        let has_signal = separates(trial, sample);
+        if has_signal {
+            trial.tell_flips_from_misfit(sample);
+            if trial.calibration.noise - trial.calibration.shown_noise() < UNSETTLED_NOISE {
+                return Ok(true);
+            }
         }
-        // A large table may hold a signal that is too faint for its tuning sample to show.
+        // A large table may hold a signal or flips that are too faint for its tuning sample.
         let plan = &base.plan;
         if plan.tuning_rows < plan.calibration_rows.min(base.set.row_count()) {
             let larger = Sample::of_size(base, plan.calibration_rows);
             let within = weighted.plain_within()?;
             let sharpness = trial.calibration.sharpness;
             let again = Trial::new(weighted, &within, &larger, trial.ridge, sharpness)?;
-            if let Some(again) = again.filter(|again| separates(again, &larger)) {
-                trial.calibration = again.calibration;
+            if let Some(mut again) = again.filter(|again| has_signal || separates(again, &larger)) {
+                again.tell_flips_from_misfit(&larger);
+                (trial.bias, trial.calibration) = (again.bias, again.calibration);
                 return Ok(true);
             }
         }
-        trial.calibration = Calibration::without_signal(trial.scored(sample));
-        Ok(false)
+        if !has_signal {
+            trial.claim_nothing(sample, weighted.units());
+        }
+        Ok(has_signal)
     }
 }

@@ -17,9 +17,9 @@ use swlda_numeric::dense::LARGE_SIDE;
 const WORTHWHILE_GAIN: Margin = Margin::share(0.02);
 /// A row with these odds against it is plainly bad.
 const OVERWHELMING_ODDS: f64 = 20.0;
-/// Among few rows, honest ones often look bad. A reweighting must then win by this many standard
-/// errors, and a plainly bad row needs these odds.
-const FEW_ROWS_BAR: (f64, f64) = (2.0, 1000.0);
+/// Among few rows, honest ones often look bad. With N rows, a reweighting must win by this many
+/// over N more standard errors, and the log-odds of a plainly bad row rise by this many over N.
+const FEW_ROWS_BAR: (f64, f64) = (30.0, 200.0);
 /// Taking the weight from plainly bad rows may cost this much of the total Brier score, which is
 /// half a misclassified row.
 const HARMLESS_LOSS: f64 = 1.0;
@@ -172,18 +172,18 @@ impl<'a> Search<'_, 'a> {
             || self.candidates.last().is_some_and(gains_little)
     }
 
-    /// Tests a round for a signal, unless one has been found, and judges the rows by its model.
+    /// Settles a round's calibration, and judges the rows by its model.
     fn learn_from(
         &mut self,
         round: &mut Round,
         weighted: &Prepared,
         is_last: bool,
     ) -> Result<(), Error> {
-        self.separates = self.separates || round.test_signal(weighted, self.base, &self.sample)?;
+        self.separates = round.settle(weighted, self.base, &self.sample, self.separates)?;
         let Some(trial) = &mut round.trial else { return Ok(()) };
-        // With many classes the scores are large, and nothing needs them after the test.
+        // With many classes the scores are large, and nothing needs them after that.
         trial.scores = HeldOutScores::default();
-        self.label_noise = trial.calibration.noise;
+        self.label_noise = trial.calibration.shown_noise();
         if !is_last || self.base.plan.judges_last_round {
             self.judgement = self.table.judge(weighted, &self.sample, trial)?;
             self.sample.discount_outliers(|row| self.judgement.evidence[row].inlier_probability());
@@ -197,8 +197,9 @@ impl<'a> Search<'_, 'a> {
     fn choose(&self) -> usize {
         let weights = &self.sample.weights;
         let losses: Vec<&[f64]> = self.candidates.iter().map(|each| each.round.losses()).collect();
-        let (errors, odds) =
-            if self.base.plan.has_few_rows { FEW_ROWS_BAR } else { (1.0, OVERWHELMING_ODDS) };
+        let rows = self.base.distinct_rows() as f64;
+        let errors = 1.0 + FEW_ROWS_BAR.0 / rows;
+        let odds = OVERWHELMING_ODDS * (FEW_ROWS_BAR.1 / rows).exp();
         let chosen = first_as_good(&losses, weights, Margin::standard_errors(errors));
         let has_bad_row = self.judgement.highest_odds > odds;
         let is_harmless =

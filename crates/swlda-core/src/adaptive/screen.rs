@@ -50,7 +50,8 @@ pub(crate) fn observe_with_screening(
     let mut doubted = Vec::new();
     for (row, found) in approximations.iter().enumerate() {
         let likeliest = held_out.prepared.set.classes()[row];
-        let label = LabelEvidence { likeliest, wrong_label: found.wrong_label + usual_error };
+        let wrong_label = found.wrong_label + usual_error;
+        let label = LabelEvidence { likeliest, wrong_label, is_wrong: false };
         observations.push(Observation::new(label, found.distance, found.plain_distance));
         if found.wrong_label + large_error > NEGLIGIBLE_ODDS.ln() {
             doubted.push(row);
@@ -111,7 +112,7 @@ fn approximate_row(
     let weight = held_out.within.row_weights[row];
     let Leverage { growth, stretch } = held_out.leverage(row, to_own_mean);
     let distance = held_out.scale * growth * growth * to_own_mean * stretch;
-    let bias = trial.bias.of(held_out.mean_variance(class, weight, weight * weight));
+    let bias = trial.bias.of_own(class, held_out.mean_variance(class, weight, weight * weight));
     let excess = distance - bias - held_out.scale * to_cloud;
     let log_odds =
         0.5 * trial.calibration.sharpness * excess + trial.calibration.prior_log_odds(class);

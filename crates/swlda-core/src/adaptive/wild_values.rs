@@ -100,9 +100,7 @@ impl Spans {
     /// Estimates the spans on a sample of the rows.
     fn new(prepared: &Prepared) -> Self {
         let set = &prepared.set;
-        // Going class by class keeps rows whose classes take turns from falling in step with it.
-        let stride = set.row_count().div_ceil(prepared.plan.span_rows);
-        let sample: Vec<usize> = set.members().iter().flatten().copied().step_by(stride).collect();
+        let sample = set.spread_rows(prepared.plan.span_rows, 0, |_| true);
         let counts = count_far_from_center(prepared, &sample);
         let measure = |column: usize| {
             // With a tenth of the rows beyond each mark, the span covers both and nothing is wild.

@@ -1,6 +1,6 @@
 //! How much a second model's scores should count beside a first's.
 
-use crate::calibration::model::Calibration;
+use crate::calibration::likelihood::Likelihood;
 use crate::calibration::posterior::ScoredSample;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
@@ -37,8 +37,9 @@ pub fn likeliest_weight(
         scores.add_scaled(weight_at(step), &second);
         scores.make_relative();
         let scored = ScoredSample { sample: &sample, scores: &scores };
-        let calibration = Calibration::fit(scored, 1.0);
-        calibration.log_likelihood(&scored.label_fits(calibration.sharpness))
+        let likelihood = Likelihood::new(scored);
+        let calibration = likelihood.maximize(1.0);
+        likelihood.value(&calibration, &scored.label_fits(calibration.sharpness))
             - STEP_PENALTY * f64::from(step * step)
     };
     let start = GridPoint { step: 0, found: likelihood_at(0) };

@@ -10,7 +10,7 @@ use swlda_numeric::vector::dot;
 
 /// The statistic must be this many standard errors above zero. Pure noise gets so far in a few
 /// tables in a hundred, because rows share their errors and the best of several models is kept.
-const CLEAR_SIGNAL: f64 = 3.25;
+pub(crate) const CLEAR_SIGNAL: f64 = 3.25;
 
 /// One row's part in the statistic.
 #[derive(Clone, Copy, Default)]
@@ -36,9 +36,9 @@ impl Term {
     }
 }
 
-/// Whether the scores clearly tell the classes apart. The rows of one of the `units` are allowed
+/// By how many standard errors the scores beat chance. The rows of one of the `units` are allowed
 /// to err together.
-pub(crate) fn has_signal(scored: ScoredSample, sharpness: f64, units: Option<&Units>) -> bool {
+pub(crate) fn signal_strength(scored: ScoredSample, sharpness: f64, units: Option<&Units>) -> f64 {
     let sample = scored.sample;
     let terms = scored.map(
         sharpness,
@@ -66,5 +66,5 @@ pub(crate) fn has_signal(scored: ScoredSample, sharpness: f64, units: Option<&Un
     let design_effect = (dot(&unit_totals, &unit_totals) / row_variance).max(1.0);
     // The observed variance is the smaller in a tiny table, and the other where a class is rare.
     let variance = row_variance.min(chance_variance);
-    total > 1e-9 && total * total > CLEAR_SIGNAL.powi(2) * design_effect * variance
+    if total > 1e-9 { total / (design_effect * variance).sqrt() } else { 0.0 }
 }

@@ -5,6 +5,7 @@ pub(crate) mod anova;
 pub(crate) mod cache;
 pub(crate) mod copies;
 pub(crate) mod moments;
+pub(crate) mod order;
 pub(crate) mod plan;
 pub(crate) mod prepared;
 pub(crate) mod sample_space;

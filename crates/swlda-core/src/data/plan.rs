@@ -30,11 +30,9 @@ pub struct Shape {
 pub struct Plan {
     /// The shape that the plan was made for.
     pub shape: Shape,
-    /// Whether the rows are so few that their held-out scores are mostly noise.
-    pub has_few_rows: bool,
-    /// Whether the copies of a row are held out with it. Among very many rows, a copy has too
-    /// little pull on a linear model to be worth looking for.
-    pub seeks_copies: bool,
+    /// The copies of a row are held out with it, unless the table has more different rows than
+    /// this. Among so many, a copy has too little pull on a linear model to be worth looking for.
+    pub distinct_rows: usize,
     /// The rows on which the ridge, the scaling and the round are chosen.
     pub tuning_rows: usize,
     /// The rows on which a faint signal is sought, and scores known for every row are calibrated.
@@ -83,21 +81,21 @@ pub struct KernelPlan {
 /// The part of a [`Plan`] that only the audit uses.
 #[derive(Debug, Clone)]
 pub struct AuditPlan {
-    /// Whether there are regressions among the views. They blur very many classes, and would need
+    /// Whether the views include regressions and a forest. They blur very many classes, and would need
     /// rows of each, with a score for each.
     pub uses_regressions: bool,
     /// The rows that the regressions learn from, and on which the views are weighed.
     pub anchor_rows: usize,
-    /// Whether the neighbours' votes must prove their worth on the anchors, before the neighbours
-    /// of all the other rows are sought.
+    /// Whether the votes of neighbours and of the forest must prove their worth on the anchors,
+    /// before all the other rows get them.
     pub tests_votes: bool,
     /// The rows on which each regression's ridge is chosen.
     pub ridge_rows: usize,
     /// The rows on which the discriminant is weighed against the views.
     pub weighing_rows: usize,
-    /// Whether there are also views of the features' ranks, and a forest. They pay on tables, but
-    /// not on images, text or embeddings.
-    pub uses_ranks: bool,
+    /// The most features that the forest looks at. With all the words of a text, it would learn the
+    /// mistakes that the labels make.
+    pub forest_features: usize,
     /// The landmarks of each heat kernel.
     pub landmarks: usize,
     /// Whether neighbours are found by angle. With many features, lengths say little.
@@ -116,8 +114,7 @@ impl Plan {
         let has_costly_rounds = screens_classes || dimension > LARGE_SIDE;
         let plan = Self {
             shape,
-            has_few_rows: rows < 60,
-            seeks_copies: has_groups || rows <= 2000 + 100 * dimension,
+            distinct_rows: if has_groups { usize::MAX } else { 2000 + 100 * dimension },
             tuning_rows: rows,
             calibration_rows: 20_000.min((1 << 24) / classes),
             // This many rows place the 5% point of typicality to within 0.7%.
@@ -140,7 +137,7 @@ impl Plan {
 
     /// The plan for a table that is read in passes, and of which only a sample is at hand.
     pub(crate) fn for_passes(shape: Shape, uniform_rows: usize) -> Self {
-        Self { uniform_rows, seeks_copies: false, judges_last_round: false, ..Self::new(shape) }
+        Self { uniform_rows, distinct_rows: 0, judges_last_round: false, ..Self::new(shape) }
     }
 
     /// The same plan with this many tuning rows, and with all that follows from their number.
@@ -192,7 +189,7 @@ impl AuditPlan {
             tests_votes: uses_regressions && rows > 50_000,
             ridge_rows: 1000,
             weighing_rows: 5000.min(VALUES / 2 / classes),
-            uses_ranks: features < 300 && classes <= 100 && rows * features.max(classes) <= VALUES,
+            forest_features: 300,
             landmarks: (rows / 4).clamp(250, 500),
             neighbors_by_angle: features > 50,
             neighbor_axes: (rows * dimension > VALUES && dimension > AXES).then_some(AXES),

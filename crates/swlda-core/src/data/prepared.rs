@@ -103,7 +103,13 @@ impl<'a> Prepared<'a> {
 
     /// The rows that a linear model holds out together.
     pub(crate) fn units(&self) -> Option<&Units> {
-        if self.plan.seeks_copies { self.set.units() } else { None }
+        self.set.has_distinct_rows_up_to(self.plan.distinct_rows).then(|| self.set.units())?
+    }
+
+    /// The number of rows in the table, without the known repeats of another.
+    pub(crate) fn distinct_rows(&self) -> usize {
+        let repeats = |units: &Units| units.is_repeat.iter().filter(|&&repeats| repeats).count();
+        self.plan.shape.rows - self.units().map_or(0, repeats)
     }
 
     /// The features that vary, in order.

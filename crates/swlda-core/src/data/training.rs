@@ -2,6 +2,7 @@
 
 use crate::data::cache::cached;
 use crate::data::copies::search::find_copies;
+use crate::data::order::{drawing_order, value_changes};
 use crate::data::plan::Shape;
 use crate::data::units::Units;
 use crate::error::Error;
@@ -33,6 +34,9 @@ pub struct TrainingSet<'a> {
 struct Layout {
     classes: Vec<usize>,
     members: Vec<Vec<usize>>,
+    order: OnceLock<Vec<u32>>,
+    /// An estimate of the number of rows that are no copies of each other.
+    distinct: OnceLock<usize>,
 }
 
 impl<'a> TrainingSet<'a> {
@@ -91,7 +95,12 @@ impl<'a> TrainingSet<'a> {
             rows: rows.map(Arc::new),
             groups: None,
             units: Arc::default(),
-            layout: Arc::new(Layout { classes, members }),
+            layout: Arc::new(Layout {
+                classes,
+                members,
+                order: OnceLock::new(),
+                distinct: OnceLock::new(),
+            }),
             weights: None,
             trusted: None,
             joint_features: 0,
@@ -170,7 +179,8 @@ impl<'a> TrainingSet<'a> {
 
     /// The same classes, weights and units, with other features: one row for each of this set's.
     pub fn with_features<'b>(&self, features: Rows<'b>) -> TrainingSet<'b> {
-        // Copies are rows that are alike as given, so they are found before the features change.
+        // Copies and the drawing order go by the rows as given, so they are settled now.
+        let _ = self.drawing_order();
         let units = self.units().cloned();
         TrainingSet {
             features,
@@ -203,30 +213,54 @@ impl<'a> TrainingSet<'a> {
         set.grouped(&groups)
     }
 
-    /// A stratified sample of about `wanted` of the `eligible` rows, evenly spaced within each
-    /// class. Each class gives at least `least` rows, or all that it has.
+    /// A stratified sample of about `wanted` of the `eligible` rows, one class after another. Each
+    /// class gives at least `least` rows, or all that it has. The order of the table has no say in
+    /// which rows are taken.
     pub fn spread_rows(
         &self,
         wanted: usize,
         least: usize,
         eligible: impl Fn(usize) -> bool,
     ) -> Vec<usize> {
-        let candidates: Vec<Vec<usize>> = self
-            .members()
-            .iter()
-            .map(|rows| rows.iter().copied().filter(|&row| eligible(row)).collect())
-            .collect();
-        let available = candidates.iter().map(Vec::len).sum::<usize>().max(1);
+        let is_eligible: Vec<bool> = (0..self.row_count()).map(eligible).collect();
+        let sizes = self.class_totals(|row| f64::from(is_eligible[row]));
+        let available = (sizes.iter().sum::<f64>() as usize).max(1);
         let wanted = wanted.min(available);
         let mut passed = 0;
-        let mut taken = Vec::new();
-        for rows in candidates {
-            let due = (passed + rows.len()) * wanted / available - passed * wanted / available;
-            let count = due.max(least).min(rows.len());
-            taken.extend((0..count).map(|at| rows[at * rows.len() / count]));
-            passed += rows.len();
+        let mut total = 0;
+        let mut free_places = Vec::new();
+        for size in sizes.into_iter().map(|size| size as usize) {
+            let due = (passed + size) * wanted / available - passed * wanted / available;
+            let count = due.max(least).min(size);
+            free_places.push(total..total + count);
+            total += count;
+            passed += size;
+        }
+
+        let mut taken = vec![0; total];
+        let drawn = self.drawing_order().filter(|&row| is_eligible[row]);
+        let placed = drawn.filter_map(|row| Some((free_places[self.classes()[row]].next()?, row)));
+        for (place, row) in placed.take(total) {
+            taken[place] = row;
         }
         taken
+    }
+
+    /// All the rows, in the order in which samples draw them.
+    #[doc(hidden)]
+    pub fn drawing_order(&self) -> impl Iterator<Item = usize> + Clone {
+        let find = || drawing_order(self.features, self.classes(), &|row| self.source_row(row));
+        cached(&self.layout.order, find).iter().map(|&row| row as usize)
+    }
+
+    /// For each feature, about how often two rows differ in it.
+    #[doc(hidden)]
+    pub fn value_changes(&self) -> Vec<f64> {
+        const ROWS: usize = 512;
+        value_changes(
+            self.features,
+            self.drawing_order().take(ROWS).map(|row| self.source_row(row)),
+        )
     }
 
     /// The rows that are held out together: groups and copies. It is `None` if every row stands
@@ -234,10 +268,34 @@ impl<'a> TrainingSet<'a> {
     #[doc(hidden)]
     pub fn units(&self) -> Option<&Units> {
         let find = || {
-            let copies = find_copies(self.features, self.classes(), &|row| self.source_row(row));
-            Units::new(self.row_count(), self.groups.as_deref().map(Vec::as_slice), copies)
+            let groups = self.groups.as_deref().map(Vec::as_slice);
+            Units::new(self.classes(), groups, self.copies_among_first(self.row_count()))
         };
         cached(&self.units, find).as_ref()
+    }
+
+    /// The sets of copies among the first `count` rows that are drawn, each in the order drawn.
+    fn copies_among_first(&self, count: usize) -> Vec<Vec<usize>> {
+        let rows: Vec<usize> = self.drawing_order().take(count).collect();
+        let classes: Vec<usize> = rows.iter().map(|&row| self.classes()[row]).collect();
+        let mut sets = find_copies(self.features, &classes, &|at| self.source_row(rows[at]));
+        sets.iter_mut().flatten().for_each(|at| *at = rows[*at]);
+        sets
+    }
+
+    /// Whether at most about `limit` rows are no copies of each other. A sample tells, by Chao's
+    /// (1984) estimate from the rows that it holds once and twice.
+    pub(crate) fn has_distinct_rows_up_to(&self, limit: usize) -> bool {
+        /// At the limit, the sample holds about so many pairs of copies.
+        const PAIRS: usize = 20;
+        let estimate = || {
+            let size = (2 * PAIRS * limit).isqrt().min(self.row_count());
+            let sets = self.copies_among_first(size);
+            let once = size - sets.iter().map(Vec::len).sum::<usize>();
+            let twice = sets.iter().filter(|set| set.len() == 2).count();
+            sets.len() + once + once * once / (2 * twice + 2)
+        };
+        self.row_count() <= limit || limit > 0 && *cached(&self.layout.distinct, estimate) <= limit
     }
 
     /// N, the number of rows.

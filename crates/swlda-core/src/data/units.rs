@@ -11,18 +11,23 @@ pub struct Units {
     pub numbers: Vec<u32>,
     /// Each unit's rows, in order.
     pub members: Vec<Vec<usize>>,
-    /// The sets of rows that are copies. Each lies within one unit.
+    /// The sets of rows that are copies, each in rising order. Each lies within one unit.
     pub copies: Vec<Vec<usize>>,
+    /// For each row, how many rows of its class are copies of it, itself included.
+    pub(crate) copy_counts: Vec<u32>,
+    /// Whether each row is a copy that another row of its class stands for.
+    pub(crate) is_repeat: Vec<bool>,
 }
 
 impl Units {
-    /// Joins the rows of each group, and each set of `copies`. Returns `None` if every row still
-    /// stands alone.
+    /// Joins the rows of each group, and each set of `copies`, whose first row in each of the
+    /// `classes` stands for the others. Returns `None` if every row still stands alone.
     pub(crate) fn new(
-        row_count: usize,
+        classes: &[usize],
         groups: Option<&[usize]>,
-        copies: Vec<Vec<usize>>,
+        mut copies: Vec<Vec<usize>>,
     ) -> Option<Self> {
+        let row_count = classes.len();
         if copies.is_empty() && groups.is_none() {
             return None;
         }
@@ -31,13 +36,22 @@ impl Units {
         for (row, &group) in groups.into_iter().flatten().enumerate() {
             joined.union(*first_of_group[group].get_or_insert(row), row);
         }
-        for set in &copies {
-            for &copy in &set[1..] {
-                joined.union(set[0], copy);
+        let mut copy_counts = vec![1; row_count];
+        let mut is_repeat = vec![false; row_count];
+        for set in &mut copies {
+            set.sort_by_key(|&row| classes[row]);
+            for alike in set.chunk_by(|&a, &b| classes[a] == classes[b]) {
+                for &row in alike {
+                    joined.union(set[0], row);
+                    copy_counts[row] = alike.len() as u32;
+                    is_repeat[row] = row != alike[0];
+                }
             }
+            set.sort_unstable();
         }
 
-        let mut units = Units { numbers: Vec::new(), members: Vec::new(), copies };
+        let mut units =
+            Units { numbers: Vec::new(), members: Vec::new(), copies, copy_counts, is_repeat };
         let mut number_of_root = vec![None; row_count];
         for (row, root) in joined.into_labeling().into_iter().enumerate() {
             let number = *number_of_root[root].get_or_insert(units.members.len());

@@ -1,6 +1,7 @@
 //! The within-class scatter as a value.
 
 use crate::data::training::TrainingSet;
+use crate::data::units::Units;
 use crate::error::Error;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
@@ -33,11 +34,16 @@ impl Within {
     }
 
     /// The weights of all the rows that are summed, of which `set` has those at hand.
-    pub(crate) fn class_weights(&self, set: &TrainingSet) -> ClassWeights {
+    pub(crate) fn class_weights(&self, set: &TrainingSet, units: Option<&Units>) -> ClassWeights {
         self.all_rows.clone().unwrap_or_else(|| ClassWeights {
             totals: set.class_totals(|row| self.row_weights[row]),
-            squares: set.class_totals(|row| self.row_weights[row].powi(2)),
+            squares: set.class_totals(|row| self.squared_weight(row, units)),
         })
+    }
+
+    /// A row's part in the sum of squared weights. Copies err together, as one heavy row would.
+    pub(crate) fn squared_weight(&self, row: usize, units: Option<&Units>) -> f64 {
+        self.row_weights[row].powi(2) * units.map_or(1.0, |units| units.copy_counts[row].into())
     }
 
     /// S_w in the coordinates of the [`Space`](crate::Space).

@@ -37,7 +37,7 @@ pub(crate) struct HeldOut<'a> {
     mean_products: Option<Mat<f64>>,
     /// The sum of each class's row weights.
     pub totals: Vec<f64>,
-    /// The sum of the squares of each class's row weights.
+    /// The sum of the squares of each class's row weights, in which copies are one row.
     square_totals: Vec<f64>,
     /// Whitened squared lengths are multiplied by this, so that the variance within classes is 1
     /// on average.
@@ -104,7 +104,8 @@ impl<'a> HeldOut<'a> {
         whitener.apply(&mut means, prepared.means.as_ref());
         let classes = means.ncols();
         let squared_length = |class| dot(means.col_as_slice(class), means.col_as_slice(class));
-        let ClassWeights { totals, squares } = within.class_weights(&prepared.set);
+        let units = prepared.units();
+        let ClassWeights { totals, squares } = within.class_weights(&prepared.set, units);
         Self {
             squared_lengths: (0..classes).map(squared_length).collect(),
             mean_products: (classes <= BLOCK_ROWS).then(|| outer(means.transpose())),

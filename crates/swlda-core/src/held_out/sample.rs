@@ -4,7 +4,8 @@ use crate::data::prepared::Prepared;
 use crate::data::units::unit_of;
 use swlda_numeric::vector::dot;
 
-/// A stratified sample of the rows that can be held out. In a small table it has all of them.
+/// A stratified sample of the rows that can be held out, without their copies. In a small table it
+/// has all of them.
 #[derive(Clone)]
 pub(crate) struct Sample {
     pub rows: Vec<usize>,
@@ -29,7 +30,11 @@ impl Sample {
         let set = &prepared.set;
         let can_hold_out = classes_with_spare_rows(prepared);
         let least = wanted / (4 * set.class_count());
-        let rows = set.spread_rows(wanted, least, |row| can_hold_out[set.classes()[row]]);
+        // A copy says nothing new, and would make every standard error too small.
+        let units = prepared.units();
+        let is_new = |row: usize| !units.is_some_and(|units| units.is_repeat[row]);
+        let is_eligible = |row: usize| can_hold_out[set.classes()[row]] && is_new(row);
+        let rows = set.spread_rows(wanted, least, is_eligible);
         let classes: Vec<usize> = rows.iter().map(|&row| set.classes()[row]).collect();
 
         let mut taken = vec![0.0; set.class_count()];
@@ -46,6 +51,14 @@ impl Sample {
         let weight = |&row: &usize| set.weight(row) * correction(set.classes()[row]);
         let weights: Vec<f64> = rows.iter().map(weight).collect();
         let priors = prepared.class_frequencies();
+        Self { rows, classes, sampling_weights: weights.clone(), weights, priors }
+    }
+
+    /// Rows of equal weight with these labels.
+    #[cfg(test)]
+    pub fn of_labels(classes: Vec<usize>, priors: Vec<f64>) -> Self {
+        let weights = vec![1.0; classes.len()];
+        let rows = (0..classes.len()).collect();
         Self { rows, classes, sampling_weights: weights.clone(), weights, priors }
     }
 

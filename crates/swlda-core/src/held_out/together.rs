@@ -77,6 +77,7 @@ impl HeldOut<'_> {
         let residuals = self.prepared.residuals(unit.iter().copied(), root_weight, &mut values);
         self.whitener.apply(&mut removed, residuals);
 
+        let units = self.prepared.units();
         let mut sums = Mat::zeros(dimension, class_count);
         let mut lost_weights = vec![0.0; class_count];
         let mut lost_squares = vec![0.0; class_count];
@@ -84,7 +85,7 @@ impl HeldOut<'_> {
             let class = self.prepared.set.classes()[row];
             add_scaled(sums.col_as_slice_mut(class), root_weight(row), removed.col_as_slice(at));
             lost_weights[class] += weights[row];
-            lost_squares[class] += weights[row].powi(2);
+            lost_squares[class] += self.within.squared_weight(row, units);
         }
 
         let left = |class: usize| self.totals[class] - lost_weights[class];

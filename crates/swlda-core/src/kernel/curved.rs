@@ -1,9 +1,10 @@
 //! The discriminant on heat-kernel features.
 
+use crate::adaptive::finish::finish;
+use crate::adaptive::options::{AdaptiveFit, FitContext};
 use crate::adaptive::rounds::Outcome;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
-use crate::held_out::scores::CrossValidation;
 use crate::kernel::heat::HeatFeatures;
 use crate::kernel::landmarks::Landmarks;
 use crate::kernel::reach::NearestLandmarks;
@@ -42,30 +43,30 @@ pub(crate) fn feature_table(
     Ok(table)
 }
 
-/// Solves the round that was kept, for rows of similarities to the landmarks. If `nearest` is
+/// The model of the round that was kept, for rows of similarities to the landmarks. If `nearest` is
 /// given, typicality is calibrated on its rows, whose plain distance is that to a landmark.
-pub(crate) fn solve_curved(
-    outcome: &Outcome,
+pub(crate) fn finish_curved(
+    prepared: &Prepared,
+    mut outcome: Outcome,
     heat: &HeatFeatures,
     nearest: Option<&NearestLandmarks>,
-    cross_validation: Option<&CrossValidation>,
-) -> Result<Discriminant, Error> {
-    let weighted = &outcome.weighted;
-    let scatters = Scatters::plain(weighted)?;
-    let mut discriminant = solve(weighted, &scatters, outcome.round.shrinkage())?;
-    let ridge = discriminant.ridge();
-    if let Some(nearest) = nearest
-        && let Some(mut rows) =
-            projected_distances(weighted, &scatters.within, ridge, &nearest.rows)?
-    {
+    context: FitContext,
+) -> Result<AdaptiveFit, Error> {
+    let scatters = Scatters::plain(&outcome.weighted)?;
+    let discriminant = solve(&outcome.weighted, &scatters, outcome.round.shrinkage())?;
+    let mut fit = finish(prepared, &mut outcome, on_similarities(discriminant, heat)?, context)?;
+    let Some(nearest) = nearest else { return Ok(fit) };
+    let priors = context.priors_of(prepared);
+    let (weighted, within) = (&outcome.weighted, &scatters.within);
+    let found = projected_distances(&fit.discriminant, &priors, weighted, within, &nearest.rows)?;
+    if let Some(mut rows) = found {
         for (row, &distance) in rows.iter_mut().zip(&nearest.distances) {
             row.plain = distance;
         }
-        let strangeness = cross_validation.map(|found| &found.strangeness[..]);
-        discriminant.parts.typicality =
-            Typicality::new(&rows, weighted.set.class_count(), true, strangeness);
+        let strangeness = context.cross_validation.map(|found| &found.strangeness[..]);
+        fit.discriminant.parts.typicality = Typicality::new(&rows, priors.len(), true, strangeness);
     }
-    on_similarities(discriminant, heat)
+    Ok(fit)
 }
 
 /// The same model for rows of similarities, which spares each prediction a triangular solve.

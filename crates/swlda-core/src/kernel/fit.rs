@@ -1,7 +1,6 @@
 //! `adaptive-kernel`: `adaptive` on each row's similarities to some landmark rows.
 
 use crate::adaptive::evidence::Evidence;
-use crate::adaptive::finish::finish;
 use crate::adaptive::fit::{finish_linear, ordinary_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions, FitContext};
 use crate::adaptive::outliers::{is_outlier, without_outliers};
@@ -10,7 +9,7 @@ use crate::adaptive::rounds::{Outcome, run_rounds};
 use crate::data::prepared::{Prepared, Space, with_plan};
 use crate::error::Error;
 use crate::held_out::sample::Sample;
-use crate::kernel::curved::{feature_table, solve_curved};
+use crate::kernel::curved::{feature_table, finish_curved};
 use crate::kernel::landmarks::{Landmarks, scaled_rows};
 use crate::kernel::pick::PickedLandmarks;
 use crate::kernel::reach::NearestLandmarks;
@@ -95,8 +94,7 @@ pub fn fit_adaptive_kernel_in(
         return keep_straight(straight, landmarks);
     }
     let calibrated_on = options.typicality.then_some(&nearest);
-    let discriminant = solve_curved(&curved, &heat, calibrated_on, context.cross_validation)?;
-    let mut fit = finish(prepared, curved, discriminant, context)?;
+    let mut fit = finish_curved(prepared, curved, &heat, calibrated_on, context)?;
     fit.standardized = is_scaled;
     Ok((fit, Landmarks { width: Some(width), chosen: heat.chosen, ..landmarks }))
 }

@@ -69,7 +69,7 @@ pub(crate) fn choose_kernel(
     Ok(best.map(|(reciprocal, trial)| KernelChoice { reciprocal, width: trial.width }))
 }
 
-/// About `wanted` of the `eligible` rows, and the first row of each class that has none of them.
+/// About `wanted` of the `eligible` rows, and one row of each class that has none of them.
 pub(crate) fn rows_of_every_class(
     set: &TrainingSet,
     wanted: usize,
@@ -80,11 +80,8 @@ pub(crate) fn rows_of_every_class(
     for &row in &rows {
         is_present[set.classes()[row]] = true;
     }
-    for (members, is_present) in set.members().iter().zip(is_present) {
-        if !is_present {
-            rows.push(members[0]);
-        }
-    }
+    let classes = set.classes();
+    rows.extend(set.spread_rows(0, 1, |row| !is_present[classes[row]]));
     rows
 }
 

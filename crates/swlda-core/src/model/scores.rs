@@ -1,6 +1,6 @@
 //! What a method made of each training row.
 
-/// Why a row is more likely bad than good.
+/// Why a row is called bad.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reason {
@@ -34,7 +34,7 @@ pub struct RowScore {
     pub suspicion: f64,
     /// The likeliest class by held-out evidence. Only `adaptive` gives one.
     pub suggested: Option<usize>,
-    /// Set where `adaptive` finds the row more likely bad than good.
+    /// Set where `adaptive` has strong evidence against the row. It may lose weight on less.
     pub reason: Option<Reason>,
 }
 

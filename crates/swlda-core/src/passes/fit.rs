@@ -21,7 +21,7 @@ use crate::passes::weighing::{Scorer, Weighing};
 use crate::solve::scatters::Scatters;
 use crate::tune::shrinkage::{Shrinkage, solve};
 use crate::tune::trial::Trial;
-use crate::tune::typicality::with_typicality;
+use crate::tune::typicality::with_typicality_from;
 use swlda_numeric::monitor::Monitor;
 
 /// Reads the whole table once more, with its rows weighted in this way.
@@ -35,18 +35,19 @@ pub fn fit_lda_in_passes(
     totals: &Totals,
     survey: Survey,
     standardize: bool,
-    shrinkage: Shrinkage,
+    (shrinkage, context): (Shrinkage, FitContext),
     monitor: Monitor,
 ) -> Result<Discriminant, Error> {
     if shrinkage == Shrinkage::Auto {
         totals.check_squares()?;
     }
-    let ones = vec![1.0; survey.sample.len()];
     let sampled = Sampled::new(survey);
+    let ones = vec![1.0; sampled.row_count()];
     let prepared = sampled.prepare(totals, &ones, standardize, monitor)?;
     let scatters = Scatters::plain(&prepared)?;
     let discriminant = solve(&prepared, &scatters, shrinkage)?;
-    let mut discriminant = with_typicality(discriminant, &prepared, &scatters)?;
+    let priors = context.priors_of(&prepared);
+    let mut discriminant = with_typicality_from(discriminant, &priors, &prepared, &scatters, None)?;
     restate_ridge(&mut discriminant, &prepared);
     Ok(discriminant)
 }
@@ -64,8 +65,8 @@ pub fn fit_adaptive_in_passes(
     monitor: Monitor,
 ) -> Result<(AdaptiveFit, Scorer), Error> {
     totals.check_squares()?;
-    let factors = vec![1.0; survey.sample.len()];
     let sampled = Sampled::new(survey);
+    let factors = vec![1.0; sampled.row_count()];
     let class_rows = totals.statistics.class_rows().to_vec();
     let mut table = InPasses {
         sampled: &sampled,

@@ -60,7 +60,7 @@ impl Judge {
             scale: weighted.scaler.scale.clone(),
             means: weighted.means.clone(),
             scatter: within.matrix.clone(),
-            class_weights: within.class_weights(&weighted.set),
+            class_weights: within.class_weights(&weighted.set, None),
             weight_unit,
             ridge: trial.ridge,
             scoring: Scoring::new(sample, trial),

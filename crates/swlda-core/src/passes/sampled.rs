@@ -44,13 +44,18 @@ pub(crate) struct Sampled {
 }
 
 impl Sampled {
-    pub fn new(Survey { sample, ranges }: Survey) -> Self {
+    pub fn new(survey: Survey) -> Self {
+        let rows = survey.rows();
         Self {
-            classes: sample.iter().map(|row| row.class).collect(),
-            weights: sample.iter().map(|row| row.weight).collect(),
-            values: sample.into_iter().flat_map(|row| row.values).collect(),
-            ranges,
+            classes: rows.iter().map(|&(class, _)| class).collect(),
+            weights: rows.iter().map(|(_, row)| row.weight).collect(),
+            values: rows.iter().flat_map(|(_, row)| &row.values).copied().collect(),
+            ranges: survey.ranges,
         }
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.classes.len()
     }
 
     pub fn part(&self) -> Result<Part<'_>, Error> {

@@ -2,42 +2,27 @@
 
 use crate::calibration::model::Calibration;
 use crate::calibration::posterior::ScoredSample;
+use crate::calibration::signal::signal_strength;
 use crate::data::prepared::Prepared;
+use crate::data::units::Units;
 use crate::data::within::Within;
 use crate::error::Error;
 use crate::held_out::distances::HeldOut;
 use crate::held_out::sample::Sample;
 use crate::held_out::scores::HeldOutScores;
-use serde::{Deserialize, Serialize};
-use swlda_numeric::summaries::median;
-use swlda_numeric::vector::{add_scaled, vectorized};
+use crate::tune::bias::MeanBias;
+use crate::tune::compare::{Margin, beats, first_as_good};
+use swlda_numeric::summaries::quantile;
+use swlda_numeric::vector::{add_scaled, maximum_of, vectorized};
 
-/// The amount by which error in an estimated class mean lengthens squared distances to it. It is
-/// largest for small classes, and would count against them if it were left in.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct MeanBias {
-    /// A typical row's squared distance from its true class mean.
-    spread: f64,
-    pub by_class: Vec<f64>,
-}
+/// A correction for the means' errors must win by this much. It is right for Gaussian classes, but
+/// real ones often do better without.
+const CORRECTION_MARGIN: Margin = Margin::standard_errors(0.5);
+/// This share of the rows, the nearest to any class, count in full as evidence of flipped labels.
+const CENTRAL_SHARE: f64 = 0.25;
 
-impl MeanBias {
-    /// The bias of a mean whose variance is this share of a row's.
-    pub fn of(&self, variance: f64) -> f64 {
-        self.spread * variance
-    }
-
-    /// Replaces a held-out row's squared distances with log-likelihoods that are free of the bias.
-    /// Without the row, the mean of its `own` class has the variance `own_variance`.
-    #[inline(always)]
-    pub fn to_scores(&self, distances: &mut [f64], own: usize, own_variance: f64) {
-        let to_own = distances[own] - self.of(own_variance);
-        for (distance, bias) in distances.iter_mut().zip(&self.by_class) {
-            *distance = -0.5 * (*distance - bias);
-        }
-        distances[own] = -0.5 * to_own;
-    }
-}
+/// A held-out row's squared distances to the class means, and the variance of its own class's.
+type RowDistances = (Vec<f64>, f64);
 
 /// How LDA at one ridge did on the sample's rows, each of which it had not seen.
 pub(crate) struct Trial {
@@ -47,6 +32,8 @@ pub(crate) struct Trial {
     pub calibration: Calibration,
     /// Each sampled row's Brier score.
     pub losses: Vec<f64>,
+    /// Each sampled row's squared distance to the nearest class mean.
+    nearest: Vec<f64>,
 }
 
 impl Trial {
@@ -66,21 +53,40 @@ impl Trial {
         let rows =
             held_out.map(&sample.rows, |held| (held.distances.to_vec(), held.mean_variance))?;
 
-        let labelled = rows.iter().zip(&sample.classes);
-        let to_true_means =
-            labelled.map(|((distances, variance), &class)| distances[class] / (1.0 + variance));
-        let spread = median(to_true_means.collect());
-        let by_class = held_out.mean_variances().iter().map(|variance| spread * variance).collect();
-        let bias = MeanBias { spread, by_class };
+        let to_true_mean = |((distances, variance), &class): (&RowDistances, &usize)| {
+            distances[class] / (1.0 + variance)
+        };
+        let own = rows.iter().zip(&sample.classes).map(to_true_mean);
+        let bias = MeanBias::new(&held_out, sample.rows.iter().copied().zip(own));
+        let plain = Self::with_bias(&rows, sample, ridge, bias, sharpness);
 
+        let sharpness = plain.calibration.sharpness;
+        let with_bias = |bias| Self::with_bias(&rows, sample, ridge, bias, sharpness);
+        let corrected: Vec<Self> = plain.bias.corrections().into_iter().map(with_bias).collect();
+        let losses: Vec<&[f64]> = corrected.iter().map(|trial| &trial.losses[..]).collect();
+        let best = first_as_good(&losses, &sample.weights, Margin::NONE);
+        let wins =
+            |trial: &Self| beats(&trial.losses, &plain.losses, &sample.weights, CORRECTION_MARGIN);
+        Ok(Some(corrected.into_iter().nth(best).filter(wins).unwrap_or(plain)))
+    }
+
+    fn with_bias(
+        rows: &[RowDistances],
+        sample: &Sample,
+        ridge: f64,
+        bias: MeanBias,
+        sharpness: f64,
+    ) -> Self {
         let mut scores = HeldOutScores::zeros(rows.len(), sample.priors.len());
+        let mut nearest = Vec::with_capacity(rows.len());
         vectorized(
             #[inline(always)]
             || {
-                for (at, (distances, variance)) in rows.into_iter().enumerate() {
+                for (at, (distances, variance)) in rows.iter().enumerate() {
+                    nearest.push(-maximum_of(distances, |distance| -distance));
                     let row = scores.row_mut(at);
-                    row.copy_from_slice(&distances);
-                    bias.to_scores(row, sample.classes[at], variance);
+                    row.copy_from_slice(distances);
+                    bias.to_scores(row, sample.classes[at], *variance);
                 }
                 scores.make_relative();
             },
@@ -88,7 +94,26 @@ impl Trial {
         let scored = ScoredSample { sample, scores: &scores };
         let calibration = Calibration::fit(scored, sharpness);
         let losses = calibration.losses(scored);
-        Ok(Some(Self { ridge, bias, scores, calibration, losses }))
+        Self { ridge, bias, scores, calibration, losses, nearest }
+    }
+
+    /// Lets the calibration call labels wrong, and gives it its doubt.
+    pub fn tell_flips_from_misfit(&mut self, sample: &Sample) {
+        let central = quantile(self.nearest.clone(), CENTRAL_SHARE).max(1e-6);
+        let centrality = |at: usize| (central / self.nearest[at].max(central)).powi(2);
+        let scored = ScoredSample { sample, scores: &self.scores };
+        self.calibration.tell_flips_from_misfit(scored, centrality);
+    }
+
+    /// By how many standard errors the scores beat chance, if rows err in these `units`.
+    pub fn signal_strength(&self, sample: &Sample, units: Option<&Units>) -> f64 {
+        signal_strength(self.scored(sample), self.calibration.sharpness, units)
+    }
+
+    /// Replaces the calibration with one for scores that have shown no clear signal.
+    pub fn claim_nothing(&mut self, sample: &Sample, units: Option<&Units>) {
+        let strength = self.signal_strength(sample, units);
+        self.calibration = Calibration::without_signal(self.scored(sample), strength);
     }
 
     /// Shifts each class's scores to fit the labels, and calibrates them again.

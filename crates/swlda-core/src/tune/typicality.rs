@@ -28,22 +28,25 @@ pub fn with_typicality(
     prepared: &Prepared,
     scatters: &Scatters,
 ) -> Result<Discriminant, Error> {
-    with_typicality_from(discriminant, prepared, scatters, None)
+    let priors = discriminant.priors().to_vec();
+    with_typicality_from(discriminant, &priors, prepared, scatters, None)
 }
 
-/// As [`with_typicality`], but ranking new rows among those of `cross_validation`, if it is given.
+/// As [`with_typicality`], for a model that will have these `priors`. It ranks new rows among those
+/// of `cross_validation`, if that is given.
 ///
 /// # Errors
 /// As that function.
 pub fn with_typicality_from(
     mut discriminant: Discriminant,
+    priors: &[f64],
     prepared: &Prepared,
     scatters: &Scatters,
     cross_validation: Option<&CrossValidation>,
 ) -> Result<Discriminant, Error> {
     let rows = typicality_rows(prepared, |_| true);
     discriminant.parts.typicality =
-        calibrate_typicality(&discriminant, prepared, scatters, &rows, cross_validation)?;
+        calibrate_typicality(&discriminant, priors, prepared, scatters, &rows, cross_validation)?;
     Ok(discriminant)
 }
 
@@ -57,15 +60,16 @@ pub(crate) fn typicality_rows(prepared: &Prepared, eligible: impl Fn(usize) -> b
     set.spread_rows(prepared.plan.typicality_rows, 0, is_usable)
 }
 
-/// Calibrates typicality on `rows`. Returns `None` if there are none.
+/// Calibrates typicality on `rows`, under these `priors`. Returns `None` if there are no rows.
 pub(crate) fn calibrate_typicality(
     discriminant: &Discriminant,
+    priors: &[f64],
     prepared: &Prepared,
     scatters: &Scatters,
     rows: &[usize],
     cross_validation: Option<&CrossValidation>,
 ) -> Result<Option<Typicality>, Error> {
-    let projected = projected_distances(prepared, &scatters.within, discriminant.ridge(), rows)?;
+    let projected = projected_distances(discriminant, priors, prepared, &scatters.within, rows)?;
     // A dense S_b may turn the projection away from the plane of the class means.
     let is_in_plane = matches!(scatters.between.0, Form::Factor(_))
         || discriminant.rank() == prepared.dimension();
@@ -103,26 +107,30 @@ pub(crate) fn workable_ridge(prepared: &Prepared, within: &Within, ridge: f64) -
     ridge_for(prepared, within, LEAST_SHRINKAGE).map(|least| ridge.max(least))
 }
 
-/// Each row's nearest class and its distance in the projection, by the model fitted without it.
+/// Each row's predicted class and its distance in the projection, by the model fitted without it.
 /// The plain distances are left at 0. Returns `None` if the classes have no spread.
 pub(crate) fn projected_distances(
+    discriminant: &Discriminant,
+    priors: &[f64],
     prepared: &Prepared,
     within: &Within,
-    ridge: f64,
     rows: &[usize],
 ) -> Result<Option<Vec<Distances>>, Error> {
-    let ridge = workable_ridge(prepared, within, ridge);
+    let ridge = workable_ridge(prepared, within, discriminant.ridge());
     let Some(held_out) = ridge.and_then(|ridge| HeldOut::new(prepared, within, ridge)) else {
         return Ok(None);
     };
-    let nearest = |HeldOutRow { distances, .. }: HeldOutRow| {
-        for distance in distances.iter_mut() {
-            *distance = -*distance;
-        }
-        let class = first_largest(distances);
-        Distances { class, projected: -distances[class], plain: 0.0 }
+    // A new row is measured from its predicted class, which need not be the nearest.
+    let log_priors: Vec<f64> = priors.iter().map(|prior| prior.ln()).collect();
+    let predicted = |HeldOutRow { distances, .. }: HeldOutRow| {
+        let score = |class: usize| {
+            let distance = distances[class] - discriminant.offsets()[class];
+            log_priors[class] - 0.5 * discriminant.sharpness() * distance
+        };
+        let class = first_largest(&(0..distances.len()).map(score).collect::<Vec<_>>());
+        Distances { class, projected: distances[class], plain: 0.0 }
     };
-    held_out.in_projection().map(rows, nearest).map(Some)
+    held_out.in_projection().map(rows, predicted).map(Some)
 }
 
 /// The class means and the features' scales as they would be without one unit.

@@ -97,10 +97,11 @@ impl Unskewing {
         let mut far = Vec::new();
         for feature in self.features() {
             let values = unskewed.row(feature);
-            let mut sample: Vec<f64> =
-                values.iter().step_by(values.ncols().div_ceil(2000)).copied().collect();
-            sample.sort_unstable_by(f64::total_cmp);
-            let [low, middle, high] = [1, 5, 9].map(|tenths| sample[sample.len() * tenths / 10]);
+            let mut all: Vec<f64> = values.iter().copied().collect();
+            let at_tenths = |tenths: usize| {
+                *all.select_nth_unstable_by(values.ncols() * tenths / 10, f64::total_cmp).1
+            };
+            let [low, middle, high] = [1, 5, 9].map(at_tenths);
             // A feature that mostly has one value has no span to go by.
             if low < middle && middle < high {
                 far.extend(

@@ -61,13 +61,13 @@ impl<'p> Shared<'p> {
         match settings.method.family() {
             Family::Baseline(baseline) => {
                 let scatters = baseline_scatters(baseline, prepared, settings)?;
-                Ok(Learned::Fixed(self.solve(&scatters, settings, cross_validation)?, None))
+                Ok(Learned::Fixed(self.solve(&scatters, settings, context)?, None))
             }
             Family::Published(between, within) => {
                 let swlda = self.saliency(settings)?;
                 let scatters = swlda.scatters(between, within)?;
                 let scores = swlda.scores()?;
-                Ok(Learned::Fixed(self.solve(&scatters, settings, cross_validation)?, Some(scores)))
+                Ok(Learned::Fixed(self.solve(&scatters, settings, context)?, Some(scores)))
             }
             Family::Adaptive => {
                 let fit =
@@ -86,12 +86,13 @@ impl<'p> Shared<'p> {
         &self,
         scatters: &Scatters,
         settings: &Settings,
-        cross_validation: Option<&CrossValidation>,
+        context: FitContext,
     ) -> Result<Discriminant, Error> {
         let discriminant = solve(self.prepared, scatters, settings.shrinkage_or_default())?;
         match self.purpose {
             Purpose::Keep => {
-                with_typicality_from(discriminant, self.prepared, scatters, cross_validation)
+                let (priors, folds) = (context.priors_of(self.prepared), context.cross_validation);
+                with_typicality_from(discriminant, &priors, self.prepared, scatters, folds)
             }
             Purpose::Validate => Ok(discriminant),
         }

@@ -118,7 +118,8 @@ impl<'a> Subset<'a> {
         settings: &Settings,
         monitor: Monitor,
     ) -> Result<Option<Unskewing>, Error> {
-        let priors = settings.tuning_priors(&self.classes);
+        let priors =
+            settings.tuning_priors(&self.classes).filter(|_| settings.method.is_adaptive());
         let fit = PlannedFit {
             priors: priors.as_deref(),
             standardize: settings.standardize,

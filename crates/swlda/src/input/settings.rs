@@ -220,11 +220,10 @@ impl Settings {
         self.unskew.unwrap_or(usual)
     }
 
-    /// The priors that an adaptive method is tuned for, of these of the data's `classes`. They are
+    /// The priors that a model is tuned for, of these of the data's `classes`. They are
     /// `None` if they are the frequencies, or are faulty, which the making of the model reports.
     pub(crate) fn tuning_priors(&self, classes: &[usize]) -> Option<Vec<f64>> {
         let priors: Vec<f64> = match self.priors_or_default() {
-            _ if !self.method.is_adaptive() => return None,
             Priors::Empirical => return None,
             Priors::Equal => vec![1.0; classes.len()],
             Priors::Given(all) => {

@@ -106,10 +106,16 @@ impl Settings {
         let Tally { summary: present, counts, survey, .. } =
             first.with_class_order(known.classes.clone())?;
         let totals = Totals { statistics: present.statistics().clone(), counts };
+        let places = places_in(summary.class_names(), &known.classes);
+        let priors = self.tuning_priors(&places.into_iter().flatten().collect::<Vec<_>>());
+        let context = FitContext {
+            cross_validation: None,
+            has_empirical_priors: self.priors_or_default() == Priors::Empirical,
+            priors: priors.as_deref(),
+        };
         if self.method == Method::Lda {
-            let shrinkage = self.shrinkage_or_default();
-            let discriminant =
-                fit_lda_in_passes(&totals, survey, self.standardize, shrinkage, monitor)?;
+            let how = (self.shrinkage_or_default(), context);
+            let discriminant = fit_lda_in_passes(&totals, survey, self.standardize, how, monitor)?;
             let model = Model::new(self, source, Estimates::new(discriminant, None))?;
             return Ok(PassFit { model: model.checked()?, scorer: None });
         }
@@ -124,13 +130,6 @@ impl Settings {
                 return Err(changed_rows());
             }
             Ok(Totals { statistics, counts: tally.counts })
-        };
-        let places = places_in(summary.class_names(), &known.classes);
-        let priors = self.tuning_priors(&places.into_iter().flatten().collect::<Vec<_>>());
-        let context = FitContext {
-            cross_validation: None,
-            has_empirical_priors: self.priors_or_default() == Priors::Empirical,
-            priors: priors.as_deref(),
         };
         let (fit, scorer) = fit_adaptive_in_passes(
             (totals, survey),

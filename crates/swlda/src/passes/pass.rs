@@ -46,7 +46,7 @@ impl Pass {
     /// # Errors
     /// If the batch has text or a value that is not finite, if it does not fit what the first pass
     /// found, or if the monitor cancels. The row of an error is counted within the batch.
-    pub fn tally(&self, batch: &Data, first_row: usize, monitor: Monitor) -> Result<Tally, Error> {
+    pub fn tally(&self, batch: &Data, _first_row: usize, monitor: Monitor) -> Result<Tally, Error> {
         let width = batch.rows().width();
         let in_batch = Known { width, classes: batch.class_names().to_vec() };
         let known = self.known.as_ref().unwrap_or(&in_batch);
@@ -63,7 +63,7 @@ impl Pass {
             summary: summary.with_class_order(known.classes.clone())?,
             counts: Counts::of(&part, &weighed),
             survey: match self.known {
-                None => Survey::of(&part, first_row),
+                None => Survey::of(&part),
                 Some(_) => Survey::default(),
             },
             has_groups: batch.groups().is_some(),

@@ -2,6 +2,7 @@
 
 use crate::data::copies::chance::{coinciding_share, crowded_share};
 use crate::data::copies::sketch::Sketch;
+use crate::data::order::Source;
 use rayon::prelude::*;
 use std::cmp::Ordering;
 use swlda_numeric::rows::Rows;
@@ -9,10 +10,12 @@ use swlda_saliency::graph::internal::PointTree;
 
 /// The distances within which rows may be near copies, as shares of the usual distance between two
 /// rows of a class. The first that suits the table is used.
-const RADII: [f64; 5] = [2e-2, 2e-3, 2e-4, 2e-5, 2e-6];
+const RADII: [f64; 6] = [4e-2, 2e-2, 2e-3, 2e-4, 2e-5, 2e-6];
 /// Copies stand apart: few other rows lie within this many radii. Chance would put nearly ten
 /// times as many there as within one radius, or more.
 const MOAT: f64 = 10.0;
+/// The moat ends at this share of the usual distance, beyond which real rows have neighbours.
+const WIDEST_MOAT: f64 = 0.2;
 /// Rows are copies only if they are this many times as common as chance would make them.
 const EXCESS: f64 = 5.0;
 /// The sketch hardly ever lengthens a distance by more than this factor.
@@ -26,11 +29,7 @@ type Sets = Vec<Vec<usize>>;
 ///
 /// There are none if the features are so coarse that rows would coincide anyway. Equal rows are
 /// then separate observations.
-pub fn find_copies(
-    features: Rows,
-    classes: &[usize],
-    source: &(dyn Fn(usize) -> usize + Sync),
-) -> Vec<Vec<usize>> {
+pub fn find_copies(features: Rows, classes: &[usize], source: Source) -> Vec<Vec<usize>> {
     let sketch = Sketch::new(features, classes.len(), source);
     let equal = equal_rows(&sketch);
     let near = near_rows(&sketch, &equal, classes);
@@ -97,7 +96,8 @@ fn near_rows(sketch: &Sketch, equal: &Sets, classes: &[usize]) -> Option<(Sets, 
         }
         candidates = joined.concat();
         let joined_share = candidates.len() as f64 / equal.len() as f64;
-        if joined_share > EXCESS * crowded_share(sketch, &firsts, radius, MOAT * radius) {
+        let reach = (MOAT * radius).min(WIDEST_MOAT * usual_distance);
+        if joined_share > EXCESS * crowded_share(sketch, &firsts, radius, reach) {
             let mut sets = equal.clone();
             for places in joined {
                 sets[places[0]] = places.iter().flat_map(|&at| &equal[at]).copied().collect();

@@ -1,5 +1,6 @@
 //! A few coordinates for each row, in which rows that are near stay near.
 
+use crate::data::order::{Source, value_changes};
 use swlda_numeric::dense::generic_vectors;
 use swlda_numeric::passes::{in_parallel, worth_a_thread};
 use swlda_numeric::rows::Rows;
@@ -13,12 +14,12 @@ const SAMPLED_ROWS: usize = 256;
 /// No feature is scaled up by more than this, relative to the median feature. Otherwise a constant
 /// feature with a trace of noise would count as much as any other.
 const MOST_MAGNIFICATION: f64 = 1e3;
+/// Where this many features seldom repeat a value, the wider half of them tell any two rows apart.
+/// Then no feature is scaled up beyond their median, so noise on blank pixels hides no copy.
+const MANY_FINE_FEATURES: usize = 16;
 
 /// The fractional parts of its multiples spread evenly, without a period.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
-
-/// Gives the row of the matrix that holds a row of the table.
-pub(super) type Source<'a> = &'a (dyn Fn(usize) -> usize + Sync);
 
 /// A table of standardised features, each of which is added to one coordinate with an arbitrary
 /// factor. A value that is not finite counts as the feature's mean.
@@ -161,7 +162,16 @@ fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, 
     };
     let means = mean_of(None);
     let deviations = mean_of(Some(&means));
+    let changes = value_changes(features, spaced(count, SAMPLED_ROWS).map(source));
+    let is_fine = |feature: &usize| changes[*feature] > 0.75;
+    let fine: Vec<usize> = (0..features.width()).filter(is_fine).collect();
     let positive: Vec<f64> = deviations.iter().copied().filter(|&value| value > 0.0).collect();
-    let least = if positive.is_empty() { 1.0 } else { median(positive) / MOST_MAGNIFICATION };
+    let least = if positive.is_empty() {
+        1.0
+    } else if fine.len() >= MANY_FINE_FEATURES {
+        median(fine.iter().map(|&feature| deviations[feature]).collect())
+    } else {
+        median(positive) / MOST_MAGNIFICATION
+    };
     (means, deviations.iter().map(|deviation| deviation.max(least).recip()).collect())
 }
