@@ -17,7 +17,9 @@ fn labels_taken_from_a_similar_class_are_found() {
     let with = |verdict| {
         (0..899).filter(|&row| found.rows[row].verdict == Some(verdict)).collect::<Vec<_>>()
     };
-    assert!(share(with(Verdict::WrongLabel).into_iter().map(is_wrong)) > 0.9);
+    // A quarter of a class under one other label looks like overlap, so few are called wrong.
+    assert!(with(Verdict::WrongLabel).into_iter().all(is_wrong));
+    assert!(share(with(Verdict::Doubtful).into_iter().map(is_wrong)) > 0.8);
     let wrong = (0..899).filter(|&row| is_wrong(row));
     assert!(share(wrong.map(|row| found.rows[row].suggested == clean.classes[row])) > 0.85);
     assert!(

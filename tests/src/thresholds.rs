@@ -128,6 +128,9 @@ fn more_levels_of_an_irrelevant_category_do_not_spoil_the_audit() {
                     _ => f64::from(row % levels == column - 6),
                 },
             );
+        assert!(
+            swlda::audit(&table.data()).unwrap().rows.iter().all(|row| row.first_copy.is_none())
+        );
         let found = average_precision(&table);
         assert!(found > 0.97, "{levels} levels: {found}");
     }

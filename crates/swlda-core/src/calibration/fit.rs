@@ -11,6 +11,8 @@ use crate::held_out::scores::ScoresOf;
 use swlda_numeric::summaries::first_largest;
 use swlda_numeric::vector::{dot, sum};
 
+/// If the cautious estimate finds this share of the flips, the likeliest one is believed.
+const CONFIRMING_SHARE: f64 = 0.75;
 /// Even of flips that are beyond question, up to this share is kept as doubt about a new row.
 const USUAL_DOUBT: f64 = 0.02;
 /// Without any sign of a signal, the log-odds of the classes get at most this standard deviation.
@@ -59,6 +61,8 @@ impl Calibration {
         centrality: impl Fn(usize) -> f64,
     ) {
         let cautious = Likelihood::cautious(scored, centrality).maximize(self.sharpness);
+        let is_confirmed = cautious.noise > CONFIRMING_SHARE * self.noise;
+        let cautious = if is_confirmed { self.clone() } else { cautious };
         let Sample { classes, weights, .. } = scored.sample;
         let misses = scored.map(self.sharpness, |at, q| f64::from(first_largest(q) != classes[at]));
         let own_errors = dot(&misses, weights) / sum(weights) - cautious.noise;
@@ -140,16 +144,14 @@ mod tests {
             let found = calibrated(&made_up(20_000, 12.0, flipped(share)), |_| 1.0);
             assert!((3.0 * found.sharpness - 1.0).abs() < 0.1, "{found:?}");
             assert!((found.noise - share).abs() < 0.01, "{found:?}");
-            assert!(found.shown_noise() <= found.noise && found.shown_noise() > share - 0.01);
+            assert!((found.shown_noise() - share).abs() < 0.01, "{found:?}");
         }
     }
 
     #[test]
     fn lopsided_noise_gets_a_rate_for_each_label() {
         let towards_first = |row, class| if uniform(row, 2) < 0.2 { 0 } else { class };
-        let (mut sample, scores) = made_up(20_000, 12.0, towards_first);
-        sample.priors = vec![0.6, 0.4];
-        let rates = calibrated(&(sample, scores), |_| 1.0).flip_rates;
+        let rates = calibrated(&made_up(20_000, 12.0, towards_first), |_| 1.0).flip_rates;
         assert!((rates[0] - 0.2).abs() < 0.02 && rates[1] < 0.01, "{rates:?}");
     }
 

@@ -63,7 +63,11 @@ impl<'a> Likelihood<'a> {
             return shared;
         }
         let to_beat = self.value(&shared, &fits);
-        let penalty = 0.5 * (classes as f64 - 1.0) * sum(&self.weights).max(2.0).ln();
+        // Schwarz's criterion, in which only the flipped rows say anything of the rates.
+        let penalty = |separate: &Calibration| {
+            let flipped_to_each = separate.noise * sum(&self.weights) / classes as f64;
+            0.5 * (classes as f64 - 1.0) * (2.0 + flipped_to_each.ln_1p())
+        };
 
         // One rate mistakes lopsided noise for blunt scores, so separate rates start sharper.
         let sharper = 2.0 * shared.sharpness;
@@ -71,7 +75,8 @@ impl<'a> Likelihood<'a> {
         let noise = self.likeliest_noise(&fits, shared.noise);
         let sharper_shared = Calibration::with_shared_rate(sharper, noise, classes);
         let mut separate = self.with_separate_rates(sharper_shared.clone(), &fits);
-        if self.value(&separate, &fits) - self.value(&sharper_shared, &fits) < 0.5 * penalty {
+        let first_gain = self.value(&separate, &fits) - self.value(&sharper_shared, &fits);
+        if first_gain < 0.5 * penalty(&separate) {
             return shared;
         }
         let (separate, fits) = self.likeliest_sharpness(sharper, |sharpness, fits| {
@@ -79,7 +84,7 @@ impl<'a> Likelihood<'a> {
             separate = self.with_separate_rates(separate.clone(), fits);
             separate.clone()
         });
-        if self.value(&separate, &fits) - penalty > to_beat { separate } else { shared }
+        if self.value(&separate, &fits) - penalty(&separate) > to_beat { separate } else { shared }
     }
 
     /// The log-likelihood of the labels, with the prior on the noise. The `fits` are those at the

@@ -11,6 +11,8 @@ use swlda_numeric::summaries::quantile;
 const MOST_QUANTILES: usize = 256;
 /// A class's typical distance is shrunk towards that of all rows, as if by this many more rows.
 const PRIOR_ROWS: f64 = 10.0;
+/// A cap keeps every strangeness finite.
+const MOST_STRANGENESS: f64 = 1e100;
 
 /// A row's predicted class and its squared distances to it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -42,7 +44,13 @@ pub(crate) struct DistanceScale {
 }
 
 impl DistanceScale {
-    fn new(rows: &[Distances], classes: usize, distance: fn(&Distances) -> f64) -> Self {
+    /// Also gives each row's standardised distance. A new row has no say in its class's unit, so
+    /// these are taken in the unit that the class would have without the row.
+    fn new(
+        rows: &[Distances],
+        classes: usize,
+        distance: fn(&Distances) -> f64,
+    ) -> (Self, Vec<f64>) {
         let distances: Vec<f64> = rows.iter().map(|row| distance(row).max(0.0).sqrt()).collect();
         // A cap keeps a few wild rows from setting the unit.
         let cap = quantile(distances.clone(), 0.9);
@@ -55,9 +63,12 @@ impl DistanceScale {
             counts[row.class] += 1.0;
         }
         let units: Vec<f64> = sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect();
-        let excesses =
-            rows.iter().zip(&distances).map(|(row, value)| value / units[row.class] - 1.0);
-        Self { spread: quantile(excesses.collect(), 0.9).max(1e-3), units }
+        let excess = |(row, value): (&Distances, &f64)| {
+            value * (counts[row.class] - 1.0) / (sums[row.class] - value.min(cap)) - 1.0
+        };
+        let excesses: Vec<f64> = rows.iter().zip(&distances).map(excess).collect();
+        let spread = quantile(excesses.clone(), 0.9).max(1e-3);
+        (Self { spread, units }, excesses.into_iter().map(|excess| excess / spread).collect())
     }
 
     fn standardize(&self, class: usize, squared_distance: f64) -> f64 {
@@ -75,18 +86,17 @@ impl Typicality {
         strangeness: Option<&[f64]>,
     ) -> Option<Self> {
         rows.first()?;
-        let plain = DistanceScale::new(rows, classes, |row| row.plain);
-        let projected =
-            has_projected.then(|| DistanceScale::new(rows, classes, |row| row.projected));
-        let mut found =
-            Self { projected, plain, quantiles: Vec::new(), plain_quantiles: Vec::new() };
-        let quantiles_of = |measure: &dyn Fn(&Distances) -> f64| {
-            even_quantiles(
-                strangeness.map_or_else(|| rows.iter().map(measure).collect(), <[f64]>::to_vec),
-            )
+        let (plain, by_plain) = DistanceScale::new(rows, classes, |row| row.plain);
+        let (projected, by_projected) =
+            has_projected.then(|| DistanceScale::new(rows, classes, |row| row.projected)).unzip();
+        let pairs = by_plain.iter().zip(by_projected.as_ref().unwrap_or(&by_plain));
+        let by_both: Vec<f64> = pairs.map(|(a, b)| a.max(*b).min(MOST_STRANGENESS)).collect();
+        let found = Self {
+            projected,
+            plain,
+            quantiles: even_quantiles(strangeness.unwrap_or(&by_both).to_vec()),
+            plain_quantiles: even_quantiles(strangeness.unwrap_or(&by_plain).to_vec()),
         };
-        found.quantiles = quantiles_of(&|&row| found.strangeness(row));
-        found.plain_quantiles = quantiles_of(&|row| found.plain.standardize(row.class, row.plain));
         found.fits(classes).then_some(found)
     }
 
@@ -118,7 +128,7 @@ impl Typicality {
         self.projected
             .as_ref()
             .map_or(plain, |scale| scale.standardize(class, projected).max(plain))
-            .min(1e100)
+            .min(MOST_STRANGENESS)
     }
 
     /// The share of held-out rows that are at least as strange. Beyond the strangest it keeps

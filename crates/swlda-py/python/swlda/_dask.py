@@ -50,7 +50,7 @@ def _array(values: Any) -> Any:
     name = f"rows-{uuid4().hex}"
     tasks = {(name, at, 0)[: 1 + meta.ndim]: (np.asarray, p.key) for at, p in enumerate(parts)}
     graph = import_module("dask.highlevelgraph").HighLevelGraph
-    chunks = ((np.nan,) * len(parts), *meta.shape[1:])
+    chunks = ((np.nan,) * len(parts), *((width,) for width in meta.shape[1:]))
     return array.Array(graph.from_collections(name, tasks, parts[:1]), name, chunks, meta=meta)
 
 

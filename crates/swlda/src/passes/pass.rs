@@ -39,9 +39,9 @@ impl Pass {
         self.number
     }
 
-    /// The tally of one batch, which comes after `first_row` rows of the table. Each batch may
-    /// number its own classes, but its weights are on the scale of all the others'. A batch whose
-    /// weights are all 0 is no [`Data`]; pass over it, but count its rows.
+    /// The tally of one batch. Each batch may number its own classes, but its weights are on the
+    /// scale of all the others'. A batch whose weights are all 0 is no [`Data`]; pass over it.
+    /// `_first_row`, the batch's place in the table, has no effect.
     ///
     /// # Errors
     /// If the batch has text or a value that is not finite, if it does not fit what the first pass

@@ -10,7 +10,7 @@ use swlda_saliency::graph::internal::PointTree;
 
 /// The distances within which rows may be near copies, as shares of the usual distance between two
 /// rows of a class. The first that suits the table is used.
-const RADII: [f64; 6] = [4e-2, 2e-2, 2e-3, 2e-4, 2e-5, 2e-6];
+const RADII: [f64; 6] = [5e-2, 2e-2, 2e-3, 2e-4, 2e-5, 2e-6];
 /// Copies stand apart: few other rows lie within this many radii. Chance would put nearly ten
 /// times as many there as within one radius, or more.
 const MOAT: f64 = 10.0;

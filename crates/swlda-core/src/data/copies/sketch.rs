@@ -134,10 +134,10 @@ pub(super) fn spaced(count: usize, wanted: usize) -> impl Iterator<Item = usize>
     (0..taken).map(move |at| at * count / taken)
 }
 
-/// Each feature's mean, and the reciprocal of its mean absolute deviation.
+/// Each feature's mean, and the reciprocal of its standard deviation.
 fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, Vec<f64>) {
     let mut spare = Vec::new();
-    // Without `means`, it averages the values, and with them, the distances from them.
+    // Without `means`, it averages the values, and with them, the squares about them.
     let mut mean_of = |means: Option<&[f64]>| {
         let mut sums = vec![0.0; features.width()];
         let mut counts = vec![0.0; features.width()];
@@ -151,7 +151,7 @@ fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, 
                     for ((sum, count), (&value, mean)) in
                         totals.zip(values.zip(means.unwrap_or(&zeros)))
                     {
-                        let term = if means.is_some() { (value - mean).abs() } else { value };
+                        let term = if means.is_some() { (value - mean).powi(2) } else { value };
                         *sum += if term.is_finite() { term } else { 0.0 };
                         *count += f64::from(term.is_finite());
                     }
@@ -161,17 +161,19 @@ fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, 
         sums.iter().zip(counts).map(|(sum, count)| sum / count.max(1.0)).collect::<Vec<f64>>()
     };
     let means = mean_of(None);
-    let deviations = mean_of(Some(&means));
+    let deviations: Vec<f64> = mean_of(Some(&means)).into_iter().map(f64::sqrt).collect();
     let changes = value_changes(features, spaced(count, SAMPLED_ROWS).map(source));
     let is_fine = |feature: &usize| changes[*feature] > 0.75;
     let fine: Vec<usize> = (0..features.width()).filter(is_fine).collect();
     let positive: Vec<f64> = deviations.iter().copied().filter(|&value| value > 0.0).collect();
-    let least = if positive.is_empty() {
-        1.0
-    } else if fine.len() >= MANY_FINE_FEATURES {
+    let usual = if positive.is_empty() { 1.0 } else { median(positive) };
+    let least = if fine.len() >= MANY_FINE_FEATURES {
         median(fine.iter().map(|&feature| deviations[feature]).collect())
     } else {
-        median(positive) / MOST_MAGNIFICATION
+        usual / MOST_MAGNIFICATION
     };
-    (means, deviations.iter().map(|deviation| deviation.max(least).recip()).collect())
+    // A level that the sample missed must not outweigh all the other features.
+    let scale =
+        |&deviation: &f64| if deviation > 0.0 { deviation } else { usual }.max(least).recip();
+    (means, deviations.iter().map(scale).collect())
 }
