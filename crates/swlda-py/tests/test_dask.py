@@ -224,7 +224,8 @@ def test_shuffled_rows_keep_their_labels_and_weights(table, step, method):
 
 @unordered
 def test_every_pass_over_shuffled_rows_pairs_them(table, method):
-    model = SwLDA(store_covariance=True).fit(*columns_of(reordered(table, "merge", method)))
+    model = SwLDA(shrinkage=1e-4, store_covariance=True)
+    model.fit(*columns_of(reordered(table, "merge", method)))
     assert_allclose(model.means_, [[0, 0], [12, 0]], atol=0.05)
     assert_allclose(model.covariance_, np.eye(2), atol=0.1)
 
@@ -291,10 +292,11 @@ def test_results_for_single_rows_come_with_a_caution_if_the_rows_have_no_order(t
 @pytest.mark.filterwarnings("error:Dask gives rows in no fixed order")
 @pytest.mark.parametrize("remedy", ["persist", "unique index"])
 def test_rows_whose_order_is_fixed_get_their_own_scores(table, remedy, method):
-    frame = reordered(table, "shuffle", method)
-    frame = (
-        frame.persist() if remedy == "persist" else frame.set_index("uid", shuffle_method=method)
-    )
+    if remedy == "persist":
+        frame = reordered(table, "shuffle", method).persist()
+    else:
+        frame = dask.dataframe.from_pandas(table, npartitions=4)
+        frame = frame.set_index("uid", shuffle_method=method)
     X, y, weights = columns_of(frame)
     held = frame.compute()
     model = SwLDA().fit(X, held["label"], weights)
@@ -304,8 +306,8 @@ def test_rows_whose_order_is_fixed_get_their_own_scores(table, remedy, method):
 
 
 def test_a_random_step_is_run_once_for_all_columns_and_partitions_may_be_empty(table):
-    frame = dask.dataframe.from_pandas(table, npartitions=4)
-    frame = frame[frame.index >= 5_000].map_partitions(pd.DataFrame.sample, frac=1)
+    frame = dask.dataframe.from_pandas(table.reset_index(names="place"), npartitions=4)
+    frame = frame[frame["place"] >= 5_000].map_partitions(pd.DataFrame.sample, frac=1)
     with dask.config.set(scheduler="synchronous"):
         model = SwLDA("lda").fit(*columns_of(frame))
         assert model.score(*columns_of(frame)) == 1

@@ -14,8 +14,10 @@ use crate::tune::typicality::workable_ridge;
 
 /// Unscaled features must beat scaled ones by this much.
 pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
-/// If this share of the labels may be either flips or misfit, a large table is asked for more rows.
+/// If over this share of the labels may be flipped, a large table is calibrated on more rows.
 const UNSETTLED_NOISE: f64 = 0.03;
+/// That takes this many times the tuning rows, which halves the error of the sharpness.
+const SETTLING_FACTOR: usize = 4;
 
 /// The ridge for some weighted rows, and how their model did.
 pub(crate) struct Round {
@@ -112,14 +114,17 @@ impl Round {
         let has_signal = separates(trial, sample);
         if has_signal {
             trial.tell_flips_from_misfit(sample);
-            if trial.calibration.noise - trial.calibration.shown_noise() < UNSETTLED_NOISE {
+            // The first round judges every row, and later ones need only settle what is unsure.
+            let settled = if is_known { trial.calibration.shown_noise() } else { 0.0 };
+            if trial.calibration.noise - settled < UNSETTLED_NOISE {
                 return Ok(true);
             }
         }
         // A large table may hold a signal or flips that are too faint for its tuning sample.
         let plan = &base.plan;
         if plan.tuning_rows < plan.calibration_rows.min(base.set.row_count()) {
-            let larger = Sample::of_size(base, plan.calibration_rows);
+            let wanted = if has_signal { SETTLING_FACTOR * plan.tuning_rows } else { usize::MAX };
+            let larger = Sample::of_size(base, wanted.min(plan.calibration_rows));
             let within = weighted.plain_within()?;
             let sharpness = trial.calibration.sharpness;
             let again = Trial::new(weighted, &within, &larger, trial.ridge, sharpness)?;
