@@ -292,17 +292,18 @@ fn assert_audits_agree(quick: &Audit, exact: &Audit) {
     assert!(agreement > 0.97, "agreement {agreement}");
 }
 
-/// The first table is tuned on a sample, and the second is also wide enough for a sketch.
+/// The first table is tuned on a sample, and the second is also wide enough for a sketch. In the
+/// first, Bayes' rule with the true classes' means finds 84.8% of the wrong labels.
 #[test]
 fn tables_that_are_really_large_resist_wrong_labels() {
-    for (rows, features, spread) in [(6000, 10, 1.0), (2200, 200, 0.25)] {
+    for (rows, features, spread, recall) in [(6000, 10, 1.0, 0.82), (2200, 200, 0.25, 0.9)] {
         let data = Noisy::new(rows, features, 4, spread);
         let fit = data.train.try_fit(&Settings::default()).unwrap();
         let scores = fit.scores.unwrap().rows;
         let wrong = || scores.iter().step_by(11);
         let right = scores.iter().enumerate().filter(|(row, _)| row % 11 != 0);
-        assert!(share(wrong().map(|score| score.reason == Some(Reason::WrongLabel))) > 0.85);
-        assert!(share(wrong().map(|score| score.weight < 0.5)) > 0.85);
+        assert!(share(wrong().map(|score| score.reason == Some(Reason::WrongLabel))) > recall);
+        assert!(share(wrong().map(|score| score.weight < 0.5)) > recall);
         assert!(share(right.map(|(_, score)| score.reason.is_some())) < 0.02);
 
         let mut clean = data.train.clone();

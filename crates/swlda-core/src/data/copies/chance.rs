@@ -37,7 +37,8 @@ fn probes_and_neighbors(sketch: &Sketch, rows: &[usize], radius: f64) -> Vec<(us
 pub(super) fn crowded_share(sketch: &Sketch, rows: &[usize], radius: f64, reach: f64) -> f64 {
     let probes = probes_and_neighbors(sketch, rows, radius);
     let is_crowded = |(probe, neighbors): &&(usize, Vec<usize>)| {
-        neighbors.iter().any(|&other| sketch.distance(*probe, other) <= reach)
+        // The sketch may have stretched a copy's distance past the radius.
+        neighbors.iter().any(|&other| (radius..=reach).contains(&sketch.distance(*probe, other)))
     };
     probes.iter().filter(is_crowded).count() as f64 / probes.len() as f64
 }
