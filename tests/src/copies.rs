@@ -123,3 +123,14 @@ fn copies_are_found_in_a_table_of_many_rows_but_few_different_ones() {
         assert!(is_alike, "{found:?} with {rows} rows, and {once:?} without the copies");
     }
 }
+
+#[test]
+fn visits_that_share_covariates_in_large_units_are_no_copies() {
+    let subjects = normal(1, 100, 10);
+    let classes = (0..400).map(|row| row / 4 % 2).collect();
+    let table = Table::drawn(2, classes, 18, |row, _, column, noise| match column {
+        0..10 => 1000.0 * subjects[(row / 4, column)],
+        _ => noise,
+    });
+    assert!(audit(&table.data()).unwrap().rows.iter().all(|row| row.first_copy.is_none()));
+}

@@ -18,6 +18,10 @@ fn by_a_feature(name: &'static str, size: Size) -> Crossing {
     Crossing(name, size, (size.0, size.1 + 1, size.2))
 }
 
+fn by_a_class(name: &'static str, size: Size) -> Crossing {
+    Crossing(name, size, (size.0, size.1, size.2 + 1))
+}
+
 const TEST_ROWS: usize = 4000;
 
 /// Test rows, and training rows of which every eleventh has a wrong label. A larger size only adds
@@ -28,7 +32,7 @@ fn tables((rows, features, classes): Size) -> (Table, Table) {
     let noise: Vec<_> =
         (0..features).map(|at| normal(2 + at as u64, TEST_ROWS + rows, 1)).collect();
     // Only the last rows know of the last class, so that one more class changes no other row.
-    let cycle = if classes > 100 { classes / 100 * 100 - 50 } else { classes };
+    let cycle = if classes > 100 { (classes + 50) / 100 * 100 - 60 } else { classes };
     let class_of = |row: usize| (cycle + (TEST_ROWS + rows - 1 - row) / 20, row % cycle);
     let labels = (0..TEST_ROWS + rows).map(class_of);
     let labels = labels.map(|(late, usual)| if late < classes { late } else { usual }).collect();
@@ -67,17 +71,29 @@ fn the_thresholds_of_a_linear_fit() {
         by_a_row("spans", (256, 10, 4)),
         by_a_row("tuning, row scores and typicality", (1024, 10, 16)),
         by_a_row("a class's usual distance", (1536, 10, 3)),
-        by_a_row("copies", (3000, 10, 4)),
         by_a_row("rare features", (4096, 10, 4)),
         by_a_row("calibration", (20_000, 10, 4)),
         by_a_row("the sketch's rows", (1919, 192, 4)),
         by_a_feature("the sketch's features", (2000, 191, 4)),
         by_a_feature("rounds", (2100, 2048, 4)),
         by_a_row("screening's rows", (67_108, 10, 500)),
+        by_a_class("screening's classes", (67_300, 10, 499)),
     ];
     assert_no_cliff(&crossings, 0.01, |test, train| {
         test.accuracy(&train.fit(&Settings::default()))
     });
+}
+
+/// Copies are sought among up to 3,000 different rows, as a sample estimates their number.
+#[test]
+fn the_threshold_for_copies() {
+    let (test, train) = tables((12_000, 10, 4));
+    let accuracy = |distinct: usize| {
+        let repeated = train.select((0..4 * distinct).map(|row| row / 4));
+        test.accuracy(&repeated.fit(&Settings::default()))
+    };
+    let found = [1500, 3000, 3001, 12_000].map(accuracy);
+    assert!(found.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.01), "{found:?}");
 }
 
 #[test]
@@ -105,6 +121,7 @@ fn the_thresholds_of_the_audit() {
         by_a_row("votes on trial", (50_000, 10, 4)),
         by_a_row("principal axes", (41_943, 200, 4)),
         by_a_row("regressions", (16_777, 10, 1000)),
+        by_a_class("the regressions' classes", (65_600, 10, 256)),
     ];
     assert_no_cliff(&crossings, 0.03, |_, train| average_precision(train));
 }

@@ -62,10 +62,9 @@ fn limit_doubts(comparisons: &mut [Comparison]) {
     let doubted = || comparisons.iter().filter(|row| row.verdict.is_some());
     let mut leads: Vec<f64> = doubted().map(|row| row.lead).collect();
     leads.sort_unstable_by(|a, b| b.total_cmp(a));
-    let Some(&too_short) = leads.get(doubted().filter(|row| row.has_credible_rival).count()) else {
-        return;
-    };
-    for row in comparisons.iter_mut().filter(|row| row.lead <= too_short) {
+    let credible = doubted().filter(|row| row.has_credible_rival).count();
+    let least_lead = credible.checked_sub(1).map_or(f64::INFINITY, |last| leads[last]);
+    for row in comparisons.iter_mut().filter(|row| row.lead < least_lead) {
         row.verdict.take_if(|verdict| *verdict == Verdict::Doubtful);
     }
 }

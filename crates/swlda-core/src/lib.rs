@@ -58,11 +58,11 @@ pub use unskew::transform::Unskewing;
 /// For the other swlda crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::adaptive::evidence::inlier_probability;
+    pub use crate::adaptive::evidence::{inlier_probability, is_outlier};
     pub use crate::adaptive::examination::{Examination, Examiner};
     pub use crate::adaptive::fit::fit_adaptive_in;
     pub use crate::adaptive::options::FitContext;
-    pub use crate::adaptive::outliers::{is_outlier, without_outliers};
+    pub use crate::adaptive::outliers::without_outliers;
     pub use crate::calibration::leads::{WRONG_LEAD, forgiving_leads};
     pub use crate::calibration::mixture::likeliest_weight;
     pub use crate::calibration::model::Calibration;

@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 import sys
+from functools import partial
 
 import cloudpickle
 import dask
@@ -260,6 +261,11 @@ def test_values_that_are_shuffled_apart_are_refused(table, step, method):
     frame = reordered(table, step, method)
     X, y, _ = columns_of(frame)
     held = table["label"].to_numpy()
+    # A shuffle by tasks repeats its order, so a program may rightly have relied on that.
+    is_stable = method == "tasks"
+    objects = (
+        partial(pytest.warns, swlda.Caution) if is_stable else partial(pytest.raises, ValueError)
+    )
     for given in [
         (X.values, y.values),
         (X.to_dask_array(), y),
@@ -268,9 +274,9 @@ def test_values_that_are_shuffled_apart_are_refused(table, step, method):
         (X, y, held),
         (X, y, None, held),
     ]:
-        with pytest.raises(ValueError, match="cannot be paired.*persist"):
+        with objects(match="cannot be paired.*persist"):
             SwLDA("lda").fit(*given)
-    with pytest.raises(ValueError, match="cannot be paired"):
+    with objects(match="cannot be paired"):
         SwLDA("lda").fit(*columns_of(table)).score(X, held)
 
 

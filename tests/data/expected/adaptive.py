@@ -86,7 +86,8 @@ def calibrate(scores: Floats, weights: Floats, right: float, price: float) -> tu
 held_out = np.array([distances(row, np.delete(ROWS, row)) for row in ROWS])
 own_variance = 1 / (SIZES[y] - 1)
 kept = 1 / (1 + held_out[ROWS, y] / (1 + own_variance) / SCALE)
-spreads = SCALE * ((SIZES + 1) / (np.bincount(y, kept) + kept.mean()) - 1)
+own_spreads = np.log(SCALE * (SIZES / np.bincount(y, kept) - 1))
+spreads = np.exp((SIZES * own_spreads + PRIORS @ own_spreads) / (SIZES + 1))
 bias = spreads / SIZES
 
 

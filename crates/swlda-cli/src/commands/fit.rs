@@ -80,8 +80,9 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     {
         let labels = counted(found.wrong_labels, "label");
         let outliers = counted(found.outliers, "outlier");
-        console
-            .note(&format!("  {labels} in doubt and {outliers}; `swlda audit` looks more closely"));
+        console.note(&format!(
+            "  {labels} called wrong and {outliers}; `swlda audit` looks more closely"
+        ));
     }
     if model.text().is_some() {
         console.note("  the model contains words of the data");

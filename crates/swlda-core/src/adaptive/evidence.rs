@@ -76,7 +76,7 @@ impl Evidence {
     /// Why the row is called bad, if it is. A row far from every class says nothing about its
     /// label, so being an outlier comes first.
     pub fn reason(self) -> Option<Reason> {
-        if self.outlier > 0.0 {
+        if is_outlier(self.outlier) {
             return Some(Reason::Outlier);
         }
         self.is_wrong.then_some(Reason::WrongLabel)
@@ -89,6 +89,11 @@ impl Evidence {
         score.suggested = self.likeliest();
         score.reason = self.reason();
     }
+}
+
+/// Whether a row with these log-odds is more likely an outlier than not.
+pub fn is_outlier(log_odds: f32) -> bool {
+    log_odds > 0.0
 }
 
 /// The probability that a row with these log-odds of being an outlier is none. It is never 0.

@@ -1,6 +1,6 @@
 //! The odds that a row is an outlier, from how its distance compares with others in its class.
 
-use crate::adaptive::evidence::{Observation, inlier_probability};
+use crate::adaptive::evidence::{Observation, inlier_probability, is_outlier};
 use crate::adaptive::rare_features::RareFeatures;
 use crate::data::prepared::Prepared;
 use crate::error::Error;
@@ -100,11 +100,6 @@ pub fn without_outliers<'a>(
     };
     let factors: Vec<f64> = log_odds.iter().map(factor).collect();
     prepared.reweighted(&factors, prepared.standardize)
-}
-
-/// Whether a row with these log-odds is more likely an outlier than not.
-pub fn is_outlier(log_odds: f32) -> bool {
-    log_odds > 0.0
 }
 
 impl Usual {

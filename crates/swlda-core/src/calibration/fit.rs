@@ -15,6 +15,8 @@ use swlda_numeric::vector::{dot, sum};
 const CONFIRMING_SHARE: f64 = 0.75;
 /// Even of flips that are beyond question, up to this share is kept as doubt about a new row.
 const USUAL_DOUBT: f64 = 0.02;
+/// A model with a signal keeps some say in its probabilities.
+const MOST_DOUBT: f64 = 0.9;
 /// Without any sign of a signal, the log-odds of the classes get at most this standard deviation.
 /// That still ranks the classes, and costs 0.02 of log-loss on pure noise.
 const WIDEST_SPREAD_WITHOUT_SIGNAL: f64 = 0.4;
@@ -68,7 +70,8 @@ impl Calibration {
         let own_errors = dot(&misses, weights) / sum(weights) - cautious.noise;
         // Doubt is spread over all the classes, and so partly returns to the likeliest.
         let factor = scored.class_count() as f64 / (scored.class_count() as f64 - 1.0);
-        self.doubt = (factor * self.noise).min(USUAL_DOUBT.max(factor * own_errors));
+        self.doubt =
+            (factor * self.noise).min((factor * own_errors).clamp(USUAL_DOUBT, MOST_DOUBT));
         self.cautious = Some(Box::new(cautious));
     }
 

@@ -108,8 +108,8 @@ impl<'a> Prepared<'a> {
 
     /// The number of rows in the table, without the known repeats of another.
     pub(crate) fn distinct_rows(&self) -> usize {
-        let repeats = |units: &Units| units.is_repeat.iter().filter(|&&repeats| repeats).count();
-        self.plan.shape.rows - self.units().map_or(0, repeats)
+        let rows = self.plan.shape.rows;
+        self.units().map_or(rows, |units| units.count_distinct(0..self.set.row_count()))
     }
 
     /// The features that vary, in order.

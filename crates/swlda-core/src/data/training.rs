@@ -21,6 +21,8 @@ pub struct TrainingSet<'a> {
     /// The groups that were given, numbered from 0.
     groups: Option<Arc<Vec<usize>>>,
     units: Arc<OnceLock<Option<Units>>>,
+    /// An estimate of the number of rows that are no copies of each other.
+    distinct: Arc<OnceLock<usize>>,
     layout: Arc<Layout>,
     /// Positive, with mean 1.
     weights: Option<Arc<Vec<f64>>>,
@@ -35,8 +37,6 @@ struct Layout {
     classes: Vec<usize>,
     members: Vec<Vec<usize>>,
     order: OnceLock<Vec<u32>>,
-    /// An estimate of the number of rows that are no copies of each other.
-    distinct: OnceLock<usize>,
 }
 
 impl<'a> TrainingSet<'a> {
@@ -95,12 +95,8 @@ impl<'a> TrainingSet<'a> {
             rows: rows.map(Arc::new),
             groups: None,
             units: Arc::default(),
-            layout: Arc::new(Layout {
-                classes,
-                members,
-                order: OnceLock::new(),
-                distinct: OnceLock::new(),
-            }),
+            distinct: Arc::default(),
+            layout: Arc::new(Layout { classes, members, order: OnceLock::new() }),
             weights: None,
             trusted: None,
             joint_features: 0,
@@ -187,6 +183,7 @@ impl<'a> TrainingSet<'a> {
             rows: None,
             groups: self.groups.clone(),
             units: Arc::new(units.into()),
+            distinct: Arc::default(),
             layout: self.layout.clone(),
             weights: self.weights.clone(),
             trusted: self.trusted.clone(),
@@ -295,7 +292,7 @@ impl<'a> TrainingSet<'a> {
             let twice = sets.iter().filter(|set| set.len() == 2).count();
             sets.len() + once + once * once / (2 * twice + 2)
         };
-        self.row_count() <= limit || limit > 0 && *cached(&self.layout.distinct, estimate) <= limit
+        self.row_count() <= limit || limit > 0 && *cached(&self.distinct, estimate) <= limit
     }
 
     /// N, the number of rows.

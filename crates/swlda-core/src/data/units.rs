@@ -15,8 +15,8 @@ pub struct Units {
     pub copies: Vec<Vec<usize>>,
     /// For each row, how many rows of its class are copies of it, itself included.
     pub(crate) copy_counts: Vec<u32>,
-    /// Whether each row is a copy that another row of its class stands for.
-    pub(crate) is_repeat: Vec<bool>,
+    /// For each row, the one of those that stands for them all.
+    pub(crate) originals: Vec<usize>,
 }
 
 impl Units {
@@ -37,21 +37,21 @@ impl Units {
             joined.union(*first_of_group[group].get_or_insert(row), row);
         }
         let mut copy_counts = vec![1; row_count];
-        let mut is_repeat = vec![false; row_count];
+        let mut originals: Vec<usize> = (0..row_count).collect();
         for set in &mut copies {
             set.sort_by_key(|&row| classes[row]);
             for alike in set.chunk_by(|&a, &b| classes[a] == classes[b]) {
                 for &row in alike {
                     joined.union(set[0], row);
                     copy_counts[row] = alike.len() as u32;
-                    is_repeat[row] = row != alike[0];
+                    originals[row] = alike[0];
                 }
             }
             set.sort_unstable();
         }
 
         let mut units =
-            Units { numbers: Vec::new(), members: Vec::new(), copies, copy_counts, is_repeat };
+            Units { numbers: Vec::new(), members: Vec::new(), copies, copy_counts, originals };
         let mut number_of_root = vec![None; row_count];
         for (row, root) in joined.into_labeling().into_iter().enumerate() {
             let number = *number_of_root[root].get_or_insert(units.members.len());
@@ -64,6 +64,11 @@ impl Units {
         (units.members.len() < row_count).then_some(units)
     }
 
+    /// How many of these `rows` stand for themselves.
+    pub(crate) fn count_distinct(&self, rows: impl Iterator<Item = usize>) -> usize {
+        rows.filter(|&row| self.originals[row] == row).count()
+    }
+
     /// The rows of this row's unit, itself included.
     pub fn of(&self, row: usize) -> &[usize] {
         &self.members[self.numbers[row] as usize]
@@ -73,6 +78,11 @@ impl Units {
 /// A row's unit. Without `units`, each row is its own.
 pub fn unit_of(units: Option<&Units>, row: usize) -> usize {
     units.map_or(row, |units| units.numbers[row] as usize)
+}
+
+/// How many rows of a row's class are copies of it, itself included.
+pub(crate) fn copy_count(units: Option<&Units>, row: usize) -> f64 {
+    units.map_or(1.0, |units| units.copy_counts[row].into())
 }
 
 /// Sorts the positions in `rows` into one rising list for each unit.

@@ -1,7 +1,7 @@
 //! The within-class scatter as a value.
 
 use crate::data::training::TrainingSet;
-use crate::data::units::Units;
+use crate::data::units::{Units, copy_count};
 use crate::error::Error;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,7 @@ impl Within {
 
     /// A row's part in the sum of squared weights. Copies err together, as one heavy row would.
     pub(crate) fn squared_weight(&self, row: usize, units: Option<&Units>) -> f64 {
-        self.row_weights[row].powi(2) * units.map_or(1.0, |units| units.copy_counts[row].into())
+        self.row_weights[row].powi(2) * copy_count(units, row)
     }
 
     /// S_w in the coordinates of the [`Space`](crate::Space).

@@ -32,7 +32,7 @@ impl Sample {
         let least = wanted / (4 * set.class_count());
         // A copy says nothing new, and would make every standard error too small.
         let units = prepared.units();
-        let is_new = |row: usize| !units.is_some_and(|units| units.is_repeat[row]);
+        let is_new = |row: usize| units.is_none_or(|units| units.originals[row] == row);
         let is_eligible = |row: usize| can_hold_out[set.classes()[row]] && is_new(row);
         let rows = set.spread_rows(wanted, least, is_eligible);
         let classes: Vec<usize> = rows.iter().map(|&row| set.classes()[row]).collect();
@@ -48,7 +48,17 @@ impl Sample {
             0 => 1.0,
             _ => size(class) as f64 / taken[class] * rows.len() as f64 / available as f64,
         };
-        let weight = |&row: &usize| set.weight(row) * correction(set.classes()[row]);
+        let mean_weights = units.map(|units| {
+            let mut means = vec![0.0; set.row_count()];
+            for (row, &original) in units.originals.iter().enumerate() {
+                means[original] += set.weight(row) / f64::from(units.copy_counts[row]);
+            }
+            means
+        });
+        let weight = |&row: &usize| {
+            let own = mean_weights.as_ref().map_or(set.weight(row), |means| means[row]);
+            own * correction(set.classes()[row])
+        };
         let weights: Vec<f64> = rows.iter().map(weight).collect();
         let priors = prepared.class_frequencies();
         Self { rows, classes, sampling_weights: weights.clone(), weights, priors }

@@ -1,9 +1,9 @@
 //! `adaptive-kernel`: `adaptive` on each row's similarities to some landmark rows.
 
-use crate::adaptive::evidence::Evidence;
+use crate::adaptive::evidence::{Evidence, is_outlier};
 use crate::adaptive::fit::{finish_linear, ordinary_rows};
 use crate::adaptive::options::{AdaptiveFit, AdaptiveOptions, FitContext};
-use crate::adaptive::outliers::{is_outlier, without_outliers};
+use crate::adaptive::outliers::without_outliers;
 use crate::adaptive::priors::sample_under;
 use crate::adaptive::rounds::{Outcome, run_rounds};
 use crate::data::prepared::{Prepared, Space, with_plan};

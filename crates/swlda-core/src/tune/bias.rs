@@ -3,12 +3,15 @@
 //! That is the class's spread times the variance of its mean. It is largest for small classes, and
 //! would count against them if it were left in.
 
+use crate::data::units::copy_count;
 use crate::held_out::distances::HeldOut;
 use serde::{Deserialize, Serialize};
-use swlda_numeric::vector::{largest, sum};
+use swlda_numeric::vector::largest;
 
 /// A class's spread is shrunk towards that of all rows, as if by this many more rows.
 const PRIOR_ROWS: f64 = 1.0;
+/// This stands in for the spread of a class that has none.
+const LEAST_SPREAD: f64 = 1e-6;
 /// Biases that differ by less than this change no score to speak of.
 const NEGLIGIBLE_RANGE: f64 = 0.1;
 
@@ -23,6 +26,14 @@ pub(crate) struct MeanBias {
     pub by_class: Vec<f64>,
 }
 
+/// How much of some rows' pull on their class's mean the scatter leaves, and how much it absorbs.
+#[derive(Clone, Copy, Default)]
+struct Pull {
+    left: f64,
+    lost: f64,
+    rows: f64,
+}
+
 impl MeanBias {
     /// Takes nothing off yet. `own` gives some held-out rows, with their squared distances from
     /// their classes' true means.
@@ -33,22 +44,28 @@ impl MeanBias {
     pub fn new(held_out: &HeldOut, own: impl Iterator<Item = (usize, f64)>) -> Self {
         let HeldOut { prepared, within, scale, totals, .. } = held_out;
         let units = prepared.units();
-        let mut shares = vec![0.0; totals.len()];
-        let mut weights = vec![0.0; totals.len()];
-        for (row, distance) in own {
-            let (class, weight) = (prepared.set.classes()[row], within.row_weights[row]);
-            let length = within.squared_weight(row, units) / weight * distance.max(0.0) / scale;
-            shares[class] += weight / (1.0 + length);
-            weights[class] += weight;
+        let mut pulls = vec![Pull::default(); totals.len()];
+        for (row, distance) in own.filter(|&(row, _)| within.row_weights[row] > 0.0) {
+            let (pull, weight) = (&mut pulls[prepared.set.classes()[row]], within.row_weights[row]);
+            let length = weight * copy_count(units, row) * distance.max(0.0) / scale;
+            pull.left += weight / (1.0 + length);
+            pull.lost += weight * length / (1.0 + length);
+            pull.rows += 1.0;
         }
-        let pooled = sum(&shares) / sum(&weights);
-        let prior = PRIOR_ROWS * within.total_weight / prepared.plan.shape.rows as f64;
         let variances = held_out.mean_variances();
-        let spread = |class: usize| {
-            let share = (shares[class] + prior * pooled) / (weights[class] + prior);
-            scale * (1.0 / share - 1.0) / (variances[class] * totals[class])
+        // Spreads can differ by many powers of ten, so their logarithms are pooled.
+        let log_total = |class: usize| {
+            let Pull { left, lost, rows } = pulls[class];
+            let spread = scale * lost / left / (variances[class] * totals[class]);
+            rows * spread.max(LEAST_SPREAD).ln()
         };
-        let spreads = (0..totals.len()).map(spread).collect();
+        let classes = 0..totals.len();
+        let rows: f64 = pulls.iter().map(|pull| pull.rows).sum();
+        let pooled = classes.clone().map(log_total).sum::<f64>() / rows.max(1.0);
+        let spread = |class: usize| {
+            ((log_total(class) + PRIOR_ROWS * pooled) / (pulls[class].rows + PRIOR_ROWS)).exp()
+        };
+        let spreads = classes.map(spread).collect();
         Self { spreads, by_class: vec![0.0; totals.len()], variances }
     }
 

@@ -107,8 +107,8 @@ pub(crate) fn search_ridge(
         let margin = Margin::loss(price(next.step) - price(best.step));
         beats(&next.found.losses, &best.found.losses, &sample.weights, margin)
     };
-    let is_tall = prepared.distinct_rows() > prepared.feature_count() + prepared.set.class_count();
-    let (lowest, low_end) = if is_tall { (*STEPS.start(), *STEPS.start()) } else { LOW_WIDE_STEPS };
+    let (lowest, low_end) =
+        if is_tall(prepared) { (*STEPS.start(), *STEPS.start()) } else { LOW_WIDE_STEPS };
     let steps = lowest..=*STEPS.end();
     let first = GridPoint { step: start.step, found: first };
     let mut best = walk_grid(first, steps.clone(), &mut next_trial, is_better)?;
@@ -120,6 +120,15 @@ pub(crate) fn search_ridge(
         }
     }
     Ok(Some(best))
+}
+
+/// Whether the rows fill their space, whichever unit is held out.
+fn is_tall(prepared: &Prepared) -> bool {
+    let largest_unit = prepared.units().and_then(|units| {
+        units.members.iter().map(|rows| units.count_distinct(rows.iter().copied())).max()
+    });
+    let needed = prepared.feature_count() + prepared.set.class_count();
+    prepared.distinct_rows() >= needed + largest_unit.unwrap_or(1)
 }
 
 /// Those ends of the grid whose models are unlike that of `best`.

@@ -12,6 +12,8 @@ from typing import Any
 from . import _cautions
 
 _SHUFFLE = re.compile("(disk|task|simple|p2p)shuffle|hashjoin|broadcastjoin")
+# The others give the same order each time, unless Dask plans them differently.
+_RANDOM = re.compile("(disk|p2p)shuffle|hashjoin")
 _NO_ORDER = "Dask gives rows in no fixed order after a merge, shuffle, set_index or the like"
 _REMEDY = (
     "compute() or persist() the whole frame, or write it with to_parquet and read it back, before "
@@ -58,11 +60,14 @@ def check(*values: Any, any_order: bool = False) -> None:
     """
     orders = {_shuffles(each) for each in values if each is not None}
     if len(orders) > 1:
-        raise ValueError(
-            f"{_NO_ORDER}, so they cannot be paired with labels, weights or groups that are "
-            f"computed apart from them; pass all as columns of one Dask frame, or {_REMEDY}"
+        message = (
+            f"{_NO_ORDER}, so they cannot be paired for certain with labels, weights or groups "
+            f"that are computed apart from them; pass all as columns of one frame, or {_REMEDY}"
         )
-    if any(orders) and not any_order:
+        if any(_RANDOM.search(step) for steps in orders for step in steps):
+            raise ValueError(message)
+        _cautions.warn([(message, True)], stacklevel=3)
+    elif any(orders) and not any_order:
         message = f"{_NO_ORDER}, so results for single rows cannot be matched to them; {_REMEDY}"
         _cautions.warn([(message, True)], stacklevel=3)
 

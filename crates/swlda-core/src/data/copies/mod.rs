@@ -2,5 +2,6 @@
 //! Start at `search`.
 
 mod chance;
+mod scales;
 pub(crate) mod search;
 mod sketch;

@@ -128,7 +128,7 @@ fn join_within(
             continue;
         }
         let mut set = tree.within(first, MOST_STRETCH * radius);
-        set.retain(|&other| is_free[other] && sketch.distance(rows[first], rows[other]) <= radius);
+        set.retain(|&other| is_free[other] && sketch.are_near(rows[first], rows[other], radius));
         if !set.is_empty() {
             for &other in &set {
                 is_free[other] = false;

@@ -1,6 +1,7 @@
 //! A few coordinates for each row, in which rows that are near stay near.
 
-use crate::data::order::{Source, value_changes};
+use crate::data::copies::scales::Scales;
+use crate::data::order::Source;
 use swlda_numeric::dense::generic_vectors;
 use swlda_numeric::passes::{in_parallel, worth_a_thread};
 use swlda_numeric::rows::Rows;
@@ -11,12 +12,9 @@ use swlda_numeric::vector::{add_scaled, rescale, squared_distance, vectorized};
 pub(super) const SKETCH_WIDTH: usize = 8;
 /// The features' scales, and the usual distance between rows, are estimated from this many rows.
 const SAMPLED_ROWS: usize = 256;
-/// No feature is scaled up by more than this, relative to the median feature. Otherwise a constant
-/// feature with a trace of noise would count as much as any other.
-const MOST_MAGNIFICATION: f64 = 1e3;
-/// Where this many features seldom repeat a value, the wider half of them tell any two rows apart.
-/// Then no feature is scaled up beyond their median, so noise on blank pixels hides no copy.
-const MANY_FINE_FEATURES: usize = 16;
+/// Rows that differ plainly in over this share of the features are no copies, however little those
+/// features count in a distance.
+const MOST_DIFFERING: f64 = 0.25;
 
 /// The fractional parts of its multiples spread evenly, without a period.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
@@ -26,17 +24,16 @@ const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 pub(super) struct Sketch<'a> {
     features: Rows<'a>,
     source: Source<'a>,
-    means: Vec<f64>,
-    /// The reciprocal of each feature's deviation.
-    scales: Vec<f64>,
+    scales: Scales,
     /// Each row's coordinates.
     pub points: Vec<[f64; SKETCH_WIDTH]>,
 }
 
 impl<'a> Sketch<'a> {
     pub fn new(features: Rows<'a>, count: usize, source: Source<'a>) -> Self {
-        let (means, scales) = means_and_scales(features, count, source);
-        let mut sketch = Self { features, source, means, scales, points: Vec::new() };
+        let scales =
+            Scales::new(features, &spaced(count, SAMPLED_ROWS).map(source).collect::<Vec<_>>());
+        let mut sketch = Self { features, source, scales, points: Vec::new() };
         // Factors of both signs and of size near 1 keep distances about as they were.
         let generic = generic_vectors(features.width(), 1);
         let factor = |value: &f64| value + if *value > 0.5 { 0.0 } else { -1.0 };
@@ -69,7 +66,8 @@ impl<'a> Sketch<'a> {
     /// Writes a row's standardised features.
     #[inline(always)]
     fn write_row(&self, row: usize, spare: &mut Vec<f64>, out: &mut [f64]) {
-        rescale(self.features.row((self.source)(row), spare), &self.means, &self.scales, out);
+        let Scales { means, factors, .. } = &self.scales;
+        rescale(self.features.row((self.source)(row), spare), means, factors, out);
         for value in out {
             *value = if value.is_finite() { value.clamp(-1e100, 1e100) } else { 0.0 };
         }
@@ -77,7 +75,7 @@ impl<'a> Sketch<'a> {
 
     /// A row's standardised features.
     pub fn row(&self, row: usize) -> Vec<f64> {
-        let mut values = vec![0.0; self.means.len()];
+        let mut values = vec![0.0; self.features.width()];
         self.write_row(row, &mut Vec::new(), &mut values);
         values
     }
@@ -94,6 +92,17 @@ impl<'a> Sketch<'a> {
     /// The distance between two rows' standardised features.
     pub fn distance(&self, first: usize, second: usize) -> f64 {
         squared_distance(&self.row(first), &self.row(second)).sqrt()
+    }
+
+    /// Whether two rows lie within `radius`, and agree to half a deviation in most features.
+    pub fn are_near(&self, first: usize, second: usize, radius: f64) -> bool {
+        let (first, second) = (self.row(first), self.row(second));
+        let Scales { deviations, factors, .. } = &self.scales;
+        let differs =
+            |&at: &usize| (first[at] - second[at]).abs() > 0.5 * deviations[at] * factors[at];
+        squared_distance(&first, &second).sqrt() <= radius
+            && (0..first.len()).filter(differs).count() as f64
+                <= (MOST_DIFFERING * first.len() as f64).max(1.0)
     }
 
     /// The median distance between two of the `rows` that have the same of the `classes`. By this
@@ -132,48 +141,4 @@ fn mixed(point: [f64; SKETCH_WIDTH]) -> [f64; SKETCH_WIDTH] {
 pub(super) fn spaced(count: usize, wanted: usize) -> impl Iterator<Item = usize> + Clone {
     let taken = wanted.min(count);
     (0..taken).map(move |at| at * count / taken)
-}
-
-/// Each feature's mean, and the reciprocal of its standard deviation.
-fn means_and_scales(features: Rows, count: usize, source: Source) -> (Vec<f64>, Vec<f64>) {
-    let mut spare = Vec::new();
-    // Without `means`, it averages the values, and with them, the squares about them.
-    let mut mean_of = |means: Option<&[f64]>| {
-        let mut sums = vec![0.0; features.width()];
-        let mut counts = vec![0.0; features.width()];
-        let zeros = vec![0.0; features.width()];
-        vectorized(
-            #[inline(always)]
-            || {
-                for row in spaced(count, SAMPLED_ROWS) {
-                    let values = features.row(source(row), &mut spare).iter();
-                    let totals = sums.iter_mut().zip(&mut counts);
-                    for ((sum, count), (&value, mean)) in
-                        totals.zip(values.zip(means.unwrap_or(&zeros)))
-                    {
-                        let term = if means.is_some() { (value - mean).powi(2) } else { value };
-                        *sum += if term.is_finite() { term } else { 0.0 };
-                        *count += f64::from(term.is_finite());
-                    }
-                }
-            },
-        );
-        sums.iter().zip(counts).map(|(sum, count)| sum / count.max(1.0)).collect::<Vec<f64>>()
-    };
-    let means = mean_of(None);
-    let deviations: Vec<f64> = mean_of(Some(&means)).into_iter().map(f64::sqrt).collect();
-    let changes = value_changes(features, spaced(count, SAMPLED_ROWS).map(source));
-    let is_fine = |feature: &usize| changes[*feature] > 0.75;
-    let fine: Vec<usize> = (0..features.width()).filter(is_fine).collect();
-    let positive: Vec<f64> = deviations.iter().copied().filter(|&value| value > 0.0).collect();
-    let usual = if positive.is_empty() { 1.0 } else { median(positive) };
-    let least = if fine.len() >= MANY_FINE_FEATURES {
-        median(fine.iter().map(|&feature| deviations[feature]).collect())
-    } else {
-        usual / MOST_MAGNIFICATION
-    };
-    // A level that the sample missed must not outweigh all the other features.
-    let scale =
-        |&deviation: &f64| if deviation > 0.0 { deviation } else { usual }.max(least).recip();
-    (means, deviations.iter().map(scale).collect())
 }
