@@ -89,29 +89,18 @@ kept = 1 / (1 + held_out[ROWS, y] / (1 + own_variance) / SCALE)
 own_spreads = np.log(SCALE * (SIZES / np.bincount(y, kept) - 1))
 spreads = np.exp((SIZES * own_spreads + PRIORS @ own_spreads) / (SIZES + 1))
 bias = spreads / SIZES
+assert bias.std() < 0.15, "a correction for the means' errors would have to be tried"
 
-
-def trial(share: float) -> tuple[Floats, float, float, Floats]:
-    """The scores with this share of the bias taken off, their calibration and their losses."""
-    scores = -(held_out - share * bias) / 2
-    scores[ROWS, y] += spreads[y] * (own_variance - 1 / SIZES[y]) / 2
-    sharpness, noise = calibrate(scores, np.ones(N), 1, 0)
-    errors = label_probabilities(scores, sharpness, noise) - np.eye(C)[y]
-    return scores, sharpness, noise, np.sum(errors**2, axis=1)
-
-
-trials = {share: trial(share) for share in (0, 0.5, 1)}
-best = min((0.5, 1), key=lambda share: trials[share][3].sum())
-gains = trials[0][3] - trials[best][3]
-share = best if gains.sum() > 0.5 * np.linalg.norm(gains) else 0
-scores, sharpness, noise, _ = trials[share]
+scores = -held_out / 2
+scores[ROWS, y] += spreads[y] * (own_variance - 1 / SIZES[y]) / 2
+sharpness, noise = calibrate(scores, np.ones(N), 1, 0)
 
 nearest = held_out.min(1)
 centrality = np.minimum(1, np.quantile(nearest, 0.25) / nearest) ** 2
 _, shown_noise = calibrate(scores, centrality, 1 + np.sqrt(centrality.sum()), 0.5)
+shown_noise = noise if shown_noise > 0.75 * noise else shown_noise
 
-forgiven = scores - (1 - share) * np.maximum(0, bias[y, None] - bias) / 2
-leads = sharpness * (forgiven - forgiven[ROWS, y, None])
+leads = sharpness * (scores - scores[ROWS, y, None])
 leads += np.minimum(0, np.log(PRIORS / PRIORS[y, None]))
 leads[ROWS, y] = -np.inf
 log_odds = np.log(np.exp(leads).sum(1) * noise / (C - 1) / (1 - noise))
@@ -120,7 +109,7 @@ misses = np.mean((sharpness * scores + np.log(PRIORS)).argmax(1) != y)
 doubt = min(C / (C - 1) * noise, max(0.02, C / (C - 1) * (misses - shown_noise)))
 imbalance = 2 * N * PRIORS @ np.log(PRIORS * C)
 power = max(0, 1 - ((C - 1) / 2 + 60 / N) / imbalance)
-in_sample = np.array([distances(row, ROWS) for row in ROWS]) - share * bias
+in_sample = np.array([distances(row, ROWS) for row in ROWS])
 probabilities = (1 - doubt) * softmax(-sharpness * in_sample / 2 + power * np.log(PRIORS))
 probabilities += doubt / C
 

@@ -16,8 +16,6 @@ use crate::tune::typicality::workable_ridge;
 pub(crate) const UNSCALED_MARGIN: Margin = Margin::standard_errors(1.0);
 /// If over this share of the labels may be flipped, a large table is calibrated on more rows.
 const UNSETTLED_NOISE: f64 = 0.03;
-/// That takes this many times the tuning rows, which halves the error of the sharpness.
-const SETTLING_FACTOR: usize = 4;
 
 /// The ridge for some weighted rows, and how their model did.
 pub(crate) struct Round {
@@ -112,30 +110,28 @@ impl Round {
             is_known || trial.signal_strength(sample, weighted.units()) > CLEAR_SIGNAL
         };
         let has_signal = separates(trial, sample);
-        if has_signal {
+        // A large table may hold a signal or flips that are too faint for its tuning sample. The
+        // first round judges every row, and later ones need only settle what may be misfit.
+        if is_known {
             trial.tell_flips_from_misfit(sample);
-            // The first round judges every row, and later ones need only settle what is unsure.
-            let settled = if is_known { trial.calibration.shown_noise() } else { 0.0 };
-            if trial.calibration.noise - settled < UNSETTLED_NOISE {
-                return Ok(true);
-            }
         }
-        // A large table may hold a signal or flips that are too faint for its tuning sample.
+        let unsettled = trial.calibration.noise - trial.calibration.shown_noise();
         let plan = &base.plan;
-        if plan.tuning_rows < plan.calibration_rows.min(base.set.row_count()) {
-            let wanted = if has_signal { SETTLING_FACTOR * plan.tuning_rows } else { usize::MAX };
-            let larger = Sample::of_size(base, wanted.min(plan.calibration_rows));
-            let within = weighted.plain_within()?;
-            let sharpness = trial.calibration.sharpness;
-            let again = Trial::new(weighted, &within, &larger, trial.ridge, sharpness)?;
+        let wanted = if has_signal { plan.settling_rows } else { plan.calibration_rows };
+        let has_more = plan.tuning_rows < wanted.min(base.set.row_count());
+        if has_more && (!has_signal || unsettled > UNSETTLED_NOISE) {
+            let larger = Sample::of_size(base, wanted);
+            let again = trial.again(weighted, &larger)?;
             if let Some(mut again) = again.filter(|again| has_signal || separates(again, &larger)) {
                 again.tell_flips_from_misfit(&larger);
-                (trial.bias, trial.calibration) = (again.bias, again.calibration);
+                trial.calibration = again.calibration;
                 return Ok(true);
             }
         }
         if !has_signal {
             trial.claim_nothing(sample, weighted.units());
+        } else if !is_known {
+            trial.tell_flips_from_misfit(sample);
         }
         Ok(has_signal)
     }

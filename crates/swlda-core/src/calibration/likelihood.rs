@@ -113,9 +113,9 @@ impl<'a> Likelihood<'a> {
     fn with_separate_rates(&self, mut current: Calibration, fits: &[LabelFit]) -> Calibration {
         let classes = self.scored.class_count();
         let total = sum(&self.weights);
-        let mut with_other_labels = vec![total; classes];
+        let mut labelled = vec![0.0; classes];
         for (fit, weight) in fits.iter().zip(&self.weights) {
-            with_other_labels[fit.class] -= weight;
+            labelled[fit.class] += weight;
         }
         let believed = total / (total + self.prior_right);
         for _ in 0..RATE_STEPS {
@@ -126,10 +126,12 @@ impl<'a> Likelihood<'a> {
             }
             let noise = ((sum(&wrong) + PRIOR_WRONG) / (total + PRIOR_WRONG)).min(MOST_NOISE);
             let shared = noise / (classes as f64 - 1.0);
-            let rate = |(wrong, others): (&f64, &f64)| {
-                (wrong + RATE_PRIOR_ROWS * shared) / (others + RATE_PRIOR_ROWS)
+            let rate = |label: usize| {
+                let of_class = (labelled[label] - wrong[label]) / current.keep_rate(label);
+                let of_others = (total - of_class).max(wrong[label]);
+                (wrong[label] + RATE_PRIOR_ROWS * shared) / (of_others + RATE_PRIOR_ROWS)
             };
-            let rates = wrong.iter().zip(&with_other_labels).map(rate).collect();
+            let rates = (0..classes).map(rate).collect();
             current = Calibration::new(current.sharpness, noise, rates);
         }
         current

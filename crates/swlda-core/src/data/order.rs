@@ -23,29 +23,39 @@ pub fn drawing_order(features: Rows, classes: &[usize], source: Source) -> Vec<u
 }
 
 /// Sorts by the first feature, then each run of ties by the next, and at last by class.
+///
+/// A value is compared half at a time. The half then fits in one number with its row, and such
+/// numbers sort several times faster than pairs.
 fn sorted_rows(features: Rows, classes: &[usize], source: Source) -> Vec<u32> {
-    let mut keyed: Vec<(u64, u32)> = (0..classes.len() as u32).map(|row| (0, row)).collect();
-    let mut unsorted = vec![(0, &mut keyed[..])];
+    let row_of = |entry: u64| entry as u32 as usize;
+    let mut entries: Vec<u64> = (0..classes.len() as u64).collect();
+    let mut unsorted = vec![(0, &mut entries[..])];
     let mut spare = Vec::new();
-    while let Some((column, rows)) = unsorted.pop() {
+    while let Some((half, rows)) = unsorted.pop() {
+        let column = half / 2;
         if column == features.width() {
-            rows.sort_unstable_by_key(|&(_, row)| (classes[row as usize], row));
+            rows.sort_unstable_by_key(|&entry| (classes[row_of(entry)], entry));
             continue;
         }
-        let read = |spare: &mut Vec<f64>, (key, row): &mut (u64, u32)| {
-            *key = sort_key(features.span(source(*row as usize), column..column + 1, spare)[0]);
+        let read = |spare: &mut Vec<f64>, entries: &mut [u64]| {
+            for entry in entries {
+                let row = row_of(*entry);
+                let key = sort_key(features.span(source(row), column..column + 1, spare)[0]);
+                *entry = key << (32 * (half % 2)) >> 32 << 32 | row as u64;
+            }
         };
         if rows.len() < LEAST_IN_PARALLEL {
-            rows.iter_mut().for_each(|entry| read(&mut spare, entry));
-            rows.sort_unstable_by_key(|entry| entry.0);
+            read(&mut spare, rows);
+            rows.sort_unstable();
         } else {
-            rows.par_iter_mut().for_each_init(Vec::new, read);
-            rows.par_sort_unstable_by_key(|entry| entry.0);
+            rows.par_chunks_mut(LEAST_IN_PARALLEL / 2).for_each_init(Vec::new, read);
+            let (lower, _, upper) = rows.select_nth_unstable(rows.len() / 2);
+            rayon::join(|| lower.sort_unstable(), || upper.sort_unstable());
         }
-        let ties = rows.chunk_by_mut(|a, b| a.0 == b.0).filter(|run| run.len() > 1);
-        unsorted.extend(ties.map(|run| (column + 1, run)));
+        let ties = rows.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1);
+        unsorted.extend(ties.map(|run| (half + 1, run)));
     }
-    keyed.iter().map(|entry| entry.1).collect()
+    entries.iter().map(|&entry| entry as u32).collect()
 }
 
 /// A whole number that rises with the value. Both zeros have one key, and so have all gaps.

@@ -37,6 +37,8 @@ pub struct Plan {
     pub tuning_rows: usize,
     /// The rows on which a faint signal is sought, and scores known for every row are calibrated.
     pub calibration_rows: usize,
+    /// The rows on which the flip rates are estimated again, if many labels may be flipped.
+    pub settling_rows: usize,
     /// The rows on which typicality is calibrated.
     pub typicality_rows: usize,
     /// Those rows are drawn from this many of the first. In a table's sample, the rest are extra
@@ -117,6 +119,7 @@ impl Plan {
             distinct_rows: if has_groups { usize::MAX } else { 2000 + 100 * dimension },
             tuning_rows: rows,
             calibration_rows: 20_000.min((1 << 24) / classes),
+            settling_rows: 4096.min((1 << 17) / classes),
             // This many rows place the 5% point of typicality to within 0.7%.
             typicality_rows: 1024,
             uniform_rows: rows,

@@ -6,14 +6,14 @@
 use crate::data::units::copy_count;
 use crate::held_out::distances::HeldOut;
 use serde::{Deserialize, Serialize};
-use swlda_numeric::vector::largest;
+use swlda_numeric::vector::{dot, sum};
 
 /// A class's spread is shrunk towards that of all rows, as if by this many more rows.
 const PRIOR_ROWS: f64 = 1.0;
 /// This stands in for the spread of a class that has none.
 const LEAST_SPREAD: f64 = 1e-6;
-/// Biases that differ by less than this change no score to speak of.
-const NEGLIGIBLE_RANGE: f64 = 0.1;
+/// Biases whose standard deviation is under this change no score to speak of.
+const NEGLIGIBLE_DEVIATION: f64 = 0.15;
 
 /// What is taken off the squared distances to each class.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -22,6 +22,8 @@ pub(crate) struct MeanBias {
     spreads: Vec<f64>,
     /// The variance of each class's mean, as a share of a row's.
     variances: Vec<f64>,
+    /// Whether the classes' biases differ enough to matter.
+    matters: bool,
     /// What the model takes off.
     pub by_class: Vec<f64>,
 }
@@ -65,14 +67,18 @@ impl MeanBias {
         let spread = |class: usize| {
             ((log_total(class) + PRIOR_ROWS * pooled) / (pulls[class].rows + PRIOR_ROWS)).exp()
         };
-        let spreads = classes.map(spread).collect();
-        Self { spreads, by_class: vec![0.0; totals.len()], variances }
+        let spreads: Vec<f64> = classes.map(spread).collect();
+        let biases: Vec<f64> = spreads.iter().zip(&variances).map(|(a, b)| a * b).collect();
+        let count = biases.len() as f64;
+        let variance = dot(&biases, &biases) / count - (sum(&biases) / count).powi(2);
+        let matters = variance > NEGLIGIBLE_DEVIATION.powi(2);
+        Self { spreads, matters, by_class: vec![0.0; totals.len()], variances }
     }
 
     /// The same with half of the bias taken off, and with all of it, if that would matter.
     pub fn corrections(&self) -> Vec<Self> {
         let whole = || (0..self.spreads.len()).map(|class| self.whole(class));
-        if largest(whole()) - whole().fold(f64::INFINITY, f64::min) < NEGLIGIBLE_RANGE {
+        if !self.matters {
             return Vec::new();
         }
         let with_share = |share: f64| Self {
@@ -91,6 +97,9 @@ impl MeanBias {
     /// The model may predict better with that bias, but it is no evidence against a label.
     #[inline(always)]
     pub fn forgive(&self, scores: &mut [f64], own: usize) {
+        if !self.matters {
+            return;
+        }
         let own_left = self.whole(own) - self.by_class[own];
         let classes = self.spreads.iter().zip(&self.variances).zip(&self.by_class);
         for (score, ((spread, variance), taken)) in scores.iter_mut().zip(classes) {

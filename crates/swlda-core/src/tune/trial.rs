@@ -50,8 +50,7 @@ impl Trial {
             return Ok(None);
         }
         let Some(held_out) = HeldOut::sketched(prepared, within, ridge) else { return Ok(None) };
-        let rows =
-            held_out.map(&sample.rows, |held| (held.distances.to_vec(), held.mean_variance))?;
+        let rows = row_distances(&held_out, sample)?;
 
         let to_true_mean = |((distances, variance), &class): (&RowDistances, &usize)| {
             distances[class] / (1.0 + variance)
@@ -68,6 +67,16 @@ impl Trial {
         let wins =
             |trial: &Self| beats(&trial.losses, &plain.losses, &sample.weights, CORRECTION_MARGIN);
         Ok(Some(corrected.into_iter().nth(best).filter(wins).unwrap_or(plain)))
+    }
+
+    /// The same model's trial on another `sample`.
+    pub fn again(&self, prepared: &Prepared, sample: &Sample) -> Result<Option<Self>, Error> {
+        let within = prepared.plain_within()?;
+        let Some(held_out) = HeldOut::sketched(prepared, &within, self.ridge) else {
+            return Ok(None);
+        };
+        let (rows, sharpness) = (row_distances(&held_out, sample)?, self.calibration.sharpness);
+        Ok(Some(Self::with_bias(&rows, sample, self.ridge, self.bias.clone(), sharpness)))
     }
 
     fn with_bias(
@@ -141,4 +150,8 @@ impl Trial {
     pub fn scored<'a>(&'a self, sample: &'a Sample) -> ScoredSample<'a> {
         ScoredSample { sample, scores: &self.scores }
     }
+}
+
+fn row_distances(held_out: &HeldOut, sample: &Sample) -> Result<Vec<RowDistances>, Error> {
+    held_out.map(&sample.rows, |held| (held.distances.to_vec(), held.mean_variance))
 }

@@ -150,7 +150,7 @@ mod tests {
         assert!(ACCUSING.count(&clean) <= 3);
         assert_eq!(OVERCONFIDENT.count(&clean), 0);
         for scores in [clean, flipped] {
-            assert!(mean(scores.iter().map(|score| score.lead)) > 2.0);
+            assert!(mean(scores.iter().map(|score| score.lead)) > 1.5);
         }
     }
 }

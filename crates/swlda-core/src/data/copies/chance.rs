@@ -1,7 +1,7 @@
 //! How often rows would come near to each other, or coincide, without being copies. Both are
 //! judged from what surrounds a few rows, the probes.
 
-use crate::data::copies::sketch::{Sketch, spaced};
+use crate::data::copies::sketch::{MOST_STRETCH, Sketch, spaced};
 use swlda_numeric::summaries::quantile;
 use swlda_numeric::vector::squared_distance;
 
@@ -14,14 +14,19 @@ const STEP_ROWS: usize = 256;
 /// edited copies that often come with exact ones.
 const CROWDED_QUANTILE: f64 = 0.8;
 
-/// For each probe, the nearest of `rows` that lie beyond `radius` in the sketch, nearest first.
+/// For each probe, the nearest of `rows` that are not near enough to be its copies, nearest first.
 fn probes_and_neighbors(sketch: &Sketch, rows: &[usize], radius: f64) -> Vec<(usize, Vec<usize>)> {
     let around = |at: usize| {
         let probe = &sketch.points[rows[at]];
+        // The sketch may stretch a copy's distance past the radius, so the features decide.
+        let is_copy = |row: usize, squared_distance: f64| {
+            squared_distance <= (MOST_STRETCH * radius).powi(2)
+                && sketch.are_near(rows[at], row, radius)
+        };
         let mut nearest = vec![(f64::INFINITY, 0); CANDIDATES];
         for &row in rows {
             let distance = squared_distance(probe, &sketch.points[row]);
-            if distance < nearest[CANDIDATES - 1].0 && distance > radius * radius {
+            if distance < nearest[CANDIDATES - 1].0 && !is_copy(row, distance) {
                 nearest.pop();
                 let place = nearest.partition_point(|&(held, _)| held <= distance);
                 nearest.insert(place, (distance, row));
@@ -37,8 +42,7 @@ fn probes_and_neighbors(sketch: &Sketch, rows: &[usize], radius: f64) -> Vec<(us
 pub(super) fn crowded_share(sketch: &Sketch, rows: &[usize], radius: f64, reach: f64) -> f64 {
     let probes = probes_and_neighbors(sketch, rows, radius);
     let is_crowded = |(probe, neighbors): &&(usize, Vec<usize>)| {
-        // The sketch may have stretched a copy's distance past the radius.
-        neighbors.iter().any(|&other| (radius..=reach).contains(&sketch.distance(*probe, other)))
+        neighbors.iter().any(|&other| sketch.distance(*probe, other) <= reach)
     };
     probes.iter().filter(is_crowded).count() as f64 / probes.len() as f64
 }

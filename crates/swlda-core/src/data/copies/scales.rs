@@ -10,6 +10,8 @@ use swlda_numeric::vector::vectorized;
 const MOST_MAGNIFICATION: f64 = 1e3;
 /// A feature is fine if it differs between over this share of the pairs of rows.
 const FINE_SHARE: f64 = 0.75;
+/// So many rows tell that well enough.
+const FINENESS_ROWS: usize = 64;
 /// Where this many features are fine, the wider half of them tell any two rows apart. Then no
 /// feature is scaled up beyond their median, so noise on blank pixels hides no copy.
 const MANY_FINE_FEATURES: usize = 16;
@@ -28,7 +30,8 @@ impl Scales {
     pub fn new(features: Rows, sample: &[usize]) -> Self {
         let means = column_means(features, sample, |_, value| value);
         // Squares are taken in these units, in which they neither overflow nor vanish.
-        let units = column_means(features, sample, |at, value| (value - means[at]).abs());
+        let unit = |mean: &f64| if mean.is_normal() { mean.abs() } else { 1.0 };
+        let units: Vec<f64> = means.iter().map(unit).collect();
         let squares =
             column_means(features, sample, |at, value| ((value - means[at]) / units[at]).powi(2));
         let mut deviations: Vec<f64> =
@@ -37,7 +40,7 @@ impl Scales {
         let positive: Vec<f64> = deviations.iter().copied().filter(|&value| value > 0.0).collect();
         let usual = if positive.is_empty() { 1.0 } else { median(positive) };
         deviations.iter_mut().filter(|value| **value == 0.0).for_each(|value| *value = usual);
-        let changes = value_changes(features, sample.iter().copied());
+        let changes = value_changes(features, sample.iter().copied().take(FINENESS_ROWS));
         let fine = deviations.iter().zip(changes).filter(|(_, changes)| *changes > FINE_SHARE);
         let fine: Vec<f64> = fine.map(|(&deviation, _)| deviation).collect();
         let least = if fine.len() >= MANY_FINE_FEATURES {

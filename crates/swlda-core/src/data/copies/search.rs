@@ -1,7 +1,7 @@
 //! Gathers equal rows, then near ones, and keeps them if chance does not explain them.
 
 use crate::data::copies::chance::{coinciding_share, crowded_share};
-use crate::data::copies::sketch::Sketch;
+use crate::data::copies::sketch::{MOST_STRETCH, Sketch};
 use crate::data::order::Source;
 use rayon::prelude::*;
 use std::cmp::Ordering;
@@ -18,8 +18,6 @@ const MOAT: f64 = 10.0;
 const WIDEST_MOAT: f64 = 0.2;
 /// Rows are copies only if they are this many times as common as chance would make them.
 const EXCESS: f64 = 5.0;
-/// The sketch hardly ever lengthens a distance by more than this factor.
-const MOST_STRETCH: f64 = 2.0;
 
 /// Rows that are alike. Each list starts with the row that stands for it.
 type Sets = Vec<Vec<usize>>;

@@ -12,6 +12,8 @@ use swlda_numeric::vector::{add_scaled, rescale, squared_distance, vectorized};
 pub(super) const SKETCH_WIDTH: usize = 8;
 /// The features' scales, and the usual distance between rows, are estimated from this many rows.
 const SAMPLED_ROWS: usize = 256;
+/// The sketch hardly ever lengthens a distance by more than this factor.
+pub(super) const MOST_STRETCH: f64 = 2.0;
 /// Rows that differ plainly in over this share of the features are no copies, however little those
 /// features count in a distance.
 const MOST_DIFFERING: f64 = 0.25;
