@@ -123,7 +123,7 @@ impl Examples<'_> {
         [left, right]
     }
 
-    /// The value that lies between the two `sides` as the split's threshold does between their ranks.
+    /// The value between the two `sides` that answers to the split's threshold in their ranks.
     fn threshold_value(&self, split: Split, sides: &[&mut [usize]; 2]) -> f64 {
         let ranks = self.ranks.col_as_slice(split.column);
         let higher = |a: usize, b: usize| if ranks[b] > ranks[a] { b } else { a };

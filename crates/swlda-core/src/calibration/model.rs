@@ -122,7 +122,7 @@ impl Calibration {
         let is_wrong = self.calls_wrong(label, scores, log_priors);
         self.to_log_posteriors(scores, log_priors);
         let likeliest = first_largest(scores);
-        // Rarity is forgiven. A verdict allows more for it, but the weights have their own discount.
+        // Rarity is forgiven, without a verdict's allowance: the weights have their own discount.
         let own_prior = log_priors[label];
         for (score, &log_prior) in scores.iter_mut().zip(log_priors) {
             *score -= if log_prior > own_prior { log_prior - own_prior } else { 0.0 };

@@ -83,8 +83,8 @@ pub struct KernelPlan {
 /// The part of a [`Plan`] that only the audit uses.
 #[derive(Debug, Clone)]
 pub struct AuditPlan {
-    /// Whether the views include regressions and a forest. They blur very many classes, and would need
-    /// rows of each, with a score for each.
+    /// Whether the views include regressions and a forest. They blur very many classes, and would
+    /// need rows of each, with a score for each.
     pub uses_regressions: bool,
     /// The rows that the regressions learn from, and on which the views are weighed.
     pub anchor_rows: usize,
