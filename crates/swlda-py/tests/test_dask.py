@@ -67,7 +67,9 @@ def test_adaptive_resists_wrong_labels_and_leaves_the_scores_on_the_workers(clie
     assert model.score(X, truth) > whole.score(X, truth) - 0.002
     assert isinstance(model.weights_, dask.array.Array)
     assert model.weights_.chunks == ((CHUNK,) * 8,)
-    is_doubted = (model.reasons_ == "wrong label").compute()
+    is_called_wrong = (model.reasons_ == "wrong label").compute()
+    assert (y != truth)[is_called_wrong].mean() > 0.95 and is_called_wrong[y != truth].mean() > 0.35
+    is_doubted = (model.suspicion_ > np.log(2)).compute()
     assert (y != truth)[is_doubted].mean() > 0.9 and is_doubted[y != truth].mean() > 0.5
     assert (model.suggested_ == truth).mean().compute() > (y == truth).mean() + 0.05
     assert_allclose(model.weights_[y == "elm"].mean().compute(), 1)
